@@ -1,0 +1,1 @@
+"""What the experience says against other tables, and about itself."""

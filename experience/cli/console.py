@@ -1,0 +1,44 @@
+"""What the commands print: results on standard output, progress and warnings on standard error."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+import typer
+
+from experience.language import Language, Text, localise, say
+
+if TYPE_CHECKING:
+    from experience.ingest.understanding import Understanding
+    from experience.results import Counted
+
+
+def progress(step: str) -> None:
+    typer.echo(f"{step}...", err=True)
+
+
+def show(lines: Iterable[Text], lang: Language = "en") -> None:
+    for line in lines:
+        typer.echo(localise(line, lang))
+
+
+def warn(warnings: Iterable[Text], lang: Language = "en") -> None:
+    for warning in warnings:
+        typer.echo(say("words.warning", text=warning).text(lang), err=True)
+
+
+def show_understanding(understood: "Understanding", lang: Language) -> None:
+    show([say("ingest.understood", file=understood.file)], lang)
+    for role, header in understood.columns.items():
+        details = localise(understood.read_as[role], lang)
+        typer.echo(f"  {role:<18} {header}" + (f"  ({details})" if details else ""))
+    if understood.unused:
+        typer.echo("  " + say("ingest.unused", columns=understood.unused).text(lang))
+
+
+def show_counted(counted: "Counted") -> None:
+    lang, extract = counted.settings.lang, counted.extract
+    if extract:
+        show_understanding(extract.understanding, lang)
+    show(counted.notes, lang)
+    if extract:
+        show([say("ingest.reconciled", **vars(extract.counts)), *extract.period.reasons], lang)

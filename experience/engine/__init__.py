@@ -1,0 +1,1 @@
+"""Runs the queries in sql/ next to the records."""

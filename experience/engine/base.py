@@ -1,0 +1,49 @@
+"""What a stage may ask of the engine that holds the records."""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar, Self
+
+import polars as pl
+
+from experience.engine.queries import render
+
+
+class Engine(ABC):
+    """Runs the queries of sql/, which are written in DuckDB's dialect."""
+
+    # Whether a table keeps the order of its rows and numbers them in a hidden `rowid`.
+    numbers_rows: ClassVar[bool]
+
+    def fetch(self, query: str, /, **values: object) -> pl.DataFrame:
+        """Run a query whose result is small."""
+        return self.fetch_sql(render(query, **values))
+
+    def table(self, name: str, query: str, /, **values: object) -> None:
+        """Keep a query's rows in the engine."""
+        self.define(name, render(query, **values), stored=True)
+
+    def view(self, name: str, query: str, /, **values: object) -> None:
+        """Name a query without running it."""
+        self.define(name, render(query, **values), stored=False)
+
+    @abstractmethod
+    def fetch_sql(self, sql: str) -> pl.DataFrame: ...
+
+    @abstractmethod
+    def define(self, name: str, sql: str, *, stored: bool) -> None: ...
+
+    @abstractmethod
+    def load(self, name: str, frame: pl.DataFrame) -> None:
+        """Copy a small frame in, as a table."""
+
+    @abstractmethod
+    def drop(self, table: str) -> None: ...
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()

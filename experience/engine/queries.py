@@ -1,0 +1,44 @@
+"""Loads the files of sql/ and fills in their templates."""
+
+from datetime import date
+from functools import cache
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+_IN_WHEEL = Path(__file__).parent / "sql"
+_IN_CHECKOUT = Path(__file__).parents[2] / "sql"
+
+
+def literal(value: object) -> str:
+    """A Python value as a SQL constant. Users' text reaches a query only through here."""
+    if value is None:
+        return "NULL"
+    if isinstance(value, date):
+        return f"DATE '{value.isoformat()}'"
+    if isinstance(value, bool | int | float):
+        return repr(value)
+    if isinstance(value, list | tuple):
+        return ", ".join(literal(item) for item in value)
+    return "'" + str(value).replace("\0", "").replace("'", "''") + "'"
+
+
+def identifier(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+@cache
+def _templates() -> Environment:
+    environment = Environment(
+        loader=FileSystemLoader(_IN_WHEEL if _IN_WHEEL.is_dir() else _IN_CHECKOUT),
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(literal=literal, identifier=identifier)
+    return environment
+
+
+def render(query: str, /, **values: object) -> str:
+    """The text of sql/`query`.sql."""
+    return _templates().get_template(f"{query}.sql").render(values)

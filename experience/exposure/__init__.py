@@ -1,0 +1,1 @@
+"""Exposure, deaths and withdrawals, summed into cells."""

@@ -1,0 +1,77 @@
+"""Counts the records inside a window into cells, without bringing a record out of the engine."""
+
+from calendar import isleap
+from collections.abc import Mapping
+
+import polars as pl
+
+from experience.exposure.cells import SUMS, Cells
+from experience.ingest.codes import SEXES
+from experience.ingest.records import Records
+from experience.lag.window import Period
+
+
+def observe(records: Records, period: Period) -> int:
+    """Define the view `observed`, and return the number of records with a day in the window."""
+    engine, window = records.engine, period.window
+    years = range(window.start.year, window.end.year + 1)
+    engine.load("years", pl.DataFrame({"year": years, "leap": [int(isleap(y)) for y in years]}))
+    month = pl.col("month").dt.year() * 12 + pl.col("month").dt.month() - 1
+    for table, completion in (
+        ("death_months", period.death_completion),
+        ("entry_months", period.entry_completion),
+    ):
+        if completion is not None:
+            engine.load(table, completion.select(month, "factor"))
+    engine.view("observed", "observed", table="records", start=window.start, end=window.end)
+    return int(engine.fetch_sql("SELECT count(*) FROM observed").item())
+
+
+def count_cells(
+    records: Records,
+    period: Period,
+    *,
+    splits: Mapping[str, str],
+    duration: bool = False,
+    nearest: bool = False,
+) -> Cells:
+    """Cells of the view `observed`. `splits` gives each further column's name and its SQL."""
+    amounts = records.has("amount")
+    late_entries = period.entry_completion is not None
+    weights = {"exposure": "1"}
+    if amounts:
+        weights |= {"amount_exposure": "amount", "amount_squared_exposure": "amount * amount"}
+    if late_entries:
+        weights["exposure_completed"] = "entry_factor"
+    if late_entries and amounts:
+        weights["amount_exposure_completed"] = "amount * entry_factor"
+    names = {f"split_{place}": name for place, name in enumerate(splits)}
+    values = {
+        "splits": dict(zip(names, splits.values(), strict=True)),
+        "clocks": ["age", "duration"] if duration else ["age"],
+        "amounts": amounts,
+    }
+    engine = records.engine
+    engine.view(
+        "lives",
+        "lives",
+        nearest=nearest,
+        late_entries=late_entries,
+        duration_from="entry_date",
+        **values,
+    )
+    exposure = engine.fetch("exposure", weights=weights, **values)
+    exits = engine.fetch("exits", late_deaths=period.death_completion is not None, **values)
+
+    scales = ["age", "year", *(["duration"] if duration else [])]
+    keys = ["sex", *scales, *names]
+    whole = pl.col("sex", *scales).cast(pl.Int64)
+    frame = exposure.with_columns(whole).join(exits.with_columns(whole), on=keys, how="left")
+    if not late_entries:
+        frame = frame.with_columns(pl.col("^(amount_)?exposure$").name.suffix("_completed"))
+    frame = frame.select(
+        pl.col("sex").replace_strict(dict(enumerate(SEXES)), return_dtype=pl.String),
+        *keys[1:],
+        *(pl.col(column).fill_null(0) for column in SUMS if column in frame.columns),
+    )
+    return Cells(frame.sort(keys).rename(names), tuple(splits), "nearest" if nearest else "last")

@@ -1,0 +1,1 @@
+"""Smooths crude rates into a curve, and closes the curve into a table."""

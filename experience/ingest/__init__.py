@@ -1,0 +1,1 @@
+"""Reads an extract into validated records, and accounts for every row."""

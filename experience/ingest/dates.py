@@ -1,0 +1,240 @@
+"""Decides how dates are written, from every value of a column and of its sibling columns."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date, datetime
+
+import polars as pl
+
+from experience.errors import InputError, quoted
+from experience.ingest.date_forms import (
+    EMPTY,
+    SERIAL_ORIGINS,
+    TIME_OF_DAY,
+    UNREADABLE,
+    Forms,
+    forms_of,
+    from_decimal_year,
+    from_serial,
+)
+
+_NAMED_ORDERS = {"day-first": "dmy", "month-first": "mdy", "year-first": "ymd"}
+_SCHEMES = (*SERIAL_ORIGINS, "decimal-year")
+# Where nothing tells them apart: 06-Jul-08 is day first, and 20100110 is year first.
+_CUSTOMARY = {"month name": "dmy", "compact": "ymd"}
+# This many values that fit only another order are typing errors; more are a mixture.
+_STRAY_SHARE = 0.005
+
+Column = dict[str, tuple[Forms, int]]
+
+
+@dataclass(frozen=True)
+class DateColumn:
+    """`lookup` has each distinct `text` with its `day`, `short_year` and `unreadable`."""
+
+    lookup: pl.DataFrame
+    orders: tuple[str, ...]
+
+
+def read_dates(
+    counts: Mapping[str, Mapping[str, int]], date_format: str | None, file: str
+) -> dict[str, DateColumn]:
+    """Read the distinct values of each date column. `counts` is keyed by the column's name."""
+    _check_format(date_format)
+    seen = {value for column in counts.values() for value in column}
+    forms = {value: _forms_given(value, date_format) for value in seen}
+    columns = {
+        name: {value: (forms[value], count) for value, count in column.items()}
+        for name, column in counts.items()
+    }
+    families = {found.family for found in forms.values() if found.readings}
+    orders = {family: _choose(columns, family, date_format, file) for family in sorted(families)}
+    return {
+        name: _look_up(column, {family: chosen.get(name) for family, chosen in orders.items()})
+        for name, column in columns.items()
+    }
+
+
+def _check_format(date_format: str | None) -> None:
+    if date_format is None or date_format in (*_NAMED_ORDERS, *_SCHEMES):
+        return
+    if _order_of(date_format) is None:
+        raise InputError(
+            f"--date-format {date_format!r} is not understood. Give a pattern such as %d/%m/%Y, "
+            f"or one of {', '.join((*_NAMED_ORDERS, *_SCHEMES))}."
+        )
+
+
+def _order_of(date_format: str | None) -> str | None:
+    """ "dmy" for day-first, %d/%m/%Y or DD/MM/YYYY."""
+    if date_format is None or date_format in _NAMED_ORDERS:
+        return _NAMED_ORDERS.get(date_format or "")
+    if "%" in date_format:
+        letters = "".join(re.findall("%-?([dmbByY])", date_format)).lower().replace("b", "m")
+    else:
+        letters = re.sub(r"(.)\1+|[^dmy]", r"\1", date_format.lower().replace("a", "y"))
+    return letters if sorted(letters) == ["d", "m", "y"] or letters in ("ym", "my") else None
+
+
+def _forms_given(value: str, date_format: str | None) -> Forms:
+    forms = forms_of(value)
+    if date_format is None or forms is EMPTY:
+        return forms
+    if date_format in _SCHEMES:
+        try:
+            number = float(value.replace(",", "."))
+        except ValueError:
+            return forms
+        is_year = date_format == "decimal-year"
+        day = from_decimal_year(number) if is_year else from_serial(number, date_format)
+        return Forms("given", {date_format: day}) if day else UNREADABLE
+    try:
+        pattern = re.split(r"[ T]%[HI]", date_format)[0]
+        day = datetime.strptime(re.sub(TIME_OF_DAY, "", value.strip()), pattern).date()
+    except (ValueError, re.error):
+        return forms
+    short_year = "%y" in date_format
+    day = day.replace(year=2000 + day.year % 100) if short_year else day
+    return Forms("given", {_order_of(date_format) or "": day}, short_year)
+
+
+def _choose(
+    columns: Mapping[str, Column], family: str, date_format: str | None, file: str
+) -> dict[str, str | None]:
+    """The order of each column's values of one family. None lets each value speak for itself."""
+    members = {
+        name: found
+        for name, column in columns.items()
+        if (found := {value: held for value, held in column.items() if held[0].family == family})
+    }
+    if family == "number":
+        return dict(_number_schemes(members, columns, file))
+    given = _order_of(date_format)
+    possible = {
+        order for c in members.values() for forms, _ in c.values() for order in forms.readings
+    }
+    if family in ("year last", "short year", "short compact") and given:
+        # A given order never reads a value the other way, but 06/07/1948 cannot be year first.
+        if given != "ymd" or family != "year last":
+            return dict.fromkeys(members, given)
+    elif given in possible and family == "compact":
+        return dict.fromkeys(members, given)
+    pooled: Column = {
+        f"{name}\n{value}": held for name, c in members.items() for value, held in c.items()
+    }
+    shared = _best_orders(pooled, family)
+    chosen: dict[str, str | None] = {}
+    for name, column in members.items():
+        own = _best_orders(column, family)
+        agreed = (
+            [order for order in own if order in shared] if _is_consistent(pooled, shared) else own
+        )
+        chosen[name] = _settle(name, column, agreed or shared, file)
+    return chosen
+
+
+def _readable(column: Column) -> Counter[str]:
+    readable: Counter[str] = Counter()
+    for forms, count in column.values():
+        for order in forms.readings:
+            readable[order] += count
+    return readable
+
+
+def _best_orders(column: Column, family: str) -> list[str]:
+    readable = _readable(column)
+    most = max(readable.values())
+    best = sorted(order for order, count in readable.items() if count == most)
+    return [_CUSTOMARY[family]] if _CUSTOMARY.get(family) in best else best
+
+
+def _is_consistent(column: Column, orders: list[str]) -> bool:
+    """Whether the values that speak against these orders are few enough to be typing errors."""
+    against = sum(n for forms, n in column.values() if orders[0] not in forms.readings)
+    in_favour = sum(
+        n for forms, n in column.values() if forms.readings.keys() <= set(orders) or len(orders) > 1
+    )
+    return against <= max(_STRAY_SHARE * in_favour, 1 if in_favour >= 20 else 0)
+
+
+def _settle(name: str, column: Column, orders: list[str], file: str) -> str | None:
+    consistent = _is_consistent(column, orders) or _readable(column).most_common(1)[0][1] <= 1
+    doubtful = [
+        value
+        for value, (forms, _) in column.items()
+        if len({day for order, day in forms.readings.items() if order in orders or not consistent})
+        > 1
+    ]
+    if not doubtful:
+        return orders[0] if consistent else None
+    if consistent:
+        cause = "no date tells the day from the month"
+    else:
+        strays = [v for v, (forms, _) in column.items() if orders[0] not in forms.readings]
+        cause = f"dates are written in more than one order (see {quoted(sorted(strays), 3)})"
+    raise InputError(
+        f"In column {name!r} of {file}, {cause}, so {quoted(sorted(doubtful), 3)} could be read "
+        "two ways. Settle it with --date-format %d/%m/%Y or --date-format %m/%d/%Y."
+    )
+
+
+def _number_schemes(
+    members: Mapping[str, Column], columns: Mapping[str, Column], file: str
+) -> dict[str, str]:
+    """Tell Excel's serials from decimal years, and refuse what is neither."""
+    pooled = [(v, forms, n) for c in members.values() for v, (forms, n) in c.items()]
+    # A stray number among written dates is a typing error, not a serial.
+    schemes = {
+        name: "none"
+        for name, column in members.items()
+        if sum(n for _, n in column.values())
+        < 0.02 * sum(n for forms, n in columns[name].values() if forms.readings)
+    }
+    for name, column in members.items():
+        if name in schemes:
+            continue
+        as_years = _readable(column)["decimal-year"] >= 0.9 * _readable(column)["excel"]
+        if as_years and any(re.search(r"[.,]\d*[1-9]", value) for value, _, _ in pooled):
+            schemes[name] = "decimal-year"
+        elif as_years:
+            raise InputError(
+                f"Column {name!r} of {file} holds whole years, such as {quoted(column, 3)}, and "
+                "exact exposure needs dates. To read each as 1 January, give --date-format "
+                "decimal-year."
+            )
+        else:
+            schemes[name] = "excel"
+    serials = [
+        forms.readings["excel"]
+        for name, column in members.items()
+        if schemes[name] == "excel"
+        for forms, _ in column.values()
+    ]
+    all_numbers = all(
+        forms.family == "number" or not forms.readings
+        for column in columns.values()
+        for forms, _ in column.values()
+    )
+    # SAS counts from 1960: read as Excel's, its dates would all be 60 years early.
+    if serials and (min(serials).year < 1899 or (all_numbers and max(serials).year < 1975)):
+        raise InputError(
+            f"The dates of {file} are day counts, such as {quoted([v for v, _, _ in pooled], 3)}, "
+            "that do not look like Excel's. Say where they count from with --date-format excel, "
+            "excel-1904 or sas."
+        )
+    return schemes
+
+
+def _look_up(column: Column, orders: Mapping[str, str | None]) -> DateColumn:
+    rows: list[tuple[str, date | None, bool, bool]] = []
+    used = set()
+    for value, (forms, _) in column.items():
+        order = orders.get(forms.family) or next(iter(forms.readings), "")
+        day = forms.readings.get(order)
+        if day:
+            used.add(order)
+        rows.append((value, day, forms.short_year, day is None and forms is not EMPTY))
+    schema = {"text": pl.String, "day": pl.Date, "short_year": pl.Boolean, "unreadable": pl.Boolean}
+    return DateColumn(pl.DataFrame(rows, schema=schema, orient="row"), tuple(sorted(used)))

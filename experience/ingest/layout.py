@@ -1,0 +1,36 @@
+"""Finds the header among a file's first rows."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from experience.ingest.source import KnownName
+
+HEAD_ROWS = 200
+
+
+def filled(row: Sequence[str]) -> int:
+    return sum(bool(cell.strip()) for cell in row)
+
+
+def known_names(row: Sequence[str], known: KnownName) -> int:
+    return sum(known(cell) for cell in row if cell.strip())
+
+
+def find_header(rows: Sequence[Sequence[str]], known: KnownName) -> int:
+    """The first row with the most known names; failing that, the first about as full as most."""
+    fills = [filled(row) for row in rows]
+    usual = Counter(fill for fill in fills if fill > 1).most_common(1)
+    enough = max(2.0, 0.75 * usual[0][0]) if usual else 1
+    first_full = next((place for place, fill in enumerate(fills) if fill >= enough), 0)
+    scores = [known_names(row, known) for row in rows]
+    best = max(scores, default=0)
+    return scores.index(best) if best >= 2 else first_full
+
+
+def header_names(row: Sequence[str]) -> tuple[str, ...]:
+    """Tidy names. A nameless column is named by its place, and a repeated name is numbered."""
+    names: list[str] = []
+    for place, cell in enumerate(row, 1):
+        name = " ".join(cell.replace("\ufeff", "").split()) or f"column {place}"
+        names.append(f"{name} ({place})" if name in names else name)
+    return tuple(names)

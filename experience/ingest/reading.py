@@ -1,0 +1,80 @@
+"""How an extract's values are read: the decisions, and the evidence that they rest on."""
+
+from dataclasses import dataclass
+
+from experience.engine.base import Engine
+from experience.ingest import numbers
+from experience.ingest.codes import Codes, read_sexes, read_statuses
+from experience.ingest.date_forms import TIME_OF_DAY
+from experience.ingest.dates import DateColumn, read_dates
+from experience.ingest.fields import Fields
+from experience.language import Message
+from experience.settings import Role, Settings
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What the values of each column mean. Columns that come typed need no entry."""
+
+    codes: dict[Role, Codes]
+    dates: dict[Role, DateColumn]
+    # None where no value has a mark that could be a decimal one.
+    decimals: dict[Role, numbers.Decimal | None]
+    notes: tuple[Message, ...]
+    # Whether the values were cast as they stand, in one pass, rather than looked up.
+    plain: bool = False
+
+
+def understand(engine: Engine, table: str, fields: Fields, settings: Settings) -> Reading:
+    """Decide from the rows of `table`, which is the whole extract or its first rows."""
+    roles = fields.roles
+    codes: dict[Role, Codes] = {}
+    if "sex" in roles:
+        counts = _count(engine, table, fields.text("sex"))
+        codes["sex"] = read_sexes(counts, roles["sex"], settings.codes)
+    if "status" in roles:
+        counts = _count(engine, table, fields.text("status"))
+        codes["status"] = read_statuses(counts, roles["status"], settings.codes)
+    notes = [note for found in codes.values() for note in found.notes]
+
+    date_counts = {
+        roles[role]: {
+            value: count
+            for value, count in _count(engine, table, fields.text(role), TIME_OF_DAY).items()
+            if value is not None
+        }
+        for role in fields.text_dates
+    }
+    columns = read_dates(date_counts, settings.date_format, fields.source.name)
+    dates = {role: columns[roles[role]] for role in fields.text_dates}
+
+    decimals: dict[Role, numbers.Decimal | None] = {}
+    for role in fields.text_numbers:
+        decimals[role], note = _decimal_mark(engine, table, fields, role, settings)
+        notes += [note] if note and note not in notes else []
+    return Reading(codes, dates, decimals, tuple(notes))
+
+
+def _count(engine: Engine, table: str, text: str, strip: str = "") -> dict[str | None, int]:
+    return dict(engine.fetch("value_counts", table=table, text=text, strip=strip).iter_rows())
+
+
+def _decimal_mark(
+    engine: Engine, table: str, fields: Fields, role: Role, settings: Settings
+) -> tuple[numbers.Decimal | None, Message | None]:
+    if settings.decimal:
+        return settings.decimal, None
+    only_point, only_comma, either = engine.fetch(
+        "decimal_marks",
+        table=table,
+        text=fields.text(role),
+        point=numbers.pattern("point"),
+        comma=numbers.pattern("comma"),
+    ).row(0)
+    return numbers.choose_decimal(
+        only_point,
+        only_comma,
+        [either] if either else [],
+        fields.source.parts[0].delimiter,
+        f"column {fields.roles[role]!r} of {fields.source.name}",
+    )

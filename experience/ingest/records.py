@@ -1,0 +1,87 @@
+"""Validated records, which stay in the engine as the view `records`."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from experience.engine.base import Engine
+from experience.errors import InputError
+from experience.ingest.accounting import Ledger, account_for_rows, stop_if_too_many
+from experience.ingest.fields import Fields, choose_fields
+from experience.ingest.reading import Reading
+from experience.ingest.scan import scan
+from experience.ingest.source import NeedsRepair, Source
+from experience.ingest.understanding import Understanding, describe, reading_warnings
+from experience.language import Message, say
+from experience.settings import Settings
+
+_MOST_SEGMENT_VALUES = 2000
+
+
+@dataclass(frozen=True)
+class Records:
+    """What is known of the records outside the engine. sql/records.sql lists their columns."""
+
+    engine: Engine
+    fields: Fields
+    understanding: Understanding
+    ledger: Ledger
+    duplicates: int
+    warnings: tuple[Message, ...]
+
+    def has(self, role: str) -> bool:
+        return role in self.fields.roles
+
+    @property
+    def segments(self) -> dict[str, str]:
+        """Each segment's column in the engine, and its name in the extract."""
+        return {f"segment_{n}": name for n, name in enumerate(self.fields.segments)}
+
+    @property
+    def rejected(self) -> pl.DataFrame:
+        return self.ledger.rejected
+
+
+def read_records(
+    engine: Engine, source: Source, settings: Settings, *, keep_ids: bool = False
+) -> Records:
+    fields, reading = _scan_or_repair(engine, source, settings, keep_ids)
+    engine.view("numbered_rows", "row_ids", numbers_rows=engine.numbers_rows, plain=reading.plain)
+    ledger = account_for_rows(engine, fields, settings.max_rejected)
+    stop_if_too_many(ledger, fields, reading, settings.max_rejected)
+
+    values = {"fields": fields, "exit_day_covered": settings.exit_day_covered}
+    duplicates = overlaps = 0
+    if "id" in fields.roles:
+        engine.table("shared_ids", "shared_ids", **values)
+        duplicates, overlaps = engine.fetch("shared_id_counts").row(0)
+    engine.view("records", "records", duplicates=duplicates, **values)
+
+    warnings = reading_warnings(ledger, fields, reading)
+    if overlaps:
+        warnings.append(say("ingest.overlaps", count=overlaps))
+    records = Records(
+        engine, fields, describe(fields, reading), ledger, duplicates, tuple(warnings)
+    )
+    _check_segments(records)
+    return records
+
+
+def _scan_or_repair(
+    engine: Engine, source: Source, settings: Settings, keep_ids: bool
+) -> tuple[Fields, Reading]:
+    fields = choose_fields(source, settings)
+    try:
+        return fields, scan(engine, fields, settings, keep_ids=keep_ids)
+    except NeedsRepair:
+        return _scan_or_repair(engine, source.repaired(), settings, keep_ids)
+
+
+def _check_segments(records: Records) -> None:
+    for column, name in records.segments.items():
+        values = records.engine.fetch_sql(f"SELECT count(DISTINCT {column}) FROM records").item()
+        if values > _MOST_SEGMENT_VALUES:
+            raise InputError(
+                f"--by {name}: that column has {values:,} different values, too many to study one "
+                f"by one. Group them into at most {_MOST_SEGMENT_VALUES:,}."
+            )

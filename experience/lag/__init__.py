@@ -1,0 +1,1 @@
+"""Reporting lag, and the study window that it leaves."""

@@ -1,0 +1,148 @@
+"""Chooses the study window, and says why."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import polars as pl
+
+from experience.errors import InputError
+from experience.ingest.records import Records
+from experience.lag import activity as dates
+from experience.lag.reporting import (
+    LEAST_SHARE,
+    Reporting,
+    count_reports,
+    last_report,
+    monthly_completion,
+    study_reporting,
+)
+from experience.language import Message, say
+from experience.settings import Settings
+
+REPORTED_ENOUGH = 0.9
+
+
+@dataclass(frozen=True)
+class Window:
+    """The first and last days observed, and the date of the extract."""
+
+    start: date
+    end: date
+    as_of: date
+
+
+@dataclass(frozen=True)
+class Period:
+    """The window with the evidence for it."""
+
+    window: Window
+    reporting: Reporting
+    # Deaths and approximate exposure by `month`, from the first entry to the extract's date.
+    months: pl.DataFrame
+    # As `monthly_completion` gives them, or None where nothing is grossed up.
+    death_completion: pl.DataFrame | None
+    entry_completion: pl.DataFrame | None
+    reasons: tuple[Message, ...]
+    warnings: tuple[Message, ...]
+
+
+def choose_period(records: Records, settings: Settings) -> Period:
+    activity = records.engine.fetch("activity")
+    reports = count_reports(records)
+    as_of, as_of_reason = _choose_as_of(activity, last_report(reports), settings)
+    reporting = study_reporting(records, reports, as_of, int(activity["deaths"].sum()))
+    months = dates.by_month(activity, as_of)
+    end, end_reason = _choose_end(months, reporting, as_of, settings)
+    until_end = dates.by_month(activity, end)
+    first_entry: date = activity.filter(pl.col("entries") > 0)["day"][0]
+    recorded = dates.find_first_recorded(until_end)
+
+    if settings.start:
+        start, start_reason = settings.start, say("lag.start_given", day=settings.start)
+    elif recorded:
+        start = recorded.day
+        start_reason = say("lag.start_recorded", day=start, ratio=recorded.ratio)
+    else:
+        start, start_reason = first_entry, say("lag.start_first_entry", day=first_entry)
+    if start > end:
+        raise InputError(
+            f"The window is empty. {start_reason} {end_reason} {as_of_reason} "
+            "Give an earlier --start, a later --end, or --cutoff none."
+        )
+
+    deaths = entries = None
+    if settings.completion and reporting.deaths:
+        deaths = monthly_completion(reporting.deaths, reporting.horizon, start, end)
+    if settings.completion and reporting.entries and first_entry <= end:
+        entries = monthly_completion(reporting.entries, reporting.horizon, first_entry, end)
+    window = Window(start, end, as_of)
+    warnings = [*reporting.warnings, *_late_end_warnings(window, until_end, reporting, deaths)]
+    if recorded and start < recorded.day:
+        warnings.append(say("lag.early_start", day=recorded.day, ratio=recorded.ratio))
+    if end_reason.key == "lag.end_before_fall":
+        warnings.append(end_reason)
+    if strays := int(activity.filter(pl.col("day") > reporting.horizon)["deaths"].sum()):
+        warnings.append(say("lag.deaths_after", count=strays, as_of=reporting.horizon))
+    reasons = (start_reason, end_reason, as_of_reason)
+    return Period(window, reporting, months, deaths, entries, reasons, tuple(warnings))
+
+
+def _choose_as_of(
+    activity: pl.DataFrame, reported: date | None, settings: Settings
+) -> tuple[date, Message]:
+    if settings.as_of:
+        return settings.as_of, say("lag.as_of_given", day=settings.as_of)
+    # Entries and other exits may be dated ahead, so they count only close behind the last death.
+    deaths = dates.last_regular_day(activity["day"], activity["deaths"])
+    if deaths:
+        activity = activity.filter(pl.col("day") <= deaths[0] + timedelta(days=5 * deaths[1]))
+    events = activity["entries"] + activity["deaths"] + activity["withdrawals"]
+    last = dates.last_regular_day(activity["day"], events)
+    if reported and (not deaths or reported >= deaths[0]):
+        return reported, say("lag.as_of_last_report", day=reported)
+    found = max((found[0] for found in (deaths, last) if found), default=None)
+    if settings.end and not reported and (found is None or found < settings.end):
+        return settings.end, say("lag.as_of_end", day=settings.end)
+    if found is None:
+        raise InputError("Every record is dated in the future. Check --date-format, or give --end.")
+    return found, say("lag.as_of_last_event", day=found)
+
+
+def _choose_end(
+    months: pl.DataFrame, reporting: Reporting, as_of: date, settings: Settings
+) -> tuple[date, Message]:
+    if settings.end:
+        return settings.end, say("lag.end_given", day=settings.end)
+    if isinstance(settings.cutoff, int):
+        end = dates.months_before(as_of, settings.cutoff)
+        return end, say("lag.end_months", day=end, months=settings.cutoff)
+    if settings.cutoff == "none":
+        return as_of, say("lag.end_uncut", day=as_of)
+    if reporting.deaths:
+        waited = timedelta(days=reporting.deaths.quantile_days(REPORTED_ENOUGH))
+        latest = min(reporting.horizon - waited, as_of)
+        end = (latest + timedelta(days=1)).replace(day=1) - timedelta(days=1)
+        return end, say("lag.end_reported", day=end, share=REPORTED_ENOUGH)
+    if fall := dates.find_fall(months):
+        return fall.day, say("lag.end_before_fall", day=fall.day, ratio=fall.ratio)
+    return as_of, say("lag.end_no_fall", day=as_of)
+
+
+def _late_end_warnings(
+    window: Window, months: pl.DataFrame, reporting: Reporting, completion: pl.DataFrame | None
+) -> list[Message]:
+    warnings = []
+    if window.end > reporting.horizon:
+        warnings.append(say("lag.end_after_extract", end=window.end, as_of=reporting.horizon))
+    if completion is not None:
+        thin = completion.filter(pl.col("share") < LEAST_SHARE)
+        if thin.height:
+            warnings.append(say("lag.cannot_complete", day=thin["month"][0], share=LEAST_SHARE))
+    elif fall := dates.find_fall(months):
+        warnings.append(say("lag.falls_away", day=fall.day, ratio=fall.ratio))
+    if reporting.deaths:
+        share = float(reporting.deaths.reported_within((reporting.horizon - window.end).days))
+        if share < REPORTED_ENOUGH:
+            key = "lag.incomplete" if completion is None else "lag.heavily_completed"
+            warnings.append(say(key, share=share))
+    return warnings

@@ -1,0 +1,81 @@
+"""Text for the reader of a report, in English and Spanish.
+
+Stages return a `Message`, which names an entry in one of this folder's TOML files and carries its
+values. It becomes text only when shown, so one result can be reported in either language.
+
+Entries are `str.format` templates. Numbers and dates take the language's form, a nested message
+is translated, a list is joined with commas, and `{count:row/rows}` picks singular or plural.
+"""
+
+import math
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cache
+from numbers import Real
+from pathlib import Path
+from string import Formatter
+from typing import Any, Literal
+
+Language = Literal["en", "es"]
+
+_SWAP_MARKS = str.maketrans(",.", ".,")
+_NO_VALUE = "–"
+
+
+@dataclass(frozen=True)
+class Message:
+    """A catalogue entry and its values. `key` is "file.entry"."""
+
+    key: str
+    values: Mapping[str, object] = field(default_factory=dict)
+
+    def text(self, lang: Language = "en") -> str:
+        area, entry = self.key.split(".", 1)
+        return _Localiser(lang).vformat(catalogue(area)[entry][lang], (), self.values)
+
+    def __str__(self) -> str:
+        return self.text()
+
+
+# Plain strings are users' own words, or symbols, and are never translated.
+Text = Message | str
+
+
+def say(key: str, /, **values: object) -> Message:
+    return Message(key, values)
+
+
+@cache
+def catalogue(area: str) -> dict[str, dict[str, str]]:
+    return tomllib.loads((Path(__file__).parent / f"{area}.toml").read_text(encoding="utf-8"))
+
+
+def localise(value: object, lang: Language, spec: str = "") -> str:
+    """Write a message, number, date or list as the language does."""
+    if isinstance(value, Message):
+        return value.text(lang)
+    if isinstance(value, list | tuple):
+        return ", ".join(localise(item, lang, spec) for item in value)
+    if isinstance(value, date):
+        return f"{value:%d/%m}/{value.year}" if lang == "es" else value.isoformat()
+    if value is None or (isinstance(value, float) and not math.isfinite(value)):
+        return _NO_VALUE
+    if isinstance(value, Real):
+        if "/" in spec:
+            return spec.split("/")[value != 1]
+        written = format(value, spec)
+        if written.startswith("-"):
+            rounds_to_zero = not written.strip("-0.,%")
+            written = written[1:] if rounds_to_zero else "−" + written[1:]
+        return written.translate(_SWAP_MARKS) if lang == "es" else written
+    return str(value)
+
+
+class _Localiser(Formatter):
+    def __init__(self, lang: Language) -> None:
+        self._lang = lang
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        return localise(value, self._lang, format_spec)

@@ -1,0 +1,66 @@
+"""Writes a set of files so that a failure leaves the folder as it was."""
+
+import shutil
+import tempfile
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from experience.errors import InputError
+
+
+def replace_files(
+    folder: Path,
+    files: Mapping[str, bytes | Path],
+    *,
+    outdated: Iterable[str] = (),
+    inputs: Iterable[Path] = (),
+) -> None:
+    """Put `files` in `folder` and remove the `outdated`, all or none. Other files stay.
+
+    A value is a file's content, or the path of a finished file to move in.
+    """
+    inputs = [path for path in inputs if path.exists()]
+
+    def is_input(name: str) -> bool:
+        return (folder / name).exists() and any((folder / name).samefile(path) for path in inputs)
+
+    for name in files:
+        if is_input(name):
+            raise InputError(
+                f"Writing to {folder} would replace the input {name}. Give another --out."
+            )
+        if (folder / name).is_dir():
+            raise InputError(f"{folder / name} is a folder. Move it, or give another --out.")
+    removed = [name for name in outdated if name not in files and not is_input(name)]
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as scratch:
+            _swap(folder, Path(scratch), files, removed)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {error.filename or folder}: {error.strerror}. Close it if it is open in "
+            "another program, or give another --out."
+        ) from None
+
+
+def _swap(
+    folder: Path, scratch: Path, files: Mapping[str, bytes | Path], removed: list[str]
+) -> None:
+    for name, content in files.items():
+        if isinstance(content, Path):
+            shutil.move(content, scratch / f"new-{name}")
+        else:
+            (scratch / f"new-{name}").write_bytes(content)
+    moves = [
+        (folder / n, scratch / f"old-{n}") for n in (*files, *removed) if (folder / n).is_file()
+    ]
+    moves += [(scratch / f"new-{name}", folder / name) for name in files]
+    done = []
+    try:
+        for source, target in moves:
+            source.replace(target)
+            done.append((source, target))
+    except BaseException:
+        for source, target in reversed(done):
+            target.replace(source)
+        raise

@@ -1,0 +1,1 @@
+"""Present values on any life table."""

@@ -1,0 +1,1 @@
+"""Shows results as a page and a workbook. It computes nothing."""

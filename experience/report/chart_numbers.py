@@ -1,0 +1,41 @@
+"""The numbers behind a chart, as tables."""
+
+from experience.language import Text, say
+from experience.report.chart import Chart, HeatMap, Panel, listed
+from experience.report.document import Column, Table
+
+
+def chart_tables(chart: Chart) -> list[Table]:
+    tables = []
+    for panel in chart.panels:
+        title = say("page.panel_of", chart=chart.title, panel=panel.title)
+        tables.append(_grid(panel, title) if isinstance(panel, HeatMap) else _by_x(panel, title))
+    return tables
+
+
+def _by_x(panel: Panel, title: Text) -> Table:
+    columns = [Column(panel.x_label, panel.x_format)]
+    found: list[dict[str, object]] = []
+    # Keyed by their text, since a category may be a message, which has no hash.
+    places: dict[str, object] = {}
+    for series in panel.series:
+        xs = [float(x) if isinstance(x, int) else x for x in listed(series.x)]
+        places |= {repr(x): x for x in xs}
+        for heading, values in (
+            (series.name, series.y),
+            (say("page.low_of", name=series.name), series.low),
+            (say("page.high_of", name=series.name), series.high),
+        ):
+            if values is not None:
+                columns.append(Column(heading, panel.y_format))
+                found.append(dict(zip(map(repr, xs), listed(values), strict=True)))
+    rows = [[x, *(values.get(key) for values in found)] for key, x in places.items()]
+    if all(isinstance(x, float) for x in places.values()):
+        rows.sort(key=lambda row: float(str(row[0])))
+    return Table(title, columns, rows, note=panel.y_label)
+
+
+def _grid(heat: HeatMap, title: Text) -> Table:
+    columns = [Column(heat.y_label, "g"), *(Column(str(x), heat.format) for x in heat.x)]
+    rows = [[y, *values] for y, values in zip(heat.y, heat.values.tolist(), strict=True)]
+    return Table(title, columns, rows, note=heat.value_label)

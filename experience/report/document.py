@@ -1,0 +1,113 @@
+"""A report as data. `html` and `workbook` render it, in either language."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from experience.language import Message, Text, say
+from experience.report.chart import Chart
+
+
+@dataclass(frozen=True)
+class Column:
+    """`format` is a Python format such as ",.0f" or ".1%"; "d" suits a year. Text has none."""
+
+    heading: Text
+    format: str = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells are numbers, dates, messages, users' text or None. A `folded` table starts closed."""
+
+    title: Text
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[object]]
+    note: Text | None = None
+    folded: bool = False
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: Text
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: Sequence[Text]
+
+
+@dataclass(frozen=True)
+class Formula:
+    text: Text
+
+
+# A message on its own is a paragraph.
+Block = Message | Heading | Bullets | Formula | Table | Chart
+
+
+@dataclass(frozen=True)
+class Section:
+    """`key` is its anchor in the page."""
+
+    key: str
+    title: Message
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Absent:
+    """A section with nothing to show, and the input that would bring it."""
+
+    title: Message
+    needs: Message
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A question that the first screen answers."""
+
+    question: Message
+    answer: Sequence[Message]
+
+
+@dataclass(frozen=True)
+class Report:
+    title: Text
+    subtitle: Text
+    findings: Sequence[Finding]
+    warnings: Sequence[Message]
+    parts: Sequence[Section | Absent]
+    footer: Sequence[Text] = ()
+    # Sheets for the workbook alone, by name.
+    data: Sequence[tuple[str, pl.DataFrame]] = ()
+
+    @property
+    def sections(self) -> list[Section]:
+        return [part for part in self.parts if isinstance(part, Section)]
+
+    @property
+    def absent(self) -> list[Absent]:
+        return [part for part in self.parts if isinstance(part, Absent)]
+
+    def charts(self) -> Iterator[Chart]:
+        return (b for section in self.sections for b in section.blocks if isinstance(b, Chart))
+
+
+def word(name: str) -> Message:
+    """A word of language/words.toml, as it stands inside a sentence."""
+    return say(f"words.{name}")
+
+
+def label(name: str) -> Message:
+    """A heading of language/labels.toml."""
+    return say(f"labels.{name}")
+
+
+def column(name: str, format: str = "") -> Column:
+    return Column(label(name), format)
+
+
+def age_group(age: int, width: int) -> str:
+    return str(age) if width == 1 else f"{age}–{age + width - 1}"

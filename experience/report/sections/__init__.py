@@ -1,0 +1,1 @@
+"""One module a section. Each turns results into blocks of the document."""

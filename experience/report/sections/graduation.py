@@ -1,0 +1,123 @@
+"""The fitted curves, their residuals, and the candidates that lost."""
+
+import numpy as np
+
+from experience.graduation.graduate import Graduation
+from experience.language import say
+from experience.report.chart import Chart, Panel, Series
+from experience.report.document import Block, Bullets, Formula, Section, Table, column, label
+from experience.results import Results
+
+
+def graduation_section(results: Results) -> Section:
+    found, settings = results.graduations, results.counted.settings
+    blocks: list[Block] = [
+        say(
+            "graduation.intro",
+            criterion=say(f"graduation.by_{settings.fit}"),
+            rule=next(iter(found.values())).rule,
+        ),
+        *(_formula(sex, graduation) for sex, graduation in found.items()),
+        say(f"graduation.x_is_{settings.band_age}"),
+        Chart(
+            "graduation",
+            say("graduation.chart"),
+            say("graduation.caption"),
+            [_curve(sex, graduation) for sex, graduation in found.items()],
+        ),
+    ]
+    if not results.cells.rates_only:
+        panels = [_residuals(sex, graduation) for sex, graduation in found.items()]
+        caption = say("graduation.residuals_caption")
+        blocks.append(Chart("residuals", say("graduation.residuals"), caption, panels))
+    blocks += [_candidates(found), _parameters(found)]
+    failures = [
+        say("graduation.failed", lives=label(sex), method=say(f"methods.{method}"), why=why)
+        for sex, graduation in found.items()
+        for method, why in graduation.failures.items()
+    ]
+    return Section(
+        "graduation", say("graduation.title"), blocks + [Bullets(failures)] * bool(failures)
+    )
+
+
+def _formula(sex: str, found: Graduation) -> Formula:
+    values = [say("graduation.parameter", name=n, value=v) for n, v in found.fit.parameters.items()]
+    return Formula(
+        say("graduation.formula", lives=label(sex), formula=found.fit.formula, values=values)
+    )
+
+
+def _curve(sex: str, found: Graduation) -> Panel:
+    data, (first, last) = found.fit.data, found.fitted_ages
+    shown = (data.ages >= first) & (data.ages <= last)
+    low, high = (1000 * bound[shown] for bound in data.rate_interval())
+    ages = np.arange(first, last + 1)
+    band_low, band_high = found.fit.band(ages)
+    series = [
+        Series(label("crude"), data.middles[shown], 1000 * data.rates[shown], "points", low, high),
+        Series(
+            label("graduated"),
+            ages + 0.5,
+            1000 * found.fit.rates(ages),
+            "line",
+            1000 * band_low,
+            1000 * band_high,
+        ),
+    ]
+    return Panel(label(sex), label("age"), label("per_thousand_log"), series, log=True)
+
+
+def _residuals(sex: str, found: Graduation) -> Panel:
+    series = [Series(label("deviation"), found.fit.data.ages, found.fit.residuals, "bars")]
+    return Panel(label(sex), label("age"), label("deviation"), series, levels=[-1.96, 0, 1.96])
+
+
+def _candidates(found: dict[str, Graduation]) -> Table:
+    return Table(
+        say("graduation.candidates"),
+        [
+            column("sex"),
+            column("method"),
+            column("chosen"),
+            *(column(name, ",.1f") for name in ("deviance", "aic", "chi_square", "degrees")),
+            column("p_value", ".3f"),
+            column("r_squared", ".2%"),
+        ],
+        [
+            (
+                label(sex),
+                say(f"methods.{fit.method}"),
+                "✓" if fit is graduation.fit else "",
+                *(fit.deviance, fit.aic, fit.chi_square, fit.residual_degrees),
+                *(fit.chi_square_p, fit.r_squared),
+            )
+            for sex, graduation in found.items()
+            for fit in graduation.candidates
+        ],
+    )
+
+
+def _parameters(found: dict[str, Graduation]) -> Table:
+    return Table(
+        say("graduation.parameters"),
+        [
+            *map(column, ("sex", "method", "formula", "parameter")),
+            column("estimate", ".7g"),
+            column("standard_error", ".3g"),
+        ],
+        [
+            (
+                label(sex),
+                say(f"methods.{fit.method}"),
+                fit.formula,
+                name,
+                value,
+                fit.standard_errors.get(name),
+            )
+            for sex, graduation in found.items()
+            for fit in graduation.candidates
+            for name, value in fit.parameters.items()
+        ],
+        folded=True,
+    )

@@ -1,0 +1,104 @@
+"""Occurrences against registrations, and the window that follows."""
+
+import numpy as np
+import polars as pl
+
+from experience.lag.distribution import DAYS_A_MONTH, LagDistribution
+from experience.lag.window import REPORTED_ENOUGH, Period
+from experience.language import Text, say
+from experience.report.chart import Chart, Panel, Series
+from experience.report.document import Absent, Block, Bullets, Section, Table, column, label
+from experience.results import Counted
+
+_MOST_YEARS_SHOWN = 25
+
+
+def lag_section(counted: Counted) -> Section | Absent:
+    if counted.extract is None:
+        return Absent(say("lag.title"), say("lag.needs"))
+    period = counted.extract.period
+    lags = {"deaths": period.reporting.deaths, "entries": period.reporting.entries}
+    known = {name: lag for name, lag in lags.items() if lag}
+    blocks: list[Block] = [Bullets(period.reasons)]
+    if period.reporting.deaths:
+        totals = counted.cells.sums().row(0, named=True)
+        key = "lag.not_completed" if period.death_completion is None else "lag.completed"
+        blocks.append(say(key, observed=totals["deaths"], completed=totals["deaths_completed"]))
+        if period.entry_completion is not None:
+            added = totals["exposure_completed"] - totals["exposure"]
+            blocks.append(say("lag.exposure_completed", years=added))
+        panels = [_occurrences(period), _development(known)]
+        blocks.append(Chart("lag", say("lag.chart"), say("lag.caption"), panels))
+    else:
+        panels = [_occurrences(period), _crude_rate(period)]
+        blocks.append(Chart("lag", say("lag.rate_chart"), say("lag.rate_caption"), panels))
+    if known:
+        blocks.append(_lag_table(known))
+    return Section("lag", say("lag.title"), blocks)
+
+
+def _quarters(frame: pl.DataFrame, month: str, period: Period) -> pl.DataFrame:
+    quarter = pl.col(month).dt.truncate("1q").alias("quarter")
+    recent = pl.col("quarter").dt.year() > period.window.as_of.year - _MOST_YEARS_SHOWN
+    sums = frame.group_by(quarter).agg(pl.col("^(deaths|exposure)$").sum()).sort("quarter")
+    return sums.filter(recent | (pl.col("quarter") >= period.window.start))
+
+
+def _occurrences(period: Period) -> Panel:
+    occurred = _quarters(period.months, "month", period)
+    series = [Series(say("lag.occurred"), occurred["quarter"], occurred["deaths"])]
+    if period.reporting.triangle is not None:
+        reported = _quarters(period.reporting.triangle, "reported", period)
+        series.append(
+            Series(say("lag.registered"), reported["quarter"], reported["deaths"], "dashed")
+        )
+    return _over_time(period, say("lag.by_quarter"), label("deaths"), series, ",.0f")
+
+
+def _crude_rate(period: Period) -> Panel:
+    quarters = _quarters(period.months, "month", period).filter(pl.col("exposure") > 0)
+    rates = 1000 * quarters["deaths"] / quarters["exposure"]
+    series = [Series(label("rate"), quarters["quarter"], rates)]
+    return _over_time(period, say("lag.rate_by_quarter"), label("per_thousand"), series, ",.2f")
+
+
+def _over_time(period: Period, title: Text, unit: Text, series: list[Series], format: str) -> Panel:
+    marks = [(period.window.start, label("start")), (period.window.end, label("cut_off"))]
+    return Panel(title, label("quarter"), unit, series, y_format=format, marks=marks)
+
+
+def _development(lags: dict[str, LagDistribution]) -> Panel:
+    last = max(lag.quantile_days(0.98) for lag in lags.values()) / DAYS_A_MONTH
+    months = np.arange(int(last) + 2)
+    days = np.round(months * DAYS_A_MONTH)
+    return Panel(
+        say("lag.development"),
+        say("lag.months_after"),
+        say("lag.share_reported"),
+        [Series(label(name), months, lag.reported_within(days)) for name, lag in lags.items()],
+        y_format=".1%",
+        levels=[REPORTED_ENOUGH],
+    )
+
+
+def _lag_table(lags: dict[str, LagDistribution]) -> Table:
+    return Table(
+        say("lag.table"),
+        [
+            column("event"),
+            column("reports", ",d"),
+            *(column(name, ".1f") for name in ("median", "mean", "percentile_90", "plain_mean")),
+        ],
+        [
+            (
+                label(name),
+                lag.events,
+                lag.median_months,
+                lag.mean_months,
+                lag.quantile_days(REPORTED_ENOUGH) / DAYS_A_MONTH,
+                lag.plain_mean_months,
+            )
+            for name, lag in lags.items()
+        ],
+        note=say("lag.table_note"),
+    )

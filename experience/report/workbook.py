@@ -1,0 +1,113 @@
+"""Renders a report as a workbook: a sheet for each table, with real numbers and dates."""
+
+import io
+import math
+import re
+from collections.abc import Iterator
+from datetime import date, datetime
+from numbers import Real
+from typing import Any
+
+import polars as pl
+import xlsxwriter
+
+from experience.language import Language, localise, say
+from experience.report.chart import Chart
+from experience.report.chart_numbers import chart_tables
+from experience.report.document import Column, Report, Table
+
+_MOST_ROWS = 1_048_575
+_LONGEST_SHEET_NAME = 31
+
+
+def to_workbook(report: Report, lang: Language) -> bytes:
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        # A fixed date, so that the same study gives the same file.
+        book.set_properties(
+            {"title": localise(report.title, lang), "created": datetime(2000, 1, 1)}
+        )
+        writer = _Writer(book, lang)
+        sheets = [*_numbered_tables(report, lang)]
+        sheets += [part for name, frame in report.data for part in _data_sheets(name, frame)]
+        contents = Table(
+            say("page.contents"),
+            [Column(say("page.sheet")), Column(say("page.contents")), Column(say("page.note"))],
+            [[name, table.title, table.note] for name, table in sheets],
+        )
+        findings = Table(
+            say("page.findings"),
+            [Column(say("page.question")), Column(say("page.findings"))],
+            [[finding.question, line] for finding in report.findings for line in finding.answer]
+            + [[say("page.warnings"), warning] for warning in report.warnings],
+        )
+        for table in (findings, contents):
+            writer.add(localise(table.title, lang), table)
+        for name, table in sheets:
+            writer.add(name, table)
+    return content.getvalue()
+
+
+def _numbered_tables(report: Report, lang: Language) -> Iterator[tuple[str, Table]]:
+    for number, section in enumerate(report.sections, 1):
+        tables = []
+        for block in section.blocks:
+            if isinstance(block, Table | Chart):
+                tables += chart_tables(block) if isinstance(block, Chart) else [block]
+        for place, table in enumerate(tables, 1):
+            title = re.sub(r"[\[\]:*?/\\'\x00-\x1f]", " ", localise(table.title, lang))
+            yield " ".join(f"{number}.{place} {title}".split())[:_LONGEST_SHEET_NAME].strip(), table
+
+
+def _data_sheets(name: str, frame: pl.DataFrame) -> Iterator[tuple[str, Table]]:
+    """A frame longer than a sheet goes on in the next."""
+    columns = [Column(heading) for heading in frame.columns]
+    for number, part in enumerate(frame.iter_slices(_MOST_ROWS), 1):
+        yield name if number == 1 else f"{name} {number}", Table(name, columns, part.rows())
+
+
+class _Writer:
+    def __init__(self, book: Any, lang: Language) -> None:
+        self._book = book
+        self._lang = lang
+        self._heading = book.add_format(
+            {"bold": True, "bottom": 1, "bg_color": "#E8EEF4", "text_wrap": True, "valign": "top"}
+        )
+        self._date = book.add_format({"num_format": "dd/mm/yyyy" if lang == "es" else "yyyy-mm-dd"})
+        self._text = book.add_format({"text_wrap": True, "valign": "top"})
+
+    def add(self, name: str, table: Table) -> None:
+        sheet = self._book.add_worksheet(name)
+        for place, column in enumerate(table.columns):
+            heading = localise(column.heading, self._lang)
+            sheet.write_string(0, place, heading, self._heading)
+            style = self._book.add_format({"num_format": _excel_format(column.format)})
+            widest = max(12, min(len(heading), 22))
+            for row, cells in enumerate(table.rows, 1):
+                widest = max(widest, self._write(sheet, row, place, cells[place], style))
+            sheet.set_column(place, place, min(widest + 2, 100))
+        sheet.freeze_panes(1, 0)
+        sheet.autofilter(0, 0, len(table.rows), len(table.columns) - 1)
+
+    def _write(self, sheet: Any, row: int, place: int, cell: object, style: Any) -> int:
+        """Write one cell, and return the width that it needs."""
+        if isinstance(cell, float | int | Real):
+            if math.isfinite(cell):
+                sheet.write_number(row, place, cell, style)
+                return 18 if abs(float(cell)) >= 1e8 else 0
+        elif isinstance(cell, date) and cell.year > 1900:  # Excel has no earlier dates
+            sheet.write_datetime(row, place, cell, self._date)
+        elif cell is not None:
+            # Never `write`, which would turn a user's "=..." into a formula.
+            text = localise(cell, self._lang)
+            sheet.write_string(row, place, text, self._text)
+            return len(text)
+        return 0
+
+
+def _excel_format(spec: str) -> str:
+    match = re.fullmatch(r"\+?(,?)(?:\.(\d+)([f%e])|d)?", spec)
+    if not spec or not match:
+        return "General"
+    decimals = "." + "0" * int(match[2]) if int(match[2] or 0) else ""
+    return ("#,##0" if match[1] else "0") + decimals + {"%": "%", "e": "E+00"}.get(match[3], "")

@@ -1,0 +1,65 @@
+"""Everything that a study found. Reports and files are made from these, and compute nothing."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import polars as pl
+
+from experience.exposure.cells import Cells
+from experience.ingest.understanding import Understanding
+from experience.lag.window import Period
+from experience.language import Message
+from experience.settings import Settings
+
+if TYPE_CHECKING:  # `expose` must not load SciPy
+    from experience.analysis.comparison import Comparison, ValuesAt65
+    from experience.graduation.graduate import Graduation
+
+
+@dataclass(frozen=True)
+class RecordCounts:
+    """read = used + outside_window + duplicates + rejected (counting rule 9)."""
+
+    read: int
+    used: int
+    outside_window: int
+    duplicates: int
+    rejected: int
+
+
+@dataclass(frozen=True, eq=False)
+class Extract:
+    """What came of reading the records."""
+
+    understanding: Understanding
+    counts: RecordCounts
+    reasons: dict[str, int]
+    not_records: int
+    rejected: pl.DataFrame
+    period: Period
+
+
+@dataclass(frozen=True, eq=False)
+class Counted:
+    """Cells, with how they came about. `extract` is None where the input was already grouped."""
+
+    name: str
+    checksum: str | None
+    settings: Settings
+    cells: Cells
+    extract: Extract | None
+    notes: tuple[Message, ...]
+    warnings: tuple[Message, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """A whole study. `cells` are those of the ages that were fitted and compared."""
+
+    counted: Counted
+    cells: Cells
+    graduations: "dict[str, Graduation]"
+    values: "dict[str, ValuesAt65]"
+    comparisons: "tuple[Comparison, ...]"
+    closest: "dict[str, Comparison]"
+    warnings: tuple[Message, ...]

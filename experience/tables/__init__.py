@@ -1,0 +1,1 @@
+"""Life tables: the type, the library of published ones, and their files."""

@@ -1,0 +1,136 @@
+"""The one type for every table of mortality by age."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Literal
+
+import numpy as np
+import polars as pl
+from numpy.typing import ArrayLike
+
+from experience.arrays import Floats, floats, frozen
+from experience.errors import InputError
+
+Conversion = Literal["constant-force", "uniform-deaths"]
+
+RADIX = 100_000
+
+
+def q_from_m(m: ArrayLike, conversion: Conversion = "constant-force") -> Floats:
+    """Counting rule 11."""
+    m = floats(m)
+    return -np.expm1(-m) if conversion == "constant-force" else np.minimum(2 * m / (2 + m), 1.0)
+
+
+@dataclass(frozen=True, eq=False)
+class LifeTable:
+    """One-year death probabilities `qx` for consecutive ages from `first_age`. Immutable.
+
+    >>> table = LifeTable("Toy", 98, [0.4, 0.5, 1.0])
+    >>> round(table.life_expectancy(98), 2)
+    1.4
+    """
+
+    name: str
+    first_age: int
+    qx: Floats
+    _: KW_ONLY
+    source: str = ""
+    sex: Literal["male", "female", "all"] | None = None
+    # As the table states it; None where it does not.
+    age_basis: Literal["last", "nearest"] | None = None
+    # The date, as a decimal year, at which the rates hold.
+    base_year: float | None = None
+    # The central rates from which `qx` was made, if it was.
+    mx: Floats | None = None
+    # For each age, how its rate was reached: fitted, blended, extrapolated...
+    origins: tuple[str, ...] | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "qx", frozen(self.qx))
+        if self.mx is not None:
+            object.__setattr__(self, "mx", frozen(self.mx))
+        if self.qx.ndim != 1 or not len(self.qx):
+            raise InputError(f"Table {self.name!r} needs one rate for each age, and has none.")
+        wrong = np.flatnonzero(~((self.qx >= 0) & (self.qx <= 1)))
+        if len(wrong):
+            raise InputError(
+                f"Table {self.name!r} has q = {self.qx[wrong[0]]:g} at age "
+                f"{self.first_age + wrong[0]}. Give probabilities from 0 to 1, not per thousand."
+            )
+
+    @property
+    def last_age(self) -> int:
+        return self.first_age + len(self.qx) - 1
+
+    @property
+    def ages(self) -> np.ndarray:
+        return np.arange(self.first_age, self.last_age + 1)
+
+    @property
+    def is_closed(self) -> bool:
+        """Whether it ends in q = 1, as values over a whole life need."""
+        return bool(self.qx[-1] == 1)
+
+    @property
+    def lx(self) -> Floats:
+        """Survivors at each age, of 100,000 at the first."""
+        return RADIX * self.survival(self.first_age)[:-1]
+
+    def q(self, age: int) -> float:
+        return float(self.qx[self._place(age)])
+
+    def force(self, ages: ArrayLike) -> Floats:
+        """The force of mortality over each year of age; NaN where there is no rate, or q = 1."""
+        places = np.asarray(ages, dtype=np.int64) - self.first_age
+        inside = (places >= 0) & (places < len(self.qx))
+        q = np.where(inside, self.qx[np.clip(places, 0, len(self.qx) - 1)], np.nan)
+        return -np.log1p(-np.where(q < 1, q, np.nan))
+
+    def central_rates(self, ages: ArrayLike, widths: ArrayLike) -> Floats:
+        """Deaths over mean lives in each band of the table; for a single age, the force."""
+        rates = self.force(ages)
+        for place, (age, width) in enumerate(np.broadcast(ages, widths)):
+            if width > 1:
+                forces = self.force(np.arange(age, age + width))
+                lives = np.exp(-np.append(0.0, forces.cumsum()))
+                rates[place] = (1 - lives[-1]) / np.sum((lives[:-1] + lives[1:]) / 2)
+        return rates
+
+    def survival(self, age: int) -> Floats:
+        """ₜpₓ for t = 0, 1, … to the year after the table's last age."""
+        return np.append(1.0, np.cumprod(1 - self.qx[self._place(age) :]))
+
+    def life_expectancy(self, age: int) -> float:
+        """The complete expectation of life, ½ + Σ ₜpₓ."""
+        self.require_closed()
+        return float(self.survival(age).sum() - 0.5)
+
+    def require_closed(self) -> None:
+        if not self.is_closed:
+            raise InputError(
+                f"Table {self.name!r} is not closed: it ends at age {self.last_age} with "
+                f"q = {self.qx[-1]:g}. Extend it until q = 1."
+            )
+
+    def to_frame(self) -> pl.DataFrame:
+        """The columns `age, qx, mx, lx, ex, source`. `ex` is null if the table is not closed."""
+        ages = self.ages
+        closed = self.is_closed
+        return pl.DataFrame(
+            {
+                "age": ages,
+                "qx": self.qx,
+                "mx": self.force(ages) if self.mx is None else self.mx,
+                "lx": self.lx,
+                "ex": [self.life_expectancy(age) if closed else np.nan for age in ages],
+                "source": self.origins or ["published"] * len(ages),
+            }
+        ).fill_nan(None)
+
+    def _place(self, age: int) -> int:
+        if age != int(age) or not self.first_age <= age <= self.last_age:
+            raise InputError(
+                f"Table {self.name!r} has whole ages from {self.first_age} to {self.last_age}, "
+                f"and not {age}. Choose an age within it, or extend it."
+            )
+        return int(age) - self.first_age

@@ -1,0 +1,7 @@
+{# Delimited text, every cell as text. Nothing is sniffed: the layout has been worked out. #}
+read_csv(
+    {{ path | literal }},
+    columns = { {% for place in range(width) %}c{{ place }}: 'VARCHAR'{{ ', ' if not loop.last }}{% endfor %} },
+    delim = {{ delimiter | literal }}, quote = '"', escape = '"', header = {{ skip == 1 }},
+    auto_detect = false, strict_mode = true, hive_partitioning = false, compression = 'none'
+)

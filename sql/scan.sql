@@ -1,0 +1,219 @@
+-- Reads each row of the extract into typed values and gives it a verdict (counting rule 8).
+-- Sex: 0 all, 1 male, 2 female. Status: 0 active, 1 death, 2 withdrawal.
+-- `plain` casts ISO dates and bare numbers as they stand. Otherwise each date is looked up in a
+-- table of the column's distinct values, which Python has read.
+{% from 'macros.sql' import without %}
+{% set roles = fields.roles %}
+{% set exits = ['exit_date', 'death_date', 'withdrawal_date'] | select('in', roles) | list %}
+{% set reports = ['report_date', 'entry_report_date'] | select('in', roles) | list %}
+{% set dates = ['birth_date', 'entry_date'] + exits + reports %}
+
+{% macro key(role) -%}
+CASE WHEN length(trim({{ fields.text(role) }})) > 4 OR lower(trim({{ fields.text(role) }})) NOT IN ('', '.', '-', 'na', 'n/a', 'nan', 'null', 'none')
+     THEN trim({{ fields.text(role) }}) END
+{%- endmacro %}
+
+{% macro decode(role) -%}
+{% set text = fields.text(role) %}
+CAST(CASE
+{% for value, meaning in reading.codes[role].meanings.items() %}
+    WHEN {{ text }} {{ 'IS NULL' if value is none else '= ' ~ value | literal }} THEN {{ numbering[role].index(meaning) }}
+{% else %}
+    WHEN FALSE THEN 0
+{% endfor %}
+END AS TINYINT)
+{%- endmacro %}
+
+{% macro number(role) -%}
+{% set text, mark = fields.text(role), reading.decimals.get(role) %}
+{% if fields.is_number(role) %}
+CAST({{ fields.column(roles[role]) }} AS DOUBLE)
+{% elif plain %}
+{# Whole numbers in the first rows say nothing of a 1.234 further down. #}
+CASE WHEN {{ 'TRUE' if mark else 'NOT contains(' ~ text ~ ", '.')" }} THEN TRY_CAST({{ text }} AS DOUBLE) END
+{% else %}
+CASE WHEN regexp_matches({{ text }}, {{ number_pattern(mark or 'point') | literal }}) THEN
+    TRY_CAST(trim(replace(regexp_replace({{ text }}, {{ not_digits[mark or 'point'] | literal }}, '', 'g'), ',', '.'), '-+−') AS DOUBLE)
+    * CASE WHEN regexp_matches({{ text }}, {{ negative | literal }}) THEN -1 ELSE 1 END
+END
+{% endif %}
+{%- endmacro %}
+
+{# A two-digit year takes the latest century that puts it on or before `limit`. #}
+{% macro in_century(role, limit) -%}
+{% if role in short_years %}
+CASE WHEN NOT {{ role }}_short THEN {{ role }}_read
+{% for back in (0, 100) %}
+     WHEN {{ role }}_read - INTERVAL {{ back }} YEAR <= {{ limit }} THEN CAST({{ role }}_read - INTERVAL {{ back }} YEAR AS DATE)
+{% endfor %}
+     ELSE CAST({{ role }}_read - INTERVAL 200 YEAR AS DATE) END
+{% else %}
+{{ role }}_read
+{% endif %}
+{%- endmacro %}
+
+WITH typed AS (
+    SELECT
+        source.*,
+{% if not plain and numbers_rows %}
+        source.rowid AS row_id,
+{% endif %}
+{% for role in dates %}
+  {% if fields.is_date(role) %}
+        CAST({{ fields.column(roles[role]) }} AS DATE) AS {{ role }}_read,
+  {% elif plain %}
+        TRY_CAST({{ fields.text(role) }} AS DATE) AS {{ role }}_read,
+  {% else %}
+        {{ role }}_lookup.day AS {{ role }}_read,
+        {{ role }}_lookup.short_year AS {{ role }}_short,
+        {{ role }}_lookup.unreadable AS {{ role }}_unreadable,
+  {% endif %}
+{% endfor %}
+{% if 'amount' in roles %}
+        {{ number('amount') }} AS amount_read,
+{% endif %}
+        {{ decode('sex') if 'sex' in roles else 'CAST(0 AS TINYINT)' }} AS sex,
+        {{ decode('status') if 'status' in roles else 'NULL' }} AS status_read
+    FROM {{ table }} AS source
+{% for role in fields.text_dates if not plain %}
+    LEFT JOIN {{ role }}_lookup ON {{ role }}_lookup.text = {{ without(fields.text(role), time_of_day) }}
+{% endfor %}
+),
+
+entered AS (
+    SELECT
+        *,
+{% for role in dates %}
+        coalesce(
+  {% if fields.is_date(role) %}
+            FALSE
+  {% elif plain %}
+            {{ fields.text(role) }} IS NOT NULL
+            AND ({{ role }}_read IS NULL OR {{ role }}_read < {{ earliest | literal }})
+    {% if blank_dates[role] %}
+            AND {{ fields.text(role) }} NOT IN ({{ blank_dates[role] | literal }})
+    {% endif %}
+  {% else %}
+            {{ role }}_unreadable
+  {% endif %}
+        , FALSE) AS {{ role }}_bad,
+{% endfor %}
+        -- A few entries are dated ahead of the extract; none is dated 90 years before it.
+        {{ in_century('entry_date', today | literal ~ ' + INTERVAL 10 YEAR') }} AS entry_placed
+    FROM typed
+),
+
+dated AS (
+    SELECT
+        *,
+        CASE WHEN birth_date_read BETWEEN {{ earliest | literal }} AND DATE '9000-01-01'
+             THEN {{ in_century('birth_date', 'entry_placed') }} END AS birth_date,
+{% for role in exits + reports %}
+        -- Systems write "no date" as the last day that they can hold, or as their day zero.
+        CASE WHEN {{ role }}_read >= DATE '9999-01-01' OR {{ role }}_read < {{ earliest | literal }} THEN NULL
+             WHEN {{ role }}_read <= DATE '1900-01-01' AND {{ role }}_read < entry_placed
+              AND {{ role }}_read IN (DATE '1753-01-01', DATE '1899-12-30', DATE '1899-12-31', DATE '1900-01-01') THEN NULL
+             ELSE {{ in_century(role, 'entry_placed + INTERVAL 90 YEAR') }} END AS {{ role }}_given,
+{% endfor %}
+        CASE WHEN entry_placed BETWEEN {{ earliest | literal }} AND DATE '9000-01-01' THEN entry_placed END AS entry_date
+    FROM entered
+),
+
+{% set no_date = 'CAST(NULL AS DATE)' %}
+{% set died = 'death_date_given' if 'death_date' in roles else no_date %}
+{% set withdrew = 'withdrawal_date_given' if 'withdrawal_date' in roles else no_date %}
+{% set left = 'exit_date_given' if 'exit_date' in roles else no_date %}
+with_status AS (
+    SELECT
+        *,
+{% if 'status' not in roles %}
+        -- With no status, the first exit ends the record, and a death wins a tie.
+        CAST(CASE WHEN {{ died }} <= coalesce({{ withdrew }}, {{ died }}) AND {{ died }} <= coalesce({{ left }}, {{ died }}) THEN 1
+                  WHEN {{ withdrew }} <= coalesce({{ left }}, {{ withdrew }}) THEN 2
+                  ELSE 0 END AS TINYINT) AS status
+{% elif blank_status_is_active %}
+        CASE WHEN status_read IS NULL AND coalesce({{ died }}, {{ withdrew }}, {{ left }}) IS NULL
+              AND lower(trim(coalesce({{ fields.text('status') }}, ''))) IN ({{ blanks | literal }})
+             THEN CAST(0 AS TINYINT) ELSE status_read END AS status
+{% else %}
+        status_read AS status
+{% endif %}
+    FROM dated
+),
+
+with_exit AS (
+    SELECT
+        *,
+{% if exits == ['exit_date'] %}
+        exit_date_given AS exit_date
+{% else %}
+        CASE status WHEN 1 THEN coalesce({{ died }}, {{ left }})
+                    WHEN 2 THEN coalesce({{ withdrew }}, {{ left }})
+                    ELSE coalesce({{ left }}, {{ withdrew }}) END AS exit_date
+{% endif %}
+    FROM with_status
+),
+
+{% set as_typed %}
+concat_ws({{ separator | literal }}{% for header in fields.shown %}, coalesce({{ fields.text_of(header) }}, ''){% endfor %})
+{% endset %}
+judged AS (
+    SELECT
+        *,
+        CAST(CASE
+            WHEN birth_date IS NULL THEN CASE
+                WHEN entry_date IS NULL AND (
+                    regexp_matches(lower({{ as_typed }}), {{ empty_row | literal }})
+                    OR regexp_matches(lower({{ as_typed }}), {{ footer_row | literal }})
+                    OR trim({{ fields.text('birth_date') }}) = {{ roles['birth_date'] | literal }}
+                ) THEN {{ reason.not_a_record }}
+                WHEN birth_date_bad THEN {{ reason.unreadable_birth_date }}
+                ELSE {{ reason.missing_birth_date }} END
+            WHEN entry_date_bad THEN {{ reason.unreadable_entry_date }}
+            WHEN entry_date IS NULL THEN {{ reason.missing_entry_date }}
+            WHEN sex IS NULL THEN {{ reason.unknown_sex }}
+            WHEN status IS NULL THEN {{ reason.unknown_status }}
+            WHEN {{ exits | join('_bad OR ') }}_bad THEN {{ reason.unreadable_exit_date }}
+            WHEN entry_date < birth_date THEN {{ reason.entry_before_birth }}
+            WHEN exit_date < entry_date THEN {{ reason.exit_before_entry }}
+            WHEN exit_date IS NULL AND status = 1 THEN {{ reason.death_without_date }}
+            WHEN exit_date IS NULL AND status = 2 THEN {{ reason.withdrawal_without_date }}
+{% if 'status' in roles and 'death_date' in roles %}
+            WHEN status <> 1 AND {{ died }} <= coalesce(exit_date, {{ died }}) THEN {{ reason.active_with_death_date }}
+{% endif %}
+            ELSE 0
+        END AS TINYINT) AS reason,
+{% if 'amount' in roles and not fields.is_number('amount') %}
+        CASE WHEN amount_read IS NULL AND {{ fields.text('amount') }} IS NOT NULL
+             THEN lower(trim({{ fields.text('amount') }})) NOT IN ({{ blanks | literal }}) ELSE FALSE END AS number_unread,
+{% else %}
+        FALSE AS number_unread,
+{% endif %}
+        {% for role in reports %}{{ role }}_bad OR {% endfor %}FALSE AS report_unread
+    FROM with_exit
+)
+
+SELECT
+{% if not plain or not numbers_rows %}
+    row_id,
+{% endif %}
+    part, reason, sex, birth_date, entry_date, exit_date, status,
+{% for role in ['id', 'person'] if role in roles %}
+    -- Half the memory of the text. Rows count as repeats only if all their values agree too.
+    CASE WHEN {{ key(role) }} IS NOT NULL THEN hash(trim({{ fields.text(role) }})) END AS {{ role }}_key,
+  {% if keep_ids %}
+    {{ key(role) }} AS {{ role }}_text,
+  {% endif %}
+{% endfor %}
+{% for role in reports %}
+    {{ role }}_given AS {{ role }},
+{% endfor %}
+{% if 'amount' in roles %}
+    CASE WHEN abs(amount_read) < 1e100 THEN amount_read END AS amount,
+{% endif %}
+{% for header in fields.segments %}
+    coalesce(nullif(trim({{ fields.text_of(header) }}), ''), '(blank)') AS segment_{{ loop.index0 }},
+{% endfor %}
+    number_unread, report_unread,
+    CASE WHEN reason > 0 OR number_unread OR report_unread THEN {{ as_typed }} END AS as_typed
+FROM judged

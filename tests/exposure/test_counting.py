@@ -1,0 +1,97 @@
+import random
+from datetime import date
+
+import polars as pl
+import pytest
+from scipy.stats import chi2
+
+import experience as xp
+from tests.support import (
+    CASES,
+    DAY,
+    HEADER,
+    WINDOW,
+    assert_cells,
+    assert_counted,
+    count_day_by_day,
+    lives_frame,
+    random_lives,
+)
+
+
+def test_edge_cases_give_their_cells():
+    found = xp.expose(CASES / "edges.csv", **WINDOW)
+    assert_cells(found.cells.observed(), CASES / "edges.cells.csv")
+    assert (found.records.used, found.records.outside_window) == (16, 4)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_engine_equals_a_count_day_by_day(seed, tmp_path):
+    draw = random.Random(seed)
+    around = draw.choice([1900, 2000, 2012])
+    start = date(around - 3, 1, 1) + draw.choice([0, draw.randint(0, 1200)]) * DAY
+    end = start + draw.randint(0, 2900) * DAY
+    by = [(), ("product",), ("product", "duration")][seed % 3]
+    covered = seed % 4 == 3
+    lives = random_lives(seed, 90, around)
+    path = tmp_path / "lives"
+    (lives_frame(lives).write_parquet if seed % 2 else lives_frame(lives).write_csv)(path)
+
+    found = xp.expose(path, start=start, end=end, by=by, exit_day_covered=covered)
+
+    assert_counted(found.cells.observed(), count_day_by_day(lives, start, end, by, covered), by)
+
+
+@pytest.mark.parametrize(
+    ("born", "ending", "days"),
+    [
+        ("1945-05-10", ",active", [365, 366, 365, 236]),
+        ("1945-07-03", "2012-10-21,withdrawal", [365, 366, 110]),
+        ("1944-02-12", ",active", [42, 365, 365, 366, 323]),
+        ("1944-10-30", "2013-12-27,death", [302, 365, 366, 365, 59]),
+        ("1944-07-05", "2010-03-17,death", [76]),
+    ],
+)
+def test_society_of_actuaries_example(born, ending, days, write):
+    entry = f"{int(born[:4]) + 65}{born[4:]}"
+    path = write(f"{HEADER}1,male,{born},{entry},{ending}\n")
+    by_age = xp.expose(path, start="2010-01-01", end="2013-12-31").cells.sums(["age"])
+    assert by_age.select("age", "days").rows() == list(enumerate(days, 65))
+
+
+def test_a_whole_year_of_age_is_exactly_one(write):
+    path = write(f"{HEADER}1,male,1944-02-29,2000-01-01,,active\n")
+    by_age = xp.expose(path, **WINDOW).cells.sums(["age"])
+    assert by_age["exposure"][1:-1].to_list() == pytest.approx([1] * 10, abs=1e-15)
+
+
+def test_rates_have_exact_poisson_intervals():
+    cells = xp.expose(CASES / "extracts" / "clean.csv", **WINDOW).cells
+    expected = pl.read_csv(CASES / "extracts" / "expected.cells.csv")
+    rates = cells.rates(by=["sex"], band=5)
+    assert 0 in rates["deaths"]
+    for row in rates.iter_rows(named=True):
+        band = expected.filter(pl.col("sex") == row["sex"], pl.col("age") // 5 == row["age"] // 5)
+        deaths, years = band["deaths"].sum(), band["exposure"].sum()
+        low = chi2.ppf(0.025, 2 * deaths) / 2 if deaths else 0
+        high = chi2.ppf(0.975, 2 * deaths + 2) / 2
+        found = (row["rate"], row["rate_low"], row["rate_high"])
+        assert found == pytest.approx((deaths / years, low / years, high / years))
+
+
+def test_an_unknown_split_is_refused():
+    with pytest.raises(xp.InputError, match="not split by 'region'"):
+        xp.expose(CASES / "edges.csv", **WINDOW).cells.rates(by=["region"])
+
+
+def test_french_extract_matches_every_cell(reference_data):
+    found = xp.study(
+        reference_data / "french_insurer.csv.gz",
+        start="2002-01-01",
+        end="2007-12-31",
+        codes={"active": "other"},
+    )
+    assert_cells(found.cells.observed(), reference_data / "french_insurer.cells.csv")
+    records = found.records
+    assert (records.read, records.duplicates, records.rejected) == (1_048_575, 5_703, 4)
+    assert found.summary()["totals"]["deaths"] == 8_333

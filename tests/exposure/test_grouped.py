@@ -1,0 +1,44 @@
+import pytest
+
+import experience as xp
+
+COUNTS = "age,deaths,exposure\n60,10,1000\n61,12,1000\n62,15,1000\n"
+
+
+def test_a_studys_cells_give_its_fit_again(sample_output, tmp_path):
+    plain = xp.study(sample_output / "study.toml", completion=False, method="gompertz")
+    again = xp.graduate(sample_output / "cells.csv", method="gompertz")
+    assert again.tables["male"].qx == pytest.approx(plain.tables["male"].qx)
+
+
+def test_spanish_file_with_a_title_and_a_total(write):
+    text = (
+        "Experiencia;;;\nEdad;Sexo;Muertes;Exposición\n60 a 64;H;10;1.000,5\n65-69;H;20;900\n"
+        "70-74;H;31;800\n75+;H;9;100\nTotal;;70;2.800,5\n"
+    )
+    found = xp.graduate(write(text.encode("cp1252")))
+    assert found.cells.observed().rows() == [
+        ("male", "60-64", 1000.5, 10),
+        ("male", "65-69", 900, 20),
+        ("male", "70-74", 800, 31),
+    ]
+    assert any("75+" in warning for warning in found.warnings)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("age,deaths\n60,1\n", "deaths and exposure, or rate"),
+        (COUNTS + "63,-1,1000\n", "'-1' in row 5: it cannot be negative"),
+        (COUNTS + "63,2,0\n", "needs exposure"),
+        (COUNTS + "63,two,10\n", "'two' in row 5"),
+        (COUNTS + "63,,10\n", "give a number"),
+        (COUNTS + "63,1\n", "Row 5"),
+        (COUNTS + "60-64,1,10\n", "overlaps"),
+        ("age,rate\n60,14.4\n61,15\n", "per thousand"),
+        ("age,deaths,exposure\n60,0,10\n61,0,10\n", "needs deaths at 2 or more ages"),
+    ],
+)
+def test_bad_grouped_data_is_refused(text, message, write):
+    with pytest.raises(xp.InputError, match=message):
+        xp.graduate(write(text))

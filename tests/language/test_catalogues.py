@@ -1,0 +1,53 @@
+import re
+from datetime import date
+from string import Formatter
+
+import pytest
+
+from experience.language import catalogue, localise, say
+from tests.support import ROOT
+
+PACKAGE = ROOT / "experience"
+ENTRIES = {
+    f"{path.stem}.{name}": entry
+    for path in sorted((PACKAGE / "language").glob("*.toml"))
+    for name, entry in catalogue(path.stem).items()
+}
+SOURCE = "\n".join(path.read_text(encoding="utf-8") for path in PACKAGE.rglob("*.py"))
+ENGLISH = re.compile(r"(?<![-\w])(the|and|of|with|is|are|from|deaths|year|table)(?![-\w.])", re.I)
+
+
+def fields(template):
+    """Each value's name and number format. The choice of singular or plural may differ."""
+    parts = Formatter().parse(template)
+    return {(name, spec) for _, name, spec, _ in parts if name and "/" not in spec}
+
+
+def test_every_message_is_translated():
+    for key, entry in ENTRIES.items():
+        assert entry.keys() == {"en", "es"}, key
+        assert fields(entry["en"]) == fields(entry["es"]), key
+        prose = re.sub(r"\{.*?\}|`.*?`", "", entry["es"])
+        assert not ENGLISH.search(prose), key
+        assert entry["es"] != entry["en"] or len(re.findall(r"[a-z]{4,}", prose)) < 2, key
+
+
+def test_every_message_in_the_source_exists():
+    named = set(re.findall(r'\bsay\(\s*"([^"]+)"', SOURCE))
+    named |= {f"labels.{n}" for n in re.findall(r'(?<![\w.])(?:label|column)\(\s*"(\w+)"', SOURCE)}
+    assert len(named) > 100
+    assert named - ENTRIES.keys() == set()
+
+
+@pytest.mark.parametrize(
+    ("value", "spec", "english", "spanish"),
+    [
+        (-1234.5, ",.2f", "−1,234.50", "−1.234,50"),
+        (-0.00001, ".1%", "0.0%", "0,0%"),
+        (date(2003, 12, 31), "", "2003-12-31", "31/12/2003"),
+        (float("nan"), ".1f", "–", "–"),
+        ([say("words.male"), "1.5"], "", "men, 1.5", "hombres, 1.5"),
+    ],
+)
+def test_values_take_each_languages_form(value, spec, english, spanish):
+    assert (localise(value, "en", spec), localise(value, "es", spec)) == (english, spanish)

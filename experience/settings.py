@@ -11,6 +11,7 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 import tomli_w
 from pydantic import (
+    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
@@ -76,8 +77,8 @@ def _as_range(value: object) -> object:
     return value
 
 
-def _as_fraction(value: object) -> object:
-    if isinstance(value, int | float) and value >= 1:
+def _as_fraction(value: float) -> float:
+    if value >= 1:
         raise ValueError(f"write it as a fraction: {value / 100:g} for {value:g}%")
     return value
 
@@ -85,7 +86,7 @@ def _as_fraction(value: object) -> object:
 Texts = Annotated[tuple[str, ...], BeforeValidator(_as_texts)]
 Day = Annotated[date, BeforeValidator(_as_date)]
 Range = Annotated[tuple[int, int], BeforeValidator(_as_range)]
-Fraction = Annotated[float, BeforeValidator(_as_fraction)]
+Fraction = Annotated[float, AfterValidator(_as_fraction)]
 
 
 class Settings(BaseModel):

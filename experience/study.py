@@ -8,7 +8,7 @@ from typing import Any
 
 import polars as pl
 
-from experience.analysis.comparison import Comparison, compare, values_at_65
+from experience.analysis.comparison import Comparison, ValuesAt65, compare, values_at_65
 from experience.errors import InputError
 from experience.exposure.cells import Cells
 from experience.exposure.grouped import read_grouped
@@ -27,6 +27,8 @@ from experience.tables.references import Reference, load_reference
 
 # Lives still in force beyond this age are nearly always deaths that were never reported.
 OLDEST_CREDIBLE_AGE = 109
+# Years of life expectancy at 65. Real populations lie within this of a usual table.
+_CREDIBLE_GAP = 7
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -120,6 +122,7 @@ def _analyse(counted: Counted, references: list[Reference]) -> Results:
             " ".join(map(str, failures)) + " `experience expose` gives the cells alone."
         )
     values = {sex: values_at_65(g.table, settings.interest) for sex, g in graduations.items()}
+    warnings += _implausible_tables(values, comparisons)
     return Results(
         counted=counted,
         cells=cells,
@@ -163,6 +166,18 @@ def _coverage_warnings(found: Comparison | None, name: str, cells: Cells) -> lis
     if deaths > 0.01 * totals["deaths"] or years > 0.01 * totals["exposure"]:
         return [say("study.partly_covered", table=name, lives=lives, deaths=deaths, years=years)]
     return []
+
+
+def _implausible_tables(
+    values: dict[str, ValuesAt65 | None], comparisons: list[Comparison]
+) -> list[Message]:
+    warnings = []
+    for sex, own in values.items():
+        others = [c.values.life_expectancy for c in comparisons if c.sex == sex and c.values]
+        if own and others and min(abs(own.life_expectancy - e) for e in others) > _CREDIBLE_GAP:
+            lives = say(f"words.{sex}")
+            warnings.append(say("study.implausible", lives=lives, years=own.life_expectancy))
+    return warnings
 
 
 def _closest(comparisons: Iterable[Comparison]) -> dict[str, Comparison]:

@@ -74,4 +74,7 @@ def count_cells(
         *keys[1:],
         *(pl.col(column).fill_null(0) for column in SUMS if column in frame.columns),
     )
+    # Threads add fractions in no fixed order. Without the last digits, a rerun gives the same file.
+    inexact = ["^amount_.*$", "deaths_completed", *(["exposure_completed"] if late_entries else [])]
+    frame = frame.with_columns(pl.col(name).round_sig_figs(12) for name in inexact)
     return Cells(frame.sort(keys).rename(names), tuple(splits), "nearest" if nearest else "last")

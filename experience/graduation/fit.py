@@ -11,6 +11,7 @@ from experience.graduation.data import AgeData
 from experience.language import Message
 
 Z_95 = 1.959963984540054
+_FEWEST_EXPECTED = 5
 
 
 class FitFailure(Exception):
@@ -52,12 +53,14 @@ class Fit:
 
     @property
     def residuals(self) -> Floats:
-        """Standardised deviations: actual less expected deaths, over their standard deviation."""
-        return (self.data.deaths - self.expected) / np.sqrt(self.expected * self.data.gross_up)
+        """Standardised deviations of the pooled age groups."""
+        _, deaths, expected = self.pooled()
+        return (deaths - expected) / np.sqrt(expected * self.data.gross_up)
 
     @property
     def residual_degrees(self) -> float:
-        return len(self.fitted) - self.degrees_of_freedom
+        groups = self.fitted if self.data.rates_only else self.residuals
+        return len(groups) - self.degrees_of_freedom
 
     @property
     def deviance(self) -> float | None:
@@ -72,6 +75,22 @@ class Fit:
     @property
     def chi_square(self) -> float | None:
         return self._with_counts(np.sum(self.residuals**2))
+
+    def pooled(self) -> tuple[Integers, Floats, Floats]:
+        """First ages, deaths and expected deaths of groups merged until each expects five deaths.
+
+        One death where a hundredth was expected would otherwise fail any test on its own.
+        """
+        starts, running = [0], 0.0
+        for place, expected in enumerate(self.expected[:-1], 1):
+            running += expected
+            if running >= _FEWEST_EXPECTED and self.expected[place:].sum() >= _FEWEST_EXPECTED:
+                starts.append(place)
+                running = 0.0
+        deaths, expected = (
+            np.add.reduceat(sums, starts) for sums in (self.data.deaths, self.expected)
+        )
+        return self.data.ages[starts], deaths, expected
 
     @property
     def chi_square_p(self) -> float | None:

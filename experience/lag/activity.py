@@ -11,6 +11,8 @@ from experience.arrays import Floats
 
 _BASELINE_MONTHS = 36
 _LONGEST_FALL_MONTHS = 60
+_FIRST_FALL_MONTHS = 24
+_FURTHER_FALL_MONTHS = 12
 # Seasons move deaths by about a tenth, so a fall must be deeper than that, and beyond chance.
 _FALLEN_TO = 0.85
 _UNRECORDED_BELOW = 0.3
@@ -76,9 +78,10 @@ def find_fall(months: pl.DataFrame) -> Break | None:
     deaths, exposure = _running_totals(months)
     stop = months.height
     while True:
-        cuts = np.arange(max(6, stop - _LONGEST_FALL_MONTHS), stop)
+        # A further fall counts only if it runs straight into the one already found.
+        reach = _FIRST_FALL_MONTHS if stop == months.height else _FURTHER_FALL_MONTHS
+        cuts = np.arange(max(6, stop - reach), stop)
         cut = _sharpest(deaths, exposure, cuts, stop, cuts - _BASELINE_MONTHS, _FALLEN_TO)
-        # A second fall counts only if it runs straight into the first.
         if cut is None or months.height - cut > _LONGEST_FALL_MONTHS:
             break
         stop = cut
@@ -112,6 +115,15 @@ def _ratio(deaths: Floats, exposure: Floats, cut: int, stop: int, start: int) ->
     return rate(cut, stop) / rate(start, cut)
 
 
+def _lumpiness(running_deaths: Floats) -> float:
+    """How much more than Poisson the deaths vary from month to month, as batches do."""
+    monthly = np.diff(running_deaths)
+    pairs = monthly[1:] + monthly[:-1]
+    steps = np.diff(monthly)[pairs > 0] ** 2 / pairs[pairs > 0]
+    # The step that is looked for must not count as noise.
+    return max(1.0, float(np.sort(steps)[:-2].mean())) if len(steps) > 2 else 1.0
+
+
 def _sharpest(
     deaths: Floats,
     exposure: Floats,
@@ -130,5 +142,7 @@ def _sharpest(
             np.where(seen > 0, seen * np.log(seen / (pooled * time)), 0.0)
             for seen, time in ((before, base), (after, span))
         )
-        dropped = (after / span < below * before / base) & (deviance > _SURE**2)
+        dropped = (after / span < below * before / base) & (
+            deviance > _SURE**2 * _lumpiness(deaths)
+        )
     return int(cuts[np.argmax(np.where(dropped, deviance, 0))]) if dropped.any() else None

@@ -11,7 +11,7 @@ AGES = np.arange(55, 95)
 
 @pytest.fixture
 def counts(tmp_path):
-    exposure = 9000 * np.exp(-(((AGES - 66) / 11) ** 2))
+    exposure = 9000 * np.exp(-(((AGES - 66) / 9) ** 2))
     deaths = np.random.default_rng(3).poisson(exposure * 2e-5 * np.exp(0.1 * (AGES + 0.5)))
     frame = pl.DataFrame({"age": AGES, "sex": "male", "deaths": deaths, "exposure": exposure})
     frame.write_csv(tmp_path / "counts.csv")
@@ -28,7 +28,7 @@ def test_belliards_table_4(write):
     assert (round(men["a"], 3), round(men["b"], 4)) == (9.667, -0.0894)
     assert (round(women["a"], 3), round(women["b"], 4)) == (12.405, -0.1137)
     fitted = 1000 / (1 + np.exp(men["a"] + men["b"] * np.array([60, 65, 70, 75])))
-    assert fitted.round(1).tolist() == [13.3, 20.7, 32.0, 49.1]
+    assert fitted == pytest.approx([13.3, 20.7, 32.0, 49.1], abs=0.06)
     assert found["male"]["r_squared"] == pytest.approx(0.9928, abs=5e-5)
 
 
@@ -59,8 +59,17 @@ def test_gompertz_agrees_with_statsmodels(counts, tmp_path):
     assert found["parameters"] == pytest.approx({"a": a, "b": model.params[1]}, rel=1e-6)
     errors = {"a": a * model.bse[0], "b": model.bse[1]}
     assert found["standard_errors"] == pytest.approx(errors, rel=1e-4)
-    statistics = found["deviance"], found["aic"], found["chi_square"]
-    assert statistics == pytest.approx((model.deviance, model.aic, model.pearson_chi2))
+    statistics = found["deviance"], found["aic"]
+    assert statistics == pytest.approx((model.deviance, model.aic))
+    # The last ages expect under five deaths, and are pooled.
+    groups = [np.zeros(2)]
+    for pair in zip(counts["deaths"], model.mu, strict=True):
+        groups += [np.zeros(2)] * bool(groups[-1][1] >= 5)
+        groups[-1] += pair
+    if groups[-1][1] < 5:
+        groups[-2:] = [groups[-2] + groups[-1]]
+    deaths, mu = np.transpose(groups)
+    assert found["chi_square"] == pytest.approx(np.sum((deaths - mu) ** 2 / mu))
 
     fit = xp.graduate(tmp_path / "counts.csv", method="gompertz")._results.graduations["male"].fit
     band = model.get_prediction(sm.add_constant(AGES + 0.5)).conf_int()

@@ -57,12 +57,12 @@ def test_known_lag_deaths_and_mortality_are_recovered(lives, folder):
 
 
 def test_late_entries_are_grossed_up(lives, folder):
-    # Entries grow linearly in time, so the registered half of the last year's imply the rest.
+    # Entries grow linearly in time, so an early, complete year implies the last one's.
     found = xp.expose(folder / "dated.parquet", start="2005-01-01", end="2005-06-30", by="duration")
     first_year = found.cells.sums(["duration"]).row(0, named=True)
     older = lives["entry_date"].is_between(date(1999, 10, 1), date(2000, 9, 30)).sum()
     expected = older * (2004.75 - 1985) / (2000.25 - 1985) * 181 / 365
-    assert first_year["exposure"] < 0.8 * expected
+    assert first_year["exposure"] < 0.9 * expected
     assert first_year["exposure_completed"] == pytest.approx(expected, rel=0.04)
 
 

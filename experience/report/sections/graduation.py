@@ -30,7 +30,7 @@ def graduation_section(results: Results) -> Section:
         panels = [_residuals(sex, graduation) for sex, graduation in found.items()]
         caption = say("graduation.residuals_caption")
         blocks.append(Chart("residuals", say("graduation.residuals"), caption, panels))
-    blocks += [_candidates(found), _parameters(found)]
+    blocks += [_candidates(found, squares=settings.fit == "least-squares"), _parameters(found)]
     failures = [
         say("graduation.failed", lives=label(sex), method=say(f"methods.{method}"), why=why)
         for sex, graduation in found.items()
@@ -69,11 +69,11 @@ def _curve(sex: str, found: Graduation) -> Panel:
 
 
 def _residuals(sex: str, found: Graduation) -> Panel:
-    series = [Series(label("deviation"), found.fit.data.ages, found.fit.residuals, "bars")]
+    series = [Series(label("deviation"), found.fit.pooled()[0], found.fit.residuals, "bars")]
     return Panel(label(sex), label("age"), label("deviation"), series, levels=[-1.96, 0, 1.96])
 
 
-def _candidates(found: dict[str, Graduation]) -> Table:
+def _candidates(found: dict[str, Graduation], *, squares: bool) -> Table:
     return Table(
         say("graduation.candidates"),
         [
@@ -82,7 +82,7 @@ def _candidates(found: dict[str, Graduation]) -> Table:
             column("chosen"),
             *(column(name, ",.1f") for name in ("deviance", "aic", "chi_square", "degrees")),
             column("p_value", ".3f"),
-            column("r_squared", ".2%"),
+            *[column("r_squared", ".2%")] * squares,
         ],
         [
             (
@@ -90,7 +90,8 @@ def _candidates(found: dict[str, Graduation]) -> Table:
                 say(f"methods.{fit.method}"),
                 "✓" if fit is graduation.fit else "",
                 *(fit.deviance, fit.aic, fit.chi_square, fit.residual_degrees),
-                *(fit.chi_square_p, fit.r_squared),
+                fit.chi_square_p,
+                *[fit.r_squared] * squares,
             )
             for sex, graduation in found.items()
             for fit in graduation.candidates

@@ -1,6 +1,6 @@
 """The half of a study that reads the records: from an extract to its cells."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from os import PathLike
@@ -13,6 +13,7 @@ from experience.engine.duck import DuckEngine
 from experience.errors import InputError
 from experience.exposure.cells import Cells
 from experience.exposure.counting import count_cells, observe
+from experience.exposure.profiles import profile
 from experience.ingest.checksum import checksum
 from experience.ingest.columns import is_known_name
 from experience.ingest.containers import open_source
@@ -60,14 +61,14 @@ class Exposure:
 
     def summary(self) -> dict[str, Any]:
         """The content of summary.json."""
-        return summarise(self._counted)
+        return summarise(self._counted) | {"warnings": self.warnings}
 
     def write(self, folder: str | PathLike[str]) -> Path:
         """Write cells.csv, rejected.csv, summary.json and study.toml; return the folder."""
         files = exposure_files(self._counted, Path(folder))
         return write_files(Path(folder), files, self.summary(), self._counted.settings)
 
-    def _warnings(self) -> tuple[Message, ...]:
+    def _warnings(self) -> Sequence[Message]:
         return self._counted.warnings
 
     def __repr__(self) -> str:
@@ -86,7 +87,10 @@ def expose(source: object, /, **settings: Any) -> Exposure:
     return Exposure(count_extract(resolve_settings(source, settings)))
 
 
-def count_extract(settings: Settings, progress: Progress = lambda _: None) -> Counted:
+def count_extract(
+    settings: Settings, progress: Progress = lambda _: None, *, for_study: bool = False
+) -> Counted:
+    """Count the cells; `for_study` adds duration and the profiles, which cost more."""
     with DuckEngine() as engine, ThreadPoolExecutor(1) as background:
         progress("Reading the extract")
         source = open_source(engine, settings, lambda cell: is_known_name(cell, settings.columns))
@@ -98,7 +102,14 @@ def count_extract(settings: Settings, progress: Progress = lambda _: None) -> Co
         counts = _reconcile(records, period, observe(records, period))
         duration = "duration" in map(str.lower, settings.by)
         splits = {name: column for column, name in records.segments.items()}
-        cells = count_cells(records, period, splits=splits, duration=duration)
+        cells = count_cells(
+            records,
+            period,
+            splits=splits,
+            duration=duration or for_study,
+            nearest=settings.age_basis == "nearest",
+        )
+        profiles = profile(records, period, settings) if for_study else None
     if duration:
         cells = Cells(cells.frame, (*cells.segments, "duration"), cells.age_basis)
 
@@ -119,6 +130,7 @@ def count_extract(settings: Settings, progress: Progress = lambda _: None) -> Co
         extract=Extract(
             understood, counts, ledger.reasons, ledger.not_records, ledger.rejected, period
         ),
+        profiles=profiles,
         notes=understood.notes,
         warnings=(*records.warnings, *period.warnings),
     )

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import polars as pl
 
 from experience.exposure.cells import Cells
+from experience.exposure.profiles import Profiles
 from experience.ingest.understanding import Understanding
 from experience.lag.window import Period
 from experience.language import Message
@@ -14,6 +15,7 @@ from experience.settings import Settings
 if TYPE_CHECKING:  # `expose` must not load SciPy
     from experience.analysis.comparison import Comparison, ValuesAt65
     from experience.graduation.graduate import Graduation
+    from experience.tables.references import Reference
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,8 @@ class Counted:
     settings: Settings
     cells: Cells
     extract: Extract | None
+    # None for grouped data, and where only the cells were asked for.
+    profiles: Profiles | None
     notes: tuple[Message, ...]
     warnings: tuple[Message, ...]
 
@@ -58,8 +62,14 @@ class Results:
 
     counted: Counted
     cells: Cells
+    references: "tuple[Reference, ...]"
     graduations: "dict[str, Graduation]"
     values: "dict[str, ValuesAt65]"
     comparisons: "tuple[Comparison, ...]"
     closest: "dict[str, Comparison]"
     warnings: tuple[Message, ...]
+
+    @property
+    def in_use(self) -> "list[Comparison]":
+        """Each sex's comparison with the first reference, which stands for the table in use."""
+        return [found for found in self.comparisons if found.key == self.references[0].key]

@@ -19,3 +19,8 @@ CASE WHEN ({{ year }}) % 4 = 0 AND (({{ year }}) % 100 <> 0 OR ({{ year }}) % 40
 {% macro last_day(exit_day_covered) -%}
 {% if exit_day_covered %}exit_date{% else %}CASE WHEN status = 1 THEN exit_date ELSE exit_date - 1 END{% endif %}
 {%- endmacro %}
+
+{# Age on a day, in completed months. #}
+{% macro age_months(day) -%}
+{{ month_number(day) }} - {{ month_number('birth_date') }} - CASE WHEN day({{ day }}) < day(birth_date) THEN 1 ELSE 0 END
+{%- endmacro %}

@@ -12,6 +12,7 @@ from experience.graduation.laws import logit
 from experience.pricing.annuities import annuity
 from experience.tables.extension import closed
 from experience.tables.life_table import LifeTable
+from experience.tables.references import Reference
 
 PENSION_AGE = 65
 BAND = 5
@@ -60,20 +61,26 @@ class Comparison:
 
 
 def compare(
-    cells: Cells, fit: Fit | None, table: LifeTable, *, key: str, name: str, interest: float
+    cells: Cells, fit: Fit | None, reference: Reference, interest: float
 ) -> Comparison | None:
-    """Compare cells of one sex with `table`. None if they have no age in common."""
-    groups = cells.sums(["sex", "age"])
+    """Compare cells of one sex with a reference. None if they have no age in common."""
+    sex = cells.sexes[0]
+    table, _ = reference.for_sex(sex)
+    exposure = pl.col("exposure_completed")
+    table_rates = (
+        cells.frame.with_columns(rate=reference.rates_in(sex, cells.frame))
+        .group_by("age")
+        .agg(table_rate=(exposure * pl.col("rate")).sum() / exposure.sum())
+    )
+    groups = cells.sums(["age"]).join(table_rates, on="age", maintain_order="left")
     ages, widths = groups["age"].to_numpy(), groups["width"].to_numpy()
     groups = groups.with_columns(
-        table_rate=table.central_rates(ages, widths),
         graduated_rate=_graduated(fit, ages, widths) if fit else pl.lit(None, pl.Float64),
     )
     is_covered = pl.col("table_rate").fill_nan(0) > 0
     outside, groups = groups.filter(~is_covered), groups.filter(is_covered)
     if groups.is_empty():
         return None
-    exposure = pl.col("exposure_completed")
     groups = groups.with_columns(
         expected=exposure * pl.col("table_rate"), graduated=exposure * pl.col("graduated_rate")
     )
@@ -91,9 +98,9 @@ def compare(
         distance=(pl.col("graduated") * relative.log().abs()).sum() / pl.col("graduated").sum(),
     ).row(0)
     return Comparison(
-        key=key,
-        name=name,
-        sex=groups["sex"][0],
+        key=reference.key,
+        name=reference.name,
+        sex=sex,
         table=table,
         actual=total["actual"] if counted else None,
         expected=total["expected"] if counted else None,

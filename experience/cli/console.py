@@ -9,6 +9,7 @@ from experience.language import Language, Text, localise, say
 
 if TYPE_CHECKING:
     from experience.ingest.understanding import Understanding
+    from experience.report.document import Report
     from experience.results import Counted
 
 
@@ -42,3 +43,8 @@ def show_counted(counted: "Counted") -> None:
     show(counted.notes, lang)
     if extract:
         show([say("ingest.reconciled", **vars(extract.counts)), *extract.period.reasons], lang)
+
+
+def show_findings(report: "Report", lang: Language) -> None:
+    show((line for finding in report.findings for line in finding.answer), lang)
+    warn(report.warnings, lang)

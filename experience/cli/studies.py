@@ -6,33 +6,34 @@ from typing import Annotated, Any
 import typer
 
 from experience.cli import console
-from experience.cli.flags import (
-    FITTING,
-    READING,
-    SPLITS,
-    WINDOW,
-    WRITING,
-    as_settings,
-    default_folder,
-    with_flags,
-)
+from experience.cli.flags import as_settings, default_folder, with_flags
+from experience.options.analysis import AnalysisOptions
+from experience.options.counting import SplitOptions, WindowOptions
+from experience.options.graduation import GraduationOptions
+from experience.options.pricing import PricingOptions
+from experience.options.reading import RecordOptions, ValueOptions
+from experience.options.tables import TableOptions
+from experience.options.variants import VariantOptions
+from experience.options.writing import WritingOptions
 
 app = typer.Typer()
 
 Input = Annotated[Path, typer.Argument(metavar="INPUT", help="An extract, or a study.toml.")]
 
-_GROUPED_READING = {name: READING[name] for name in ("column", "code", "decimal", "encoding")}
+_ANY_INPUT = (WritingOptions, ValueOptions, SplitOptions)
+_RECORDS = (RecordOptions, WindowOptions)
+_STUDYING = (GraduationOptions, TableOptions, AnalysisOptions, VariantOptions, PricingOptions)
 
 
 @app.command()
-@with_flags(WRITING, READING, WINDOW, SPLITS, FITTING)
+@with_flags(*_ANY_INPUT, *_RECORDS, *_STUDYING)
 def study(source: Input, **flags: Any) -> None:
     """Run the whole study: a report, a graduated table and the cells."""
     _run(source, as_settings(flags))
 
 
 @app.command()
-@with_flags(WRITING, READING, WINDOW, SPLITS)
+@with_flags(*_ANY_INPUT, *_RECORDS)
 def expose(source: Input, **flags: Any) -> None:
     """Count exposure, deaths and withdrawals, and stop there."""
     from experience.extract_study import Exposure, count_extract
@@ -47,7 +48,7 @@ def expose(source: Input, **flags: Any) -> None:
 
 
 @app.command()
-@with_flags(WRITING, _GROUPED_READING, SPLITS, FITTING)
+@with_flags(*_ANY_INPUT, *_STUDYING)
 def graduate(
     source: Annotated[
         Path, typer.Argument(metavar="FILE", help="age, then deaths and exposure, or rate.")
@@ -71,15 +72,13 @@ def sample(
 
 
 def _run(source: Path, overrides: dict[str, Any]) -> None:
-    from experience.report.findings import findings
     from experience.settings import resolve_settings
-    from experience.study import Study, run_study
+    from experience.study import run_study
 
     settings = resolve_settings(source, overrides)
-    results = run_study(settings, console.progress)
+    found = run_study(settings, console.progress)
     console.progress("Writing the report")
-    folder = Study(results.counted, results).write(settings.out or default_folder(settings.input))
-    console.show_counted(results.counted)
-    console.show((line for finding in findings(results) for line in finding.answer), settings.lang)
-    console.warn(results.warnings, settings.lang)
+    folder = found.write(settings.out or default_folder(settings.input))
+    console.show_counted(found._counted)
+    console.show_findings(found._report, settings.lang)
     typer.echo(folder / "report.html")

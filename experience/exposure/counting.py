@@ -69,12 +69,16 @@ def count_cells(
     frame = exposure.with_columns(whole).join(exits.with_columns(whole), on=keys, how="left")
     if not late_entries:
         frame = frame.with_columns(pl.col("^(amount_)?exposure$").name.suffix("_completed"))
-    frame = frame.select(
-        pl.col("sex").replace_strict(dict(enumerate(SEXES)), return_dtype=pl.String),
-        *keys[1:],
+    frame = named_sexes(frame).select(
+        *keys,
         *(pl.col(column).fill_null(0) for column in SUMS if column in frame.columns),
     )
     # Threads add fractions in no fixed order. Without the last digits, a rerun gives the same file.
     inexact = ["^amount_.*$", "deaths_completed", *(["exposure_completed"] if late_entries else [])]
     frame = frame.with_columns(pl.col(name).round_sig_figs(12) for name in inexact)
     return Cells(frame.sort(keys).rename(names), tuple(splits), "nearest" if nearest else "last")
+
+
+def named_sexes(frame: pl.DataFrame) -> pl.DataFrame:
+    names = dict(enumerate(SEXES))
+    return frame.with_columns(pl.col("sex").replace_strict(names, return_dtype=pl.String))

@@ -71,7 +71,7 @@ def read_grouped(path: Path, settings: Settings) -> tuple[Cells, list[Message]]:
     unused = [h for h in sheet.cells.columns if h not in (*headers.values(), *segments)]
     notes += [say("grouped.unused", columns=unused)] if unused else []
     frame, band_notes = _check_bands(frame, sheet.name)
-    cells = Cells(frame, tuple(segments), rates_only=not has_counts)
+    cells = Cells(frame, tuple(segments), settings.age_basis, rates_only=not has_counts)
     if not has_counts and frame.select("sex", "age").is_duplicated().any():
         raise InputError(
             f"{sheet.name} has several rates for one age and sex, and rates cannot be added. "

@@ -14,7 +14,7 @@ from experience.ingest.reading import Reading
 from experience.ingest.scan import REASONS
 from experience.ingest.text import CELL_SEPARATOR
 from experience.language import say
-from experience.settings import Role
+from experience.options.reading import Role
 
 BROKEN_ROW = "broken_row"
 

@@ -8,7 +8,7 @@ from experience.errors import InputError
 from experience.ingest.columns import is_death_flag
 from experience.ingest.text import fold, is_blank, name_key
 from experience.language import Message, say
-from experience.settings import Meaning
+from experience.options.reading import Meaning
 
 Counts = Mapping[str | None, int]
 

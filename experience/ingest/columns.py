@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from experience.errors import InputError, quoted
 from experience.ingest.text import fold, name_key
-from experience.settings import ROLES, Role
+from experience.options.reading import ROLES, Role
 
 
 def _dates(english: str, spanish: str, others: str = "") -> str:

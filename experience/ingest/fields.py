@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from experience.errors import InputError
 from experience.ingest.columns import assign_roles, find_column
 from experience.ingest.source import Source
-from experience.settings import Role, Settings
+from experience.options.reading import Role
+from experience.settings import Settings
 
 _NUMBER_ROLES: tuple[Role, ...] = ("amount", "entry_age", "exit_age")
 _PRIVATE_ROLES: tuple[Role, ...] = ("id", "person", "birth_date")

@@ -9,7 +9,8 @@ from experience.ingest.date_forms import TIME_OF_DAY
 from experience.ingest.dates import DateColumn, read_dates
 from experience.ingest.fields import Fields
 from experience.language import Message
-from experience.settings import Role, Settings
+from experience.options.reading import Role
+from experience.settings import Settings
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,8 @@ from experience.ingest.fields import Fields
 from experience.ingest.reading import Reading, understand
 from experience.ingest.source import NeedsRepair
 from experience.ingest.text import BLANKS, CELL_SEPARATOR, EMPTY_ROW, FOOTER_ROW
-from experience.settings import Role, Settings
+from experience.options.reading import Role
+from experience.settings import Settings
 
 # A row's verdict is its place here, counted from 1. sql/scan.sql says when each applies.
 REASONS = (

@@ -8,7 +8,7 @@ from experience.ingest.columns import is_exit_reason
 from experience.ingest.fields import Fields
 from experience.ingest.reading import Reading
 from experience.language import Message, Text, say
-from experience.settings import Meaning, Role
+from experience.options.reading import Meaning, Role
 
 
 @dataclass(frozen=True)

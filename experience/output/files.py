@@ -31,8 +31,7 @@ def write_files(
     if settings.origin and own_study_file.exists() and own_study_file.samefile(settings.origin):
         files["study.resolved.toml"] = files.pop("study.toml")
     files["summary.json"] = to_json({**summary, "files": sorted([*files, "summary.json"])})
-    inputs = [settings.input, settings.origin, *map(Path, settings.references)]
-    replace_files(folder, files, outdated=earlier_files(folder), inputs=filter(None, inputs))
+    replace_files(folder, files, outdated=earlier_files(folder), inputs=settings.input_files())
     return folder
 
 

@@ -8,9 +8,11 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+from experience.arrays import Floats
 from experience.errors import InputError, quoted
 from experience.ingest.sheet import read_sheet
 from experience.language import Message, say
+from experience.settings import Settings
 from experience.tables.life_table import LifeTable
 from experience.tables.xtbml import read_xtbml
 
@@ -40,6 +42,16 @@ class Reference:
             lives, held = say(f"words.{sex}"), say(f"words.{table.sex}")
             return table, say("tables.other_sex", table=self.name, lives=lives, held=held)
         return _average(self.name, self.tables), say("tables.averaged", table=self.name)
+
+    def rates_in(self, sex: str, cells: pl.DataFrame) -> Floats:
+        """The central rate expected in each row of a frame of cells; NaN where there is none."""
+        widths = cells["width"].to_numpy() if "width" in cells.columns else 1
+        return self.for_sex(sex)[0].central_rates(cells["age"].to_numpy(), widths)
+
+
+def load_references(settings: Settings) -> tuple[Reference, ...]:
+    """A study's references, the table in use first."""
+    return tuple(load_reference(key) for key in dict.fromkeys(settings.references))
 
 
 def load_reference(key: str) -> Reference:

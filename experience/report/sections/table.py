@@ -6,7 +6,6 @@ from experience.graduation.graduate import Graduation
 from experience.language import Text, say
 from experience.report.chart import Chart, Panel, Series
 from experience.report.document import Block, Column, Section, Table, column, label, word
-from experience.report.findings import in_use
 from experience.results import Results
 from experience.tables.life_table import LifeTable
 
@@ -26,7 +25,7 @@ def _old_and_new(results: Results, sex: str, found: Graduation) -> Panel:
     first, last = found.fitted_ages
     tables: list[tuple[Text, LifeTable]] = [(say("table.proposed"), found.table)]
     series: list[Series] = []
-    tables += [(c.name, c.table) for c in in_use(results) if c.sex == sex]
+    tables += [(c.name, c.table) for c in results.in_use if c.sex == sex]
     for name, table in tables:
         rows = table.to_frame().filter(pl.col("age") >= first - 20)
         series.append(Series(name, rows["age"], 1000 * rows["qx"], "dashed" if series else "line"))

@@ -1,0 +1,77 @@
+"""Compares every sex with every reference, and says where a comparison needs care."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from experience.analysis.comparison import Comparison, ValuesAt65, compare, values_at_65
+from experience.exposure.cells import Cells
+from experience.graduation.graduate import Graduation
+from experience.language import Message, say
+from experience.settings import Settings
+from experience.tables.references import Reference
+
+# Years of life expectancy at 65. Real populations lie within this of a usual table.
+_CREDIBLE_GAP = 7
+
+
+@dataclass(frozen=True, eq=False)
+class Compared:
+    comparisons: tuple[Comparison, ...]
+    closest: dict[str, Comparison]
+    # Of the graduated tables.
+    values: dict[str, ValuesAt65]
+    warnings: tuple[Message, ...]
+
+
+def compare_all(
+    cells: Cells,
+    graduations: Mapping[str, Graduation],
+    references: Sequence[Reference],
+    settings: Settings,
+) -> Compared:
+    comparisons: list[Comparison] = []
+    warnings: list[Message] = []
+    for sex in cells.sexes:
+        own = cells.where(pl.col("sex") == sex)
+        fit = graduations[sex].fit if sex in graduations else None
+        for reference in references:
+            found = compare(own, fit, reference, settings.interest)
+            comparisons += [found] if found else []
+            warnings += filter(None, [reference.for_sex(sex)[1]])
+            warnings += _coverage_warnings(found, reference.name, own)
+    values = {sex: values_at_65(g.table, settings.interest) for sex, g in graduations.items()}
+    warnings += _implausible_tables(values, comparisons)
+    known = {sex: found for sex, found in values.items() if found}
+    return Compared(tuple(comparisons), _closest(comparisons), known, tuple(warnings))
+
+
+def _coverage_warnings(found: Comparison | None, name: str, cells: Cells) -> list[Message]:
+    lives = say(f"words.{cells.sexes[0]}")
+    if found is None:
+        return [say("comparison.no_common_age", table=name, lives=lives)]
+    deaths, years = found.uncovered
+    totals = cells.sums().row(0, named=True)
+    if deaths > 0.01 * totals["deaths"] or years > 0.01 * totals["exposure"]:
+        return [
+            say("comparison.partly_covered", table=name, lives=lives, deaths=deaths, years=years)
+        ]
+    return []
+
+
+def _implausible_tables(
+    values: dict[str, ValuesAt65 | None], comparisons: list[Comparison]
+) -> list[Message]:
+    warnings = []
+    for sex, own in values.items():
+        others = [c.values.life_expectancy for c in comparisons if c.sex == sex and c.values]
+        if own and others and min(abs(own.life_expectancy - e) for e in others) > _CREDIBLE_GAP:
+            lives = say(f"words.{sex}")
+            warnings.append(say("comparison.implausible", lives=lives, years=own.life_expectancy))
+    return warnings
+
+
+def _closest(comparisons: Iterable[Comparison]) -> dict[str, Comparison]:
+    measured = [found for found in comparisons if found.distance is not None]
+    return {c.sex: c for c in sorted(measured, key=lambda c: c.distance or 0, reverse=True)}

@@ -1,0 +1,84 @@
+"""The crude rates, and the experience against each reference table."""
+
+from dataclasses import asdict
+from typing import Any
+
+from experience.analysis.comparison import Comparison
+from experience.chapters.chapter import Chapter
+from experience.language import Message, say
+from experience.report.document import label, word
+from experience.report.sections.comparison import comparison_section
+from experience.report.sections.rates import rates_section
+from experience.results import Results
+
+
+def comparison_chapter(results: Results) -> Chapter:
+    return Chapter(
+        sections=[rates_section(results), comparison_section(results)],
+        findings={"level": _level(results), "cost": _cost(results)},
+        summary={"comparison": [_comparison(found, results) for found in results.comparisons]},
+    )
+
+
+def _level(results: Results) -> list[Message]:
+    lines = []
+    for found in results.in_use:
+        lives = label(found.sex)
+        if found.interval:
+            low, high = found.interval
+            verdict = "lighter" if high < 1 else "heavier" if low > 1 else "consistent"
+            lines.append(
+                say(
+                    "comparison.finding_ratio",
+                    lives=lives,
+                    table=found.name,
+                    ratio=found.actual_to_expected,
+                    low=low,
+                    high=high,
+                    verdict=say(f"comparison.finding_{verdict}"),
+                )
+            )
+        elif found.mean_relative_difference is not None:
+            difference = found.mean_relative_difference
+            lines.append(
+                say("comparison.finding_gap", lives=lives, table=found.name, gap=difference)
+            )
+    if len(results.counted.settings.references) > 1 and results.closest:
+        closest = [results.closest[sex] for sex in results.graduations if sex in results.closest]
+        names = [say("comparison.finding_for", table=c.name, lives=word(c.sex)) for c in closest]
+        lines.append(say("comparison.finding_closest", tables=names))
+    return lines
+
+
+def _cost(results: Results) -> list[Message]:
+    return [
+        say(
+            "comparison.finding_annuity",
+            lives=label(found.sex),
+            interest=results.counted.settings.interest,
+            new=results.values[found.sex].annuity,
+            old=found.values.annuity,
+            table=found.name,
+            change=results.values[found.sex].annuity / found.values.annuity - 1,
+        )
+        for found in results.in_use
+        if found.values and found.sex in results.values
+    ]
+
+
+def _comparison(found: Comparison, results: Results) -> dict[str, Any]:
+    line = asdict(found.on_observed) if found.on_observed else {}
+    return {
+        "table": found.key,
+        "name": found.name,
+        "sex": found.sex,
+        "actual": found.actual,
+        "expected": found.expected,
+        "actual_to_expected": found.actual_to_expected,
+        "interval": found.interval,
+        "mean_relative_difference": found.mean_relative_difference,
+        **{name: line.get(name) for name in ("a", "b", "r_squared")},
+        "on_graduated": asdict(found.on_graduated) if found.on_graduated else None,
+        "at_65": asdict(found.values) if found.values else None,
+        "closest": results.closest.get(found.sex) is found,
+    }

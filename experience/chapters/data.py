@@ -1,0 +1,33 @@
+"""The records, their reporting lag, and the rules by which they were counted."""
+
+from experience.chapters.chapter import Chapter
+from experience.language import Message, say
+from experience.report.sections.data import data_section
+from experience.report.sections.lag import lag_section
+from experience.report.sections.method import method_section
+from experience.results import Results
+
+
+def data_chapter(results: Results) -> Chapter:
+    counted = results.counted
+    return Chapter(
+        sections=[data_section(counted), lag_section(counted), method_section(results)],
+        findings={"trust": _trust(results)},
+    )
+
+
+def _trust(results: Results) -> list[Message]:
+    if results.cells.rates_only:
+        return [say("data.finding_only_rates")]
+    totals = results.cells.sums().row(0, named=True)
+    lines = [say("data.finding_volume", deaths=totals["deaths"], years=totals["exposure"])]
+    if extract := results.counted.extract:
+        if lag := extract.period.reporting.deaths:
+            late = totals["deaths_completed"] - totals["deaths"]
+            key = "data.finding_lag_completed" if late > 0 else "data.finding_lag"
+            lines.append(say(key, median=lag.median_months, late=late))
+        else:
+            lines.append(say("data.finding_lag_unknown"))
+        counts = extract.counts
+        lines.append(say("data.finding_rejected", rejected=counts.rejected, read=counts.read))
+    return lines

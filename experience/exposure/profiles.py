@@ -1,0 +1,51 @@
+"""Small groupings of the records that later stages need beside the cells."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from experience.exposure.cells import Cells
+from experience.exposure.counting import count_cells, named_sexes
+from experience.ingest.records import Records
+from experience.lag.window import Period
+from experience.settings import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Profiles:
+    """None of these grows with the extract. Ages in months are completed months."""
+
+    # By `sex`, each segment and `age_months`: the `entries` into observation at that age, the
+    # `deaths`, and the `departures` alive (withdrawals and survivors to the window's end).
+    survival: pl.DataFrame
+    # The records in force at the window's end, by `sex` and `age_months`: `lives` and, where the
+    # extract has amounts, `amount` and `amount_squared`.
+    in_force: pl.DataFrame
+    # Cells with the one segment `amount_band`: 0 under the first edge, 1 from it to the next...
+    by_amount: Cells | None
+    amount_edges: tuple[float, ...]
+
+
+def profile(records: Records, period: Period, settings: Settings) -> Profiles:
+    engine, amounts = records.engine, records.has("amount")
+    survival = engine.fetch("survival", segments=list(records.segments)).rename(records.segments)
+    in_force = engine.fetch("in_force", end=period.window.end, amounts=amounts)
+    edges = _amount_edges(records, settings.amount_bands) if amounts else ()
+    by_amount = None
+    if edges:
+        band = " + ".join(f"CASE WHEN amount >= {edge!r} THEN 1 ELSE 0 END" for edge in edges)
+        nearest = settings.age_basis == "nearest"
+        by_amount = count_cells(records, period, splits={"amount_band": band}, nearest=nearest)
+    return Profiles(named_sexes(survival), named_sexes(in_force), by_amount, edges)
+
+
+def _amount_edges(records: Records, bands: int | tuple[float, ...]) -> tuple[float, ...]:
+    """Given edges, or the quantiles of the records observed, to three significant figures."""
+    if not isinstance(bands, int):
+        return bands
+    counts = records.engine.fetch("amount_counts")
+    if counts.is_empty():
+        return ()
+    below = (counts["records"].cum_sum() - counts["records"]) / int(counts["records"].sum())
+    places = {int((below - share / bands).abs().to_numpy().argmin()) for share in range(1, bands)}
+    return tuple(float(f"{counts['floor'][place]:.3g}") for place in sorted(places - {0}))

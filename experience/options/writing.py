@@ -1,0 +1,11 @@
+"""Settings of any command that writes."""
+
+from pathlib import Path
+
+from experience.language import Language
+from experience.options.base import Options, setting
+
+
+class WritingOptions(Options):
+    out: Path | None = setting(None, "DIR", "Folder to write. Default: one under reports/.")
+    lang: Language = setting("en", "en|es", "Language of the report.")

@@ -10,6 +10,9 @@ class GraduationOptions(Options):
     fit: Literal["likelihood", "least-squares"] = setting(
         "likelihood", "likelihood|least-squares", "What the fit optimises."
     )
+    weight: Literal["lives", "amounts"] = setting(
+        "lives", "lives|amounts", "Count each life once, or by its amount."
+    )
     band: int = setting(1, "YEARS", "Fit on age bands this wide.", ge=1, le=10)
     band_age: Literal["middle", "lower"] = setting(
         "middle", "middle|lower", "The x of a band in the formula."

@@ -1,6 +1,6 @@
 """The one type for every table of mortality by age."""
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -19,6 +19,11 @@ def q_from_m(m: ArrayLike, conversion: Conversion = "constant-force") -> Floats:
     """Counting rule 11."""
     m = floats(m)
     return -np.expm1(-m) if conversion == "constant-force" else np.minimum(2 * m / (2 + m), 1.0)
+
+
+def force_from_q(q: Floats) -> Floats:
+    """The constant force over a year; NaN where q = 1."""
+    return -np.log1p(-np.where(q < 1, q, np.nan))
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +77,11 @@ class LifeTable:
         return bool(self.qx[-1] == 1)
 
     @property
+    def calendar_year(self) -> float | None:
+        """The year whose rates these are: 2014 for a central date in the middle of 2014."""
+        return None if self.base_year is None else self.base_year - 0.5
+
+    @property
     def lx(self) -> Floats:
         """Survivors at each age, of 100,000 at the first."""
         return RADIX * self.survival(self.first_age)[:-1]
@@ -79,12 +89,26 @@ class LifeTable:
     def q(self, age: int) -> float:
         return float(self.qx[self._place(age)])
 
-    def force(self, ages: ArrayLike) -> Floats:
-        """The force of mortality over each year of age; NaN where there is no rate, or q = 1."""
+    def q_at(self, ages: ArrayLike) -> Floats:
+        """qₓ at many ages; NaN where there is no rate."""
         places = np.asarray(ages, dtype=np.int64) - self.first_age
         inside = (places >= 0) & (places < len(self.qx))
-        q = np.where(inside, self.qx[np.clip(places, 0, len(self.qx) - 1)], np.nan)
-        return -np.log1p(-np.where(q < 1, q, np.nan))
+        return np.where(inside, self.qx[np.clip(places, 0, len(self.qx) - 1)], np.nan)
+
+    def from_age(self, age: int) -> "LifeTable":
+        """The same table without the younger ages."""
+        place = self._place(age)
+        return replace(
+            self,
+            first_age=int(age),
+            qx=self.qx[place:],
+            mx=None if self.mx is None else self.mx[place:],
+            origins=self.origins and self.origins[place:],
+        )
+
+    def force(self, ages: ArrayLike) -> Floats:
+        """The force of mortality over each year of age; NaN where there is no rate, or q = 1."""
+        return force_from_q(self.q_at(ages))
 
     def central_rates(self, ages: ArrayLike, widths: ArrayLike) -> Floats:
         """Deaths over mean lives in each band of the table; for a single age, the force."""

@@ -82,13 +82,17 @@ def load_table(name: str | Path, sex: str | None = None) -> LifeTable:
     return reference.for_sex(sex)[0]
 
 
-def soa_table(number: int) -> LifeTable:
+def soa_path(number: int) -> Path:
     # Found by path, since importing pymort would load pandas.
     spec = find_spec("pymort")
     path = Path(str(spec and spec.origin)).parent / "table_xml" / f"t{number}.xml"
     if not path.is_file():
         raise InputError(f"The SOA's collection has no table {number}. Check it at mort.soa.org.")
-    table = read_xtbml(path, f"soa:{number}")
+    return path
+
+
+def soa_table(number: int) -> LifeTable:
+    table = read_xtbml(soa_path(number), f"soa:{number}")
     return replace(table, source=f"Society of Actuaries, soa:{number}")
 
 

@@ -1,0 +1,28 @@
+"""Rates at extreme ages, from a straight line through ln m (Cases and Santolino, §3.2)."""
+
+import numpy as np
+
+from experience.arrays import Floats, Integers
+from experience.errors import InputError
+
+_FIRST_AGE = 50
+_LEAST_AGES = 5
+
+
+def line_ages(ages: Integers, asked: tuple[int, int] | None) -> Integers:
+    """Those of `ages` on which the line is fitted."""
+    first, last = asked or (max(ages[0], min(_FIRST_AGE, ages[-1] - 9)), ages[-1])
+    if first < ages[0] or last > ages[-1] or last - first + 1 < _LEAST_AGES:
+        raise InputError(
+            f"The Gompertz line needs {_LEAST_AGES} ages or more between {ages[0]} and "
+            f"{ages[-1]}, and has {first}-{last}. Change --extend-ages."
+        )
+    return np.arange(first, last + 1)
+
+
+def along_line(known: Integers, log_rates: Floats, ages: Integers) -> Floats:
+    """ln m at `ages`, by least squares on each column of `log_rates` at the `known` ages."""
+    centred = known - known.mean()
+    slopes = centred @ log_rates / (centred @ centred)
+    line: Floats = log_rates.mean(axis=0) + np.outer(ages - known.mean(), slopes)
+    return line

@@ -1,0 +1,74 @@
+"""Joins the HMD's deaths, or rates, to its exposures."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+
+from experience.errors import InputError
+from experience.language import Message, say
+from experience.tables.hmd import hmd_title, read_hmd
+
+_KINDS = {"exposure": "expos", "rates": r"rates|life table|mx_|ltper", "deaths": "deaths"}
+_SEXES = {"male": "male", "female": "female", "total": "all"}
+
+
+@dataclass(frozen=True, eq=False)
+class _File:
+    kind: str
+    country: str
+    # `sex`, `age`, `year` and `value`.
+    frame: pl.DataFrame
+
+
+def read_hmd_pair(one: Path, other: Path) -> tuple[str, pl.DataFrame, list[Message]]:
+    """The country, its cells and what was left out. The files may come in either order."""
+    events, exposed = sorted((_read(one), _read(other)), key=lambda file: file.kind == "exposure")
+    if events.kind == "exposure" or exposed.kind != "exposure":
+        raise InputError(
+            f"{one.name} and {other.name} hold {events.kind} and {exposed.kind}. Give "
+            "Exposures_1x1 together with Deaths_1x1 or Mx_1x1."
+        )
+    if events.country and exposed.country and events.country != exposed.country:
+        raise InputError(
+            f"{one.name} and {other.name} are of two populations, {events.country} and "
+            f"{exposed.country}. Give the files of one."
+        )
+    cells = events.frame.join(exposed.frame.rename({"value": "exposure"}), ["sex", "age", "year"])
+    scale = pl.col("exposure") if events.kind == "rates" else 1
+    cells = cells.with_columns(deaths=pl.col("value") * scale).filter(pl.col("exposure") > 0)
+    if cells.is_empty():
+        raise InputError(f"{one.name} and {other.name} share no year. Download both again.")
+    notes = []
+    if set(events.frame["year"]) != set(exposed.frame["year"]):
+        notes.append(say("projection.shared_years"))
+    return events.country or exposed.country or one.name, cells, notes
+
+
+def _read(path: Path) -> _File:
+    title, frame = hmd_title(path), read_hmd(path)
+    label = (title or path.name).lower()
+    kind = next((kind for kind, words in _KINDS.items() if re.search(words, label)), None)
+    if "mx" in frame.columns:
+        sex = "female" if re.search("female|fltper", label) else "total"
+        sex = "male" if re.search(r"\bmale|mltper", label) else sex
+        frame = frame.rename({"mx": sex})
+    sexes = [name for name in _SEXES if name in frame.columns]
+    single = "last_year" not in frame.columns and frame["age"].unique().sort().diff().max() == 1
+    repeats = frame.select("year", "age").is_duplicated().any()
+    if not kind or not sexes or not single or repeats or "cohort" in label:
+        raise InputError(
+            f"{path.name} ({title or 'with no title'}) is not deaths, death rates or exposures by "
+            "single age and calendar year. Download the period files that end in 1x1."
+        )
+    values = frame.filter(~pl.col("is_open")).unpivot(
+        sexes, index=["age", "year"], variable_name="sex"
+    )
+    values = values.drop_nulls().with_columns(pl.col("sex").replace(_SEXES))
+    wrong = values.filter((pl.col("value") < 0) | ~pl.col("value").is_finite())
+    if wrong.height:
+        age, year, _, value = wrong.row(0)
+        raise InputError(f"{path.name} has {value:g} at age {age} in {year}. Correct it.")
+    country = re.split(r",\s*(?:death|expos|life table)", title, flags=re.IGNORECASE)[0]
+    return _File(kind, country if country != title else "", values)

@@ -1,0 +1,124 @@
+"""Reads a history: one sheet of deaths and exposure, or two of the HMD's files."""
+
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from experience.errors import InputError, quoted
+from experience.exposure.grouped import read_grouped
+from experience.language import Message, say
+from experience.options.projection import ProjectionOptions
+from experience.options.reading import ValueOptions
+from experience.projection.cbd import FIRST_AGE
+from experience.projection.history import History, runs
+from experience.projection.hmd_pair import read_hmd_pair
+from experience.settings import Settings
+from experience.tables.hmd import is_hmd
+
+# Older ages have few lives and doubtful birth dates.
+_LAST_AGE = 100
+
+
+def read_history(
+    files: Sequence[str | PathLike[str]],
+    options: ProjectionOptions,
+    reading: ValueOptions | None = None,
+) -> History:
+    """The sex, ages and years that `options` ask for. `reading` says how a sheet is written."""
+    paths = tuple(Path(file) for file in files)
+    for path in paths:
+        if not path.is_file():
+            raise InputError(f"There is no file {path}. Check the path.")
+    kinds = [is_hmd(path) for path in paths]
+    if kinds == [True, True]:
+        name, frame, notes = read_hmd_pair(*paths)
+    elif kinds == [False]:
+        name, frame, notes = _read_sheet(paths[0], reading)
+    else:
+        raise InputError(
+            "A history is one CSV with year, age, deaths and exposure, or two files of the Human "
+            "Mortality Database: Deaths_1x1 or Mx_1x1, and Exposures_1x1. "
+            f"Given: {quoted(path.name for path in paths) or 'none'}."
+        )
+    held = sorted(set(frame["sex"]))
+    sex = options.sex or (held[0] if len(held) == 1 else "all")
+    if sex in held:
+        frame = frame.filter(sex=sex)
+    elif held == ["all"]:
+        notes.append(say("projection.no_sex", lives=say(f"words.{sex}")))
+    elif sex != "all" or held != ["female", "male"]:
+        raise InputError(f"{name} has the sex {quoted(held)}, and not {sex!r}. Give one it has.")
+    elif frame.group_by("sex").agg(pl.col("year").unique().sort())["year"].n_unique() > 1:
+        raise InputError(f"{name} has other years for men than for women. Give --sex.")
+    if frame.select("sex", "age", "year").is_duplicated().any():
+        notes.append(say("projection.rows_added"))
+    frame = _within(frame, "year", options.years, name)
+    frame = _within(frame, "age", options.ages or _usual_ages(frame, options, notes), name)
+    return _as_grid(frame, name, sex, paths, notes)
+
+
+def _read_sheet(
+    path: Path, reading: ValueOptions | None
+) -> tuple[str, pl.DataFrame, list[Message]]:
+    given = reading.model_dump(include=set(ValueOptions.model_fields)) if reading else {}
+    cells, notes = read_grouped(path, Settings(**given))
+    if cells.rates_only or not cells.has("year"):
+        raise InputError(f"{path.name} needs the columns year, age, deaths and exposure.")
+    if cells.has("width"):
+        raise InputError(f"{path.name} has bands of age. A projection needs single ages.")
+    return path.name, cells.frame.select("sex", "age", "year", "deaths", "exposure"), notes
+
+
+def _usual_ages(
+    frame: pl.DataFrame, options: ProjectionOptions, notes: list[Message]
+) -> tuple[int, int]:
+    ages = frame["age"].unique().sort()
+    first = max(ages[0], FIRST_AGE if options.method == "cbd" else 0)
+    last = min(ages[-1], _LAST_AGE)
+    if last - first < 4:
+        return ages[0], ages[-1]
+    if (first, last) != (ages[0], ages[-1]):
+        notes.append(say("projection.usual_ages", first=first, last=last))
+    return first, last
+
+
+def _within(
+    frame: pl.DataFrame, column: str, span: tuple[int, int] | None, name: str
+) -> pl.DataFrame:
+    if span is None:
+        return frame
+    held = frame[column].unique().sort()
+    if span[0] < held[0] or span[1] > held[-1] or not held.is_between(*span).any():
+        raise InputError(
+            f"{name} has the {column}s {', '.join(runs(held.to_numpy()))}, and {span[0]}-{span[1]} "
+            f"were asked for. Give {column}s that it has."
+        )
+    return frame.filter(pl.col(column).is_between(*span))
+
+
+def _as_grid(
+    frame: pl.DataFrame, name: str, sex: str, paths: tuple[Path, ...], notes: list[Message]
+) -> History:
+    ages, rows = np.unique(frame["age"].to_numpy(), return_inverse=True)
+    years, columns = np.unique(frame["year"].to_numpy(), return_inverse=True)
+    if len(gaps := np.setdiff1d(np.arange(ages[0], ages[-1]), ages)):
+        raise InputError(
+            f"{name} has no exposure at ages {', '.join(runs(gaps))}. A projection needs every "
+            "single age: give --ages that have no gap."
+        )
+    deaths, exposure = np.zeros((2, len(ages), len(years)))
+    np.add.at(deaths, (rows, columns), frame["deaths"].to_numpy())
+    np.add.at(exposure, (rows, columns), frame["exposure"].to_numpy())
+    if not (totals := deaths.sum(axis=0)).all():
+        raise InputError(
+            f"{name} has no death at all in {', '.join(runs(years[totals == 0]))}. Leave out "
+            "those years with --years, or delete their rows."
+        )
+    if len(gaps := np.setdiff1d(np.arange(years[0], years[-1]), years)):
+        notes.append(say("projection.missing_years", years=runs(gaps)))
+    if missing := int((exposure == 0).sum()):
+        notes.append(say("projection.missing_cells", count=missing))
+    return History(name, sex, ages, years, deaths, exposure, paths, tuple(notes))  # type: ignore[arg-type]

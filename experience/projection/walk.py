@@ -1,0 +1,60 @@
+"""A random walk with drift for a model's indices."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from experience.arrays import Floats, Integers
+
+
+@dataclass(frozen=True, eq=False)
+class RandomWalk:
+    """`indices` is [index, year]. Years may have gaps."""
+
+    years: Integers
+    indices: Floats
+
+    @property
+    def span(self) -> int:
+        return int(self.years[-1] - self.years[0])
+
+    @property
+    def drift(self) -> Floats:
+        drift: Floats = (self.indices[:, -1] - self.indices[:, 0]) / self.span
+        return drift
+
+    @property
+    def shocks(self) -> Floats:
+        """Each step less the drift, scaled to one year."""
+        gaps = np.diff(self.years)
+        shocks: Floats = (np.diff(self.indices) - np.outer(self.drift, gaps)) / np.sqrt(gaps)
+        return shocks
+
+    @property
+    def covariance(self) -> Floats:
+        return self.shocks @ self.shocks.T / (len(self.years) - 2)
+
+    @property
+    def volatility(self) -> Floats:
+        return np.sqrt(np.diag(self.covariance))
+
+    def central(self, years: Integers) -> Floats:
+        """[index, year]: as fitted within the history, and along the drift outside it."""
+        within = np.array([np.interp(years, self.years, index) for index in self.indices])
+        return within + np.outer(self.drift, years - np.clip(years, self.years[0], self.years[-1]))
+
+    def simulate(self, years: Integers, paths: int, seed: int) -> Floats:
+        """[year, index, path]. Each path draws its own drift, which is only an estimate.
+
+        Draws go year by year, so that a path is the same whichever years are asked for.
+        """
+        sizes, directions = np.linalg.eigh(self.covariance)
+        root = directions * np.sqrt(np.maximum(sizes, 0))
+        random, shape = np.random.default_rng(seed), (len(root), paths)
+        drift_error = random.standard_normal(shape) / np.sqrt(self.span)
+        found = np.repeat(self.central(years).T[:, :, None], paths, axis=2)
+        wander = np.zeros(shape)
+        for year in range(self.years[-1] + 1, years.max() + 1):
+            wander += drift_error + random.standard_normal(shape)
+            found[years == year] += root @ wander
+        return found

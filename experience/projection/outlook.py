@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from experience.arrays import Floats, Integers
+from experience.arrays import Floats, Integers, floats
 from experience.errors import InputError
 from experience.projection.forecast import LEAST_YEARS, Projection, fit_projection
 from experience.tables.life_table import q_from_m
@@ -114,4 +114,4 @@ def back_test(projection: Projection, held: int, age: int, paths: int, seed: int
 def _survival(projection: Projection, ages: Integers, log_rates: Floats) -> Floats:
     q = q_from_m(np.exp(log_rates), projection.options.conversion)
     q[ages >= projection.options.closing_age] = 1
-    return np.cumprod(1 - q, axis=0)
+    return floats(np.cumprod(1 - q, axis=0))

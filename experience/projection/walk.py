@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from experience.arrays import Floats, Integers
+from experience.arrays import Floats, Integers, floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,7 @@ class RandomWalk:
 
     @property
     def volatility(self) -> Floats:
-        return np.sqrt(np.diag(self.covariance))
+        return floats(np.sqrt(np.diag(self.covariance)))
 
     def central(self, years: Integers) -> Floats:
         """[index, year]: as fitted within the history, and along the drift outside it."""

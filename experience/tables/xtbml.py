@@ -5,9 +5,15 @@ from pathlib import Path
 from typing import Literal
 from xml.etree import ElementTree
 
-from experience.arrays import floats
+import numpy as np
+
+from experience.arrays import Floats, floats
 from experience.errors import InputError
+from experience.tables.generational import GenerationalTable
+from experience.tables.kinds import AnyTable, static
 from experience.tables.life_table import LifeTable
+from experience.tables.select import SelectTable
+from experience.tables.yearly import YearlyTable
 
 _MORTALITY = re.compile(r"mortality|life table|CSO|CET", re.IGNORECASE)
 # Some published tables close on 0.999999 in place of 1.
@@ -58,44 +64,78 @@ def _stated_basis(description: str) -> Literal["last", "nearest"] | None:
     return "last" if re.search(r"\bALB\b|(?i:age last)", description) else None
 
 
-def to_xtbml(table: LifeTable, comments: str = "") -> bytes:
-    """The table as an XTbML file. It is pure ASCII, as some readers ignore the declaration."""
-    basis = f" Basis: Age {table.age_basis.title()} Birthday." if table.age_basis else ""
-    description = (
-        f"{table.name}.{basis} Minimum Age: {table.first_age} Maximum Age: {table.last_age}"
-    )
+def to_xtbml(table: AnyTable, comments: str = "") -> bytes:
+    """The table as an XTbML file. It is pure ASCII, as some readers ignore the declaration.
+
+    XTbML has no fields for sex, dates or a table's own scale, so the descriptions state them.
+    """
+    base = static(table)
+    description = f"{base.name}."
+    description += f" Sex: {base.sex}." if base.sex else ""
+    description += f" Basis: Age {base.age_basis.title()} Birthday." if base.age_basis else ""
+    description += f" Central date: {float(base.base_year)!r}." if base.base_year else ""
+    if isinstance(table, GenerationalTable):
+        description += f" Base year: {float(table.base_year)!r}."
+    description += f" Minimum Age: {base.first_age} Maximum Age: {base.last_age}"
     root = ElementTree.Element("XTbML")
+    keyword = "Select" if isinstance(table, SelectTable) else "Aggregate"
     _add(
         ElementTree.SubElement(root, "ContentClassification"),
         TableIdentity="0",
         ProviderDomain="",
         ProviderName="",
-        TableReference=table.source,
+        TableReference=base.source,
         ContentType="Insured Lives Mortality",
-        TableName=table.name,
+        TableName=base.name,
         TableDescription=description,
         Comments=comments,
-        KeyWord="Aggregate",
+        KeyWord="Generational" if isinstance(table, GenerationalTable) else keyword,
     )
+    if isinstance(table, SelectTable):
+        axes = {"Age": table.ages, "Duration": 1 + np.arange(table.select_years)}
+        _add_table(root, f"{base.name}. Select rates.", axes, table.rates)
+    if isinstance(table, YearlyTable):
+        _add_table(root, description, {"Age": base.ages, "Year": table.years}, table.grid)
+    else:
+        _add_table(root, description, {"Age": base.ages}, base.qx)
+    if isinstance(table, GenerationalTable) and not isinstance(table, YearlyTable):
+        scale = table.improvement
+        axes = {"Age": scale.ages} | ({} if scale.years is None else {"Year": scale.years})
+        _add_table(root, f"Improvement scale ({scale.form}): {scale.name}", axes, scale.rates)
+    ElementTree.indent(root)
+    declaration = b'<?xml version="1.0" encoding="utf-8"?>\n'
+    return declaration + bytes(ElementTree.tostring(root, encoding="us-ascii")) + b"\n"
+
+
+def _add_table(
+    root: ElementTree.Element, description: str, axes: dict[str, np.ndarray], values: Floats
+) -> None:
     body = ElementTree.SubElement(root, "Table")
     about = ElementTree.SubElement(body, "MetaData")
     _add(
         about, ScalingFactor="0", DataType="Floating Point", Nation="", TableDescription=description
     )
-    _add(
-        ElementTree.SubElement(about, "AxisDef", id="Age"),
-        ScaleType="Age",
-        AxisName="Age",
-        MinScaleValue=str(table.first_age),
-        MaxScaleValue=str(table.last_age),
-        Increment="1",
-    )
-    axis = ElementTree.SubElement(ElementTree.SubElement(body, "Values"), "Axis")
-    for age, q in zip(table.ages, table.qx, strict=True):
-        ElementTree.SubElement(axis, "Y", t=str(age)).text = repr(float(q))
-    ElementTree.indent(root)
-    declaration = b'<?xml version="1.0" encoding="utf-8"?>\n'
-    return declaration + bytes(ElementTree.tostring(root, encoding="us-ascii")) + b"\n"
+    for name, points in axes.items():
+        _add(
+            ElementTree.SubElement(about, "AxisDef", id=name),
+            ScaleType="Age" if name == "Age" else "Ordinal Date",
+            AxisName=name,
+            MinScaleValue=str(points[0]),
+            MaxScaleValue=str(points[-1]),
+            Increment="1",
+        )
+    _add_values(ElementTree.SubElement(body, "Values"), list(axes.values()), values)
+
+
+def _add_values(parent: ElementTree.Element, axes: list[np.ndarray], values: Floats) -> None:
+    if len(axes) > 1:
+        for point, row in zip(axes[0], values, strict=True):
+            _add_values(ElementTree.SubElement(parent, "Axis", t=str(point)), axes[1:], row)
+        return
+    axis = ElementTree.SubElement(parent, "Axis")
+    for point, value in zip(axes[0], values, strict=True):
+        text = None if np.isnan(value) else repr(float(value))
+        ElementTree.SubElement(axis, "Y", t=str(point)).text = text
 
 
 def _add(parent: ElementTree.Element, **children: str) -> None:

@@ -53,7 +53,7 @@ class Exposure:
     @property
     def window(self) -> Window | None:
         extract = self._counted.extract
-        return extract.period.window if extract else None
+        return extract.period.window if extract and extract.period.dated else None
 
     @property
     def warnings(self) -> list[str]:
@@ -113,11 +113,9 @@ def count_extract(
     if duration:
         cells = Cells(cells.frame, (*cells.segments, "duration"), cells.age_basis)
 
-    understood, window, ledger = records.understanding, period.window, records.ledger
+    understood, ledger = records.understanding, records.ledger
     resolved = {
-        "start": window.start,
-        "end": window.end,
-        "as_of": window.as_of,
+        **(vars(period.window) if period.dated else {}),
         "columns": settings.columns | understood.columns,
         "codes": understood.codes
         | {m: v for m, v in settings.codes.items() if m not in understood.codes},
@@ -138,10 +136,12 @@ def count_extract(
 
 def _reconcile(records: Records, period: Period, used: int) -> RecordCounts:
     ledger, window = records.ledger, period.window
-    valid = ledger.read - ledger.rejected_count - records.duplicates
+    valid = ledger.read - ledger.rejected_count - records.shape.duplicates
     if not used:
         raise InputError(
             f"None of the {valid:,} valid records of {records.fields.source.name} has a day from "
             f"{window.start} to {window.end}. Check --start and --end."
         )
-    return RecordCounts(ledger.read, used, valid - used, records.duplicates, ledger.rejected_count)
+    return RecordCounts(
+        ledger.read, used, valid - used, records.shape.duplicates, ledger.rejected_count
+    )

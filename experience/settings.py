@@ -1,6 +1,7 @@
 """Every setting of a study. A flag, a study-file key and a keyword argument are the same thing."""
 
 import difflib
+import glob
 import os
 import re
 import tomllib
@@ -43,6 +44,8 @@ class Settings(
     """What to read and how to study it. docs/study-file.md describes each key."""
 
     input: Path | None = Field(default=None, title="FILE")
+    # A frame from Python, in place of a file.
+    data: Any = Field(default=None, exclude=True, repr=False)
     # Whether the input is already grouped by age, as `experience graduate` takes it.
     grouped: bool = False
     # The study file that these settings were read from, which no output may replace.
@@ -52,6 +55,7 @@ class Settings(
         """Every file that the study reads."""
         values = self.model_dump(exclude_none=True, exclude={"out"})
         paths = [Path(path) for key, value in values.items() for path in _paths(key, value)]
+        paths += [Path(match) for match in glob.glob(str(self.input or ""), recursive=True)]  # noqa: PTH207
         return [*paths, self.origin] if self.origin else paths
 
     def to_toml(self, folder: Path) -> str:
@@ -72,7 +76,7 @@ def relative_path(path: Path, folder: Path) -> str:
 
 def resolve_settings(source: object, overrides: Mapping[str, Any]) -> Settings:
     """Settings for an extract's path, a study file or a frame. An override wins over the file."""
-    values: dict[str, Any] = {}
+    values: dict[str, Any] = {"data": source}
     if isinstance(source, str | os.PathLike):
         path = Path(source)
         is_study_file = path.suffix.lower() == ".toml"

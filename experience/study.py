@@ -9,12 +9,12 @@ from typing import Any
 from experience.analysis.references import compare_all
 from experience.chapters.assembly import bind, run_chapters
 from experience.chapters.chapter import Chapter
-from experience.errors import InputError
 from experience.exposure.grouped import read_grouped
 from experience.extract_study import Exposure, Progress, count_extract
 from experience.graduation.graduate import check_method
 from experience.graduation.portfolio import ages_studied, graduate_portfolio
 from experience.ingest.checksum import checksum
+from experience.ingest.typed import FRAME
 from experience.language import Message, say
 from experience.output.files import exposure_files, write_files
 from experience.output.summary import plain
@@ -62,7 +62,7 @@ class Study(Exposure):
 
 
 def study(source: object, /, **settings: Any) -> Study:
-    """Run the whole study. `source` is an extract or a study file.
+    """Run the whole study. `source` is an extract, a study file or a data frame.
 
     Keyword arguments are the keys of the study file, and win over it.
     """
@@ -102,14 +102,12 @@ def run_study(settings: Settings, progress: Progress = lambda _: None) -> Study:
 
 
 def _count_grouped(settings: Settings) -> Counted:
-    if settings.input is None:
-        raise InputError("Give the path of a file of grouped data.")
     cells, notes = read_grouped(settings.input, settings)
     if cells.rates_only:
         settings = settings.model_copy(update={"fit": "least-squares"})
         notes.append(say("grouped.rates_only"))
     warnings = [note for note in notes if note.key in ("grouped.open_band", "grouped.spaced_ages")]
     notes = [note for note in notes if note not in warnings]
-    name = settings.input.name if settings.input else ""
+    name = settings.input.name if settings.input else FRAME
     digest = checksum(settings.input)
     return Counted(name, digest, settings, cells, None, None, tuple(notes), tuple(warnings))

@@ -16,8 +16,8 @@ WITH origins AS (
         birth_date AS age_turn,
         year(birth_date) AS age_origin,
 {% endif %}
-        {{ duration_from }} AS duration_turn,
-        year({{ duration_from }}) AS duration_origin
+        origin AS duration_turn,
+        year(origin) AS duration_origin
     FROM observed
 )
 SELECT
@@ -44,5 +44,5 @@ SELECT
     outcome
 FROM origins
 {% if late_entries %}
-LEFT JOIN entry_months ON entry_months.month = {{ month_number(duration_from) }}
+LEFT JOIN entry_months ON entry_months.month = {{ month_number('origin') }}
 {% endif %}

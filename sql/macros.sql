@@ -15,12 +15,20 @@ CASE WHEN ({{ year }}) % 4 = 0 AND (({{ year }}) % 100 <> 0 OR ({{ year }}) % 40
 (year({{ day }}) * 12 + month({{ day }}) - 1)
 {%- endmacro %}
 
-{# A death is observed on its date. Any other exit is not, unless the setting says so. #}
-{% macro last_day(exit_day_covered) -%}
-{% if exit_day_covered %}exit_date{% else %}CASE WHEN status = 1 THEN exit_date ELSE exit_date - 1 END{% endif %}
-{%- endmacro %}
-
 {# Age on a day, in completed months. #}
 {% macro age_months(day) -%}
 {{ month_number(day) }} - {{ month_number('birth_date') }} - CASE WHEN day({{ day }}) < day(birth_date) THEN 1 ELSE 0 END
+{%- endmacro %}
+
+{# The date of the snapshot that a row comes from. #}
+{% macro snapshot_date(snapshots) -%}
+CASE {{ snapshots.column }}{% for value, day in snapshots.dates.items() %} WHEN {{ value | literal }} THEN {{ day | literal }}{% endfor %} END
+{%- endmacro %}
+
+{# The optional columns that a record carries, each after a comma. #}
+{% macro carried(fields, keep_ids, prefix='') -%}
+{% for column in ['amount', 'report_date', 'entry_report_date'] if column in fields.roles %}, {{ prefix }}{{ column }}{% endfor %}
+{% for _ in fields.segments %}, {{ prefix }}segment_{{ loop.index0 }}{% endfor %}
+{% if keep_ids and 'id' in fields.roles %}, {{ prefix }}id_text{% endif %}
+{% if keep_ids and 'person' in fields.roles %}, {{ prefix }}person_text{% endif %}
 {%- endmacro %}

@@ -2,6 +2,6 @@
 read_csv(
     {{ path | literal }},
     columns = { {% for place in range(width) %}c{{ place }}: 'VARCHAR'{{ ', ' if not loop.last }}{% endfor %} },
-    delim = {{ delimiter | literal }}, quote = '"', escape = '"', header = {{ skip == 1 }},
+    delim = {{ delimiter | literal }}, quote = '"', escape = '"', header = {{ header }},
     auto_detect = false, strict_mode = true, hive_partitioning = false, compression = 'none'
 )

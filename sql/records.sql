@@ -1,10 +1,14 @@
--- The valid records, each once: sex, birth_date, entry_date, exit_date, status, and where the
--- extract has them id_key, amount, report_date, entry_report_date and segment_0, segment_1...
--- `last_day` is the last day at risk (counting rules 2 and 3), or NULL with no exit.
-{% from 'macros.sql' import last_day %}
-SELECT *, {{ last_day(exit_day_covered) }} AS last_day
-FROM numbered_rows
-WHERE reason = 0
-{% if duplicates %}
-  AND row_id NOT IN (SELECT row_id FROM shared_ids WHERE is_duplicate)
+-- The spells of life that the study counts: sex, birth_date, entry_date, last_day, status and,
+-- where the extract has them, amount, report_date, entry_report_date and segment_0, segment_1...
+-- A spell `follows` one of the same life, or `goes_on` in one, only where policies were merged.
+{% from 'macros.sql' import carried %}
+SELECT
+    part, row_id, sex, birth_date, entry_date, exit_date, status, last_day, origin,
+    FALSE AS follows, FALSE AS goes_on {{ carried(fields, keep_ids) }}
+
+FROM policies
+{% if persons %}
+WHERE NOT is_merged
+UNION ALL
+SELECT * FROM person_spells
 {% endif %}

@@ -4,7 +4,7 @@
 -- table of the column's distinct values, which Python has read.
 {% from 'macros.sql' import without %}
 {% set roles = fields.roles %}
-{% set exits = ['exit_date', 'death_date', 'withdrawal_date'] | select('in', roles) | list %}
+{% set exits = ['exit_date', 'death_date', 'withdrawal_date'] | select('in', roles) | list + ['exit_date'] * ('exit_age' in roles) %}
 {% set reports = ['report_date', 'entry_report_date'] | select('in', roles) | list %}
 {% set dates = ['birth_date', 'entry_date'] + exits + reports %}
 
@@ -52,13 +52,25 @@ CASE WHEN NOT {{ role }}_short THEN {{ role }}_read
 {% endif %}
 {%- endmacro %}
 
-WITH typed AS (
+{# The day on which a life born on `birth` reaches an exact age. #}
+{% macro at_age(birth, age) -%}
+{% set birthday %}CAST({{ birth }} + to_years(CAST(floor({{ age }}) AS INTEGER)) AS DATE){% endset %}
+{% set next_birthday %}CAST({{ birth }} + to_years(CAST(floor({{ age }}) AS INTEGER) + 1) AS DATE){% endset %}
+CASE WHEN {{ age }} BETWEEN 0 AND 150 THEN
+    {{ birthday }} + CAST(floor(({{ age }} - floor({{ age }})) * datediff('day', {{ birthday }}, {{ next_birthday }}) + 0.5) AS INTEGER)
+END
+{%- endmacro %}
+
+WITH {{ 'with_ages' if fields.ages else 'typed' }} AS (
     SELECT
         source.*,
 {% if not plain and numbers_rows %}
         source.rowid AS row_id,
 {% endif %}
-{% for role in dates %}
+{% for role in fields.ages %}
+        {{ number(role) }} AS {{ role }},
+{% endfor %}
+{% for role in dates if role in roles %}
   {% if fields.is_date(role) %}
         CAST({{ fields.column(roles[role]) }} AS DATE) AS {{ role }}_read,
   {% elif plain %}
@@ -80,12 +92,54 @@ WITH typed AS (
 {% endfor %}
 ),
 
+{% if fields.ages %}
+{# A whole age beside an entry date is an age last birthday, so it stands for half a year more. #}
+{% set half = ' + 0.5' if reading.whole_ages and 'birth_date' not in roles and 'entry_date' in roles %}
+{% set entry %}{{ in_century('entry_date', today | literal ~ ' + INTERVAL 10 YEAR') if 'entry_date' in roles else nominal_entry | literal }}{% endset %}
+with_birth AS (
+    SELECT
+        *,
+  {% if 'birth_date' in roles %}
+        {{ in_century('birth_date', entry if 'entry_date' in roles else today | literal) }} AS born
+  {% else %}
+        CASE WHEN entry_age BETWEEN 0 AND 150 THEN
+            CAST({{ entry }} - to_years(CAST(floor(entry_age) AS INTEGER)) AS DATE)
+            - CAST(floor((entry_age - floor(entry_age){{ half }}) * 365 + 0.5) AS INTEGER)
+        END AS born
+  {% endif %}
+    FROM with_ages
+),
+
+typed AS (
+    SELECT
+        *
+  {% if 'birth_date' not in roles %}
+        , born AS birth_date_read
+  {% endif %}
+  {% if 'entry_date' not in roles %}
+        , {{ at_age('born', 'entry_age') if 'birth_date' in roles else 'CASE WHEN born IS NOT NULL THEN ' ~ entry ~ ' END' }} AS entry_date_read
+  {% endif %}
+  {% if 'exit_age' in roles and 'birth_date' in roles %}
+        , {{ at_age('born', 'exit_age') }} AS exit_date_read
+  {% elif 'exit_age' in roles %}
+        -- Counted from the entry, so that rounding cannot put an exit before it.
+        , CASE WHEN exit_age BETWEEN 0 AND 150 AND entry_age BETWEEN 0 AND 150 THEN
+            CAST({{ entry }} AS DATE) + CAST(floor((exit_age - entry_age) * 365.25 + 0.5) AS INTEGER)
+          END AS exit_date_read
+  {% endif %}
+    FROM with_birth
+),
+
+{% endif %}
 entered AS (
     SELECT
         *,
 {% for role in dates %}
         coalesce(
-  {% if fields.is_date(role) %}
+  {% if role not in roles %}
+            {{ role }}_read IS NULL
+            AND lower(trim({{ fields.text('exit_age' if role == 'exit_date' else 'entry_age') }})) NOT IN ({{ blanks | literal }})
+  {% elif fields.is_date(role) %}
             FALSE
   {% elif plain %}
             {{ fields.text(role) }} IS NOT NULL
@@ -122,7 +176,7 @@ dated AS (
 {% set no_date = 'CAST(NULL AS DATE)' %}
 {% set died = 'death_date_given' if 'death_date' in roles else no_date %}
 {% set withdrew = 'withdrawal_date_given' if 'withdrawal_date' in roles else no_date %}
-{% set left = 'exit_date_given' if 'exit_date' in roles else no_date %}
+{% set left = 'exit_date_given' if 'exit_date' in exits else no_date %}
 with_status AS (
     SELECT
         *,
@@ -165,7 +219,8 @@ judged AS (
                 WHEN entry_date IS NULL AND (
                     regexp_matches(lower({{ as_typed }}), {{ empty_row | literal }})
                     OR regexp_matches(lower({{ as_typed }}), {{ footer_row | literal }})
-                    OR trim({{ fields.text('birth_date') }}) = {{ roles['birth_date'] | literal }}
+{% set probe = 'birth_date' if 'birth_date' in roles else 'entry_age' %}
+OR trim({{ fields.text(probe) }}) = {{ roles[probe] | literal }}
                 ) THEN {{ reason.not_a_record }}
                 WHEN birth_date_bad THEN {{ reason.unreadable_birth_date }}
                 ELSE {{ reason.missing_birth_date }} END
@@ -214,6 +269,9 @@ SELECT
 {% for header in fields.segments %}
     coalesce(nullif(trim({{ fields.text_of(header) }}), ''), '(blank)') AS segment_{{ loop.index0 }},
 {% endfor %}
+{% if 'snapshot_date' in roles %}
+    coalesce(trim({{ fields.text('snapshot_date') }}), '') AS snapshot,
+{% endif %}
     number_unread, report_unread,
     CASE WHEN reason > 0 OR number_unread OR report_unread THEN {{ as_typed }} END AS as_typed
 FROM judged

@@ -1,29 +1,27 @@
 -- The valid rows that share an id (counting rule 7). One that repeats every mapped value of an
 -- earlier row is a duplicate. Any other is kept, and marked if it overlaps an earlier spell.
-{% from 'macros.sql' import last_day %}
-{% set others = ['amount', 'report_date', 'entry_report_date'] | select('in', fields.roles) | list %}
+{% from 'macros.sql' import carried %}
 WITH shared AS (
-    SELECT id_key FROM scanned WHERE reason = 0 AND id_key IS NOT NULL GROUP BY id_key HAVING count(*) > 1
+    SELECT id_key FROM {{ rows }} WHERE id_key IS NOT NULL GROUP BY id_key HAVING count(*) > 1
 ),
 
 copies AS (
     SELECT
         part, row_id, id_key, entry_date,
-        coalesce({{ last_day(exit_day_covered) }}, DATE '9999-12-31') AS last_day,
+        coalesce(last_day, DATE '9999-12-31') AS last_day,
         row_number() OVER (
             PARTITION BY id_key, sex, birth_date, entry_date, exit_date, status
-                {{ ', person_key' if 'person' in fields.roles }}
-                {% for column in others %}, {{ column }}{% endfor %}
-                {% for _ in fields.segments %}, segment_{{ loop.index0 }}{% endfor %}
-
+                {{ ', person_key' if 'person' in fields.roles }} {{ carried(fields, false) }}
             ORDER BY row_id
         ) > 1 AS is_duplicate
-    FROM numbered_rows
-    WHERE reason = 0 AND id_key IN (SELECT id_key FROM shared)
+    FROM {{ rows }}
+    WHERE id_key IN (SELECT id_key FROM shared)
 )
 
 SELECT
     part, row_id, is_duplicate,
+    min(entry_date) OVER (PARTITION BY id_key) AS first_entry,
+    entry_date > min(entry_date) OVER (PARTITION BY id_key) AS is_later_spell,
     NOT is_duplicate AND entry_date <= last_day AND entry_date <= max(last_day) OVER (
         PARTITION BY id_key, is_duplicate ORDER BY entry_date, row_id
         ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING

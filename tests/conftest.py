@@ -6,6 +6,8 @@ import pytest
 
 from experience.cli import main
 
+pytest.register_assert_rewrite("tests.support")
+
 
 @pytest.fixture(scope="session")
 def reference_data():

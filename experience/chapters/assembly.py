@@ -58,5 +58,7 @@ def _place(part: Section | Absent) -> int:
 def _subtitle(counted: Counted) -> Message:
     if counted.extract is None:
         return say("page.subtitle_grouped")
+    if not counted.extract.period.dated:
+        return say("page.subtitle_undated", used=counted.extract.counts.used)
     window = counted.extract.period.window
     return say("page.subtitle", used=counted.extract.counts.used, **vars(window))

@@ -45,7 +45,7 @@ def main(arguments: list[str] | None = None) -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
     try:
-        app(args=arguments, prog_name="experience")
+        app(args=arguments, prog_name="experience", windows_expand_args=False)
     except InputError as error:
         typer.echo(f"Error: {error}", err=True)
         sys.exit(2)

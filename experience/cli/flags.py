@@ -58,6 +58,8 @@ def as_settings(flags: Mapping[str, Any]) -> dict[str, Any]:
     given = {name: held for name, held in flags.items() if held is not None and held != []}
     if "column" in given:
         given["column"] = dict(_pairs(given["column"], "--column", "birth_date=DOB"))
+    if "layout" in given:
+        given["layout"] = dict(_pairs(given["layout"], "--layout", "birth_date=8-15"))
     if "code" in given:
         codes: dict[str, list[str]] = {}
         for meaning, values in _pairs(given["code"], "--code", "death=D,40"):

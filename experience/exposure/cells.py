@@ -93,6 +93,9 @@ class Cells:
         sums = self.sums(keys)
         if self.has("width"):
             sums = sums.with_columns(age=AGE_LABEL)
+        if self.has("days") and not self.has("year"):  # an extract of ages alone
+            sums = sums.with_columns(year=pl.lit(None, pl.Int64))
+            keys.insert(2, "year")
         return sums.select(*keys, *(c for c in (*COUNTS, *AMOUNTS) if self.has(c)))
 
     def rates(self, by: Sequence[str] = ("sex", "age"), band: int | None = None) -> pl.DataFrame:

@@ -2,6 +2,7 @@
 
 from calendar import isleap
 from collections.abc import Mapping
+from dataclasses import replace
 
 import polars as pl
 
@@ -23,8 +24,9 @@ def observe(records: Records, period: Period) -> int:
     ):
         if completion is not None:
             engine.load(table, completion.select(month, "factor"))
-    engine.view("observed", "observed", table="records", start=window.start, end=window.end)
-    return int(engine.fetch_sql("SELECT count(*) FROM observed").item())
+    for view, table in (("observed", "records"), ("observed_policies", "policies")):
+        engine.view(view, "observed", table=table, start=window.start, end=window.end)
+    return int(engine.fetch_sql("SELECT count(*) FROM observed_policies").item())
 
 
 def count_cells(
@@ -57,7 +59,6 @@ def count_cells(
         "lives",
         nearest=nearest,
         late_entries=late_entries,
-        duration_from="entry_date",
         **values,
     )
     exposure = engine.fetch("exposure", weights=weights, **values)
@@ -76,7 +77,11 @@ def count_cells(
     # Threads add fractions in no fixed order. Without the last digits, a rerun gives the same file.
     inexact = ["^amount_.*$", "deaths_completed", *(["exposure_completed"] if late_entries else [])]
     frame = frame.with_columns(pl.col(name).round_sig_figs(12) for name in inexact)
-    return Cells(frame.sort(keys).rename(names), tuple(splits), "nearest" if nearest else "last")
+    cells = Cells(frame.sort(keys).rename(names), tuple(splits), "nearest" if nearest else "last")
+    if records.fields.has_calendar:
+        return cells
+    undated = cells.sums([key for key in ("sex", *scales, *splits) if key != "year"])
+    return replace(cells, frame=undated.drop("width"))
 
 
 def named_sexes(frame: pl.DataFrame) -> pl.DataFrame:

@@ -31,11 +31,15 @@ _BAND = r"(?i)^(\d+)(?:[.,]0+)?\s*(?:(?:-|–|—|to|a)\s*(\d+)|(\+|y m.s|and ov
 _OLDEST = 130
 
 
-def read_grouped(path: Path, settings: Settings) -> tuple[Cells, list[Message]]:
+def read_grouped(path: Path | None, settings: Settings) -> tuple[Cells, list[Message]]:
     """The file as cells, and what was assumed or left out in reading it."""
     sheet = read_sheet(path, " ".join(_NAMES.values()).split(), settings)
     found = {column: sheet.find(names.split()) for column, names in _NAMES.items()}
-    headers = {column: header for column, header in found.items() if header}
+    headers = {
+        column: header
+        for column, header in found.items()
+        if header and (column != "year" or sheet.cells[header].count())
+    }
     if "sex" in settings.columns:
         chosen = settings.columns["sex"]
         headers["sex"] = find_column(chosen, sheet.cells.columns, "--column sex", sheet.name)

@@ -69,6 +69,11 @@ _NAMES: dict[Role, str] = {
     "amount": "faceamount sumassured suminsured benefit benefitamount pension annualpension "
     "monthlypension pensionamount annuity annuityamount annualamount renta rentaanual rentamensual "
     "monto importe capital capitalasegurado sumaasegurada haber habermensual",
+    "snapshot_date": _dates(
+        "snapshot asof asat valuation extract census",
+        "corte valuacion valoracion extracto",
+        "snapshot snapshotyear yearend",
+    ),
     "person": "personid lifeid insuredid persona idpersona idasegurado",
 }
 _ROLE_OF: dict[str, Role] = {
@@ -114,8 +119,20 @@ def assign_roles(headers: Sequence[str], chosen: Mapping[Role, str], file: str) 
         matches = [header for header in free if _ROLE_OF.get(name_key(header)) == role]
         if matches and role not in chosen:
             roles[role] = _only_match(role, matches, file)
+    _prefer_dates(roles, chosen)
     _require_roles(roles, headers, file)
     return {role: roles[role] for role in ROLES if role in roles}
+
+
+def _prefer_dates(roles: dict[Role, str], chosen: Mapping[Role, str]) -> None:
+    """Ages stand in only for the dates that are missing."""
+    by_ages = "entry_age" in roles and "entry_date" not in roles
+    if by_ages and name_key(roles.get("exit_date", "")) == "exit" and "exit_date" not in chosen:
+        roles.setdefault("exit_age", roles.pop("exit_date"))  # as R's enter and exit
+    if "birth_date" in roles and "entry_date" in roles:
+        roles.pop("entry_age", None)
+    if roles.keys() & {"exit_date", "death_date"}:
+        roles.pop("exit_age", None)
 
 
 def _only_match(role: Role, matches: list[str], file: str) -> str:
@@ -130,11 +147,13 @@ def _only_match(role: Role, matches: list[str], file: str) -> str:
 
 def _require_roles(roles: Mapping[Role, str], headers: Sequence[str], file: str) -> None:
     needs: list[tuple[Role, ...]] = [
-        ("birth_date",),
-        ("entry_date",),
-        ("exit_date", "death_date"),
+        ("birth_date", "entry_age"),
+        ("entry_date", "entry_age"),
+        ("exit_date", "death_date", "exit_age"),
         ("status", "death_date"),
     ]
+    if not roles.keys() & {"birth_date", "entry_date"} and "entry_age" in roles:
+        needs[2] = ("exit_age", "birth_date")  # an exit date alone cannot be turned into an age
     missing = [options for options in needs if not any(role in roles for role in options)]
     if missing:
         names = "; ".join(" or ".join(options) for options in missing)

@@ -1,52 +1,164 @@
 """Opens an input by what it holds, whatever its name ends in."""
 
 import glob
+import shutil
+import zipfile
+import zlib
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-import duckdb
-
 from experience.engine.duck import DuckEngine
-from experience.engine.queries import identifier, literal
-from experience.errors import InputError
-from experience.ingest import layout
+from experience.errors import InputError, quoted
+from experience.ingest import layout, typed
 from experience.ingest.delimited import open_delimited
 from experience.ingest.encoding import gunzip
-from experience.ingest.source import KnownName, Part, Source
+from experience.ingest.excel import open_workbook
+from experience.ingest.fixed_width import open_fixed_width
+from experience.ingest.source import TEXT, KnownName, Part, Source
+from experience.ingest.text import name_key
+from experience.language import say
 from experience.settings import Settings
+
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_UNREADABLE = {
+    b"%PDF": "a PDF",
+    b"BZh": "compressed with bzip2",
+    b"\xfd7zXZ": "compressed with xz",
+    b"7z\xbc\xaf": "a 7-Zip archive",
+    b"Rar!": "a RAR archive",
+    b"\x28\xb5\x2f\xfd": "compressed with Zstandard",
+    b"\x00" * 12 + b"\xc2\xea\x81\x60": "a SAS data set",
+}
+
+
+def input_paths(path: Path | None) -> list[Path]:
+    """The files that an input names: itself, a folder's Parquet files, or a pattern's matches."""
+    if path is None:
+        return []
+    if path.is_file():
+        return [path]
+    pattern = f"{glob.escape(str(path))}/**/*.parquet" if path.is_dir() else str(path)
+    matches = map(Path, sorted(glob.glob(pattern, recursive=True)))  # noqa: PTH207
+    # Excel keeps a lock file beside an open workbook.
+    return [match for match in matches if match.is_file() and not match.name.startswith("~$")]
 
 
 def open_source(engine: DuckEngine, settings: Settings, known: KnownName) -> Source:
     path = settings.input
-    if path is None or not path.is_file():
+    if path is None:
+        return Source(typed.FRAME, (typed.open_frame(engine, settings.data),))
+    paths = input_paths(path)
+    if not paths and path.is_dir():
+        raise InputError(f'{path} is a folder. Name a file, or a pattern such as "{path}/*.csv".')
+    if not paths:
         raise InputError(f"There is no file {path}. Check the path.")
-    return Source(path.name, (_open_file(engine, path, path.name, settings, known),))
+    if path.is_dir():
+        return Source(path.name, (typed.open_parquet(engine, paths, path.name, partitioned=True),))
+    opener = _Opener(engine, settings, known)
+    distinct = len({match.name for match in paths}) == len(paths)
+    names = [match.name if distinct else f"{match.parent.name}/{match.name}" for match in paths]
+    parts = [part for pair in zip(paths, names, strict=True) for part in opener.open(*pair)]
+    if len(paths) > 1:
+        parts[0] = replace(parts[0], notes=(say("ingest.files", files=names), *parts[0].notes))
+    return Source(path.name, _aligned(parts, known))
 
 
-def _open_file(
-    engine: DuckEngine, path: Path, name: str, settings: Settings, known: KnownName
-) -> Part:
-    try:
-        with path.open("rb") as file:
-            magic = file.read(16)
-    except OSError as error:
-        raise InputError(f"Cannot open {path}: {error.strerror}. Check its permissions.") from None
-    if magic.startswith(b"\x1f\x8b"):
-        return _open_file(engine, gunzip(path, engine.scratch_file()), name, settings, known)
-    if magic.startswith(b"PAR1"):
-        pattern = literal(glob.escape(str(path.resolve())))
-        return _typed_part(engine, f"read_parquet({pattern}, hive_partitioning = false)", name)
-    return open_delimited(path, name, engine.scratch_file(), known, settings.encoding)
+@dataclass(frozen=True)
+class _Opener:
+    engine: DuckEngine
+    settings: Settings
+    known: KnownName
+
+    def open(self, path: Path, name: str) -> list[Part]:
+        engine, settings, known = self.engine, self.settings, self.known
+        try:
+            with path.open("rb") as file:
+                magic = file.read(16)
+        except OSError as error:
+            raise InputError(f"Cannot open {path}: {error.strerror}. Check its access.") from None
+        for start, kind in _UNREADABLE.items():
+            if magic.startswith(start):
+                raise InputError(f"{name} is {kind}. Save it as CSV, Excel or Parquet.")
+        if magic.startswith(b"\x1f\x8b"):
+            return self.open(gunzip(path, engine.scratch_file()), name)
+        if magic.startswith(b"PK\x03\x04"):
+            return self._open_zip(path, name)
+        if magic.startswith(_OLD_EXCEL):
+            return open_workbook(engine, path, name, known, settings.sheet)
+        if magic.startswith(b"PAR1"):
+            return [typed.open_parquet(engine, [path], name)]
+        if magic[8:12] == b"DUCK":
+            return [typed.open_duckdb(engine, path, name, known, settings.from_table)]
+        if magic.startswith(b"SQLite format 3"):
+            return [typed.open_sqlite(engine, path, name, known, settings.from_table)]
+        if settings.layout:
+            return [open_fixed_width(path, name, engine.scratch_file(), settings)]
+        return [open_delimited(path, name, engine.scratch_file(), known, settings.encoding)]
+
+    def _open_zip(self, path: Path, name: str) -> list[Part]:
+        parts, ignored = [], []
+        try:
+            with zipfile.ZipFile(path) as archive:
+                if _WORKBOOK_MEMBERS & set(archive.namelist()):
+                    return open_workbook(self.engine, path, name, self.known, self.settings.sheet)
+                members = [
+                    member
+                    for member in sorted(archive.namelist())
+                    if not member.endswith("/") and not Path(member).name.startswith(".")
+                ]
+                for member in members:
+                    found = self._open_member(archive, member, alone=len(members) == 1)
+                    parts += found
+                    ignored += [] if found else [member]
+        except (zipfile.BadZipFile, zlib.error, RuntimeError, NotImplementedError) as error:
+            raise InputError(f"Cannot unzip {name} ({error}). Unzip it yourself.") from None
+        if not parts:
+            raise InputError(
+                f"No file in {name} has known column names: it holds {quoted(ignored)}. "
+                "Unzip it and name the extract, or give its columns with --column."
+            )
+        notes = [say("ingest.members_ignored", files=ignored)] if ignored else []
+        return [replace(parts[0], notes=(*notes, *parts[0].notes)), *parts[1:]]
+
+    def _open_member(self, archive: zipfile.ZipFile, member: str, *, alone: bool) -> list[Part]:
+        """The member's parts, or none if it is plainly something else, such as a read-me."""
+        if not alone and member.lower().endswith((".pdf", ".doc", ".docx", ".md", ".png")):
+            return []
+        target = self.engine.scratch_file()
+        with archive.open(member) as packed, target.open("wb") as plain:
+            shutil.copyfileobj(packed, plain)
+        parts = self.open(target, member)
+        return parts if alone or layout.known_names(parts[0].headers, self.known) >= 2 else []
 
 
-def _typed_part(engine: DuckEngine, relation: str, name: str) -> Part:
-    try:
-        rows = engine.connection.sql(f"FROM {relation}")
-    except duckdb.Error as error:
-        raise InputError(f"Cannot read {name}: {error}. Export it again.") from None
-    return Part(
-        name=name,
-        headers=layout.header_names(rows.columns),
-        relation=relation,
-        fields=tuple(identifier(column) for column in rows.columns),
-        types=tuple(str(kind) for kind in rows.types),
+def _aligned(parts: list[Part], known: KnownName) -> tuple[Part, ...]:
+    """Put every part's columns in one order, matching them by name."""
+    if all(part.headers == parts[0].headers for part in parts):
+        return tuple(parts)
+    headers: dict[str, str] = {}
+    for part in parts:
+        for header in part.headers:
+            headers.setdefault(name_key(header), header)
+    return tuple(_in_order(part, headers, known) for part in parts)
+
+
+def _in_order(part: Part, headers: dict[str, str], known: KnownName) -> Part:
+    places = {name_key(header): place for place, header in enumerate(part.headers)}
+    lacking = [header for key, header in headers.items() if key not in places and known(header)]
+    if lacking:
+        raise InputError(
+            f"{part.name} has no column {quoted(lacking)}, which another of the files has. "
+            "Give them all the same column names."
+        )
+    repair = part.repair
+    return replace(
+        part,
+        headers=tuple(headers.values()),
+        fields=tuple(
+            part.fields[places[key]] if key in places else "CAST(NULL AS VARCHAR)"
+            for key in headers
+        ),
+        types=tuple(part.types[places[key]] if key in places else TEXT for key in headers),
+        repair=(lambda: _in_order(repair(), headers, known)) if repair else None,
     )

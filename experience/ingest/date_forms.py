@@ -1,7 +1,7 @@
 """Every way in which one piece of text could be a date. `dates` chooses among them."""
 
 import re
-from calendar import isleap
+from calendar import isleap, monthrange
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 
@@ -85,6 +85,10 @@ def forms_of(value: str) -> Forms:
     if len(parts[2]) == 4:
         return _in_orders("year last", parts, ("dmy", "mdy"))
     return _in_orders("short year", parts, ("dmy", "mdy", "ymd"))
+
+
+def month_end(day: date) -> date:
+    return day.replace(day=monthrange(day.year, day.month)[1])
 
 
 def from_serial(number: float, scheme: str) -> date | None:

@@ -43,14 +43,10 @@ def open_delimited(
     in_place = encoding == "utf-8" and header_lines == 1
     body = path if in_place else _copy_body(path, encoding, header_lines, stage)
 
-    def relation(file: Path, *, skip: int) -> str:
-        pattern = glob.escape(str(file.resolve()))
-        return render("read_text", path=pattern, delimiter=delimiter, width=len(headers), skip=skip)
-
     part = Part(
         name=name,
         headers=headers,
-        relation=relation(body, skip=int(in_place)),
+        relation=text_relation(body, delimiter, len(headers), header=in_place),
         fields=tuple(f"c{place}" for place in range(len(headers))),
         types=(TEXT,) * len(headers),
         first_row=header + 2,
@@ -64,11 +60,18 @@ def open_delimited(
             if in_place:
                 lines.readline()
             repaired = repair_lines(lines, target, part)
-        return replace(repaired, relation=relation(target, skip=0))
+        return replace(
+            repaired, relation=text_relation(target, delimiter, len(headers), header=False)
+        )
 
     if delimiter == " " or _ends_in_footer(body, delimiter, len(headers)):
         return repair()
     return replace(part, expected_rows=_count_lines(body) - in_place, repair=repair)
+
+
+def text_relation(path: Path, delimiter: str, width: int, *, header: bool) -> str:
+    pattern = glob.escape(str(path.resolve()))
+    return render("read_text", path=pattern, delimiter=delimiter, width=width, header=header)
 
 
 def _split(lines: list[str], delimiter: str) -> tuple[list[list[str]], list[int]]:

@@ -36,11 +36,21 @@ class Fields:
 
     @property
     def text_dates(self) -> list[Role]:
-        return [r for r in self.roles if r.endswith("_date") and not self.is_date(r)]
+        dates = [r for r in self.roles if r.endswith("_date") and r != "snapshot_date"]
+        return [role for role in dates if not self.is_date(role)]
 
     @property
     def text_numbers(self) -> list[Role]:
         return [r for r in self.roles if r in _NUMBER_ROLES and not self.is_number(r)]
+
+    @property
+    def ages(self) -> list[Role]:
+        return [role for role in self.roles if role.endswith("_age")]
+
+    @property
+    def has_calendar(self) -> bool:
+        """False where records have only ages, and so no place in time."""
+        return "birth_date" in self.roles or "entry_date" in self.roles
 
     def column(self, header: str) -> str:
         return f"c{self.source.headers.index(header)}"

@@ -1,9 +1,11 @@
 """Finds the header among a file's first rows."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
+from experience.errors import InputError, quoted
 from experience.ingest.source import KnownName
+from experience.ingest.text import fold
 
 HEAD_ROWS = 200
 
@@ -34,3 +36,32 @@ def header_names(row: Sequence[str]) -> tuple[str, ...]:
         name = " ".join(cell.replace("\ufeff", "").split()) or f"column {place}"
         names.append(f"{name} ({place})" if name in names else name)
     return tuple(names)
+
+
+def choose_tables(
+    headers: Mapping[str, Sequence[str]],
+    known: KnownName,
+    wanted: str | None,
+    file: str,
+    flag: str,
+    *,
+    several: bool = False,
+) -> list[str]:
+    """The sheet or table that holds the data. Where more than one could, the user must choose."""
+    if not headers:
+        raise InputError(f"{file} is empty. Export it again.")
+    scores = {name: known_names(header, known) for name, header in headers.items()}
+    likely = [name for name, score in scores.items() if score >= min(3, max(scores.values()))]
+    if wanted == "*" and several:
+        return likely
+    if wanted is not None:
+        likely = [name for name in headers if fold(name) == fold(wanted)]
+        if not likely:
+            raise InputError(f"{flag} {wanted!r} is not in {file}, which has {quoted(headers)}.")
+    if len(likely) > 1:
+        all_of_them = f', or read them all with {flag} "*"' if several else ""
+        raise InputError(
+            f"In {file}, any of {quoted(likely)} could hold the data. "
+            f'Choose with {flag} "{likely[0]}"{all_of_them}.'
+        )
+    return likely

@@ -22,6 +22,8 @@ class Reading:
     # None where no value has a mark that could be a decimal one.
     decimals: dict[Role, numbers.Decimal | None]
     notes: tuple[Message, ...]
+    # Whether entry and exit ages, standing in for dates, have no fractions.
+    whole_ages: bool
     # Whether the values were cast as they stand, in one pass, rather than looked up.
     plain: bool = False
 
@@ -53,7 +55,11 @@ def understand(engine: Engine, table: str, fields: Fields, settings: Settings) -
     for role in fields.text_numbers:
         decimals[role], note = _decimal_mark(engine, table, fields, role, settings)
         notes += [note] if note and note not in notes else []
-    return Reading(codes, dates, decimals, tuple(notes))
+    whole_ages = bool(fields.ages) and not any(
+        engine.fetch("fractions", table=table, text=fields.text(role)).item()
+        for role in fields.ages
+    )
+    return Reading(codes, dates, decimals, tuple(notes), whole_ages)
 
 
 def _count(engine: Engine, table: str, text: str, strip: str = "") -> dict[str | None, int]:
@@ -72,6 +78,8 @@ def _decimal_mark(
         point=numbers.pattern("point"),
         comma=numbers.pattern("comma"),
     ).row(0)
+    if either and role in fields.ages and not (only_point or only_comma):  # no age has thousands
+        return "point" if "." in either else "comma", None
     return numbers.choose_decimal(
         only_point,
         only_comma,

@@ -10,9 +10,10 @@ from experience.ingest.accounting import Ledger, account_for_rows, stop_if_too_m
 from experience.ingest.fields import Fields, choose_fields
 from experience.ingest.reading import Reading
 from experience.ingest.scan import scan
+from experience.ingest.shapes import Shape, shape_records
 from experience.ingest.source import NeedsRepair, Source
 from experience.ingest.understanding import Understanding, describe, reading_warnings
-from experience.language import Message, say
+from experience.language import Message
 from experience.settings import Settings
 
 _MOST_SEGMENT_VALUES = 2000
@@ -26,7 +27,7 @@ class Records:
     fields: Fields
     understanding: Understanding
     ledger: Ledger
-    duplicates: int
+    shape: Shape
     warnings: tuple[Message, ...]
 
     def has(self, role: str) -> bool:
@@ -50,19 +51,10 @@ def read_records(
     ledger = account_for_rows(engine, fields, settings.max_rejected)
     stop_if_too_many(ledger, fields, reading, settings.max_rejected)
 
-    values = {"fields": fields, "exit_day_covered": settings.exit_day_covered}
-    duplicates = overlaps = 0
-    if "id" in fields.roles:
-        engine.table("shared_ids", "shared_ids", **values)
-        duplicates, overlaps = engine.fetch("shared_id_counts").row(0)
-    engine.view("records", "records", duplicates=duplicates, **values)
-
-    warnings = reading_warnings(ledger, fields, reading)
-    if overlaps:
-        warnings.append(say("ingest.overlaps", count=overlaps))
-    records = Records(
-        engine, fields, describe(fields, reading), ledger, duplicates, tuple(warnings)
-    )
+    shape = shape_records(engine, fields, settings, keep_ids=keep_ids)
+    warnings = (*reading_warnings(ledger, fields, reading), *shape.warnings)
+    understood = describe(fields, reading, shape.notes)
+    records = Records(engine, fields, understood, ledger, shape, warnings)
     _check_segments(records)
     return records
 

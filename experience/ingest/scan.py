@@ -40,6 +40,9 @@ REASONS = (
     "not_a_record",
 )
 
+# Where records have only ages, all enter on this day. No result shows it.
+NOMINAL_ENTRY = date(1950, 1, 1)
+
 _FIRST_ROWS = 4000
 _MOST_DOUBTS = 50_000
 
@@ -63,7 +66,7 @@ def scan(engine: Engine, fields: Fields, settings: Settings, *, keep_ids: bool) 
 def _scan_clean(
     engine: Engine, fields: Fields, settings: Settings, keep_ids: bool
 ) -> Reading | None:
-    if settings.date_format and fields.text_dates:
+    if (settings.date_format and fields.text_dates) or fields.ages:
         return None
     engine.define("first_rows", f"SELECT * FROM extract_rows LIMIT {_FIRST_ROWS}", stored=True)
     try:
@@ -157,6 +160,7 @@ def _fill(
         blank_status_is_active=is_exit_reason(fields.roles.get("status", "")),
         blank_dates={role: _blanks(reading, role) for role in reading.dates},
         short_years=[role for role, c in reading.dates.items() if c.lookup["short_year"].any()],
+        nominal_entry=NOMINAL_ENTRY,
         today=settings.as_of or date.today(),
         earliest=date(EARLIEST_YEAR, 1, 1),
         time_of_day=TIME_OF_DAY,

@@ -90,8 +90,13 @@ class Sheet:
 _BOTH_SEXES = ("all", "both", "total", "unisex", "ambos", "ambossexos", "todos", "bothsexes")
 
 
-def read_sheet(path: Path, names: Collection[str], settings: Settings | None = None) -> Sheet:
-    """Read a small file whose header holds some of `names`, written as `name_key` gives them."""
+def read_sheet(
+    path: Path | None, names: Collection[str], settings: Settings | None = None
+) -> Sheet:
+    """Read a small file whose header holds some of `names`, written as `name_key` gives them.
+
+    With no path, the frame that the settings hold is read.
+    """
     settings = (settings or Settings()).model_copy(update={"input": path})
     with DuckEngine() as engine:
         source = open_source(engine, settings, lambda cell: name_key(cell) in names).repaired()
@@ -113,6 +118,9 @@ def read_sheet(path: Path, names: Collection[str], settings: Settings | None = N
     cells = cells.select(_tidy(column) for column in cells.iter_columns())
     is_text = all(source.type_of(n) == "VARCHAR" for n in range(len(source.headers)))
     delimiter = source.parts[0].delimiter if is_text else ","
+    # A column with no name and no values is only a margin.
+    margins = [c.name for c in cells if c.name.startswith("column ") and c.is_null().all()]
+    cells = cells.drop(margins if len(margins) < cells.width else [])
     sheet = Sheet(source.name, cells, pl.Series(rows), settings, delimiter, tuple(source.notes))
     sheet = sheet.where(_holds_data(cells))
     if sheet.cells.is_empty():

@@ -1,5 +1,7 @@
 """Says how an extract was understood, and what in it needs a second look."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from experience.ingest.accounting import Ledger
@@ -23,7 +25,7 @@ class Understanding:
     notes: tuple[Message, ...]
 
 
-def describe(fields: Fields, reading: Reading) -> Understanding:
+def describe(fields: Fields, reading: Reading, merged: Sequence[Message]) -> Understanding:
     roles = fields.roles
     read_as: dict[Role, list[Text]] = {role: [] for role in roles}
     codes: dict[Meaning, tuple[str, ...]] = {}
@@ -35,7 +37,7 @@ def describe(fields: Fields, reading: Reading) -> Understanding:
     for role, column in reading.dates.items():
         read_as[role] += [say(f"date_orders.{order}") for order in column.orders]
 
-    notes = [*fields.source.notes, *reading.notes]
+    notes = [*fields.source.notes, *reading.notes, *merged, *_age_notes(fields, reading)]
     if any(column.lookup["short_year"].any() for column in reading.dates.values()):
         notes.append(say("ingest.short_years"))
     if "sex" not in roles:
@@ -51,12 +53,29 @@ def describe(fields: Fields, reading: Reading) -> Understanding:
     return Understanding(fields.source.name, roles, read_as, codes, unused, tuple(notes))
 
 
+def _age_notes(fields: Fields, reading: Reading) -> list[Message]:
+    if not fields.ages:
+        return []
+    if not fields.has_calendar:
+        return [say("ingest.only_ages")]
+    at_entry = reading.whole_ages and "birth_date" not in fields.roles
+    return [say("ingest.whole_ages" if at_entry else "ingest.exact_ages")]
+
+
 def reading_warnings(ledger: Ledger, fields: Fields, reading: Reading) -> list[Message]:
     warnings = [
         say("ingest.unknown_codes", column=fields.roles[role], values=with_counts(found.unknown))
         for role, found in reading.codes.items()
         if found.unknown and f"unknown_{role}" in ledger.reasons
     ]
+    for footer in ledger.footers:
+        stated = re.findall(r"\d+(?:[.,]\d+)*", footer)
+        counts = re.search(r"(?i)rows|records|count|registros|filas", footer) and len(stated) == 1
+        if counts and len(fields.source.parts) == 1:
+            number = int(re.sub(r"\D", "", stated[0]))
+            # Some trailers count the header, or themselves too.
+            if not ledger.read <= number <= ledger.read + 2:
+                warnings.append(say("ingest.footer_count", stated=number, read=ledger.read))
     if ledger.unread_amounts:
         warnings.append(say("ingest.unread_amounts", count=ledger.unread_amounts))
     if ledger.unread_reports:

@@ -1,6 +1,5 @@
 """What the dates of an extract say about the period that it covers."""
 
-from calendar import monthrange
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -8,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from experience.arrays import Floats
+from experience.ingest.date_forms import month_end
 
 _BASELINE_MONTHS = 36
 _LONGEST_FALL_MONTHS = 60
@@ -25,10 +25,6 @@ class Break:
 
     day: date
     ratio: float
-
-
-def month_end(day: date) -> date:
-    return day.replace(day=monthrange(day.year, day.month)[1])
 
 
 def months_before(day: date, months: int) -> date:

@@ -44,21 +44,28 @@ class Period:
     entry_completion: pl.DataFrame | None
     reasons: tuple[Message, ...]
     warnings: tuple[Message, ...]
+    # False where the records have only ages. The window's dates then mean nothing.
+    dated: bool = True
 
 
 def choose_period(records: Records, settings: Settings) -> Period:
     activity = records.engine.fetch("activity")
+    if not records.fields.has_calendar:
+        return _undated(records, activity, settings)
     reports = count_reports(records)
-    as_of, as_of_reason = _choose_as_of(activity, last_report(reports), settings)
+    as_of, as_of_reason = _choose_as_of(activity, last_report(reports), records, settings)
     reporting = study_reporting(records, reports, as_of, int(activity["deaths"].sum()))
     months = dates.by_month(activity, as_of)
     end, end_reason = _choose_end(months, reporting, as_of, settings)
     until_end = dates.by_month(activity, end)
     first_entry: date = activity.filter(pl.col("entries") > 0)["day"][0]
     recorded = dates.find_first_recorded(until_end)
+    known_from = records.shape.known_from
 
     if settings.start:
         start, start_reason = settings.start, say("lag.start_given", day=settings.start)
+    elif known_from and first_entry < known_from and not (recorded and recorded.day > known_from):
+        start, start_reason = known_from, say("lag.start_snapshot", day=known_from)
     elif recorded:
         start = recorded.day
         start_reason = say("lag.start_recorded", day=start, ratio=recorded.ratio)
@@ -77,7 +84,9 @@ def choose_period(records: Records, settings: Settings) -> Period:
         entries = monthly_completion(reporting.entries, reporting.horizon, first_entry, end)
     window = Window(start, end, as_of)
     warnings = [*reporting.warnings, *_late_end_warnings(window, until_end, reporting, deaths)]
-    if recorded and start < recorded.day:
+    if known_from and max(start, first_entry) < known_from:
+        warnings.append(say("lag.before_snapshots", day=known_from))
+    elif recorded and start < recorded.day and start_reason.key == "lag.start_given":
         warnings.append(say("lag.early_start", day=recorded.day, ratio=recorded.ratio))
     if end_reason.key == "lag.end_before_fall":
         warnings.append(end_reason)
@@ -87,11 +96,32 @@ def choose_period(records: Records, settings: Settings) -> Period:
     return Period(window, reporting, months, deaths, entries, reasons, tuple(warnings))
 
 
+def _undated(records: Records, activity: pl.DataFrame, settings: Settings) -> Period:
+    """Records that have only ages are observed whole."""
+    name = records.fields.source.name
+    if settings.start or settings.end or isinstance(settings.cutoff, int):
+        raise InputError(
+            f"{name} has ages and no dates, so it has no window. Leave out --start, --end and "
+            "--cutoff, or name a date with --column entry_date=NAME."
+        )
+    if activity["entries"].sum() > activity["leavers"].sum():
+        raise InputError(
+            f"{name} has ages and no dates, and some records have no exit age. Give every record "
+            "the age at which it was last observed."
+        )
+    first, last = activity["day"][0], activity["day"][-1]
+    reporting = Reporting(last, None, None, None, ())
+    months = dates.by_month(activity, last)
+    return Period(Window(first, last, last), reporting, months, None, None, (), (), dated=False)
+
+
 def _choose_as_of(
-    activity: pl.DataFrame, reported: date | None, settings: Settings
+    activity: pl.DataFrame, reported: date | None, records: Records, settings: Settings
 ) -> tuple[date, Message]:
     if settings.as_of:
         return settings.as_of, say("lag.as_of_given", day=settings.as_of)
+    if snapshot := records.shape.last_snapshot:
+        return snapshot, say("lag.as_of_snapshot", day=snapshot)
     # Entries and other exits may be dated ahead, so they count only close behind the last death.
     deaths = dates.last_regular_day(activity["day"], activity["deaths"])
     if deaths:

@@ -27,7 +27,7 @@ def summarise(counted: Counted) -> dict[str, Any]:
         "version": __version__,
         "input": {"name": counted.name, "sha256": counted.checksum},
         "records": asdict(extract.counts) if extract else None,
-        "window": asdict(extract.period.window) if extract else None,
+        "window": asdict(extract.period.window) if extract and extract.period.dated else None,
         "totals": {name: sums.get(name) for name in _TOTALS},
         "lag": _lag(reporting.deaths) if reporting else None,
         "entry_lag": _lag(reporting.entries) if reporting else None,

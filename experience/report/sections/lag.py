@@ -14,7 +14,7 @@ _MOST_YEARS_SHOWN = 25
 
 
 def lag_section(counted: Counted) -> Section | Absent:
-    if counted.extract is None:
+    if counted.extract is None or not counted.extract.period.dated:
         return Absent(say("lag.title"), say("lag.needs"))
     period = counted.extract.period
     lags = {"deaths": period.reporting.deaths, "entries": period.reporting.entries}

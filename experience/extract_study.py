@@ -1,14 +1,18 @@
 """The half of a study that reads the records: from an extract to its cells."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
+from experience.audit.checks import run_checks
+from experience.audit.roll_forward import roll_forward
+from experience.audit.seriatim import write_seriatim
 from experience.engine.duck import DuckEngine
 from experience.errors import InputError
 from experience.exposure.cells import Cells
@@ -80,58 +84,82 @@ class Exposure:
 
 
 def expose(source: object, /, **settings: Any) -> Exposure:
-    """Count an extract into cells. `source` is an extract or a study file.
+    """Count an extract into cells. `source` is an extract, a study file or a data frame.
 
     Keyword arguments are the keys of the study file, and win over it.
     """
     return Exposure(count_extract(resolve_settings(source, settings)))
 
 
+@contextmanager
+def opened(settings: Settings, *, keep_ids: bool = False) -> Iterator[Records]:
+    """The extract's records, for as long as their engine runs."""
+    with DuckEngine() as engine:
+        source = open_source(engine, settings, lambda cell: is_known_name(cell, settings.columns))
+        yield read_records(engine, source, settings, keep_ids=keep_ids)
+
+
 def count_extract(
     settings: Settings, progress: Progress = lambda _: None, *, for_study: bool = False
 ) -> Counted:
     """Count the cells; `for_study` adds duration and the profiles, which cost more."""
-    with DuckEngine() as engine, ThreadPoolExecutor(1) as background:
-        progress("Reading the extract")
-        source = open_source(engine, settings, lambda cell: is_known_name(cell, settings.columns))
+    progress("Reading the extract")
+    with (
+        ThreadPoolExecutor(1) as background,
+        opened(settings, keep_ids=settings.seriatim) as records,
+    ):
         digest = background.submit(checksum, settings.input)
-        records = read_records(engine, source, settings)
         progress("Choosing the window")
         period = choose_period(records, settings)
         progress("Counting exposure")
         counts = _reconcile(records, period, observe(records, period))
-        duration = "duration" in map(str.lower, settings.by)
-        splits = {name: column for column, name in records.segments.items()}
-        cells = count_cells(
-            records,
-            period,
-            splits=splits,
-            duration=duration or for_study,
-            nearest=settings.age_basis == "nearest",
+        cells = _count(records, period, settings, for_study)
+        progress("Checking the records")
+        amounts = records.engine.fetch("amount_counts") if records.has("amount") else None
+        extract = Extract(
+            understanding=records.understanding,
+            counts=counts,
+            reasons=records.ledger.reasons,
+            not_records=records.ledger.not_records,
+            rejected=records.rejected,
+            period=period,
+            checks=tuple(run_checks(records, period, amounts)),
+            roll_forward=roll_forward(records, period.window) if period.dated else None,
+            seriatim=write_seriatim(records, period, settings) if settings.seriatim else None,
         )
-        profiles = profile(records, period, settings) if for_study else None
-    if duration:
-        cells = Cells(cells.frame, (*cells.segments, "duration"), cells.age_basis)
-
-    understood, ledger = records.understanding, records.ledger
-    resolved = {
-        **(vars(period.window) if period.dated else {}),
-        "columns": settings.columns | understood.columns,
-        "codes": understood.codes
-        | {m: v for m, v in settings.codes.items() if m not in understood.codes},
-    }
+        profiles = profile(records, period, settings, amounts) if for_study else None
+    doubts = [check.warning for check in extract.checks if check.warning]
     return Counted(
-        name=source.name,
+        name=records.fields.source.name,
         checksum=digest.result(),
-        settings=settings.model_copy(update=resolved),
+        settings=_resolved(settings, extract),
         cells=cells,
-        extract=Extract(
-            understood, counts, ledger.reasons, ledger.not_records, ledger.rejected, period
-        ),
+        extract=extract,
         profiles=profiles,
-        notes=understood.notes,
-        warnings=(*records.warnings, *period.warnings),
+        notes=records.understanding.notes,
+        warnings=(*period.warnings, *doubts, *records.warnings),
     )
+
+
+def _count(records: Records, period: Period, settings: Settings, for_study: bool) -> Cells:
+    by_duration = "duration" in map(str.lower, settings.by)
+    cells = count_cells(
+        records,
+        period,
+        splits={name: column for column, name in records.segments.items()},
+        duration=by_duration or for_study,
+        nearest=settings.age_basis == "nearest",
+    )
+    return replace(cells, segments=(*cells.segments, "duration")) if by_duration else cells
+
+
+def _resolved(settings: Settings, extract: Extract) -> Settings:
+    """The settings with everything that was worked out from the data written in."""
+    understood, period = extract.understanding, extract.period
+    codes = settings.codes | understood.codes
+    window = vars(period.window) if period.dated else {}
+    columns = settings.columns | understood.columns
+    return settings.model_copy(update={**window, "columns": columns, "codes": codes})
 
 
 def _reconcile(records: Records, period: Period, used: int) -> RecordCounts:

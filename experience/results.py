@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
+from experience.audit.checks import Check
+from experience.audit.seriatim import SeriatimFile
 from experience.exposure.cells import Cells
 from experience.exposure.profiles import Profiles
 from experience.ingest.understanding import Understanding
@@ -39,6 +41,10 @@ class Extract:
     not_records: int
     rejected: pl.DataFrame
     period: Period
+    checks: tuple[Check, ...]
+    # None where the records have no dates.
+    roll_forward: pl.DataFrame | None
+    seriatim: SeriatimFile | None
 
 
 @dataclass(frozen=True, eq=False)

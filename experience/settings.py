@@ -15,7 +15,7 @@ from pydantic import Field, ValidationError
 from experience.errors import InputError
 from experience.options.analysis import AnalysisOptions
 from experience.options.base import PATH_PLACEHOLDERS, PLURALS
-from experience.options.counting import SplitOptions, WindowOptions
+from experience.options.counting import SeriatimOptions, SplitOptions, WindowOptions
 from experience.options.graduation import GraduationOptions
 from experience.options.pricing import PricingOptions
 from experience.options.reading import RecordOptions, ValueOptions
@@ -35,6 +35,7 @@ class Settings(
     AnalysisOptions,
     TableOptions,
     GraduationOptions,
+    SeriatimOptions,
     SplitOptions,
     WindowOptions,
     RecordOptions,
@@ -58,10 +59,14 @@ class Settings(
         paths += [Path(match) for match in glob.glob(str(self.input or ""), recursive=True)]  # noqa: PTH207
         return [*paths, self.origin] if self.origin else paths
 
+    def to_values(self, folder: Path) -> dict[str, Any]:
+        """The settings as a study file in `folder` has them."""
+        values = self.model_dump(exclude_none=True, exclude={"out"})
+        return _map_paths(values, lambda path: relative_path(Path(path), folder))
+
     def to_toml(self, folder: Path) -> str:
         """The study file that repeats these settings from `folder`."""
-        values = self.model_dump(exclude_none=True, exclude={"out"})
-        values = _map_paths(values, lambda path: relative_path(Path(path), folder))
+        values = {key: value for key, value in self.to_values(folder).items() if value != {}}
         input_first = dict(sorted(values.items(), key=lambda item: item[0] != "input"))
         return tomli_w.dumps({"format_version": STUDY_FILE_VERSION, **input_first})
 

@@ -13,6 +13,7 @@ ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests" / "cases"
 WINDOW = {"start": "2010-01-01", "end": "2020-12-31", "as_of": "2021-12-31"}
 WINDOW_FLAGS = ["--start", "2010-01-01", "--end", "2020-12-31", "--as-of", "2021-12-31"]
+START, END = date(2010, 1, 1), date(2020, 12, 31)
 HEADER = "policy_id,sex,birth_date,entry_date,exit_date,status\n"
 DAY = timedelta(days=1)
 

@@ -1,6 +1,6 @@
 """What the commands print: results on standard output, progress and warnings on standard error."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 import typer
@@ -48,3 +48,23 @@ def show_counted(counted: "Counted") -> None:
 def show_findings(report: "Report", lang: Language) -> None:
     show((line for finding in report.findings for line in finding.answer), lang)
     warn(report.warnings, lang)
+
+
+def table(
+    headings: Sequence[Text],
+    rows: Iterable[Sequence[object]],
+    formats: Sequence[str],
+    lang: Language,
+) -> None:
+    """Print rows in columns. A column with no format is text."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+
+    specs = [*formats, *[""] * (len(headings) - len(formats))]
+    grid = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    for heading, spec in zip(headings, specs, strict=True):
+        grid.add_column(localise(heading, lang), justify="right" if spec else "left")
+    for row in rows:
+        grid.add_row(*(localise(cell, lang, spec) for cell, spec in zip(row, specs, strict=True)))
+    Console(markup=False, emoji=False, highlight=False, width=140).print(grid)

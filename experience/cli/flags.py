@@ -13,6 +13,11 @@ from experience.options.base import PLURALS, Options
 
 Command = Callable[..., None]
 
+Input = Annotated[
+    list[Path],
+    typer.Argument(metavar="INPUT", help='An extract, a "pattern" of files, or a study.toml.'),
+]
+
 _SINGULAR = {plural: flag for flag, plural in PLURALS.items()}
 
 
@@ -66,6 +71,15 @@ def as_settings(flags: Mapping[str, Any]) -> dict[str, Any]:
             codes.setdefault(meaning, []).extend(values.split(","))
         given["code"] = codes
     return given
+
+
+def one_input(sources: list[Path]) -> Path:
+    if len(sources) > 1:
+        raise InputError(
+            f"Give one input, not {len(sources)}. To read several files as one, put their pattern "
+            f'in quotes, as in "*{sources[0].suffix}".'
+        )
+    return sources[0]
 
 
 def default_folder(source: Path | None) -> Path:

@@ -6,9 +6,9 @@ from typing import Annotated, Any
 import typer
 
 from experience.cli import console
-from experience.cli.flags import as_settings, default_folder, with_flags
+from experience.cli.flags import Input, as_settings, default_folder, one_input, with_flags
 from experience.options.analysis import AnalysisOptions
-from experience.options.counting import SplitOptions, WindowOptions
+from experience.options.counting import SeriatimOptions, SplitOptions, WindowOptions
 from experience.options.graduation import GraduationOptions
 from experience.options.pricing import PricingOptions
 from experience.options.reading import RecordOptions, ValueOptions
@@ -18,8 +18,6 @@ from experience.options.writing import WritingOptions
 
 app = typer.Typer()
 
-Input = Annotated[Path, typer.Argument(metavar="INPUT", help="An extract, or a study.toml.")]
-
 _ANY_INPUT = (WritingOptions, ValueOptions, SplitOptions)
 _RECORDS = (RecordOptions, WindowOptions)
 _STUDYING = (GraduationOptions, TableOptions, AnalysisOptions, VariantOptions, PricingOptions)
@@ -27,19 +25,19 @@ _STUDYING = (GraduationOptions, TableOptions, AnalysisOptions, VariantOptions, P
 
 @app.command()
 @with_flags(*_ANY_INPUT, *_RECORDS, *_STUDYING)
-def study(source: Input, **flags: Any) -> None:
+def study(sources: Input, **flags: Any) -> None:
     """Run the whole study: a report, a graduated table and the cells."""
-    _run(source, as_settings(flags))
+    _run(one_input(sources), as_settings(flags))
 
 
 @app.command()
-@with_flags(*_ANY_INPUT, *_RECORDS)
-def expose(source: Input, **flags: Any) -> None:
+@with_flags(*_ANY_INPUT, *_RECORDS, SeriatimOptions)
+def expose(sources: Input, **flags: Any) -> None:
     """Count exposure, deaths and withdrawals, and stop there."""
     from experience.extract_study import Exposure, count_extract
     from experience.settings import resolve_settings
 
-    settings = resolve_settings(source, as_settings(flags))
+    settings = resolve_settings(one_input(sources), as_settings(flags))
     counted = count_extract(settings, console.progress)
     console.show_counted(counted)
     console.warn(counted.warnings, settings.lang)

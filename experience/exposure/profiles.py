@@ -26,11 +26,13 @@ class Profiles:
     amount_edges: tuple[float, ...]
 
 
-def profile(records: Records, period: Period, settings: Settings) -> Profiles:
+def profile(
+    records: Records, period: Period, settings: Settings, amount_counts: pl.DataFrame | None
+) -> Profiles:
     engine, amounts = records.engine, records.has("amount")
     survival = engine.fetch("survival", segments=list(records.segments)).rename(records.segments)
     in_force = engine.fetch("in_force", end=period.window.end, amounts=amounts)
-    edges = _amount_edges(records, settings.amount_bands) if amounts else ()
+    edges = () if amount_counts is None else _amount_edges(amount_counts, settings.amount_bands)
     by_amount = None
     if edges:
         band = " + ".join(f"CASE WHEN amount >= {edge!r} THEN 1 ELSE 0 END" for edge in edges)
@@ -39,11 +41,10 @@ def profile(records: Records, period: Period, settings: Settings) -> Profiles:
     return Profiles(named_sexes(survival), named_sexes(in_force), by_amount, edges)
 
 
-def _amount_edges(records: Records, bands: int | tuple[float, ...]) -> tuple[float, ...]:
+def _amount_edges(counts: pl.DataFrame, bands: int | tuple[float, ...]) -> tuple[float, ...]:
     """Given edges, or the quantiles of the records observed, to three significant figures."""
     if not isinstance(bands, int):
         return bands
-    counts = records.engine.fetch("amount_counts")
     if counts.is_empty():
         return ()
     below = (counts["records"].cum_sum() - counts["records"]) / int(counts["records"].sum())

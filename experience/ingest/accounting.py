@@ -35,6 +35,7 @@ class Ledger:
 
     read: int
     reasons: dict[str, int]
+    rejected_deaths: int
     # Blank rows, footers and repeated headers, which are not counted as read.
     not_records: int
     footers: tuple[str, ...]
@@ -72,6 +73,7 @@ def account_for_rows(engine: Engine, fields: Fields, max_rejected: float) -> Led
     return Ledger(
         read=read,
         reasons=dict((+reasons).most_common()),
+        rejected_deaths=int(verdicts.filter(pl.col("reason") > 0)["deaths"].sum()),
         not_records=not_records + sum(len(part.left_out) - len(part.broken) for part in parts),
         footers=tuple(footers),
         unread_amounts=int(verdicts["unread_amounts"].sum()),

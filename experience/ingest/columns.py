@@ -85,6 +85,14 @@ def is_known_name(header: str, chosen: Mapping[Role, str]) -> bool:
     return name_key(header) in _ROLE_OF or fold(header) in map(fold, chosen.values())
 
 
+def recognised_roles(headers: Sequence[str]) -> dict[Role, str]:
+    """The roles that exactly one of these names suggests."""
+    roles = [_ROLE_OF.get(name_key(header)) for header in headers]
+    return {
+        role: h for role, h in zip(roles, headers, strict=True) if role and roles.count(role) == 1
+    }
+
+
 def is_death_flag(header: str) -> bool:
     """Whether the name asks "did this life die?", so that yes and no have a meaning."""
     return name_key(header) in _DEATH_FLAGS.split()

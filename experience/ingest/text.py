@@ -23,6 +23,10 @@ FOOTER_ROW = (
     r")([^a-z0-9]|$)"
 )
 
+# A spreadsheet evaluates a cell that starts like this, unless it is a plain number.
+FORMULA_START = r"^[\s]*[=+@-]|^[\t\r]"
+PLAIN_NUMBER = r"^[-+]?[0-9.,]*$"
+
 _FILLER_WORDS = {"de", "del", "la", "of", "the"}
 
 

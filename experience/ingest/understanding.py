@@ -18,6 +18,7 @@ class Understanding:
     """The column for each role with how it was read, the columns left unused, and assumptions."""
 
     file: str
+    parts: int
     columns: dict[Role, str]
     read_as: dict[Role, list[Text]]
     codes: dict[Meaning, tuple[str, ...]]
@@ -50,7 +51,10 @@ def describe(fields: Fields, reading: Reading, merged: Sequence[Message]) -> Und
         notes.append(say("ingest.blank_reason", column=roles["status"]))
     used = (*roles.values(), *fields.segments)
     unused = tuple(header for header in fields.source.headers if header not in used)
-    return Understanding(fields.source.name, roles, read_as, codes, unused, tuple(notes))
+    source = fields.source
+    return Understanding(
+        source.name, len(source.parts), roles, read_as, codes, unused, tuple(notes)
+    )
 
 
 def _age_notes(fields: Fields, reading: Reading) -> list[Message]:

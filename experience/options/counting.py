@@ -39,3 +39,14 @@ class SplitOptions(Options):
     age_basis: Literal["last", "nearest"] = setting(
         "last", "last|nearest", "Age at the last birthday, or at the nearest."
     )
+
+
+class SeriatimOptions(Options):
+    seriatim: bool = setting(False, "", "Also write one row for each life and period.")
+    seriatim_period: Literal["age", "policy", "calendar"] = setting(
+        "age", "age|policy|calendar", "The year that a seriatim row covers."
+    )
+    seriatim_exposure: Literal["central", "annual"] = setting(
+        "central", "central|annual", "Annual exposes a death to the end of its year."
+    )
+    seriatim_format: Literal["parquet", "csv"] = setting("parquet", "parquet|csv", "Its file type.")

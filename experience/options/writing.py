@@ -6,6 +6,9 @@ from experience.language import Language
 from experience.options.base import Options, setting
 
 
-class WritingOptions(Options):
-    out: Path | None = setting(None, "DIR", "Folder to write. Default: one under reports/.")
+class LanguageOptions(Options):
     lang: Language = setting("en", "en|es", "Language of the report.")
+
+
+class WritingOptions(LanguageOptions):
+    out: Path | None = setting(None, "DIR", "Folder to write. Default: one under reports/.")

@@ -17,6 +17,8 @@ def exposure_files(counted: Counted, folder: Path) -> dict[str, bytes | Path]:
     cells = counted.cells
     if counted.extract:
         files["rejected.csv"] = to_csv(counted.extract.rejected)
+    if counted.extract and (seriatim := counted.extract.seriatim):
+        files[seriatim.path.name] = seriatim.path
     if not cells.rates_only:
         files["cells.csv"] = to_csv(cells.observed())
     return files

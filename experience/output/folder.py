@@ -17,7 +17,7 @@ def replace_files(
 ) -> None:
     """Put `files` in `folder` and remove the `outdated`, all or none. Other files stay.
 
-    A value is a file's content, or the path of a finished file to move in.
+    A value is a file's content, or the path of a finished file to copy.
     """
     inputs = [path for path in inputs if path.exists()]
 
@@ -48,7 +48,7 @@ def _swap(
 ) -> None:
     for name, content in files.items():
         if isinstance(content, Path):
-            shutil.move(content, scratch / f"new-{name}")
+            shutil.copyfile(content, scratch / f"new-{name}")
         else:
             (scratch / f"new-{name}").write_bytes(content)
     moves = [

@@ -2,9 +2,7 @@
 
 import polars as pl
 
-# A spreadsheet evaluates a cell that starts like this, unless it is a plain number.
-FORMULA_START = r"^[\s]*[=+@-]|^[\t\r]"
-PLAIN_NUMBER = r"^[-+]?[0-9.,]*$"
+from experience.ingest.text import FORMULA_START, PLAIN_NUMBER
 
 
 def to_csv(frame: pl.DataFrame) -> bytes:

@@ -22,6 +22,7 @@ def summarise(counted: Counted) -> dict[str, Any]:
     extract, lang = counted.extract, counted.settings.lang
     sums = {} if counted.cells.rates_only else counted.cells.sums().row(0, named=True)
     reporting = extract.period.reporting if extract else None
+    movements = extract.roll_forward if extract else None
     summary = {
         "format_version": SUMMARY_VERSION,
         "version": __version__,
@@ -31,6 +32,8 @@ def summarise(counted: Counted) -> dict[str, Any]:
         "totals": {name: sums.get(name) for name in _TOTALS},
         "lag": _lag(reporting.deaths) if reporting else None,
         "entry_lag": _lag(reporting.entries) if reporting else None,
+        "checks": {check.name: check.count for check in extract.checks} if extract else None,
+        "roll_forward": None if movements is None else movements.to_dicts(),
         "graduation": {},
         "comparison": [],
         "notes": [

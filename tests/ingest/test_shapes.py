@@ -1,5 +1,6 @@
 import random
 from datetime import date
+from math import log
 
 import polars as pl
 import pytest
@@ -7,15 +8,15 @@ import pytest
 import experience as xp
 from tests.support import (
     DAY,
+    END,
     HEADER,
+    START,
     WINDOW,
     assert_counted,
     count_day_by_day,
     lives_frame,
     random_lives,
 )
-
-START, END = date(2010, 1, 1), date(2020, 12, 31)
 
 
 def totals(found):
@@ -36,8 +37,6 @@ def test_dmlate_has_decimal_years(reference_data):
 
 @pytest.mark.parametrize(("letter", "mode", "dispersion"), [("M", 86.37, 9.83), ("F", 92.16, 8.11)])
 def test_canlifins_has_only_ages(letter, mode, dispersion, reference_data):
-    from math import log
-
     couples = pl.read_csv(reference_data / "canlifins.csv", infer_schema_length=None)
     entry, death = pl.col(f"EntryAge{letter}"), pl.col(f"DeathTime{letter}")
     time = pl.when(death > 0).then(death).otherwise("AnnuityExpiredM")
@@ -155,6 +154,7 @@ def test_snapshots_merge_by_id_and_report_who_vanishes(dated_by, tmp_path):
 
     found = xp.expose(tmp_path / "inforce_*.csv" if dated_by == "name" else stacked, cutoff="none")
 
+    assert (found.window.start, found.window.end) == (date(2012, 1, 1), date(2015, 12, 31))
     lost["exit_date"] = date(2014, 1, 1)
     expected = count_day_by_day(lives, date(2012, 1, 1), date(2015, 12, 31))
     assert_counted(found.cells.observed(), expected)

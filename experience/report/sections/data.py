@@ -1,7 +1,7 @@
 """What was read, and what became of each record."""
 
 from experience.language import say
-from experience.report.document import Block, Bullets, Section, Table, column, label
+from experience.report.document import Block, Bullets, Column, Section, Table, column, label
 from experience.results import Counted, Extract
 
 
@@ -12,6 +12,8 @@ def data_section(counted: Counted) -> Section:
     )
     if counted.notes:
         blocks += [say("data.assumed"), Bullets(counted.notes)]
+    if extract:
+        blocks += _audit(extract)
     return Section("data", say("data.title"), blocks)
 
 
@@ -48,4 +50,28 @@ def _reconciliation(extract: Extract) -> list[Block]:
     ]
     if extract.not_records:
         blocks.append(say("data.not_records", count=extract.not_records))
+    return blocks
+
+
+def _audit(extract: Extract) -> list[Block]:
+    several = extract.understanding.parts > 1
+    found = [check for check in extract.checks if check.count]
+    clear = [say(f"checks.{check.name}") for check in extract.checks if not check.count]
+    nothing = say("checks.clear", checks=clear) if clear else None
+    rows = [
+        (
+            say(f"checks.{check.name}"),
+            check.count,
+            [f"{file} {row}" if several else str(row) for file, row in check.examples],
+        )
+        for check in found
+    ]
+    columns = [Column(say("checks.check")), column("records", ",d"), Column(say("checks.rows"))]
+    blocks: list[Block] = [Table(say("checks.title"), columns, rows, nothing)] if found else []
+    if nothing and not found:
+        blocks.append(nothing)
+    if (movements := extract.roll_forward) is not None:
+        counts = [Column(say(f"checks.{name}"), ",d") for name in movements.columns[1:]]
+        title, note = say("checks.roll_forward"), say("checks.roll_forward_note")
+        blocks.append(Table(title, [column("year", "d"), *counts], movements.rows(), note, True))
     return blocks

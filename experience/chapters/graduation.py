@@ -3,62 +3,91 @@
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from experience.chapters.chapter import Chapter
-from experience.graduation.fit import Fit
-from experience.language import Message, say
+from experience.graduation.fit import Fit, Surface, log_interval, method_name
+from experience.graduation.graduate import Graduation
+from experience.language import Language, Message, say
 from experience.output.spreadsheet_text import to_csv
 from experience.report.document import label
 from experience.report.sections.graduation import graduation_section
 from experience.report.sections.table import table_section
 from experience.results import Results
+from experience.tables.life_table import Conversion, q_from_m
 from experience.tables.xtbml import to_xtbml
 from experience.version import __version__
 
 
 def graduation_chapter(results: Results) -> Chapter:
+    found = results.graduations
+    tables = {sex: own.table for sex, own in found.items()}
+    tables |= {f"{sex}_best_estimate": g.best_estimate for sex, g in found.items() if g.margin}
     return Chapter(
         sections=[graduation_section(results), table_section(results)],
         findings={"proposal": _proposal(results)},
-        summary={"graduation": _graduations(results)},
+        summary={"graduation": {sex: _summary(results, sex) for sex in found}},
         files=_files(results),
-        tables={sex: found.table for sex, found in results.graduations.items()},
+        tables=tables,
     )
 
 
 def _proposal(results: Results) -> list[Message]:
     lines = []
-    old = {found.sex: found for found in results.in_use}
     for sex, found in results.graduations.items():
         first, last = found.fitted_ages
-        method = say(f"methods.{found.fit.method}")
         line = say(
-            "graduation.finding_table", lives=label(sex), method=method, first=first, last=last
+            f"graduation.finding_{found.fit.data.weight}",
+            lives=label(sex),
+            method=method_name(found.fit.method),
+            first=first,
+            last=last,
         )
-        if sex in results.values and sex in old and (before := old[sex].values):
-            line = say(
-                "graduation.finding_table_and_life",
-                table_line=line,
-                new=results.values[sex].life_expectancy,
-                old=before.life_expectancy,
-                table=old[sex].name,
-            )
+        if life := _life(results, sex):
+            line = say("graduation.finding_with_life", table_line=line, life=life)
         lines.append(line)
+    if margin := next(iter(results.graduations.values())).margin:
+        lines.append(say("table.finding_margin", margin=margin.description))
     return lines
 
 
-def _graduations(results: Results) -> dict[str, Any]:
+def _life(results: Results, sex: str) -> Message | None:
+    found = results.graduations[sex].expectancy
+    if found is None:
+        return None
+    life = say("graduation.life", years=found.years)
+    if found.interval:
+        kind = "assumed" if found.extrapolated_share > 0.5 else "interval"
+        life = say(
+            f"graduation.life_{kind}", life=life, low=found.interval[0], high=found.interval[1]
+        )
+    for old in results.in_use:
+        if old.sex == sex and old.values:
+            return say(
+                "graduation.life_against", life=life, old=old.values.life_expectancy, table=old.name
+            )
+    return life
+
+
+def _summary(results: Results, sex: str) -> dict[str, Any]:
+    found, lang = results.graduations[sex], results.counted.settings.lang
+    margin = found.margin
     return {
-        sex: {
-            **_fit(found.fit),
-            "fitted_ages": found.fitted_ages,
-            "base_year": found.table.base_year,
-            "at_65": asdict(results.values[sex]) if sex in results.values else None,
-            "candidates": [_fit(fit) for fit in found.candidates],
-            "failures": {method: str(reason) for method, reason in found.failures.items()},
-        }
-        for sex, found in results.graduations.items()
+        **_fit(found.fit),
+        "weight": found.fit.data.weight,
+        "fitted_ages": found.fitted_ages,
+        "tail": found.tail,
+        "base_year": found.table.base_year,
+        "margin": {**asdict(margin), "factor": margin.factor} if margin else None,
+        "at_65": asdict(results.values[sex]) if sex in results.values else None,
+        "best_estimate_life_at_65": asdict(found.expectancy) if found.expectancy else None,
+        "interval_widening": found.fit.widening,
+        "tests": _tests(found, lang),
+        "candidates": [
+            {**_fit(fit), "score": found.scores.get(fit.method)} for fit in found.candidates
+        ],
+        "failures": {method: reason.text(lang) for method, reason in found.failures.items()},
     }
 
 
@@ -72,25 +101,76 @@ def _fit(fit: Fit) -> dict[str, Any]:
         "aic": fit.aic,
         "chi_square": fit.chi_square,
         "residual_degrees": fit.residual_degrees,
+        "dispersion": fit.dispersion,
         "r_squared": fit.r_squared,
     }
 
 
-def _files(results: Results) -> dict[str, bytes]:
-    counted = results.counted
-    tables = [
-        found.table.to_frame().select(pl.lit(sex).alias("sex"), pl.all())
-        for sex, found in results.graduations.items()
-    ]
-    files: dict[str, bytes] = {
-        "table.csv": to_csv(pl.concat(tables)),
+def _tests(found: Graduation, lang: Language) -> dict[str, Any]:
+    return {
+        check.name: {
+            "statistic": check.statistic,
+            "p_value": check.p_value,
+            "passed": check.passed,
+            "verdict": check.verdict.text(lang),
+        }
+        for check in found.checks
     }
-    for sex, found in results.graduations.items():
+
+
+def _files(results: Results) -> dict[str, bytes]:
+    counted, graduations = results.counted, results.graduations
+    tables = [_table_rows(sex, found) for sex, found in graduations.items()]
+    files = {"table.csv": to_csv(pl.concat(tables))}
+    surfaces = []
+    for sex, found in graduations.items():
         first, last = found.fitted_ages
+        margin = "No safety margin."
+        if found.margin:
+            margin = (
+                f"Includes {found.margin.description}. Every central rate is the best estimate "
+                f"times {found.margin.factor:g}."
+            )
         provenance = (
             f"Graduated by experience {__version__} from {counted.name} "
-            f"(SHA-256 {counted.checksum}). Method: {found.fit.method}, fitted at ages {first} to "
-            f"{last}; other ages are blended or extrapolated."
+            f"(SHA-256 {counted.checksum}). Method: {found.fit.method}, by "
+            f"{found.fit.data.weight}, fitted at ages {first} to {last}; other ages are blended "
+            f"or extrapolated, with a {found.tail.title()} tail. {margin}"
         )
         files[f"table_{sex}.xml"] = to_xtbml(found.table, provenance)
-    return files
+        if surface := found.fit.surface:
+            surfaces.append(_surface_rows(sex, found, surface, counted.settings.conversion))
+    return files | ({"surface.csv": to_csv(pl.concat(surfaces))} if surfaces else {})
+
+
+def _table_rows(sex: str, found: Graduation) -> pl.DataFrame:
+    rows = found.table.to_frame().select(pl.lit(sex).alias("sex"), pl.all())
+    if found.margin is None:
+        return rows
+    return rows.with_columns(
+        margin_for=pl.lit(found.margin.prudent_for),
+        margin_factor=found.margin.factor,
+        qx_best_estimate=found.best_estimate.qx,
+    )
+
+
+def _surface_rows(
+    sex: str, found: Graduation, surface: Surface, conversion: Conversion
+) -> pl.DataFrame:
+    data, count = found.fit.data, len(surface.columns)
+    rates = surface.rates.ravel() * (found.margin.factor if found.margin else 1)
+    low, high = log_interval(rates, surface.errors.ravel())
+    rows = pl.DataFrame(
+        {
+            "sex": sex,
+            "age": np.repeat(data.ages, count),
+            "width": np.repeat(data.widths, count),
+            surface.axis: np.tile(surface.columns, len(data.ages)),
+            "qx": q_from_m(rates, conversion),
+            "mx": rates,
+            "mx_low": low,
+            "mx_high": high,
+            "source": np.where(surface.exposed.ravel(), "fitted", "extrapolated"),
+        }
+    )
+    return rows.with_columns(margin_factor=found.margin.factor) if found.margin else rows

@@ -2,16 +2,21 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import chdtrc, gammaln, xlogy
 
 from experience.arrays import Floats, Integers
 from experience.graduation.data import AgeData
-from experience.language import Message
+from experience.language import Message, say
 
 Z_95 = 1.959963984540054
+SIGNIFICANCE = 0.05
 _FEWEST_EXPECTED = 5
+
+# For single years of age: the central rates, and L such that L·Lᵀ is their logs' covariance.
+Curve = Callable[[Integers], tuple[Floats, Floats]]
 
 
 class FitFailure(Exception):
@@ -23,6 +28,18 @@ class FitFailure(Exception):
 
 
 @dataclass(frozen=True, eq=False)
+class Surface:
+    """Smoothed rates by age group (rows) and by year or duration (columns)."""
+
+    axis: str
+    columns: Integers
+    rates: Floats
+    # Standard errors of the log rates, widened if the cells are overdispersed.
+    errors: Floats
+    exposed: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
 class Fit:
     """A fitted curve. Statistics that need counts are None when the data are only rates."""
 
@@ -30,22 +47,29 @@ class Fit:
     formula: str
     data: AgeData
     parameters: dict[str, float]
-    standard_errors: dict[str, float]
+    # These and `curve` take the deaths as Poisson. The properties allow for overdispersion.
+    poisson_errors: dict[str, float]
     # Parameters used up by the fit.
     degrees_of_freedom: float
     # The central rate of each of the data's age groups.
     fitted: Floats
-    # For single years of age: the central rate, and the standard error of its logarithm.
-    curve: Callable[[Integers], tuple[Floats, Floats]]
+    curve: Curve
+    surface: Surface | None = None
 
     def rates(self, ages: Integers) -> Floats:
         return self.curve(np.asarray(ages))[0]
 
+    def loadings(self, ages: Integers) -> Floats:
+        """L such that L·Lᵀ is the covariance of the log rates at these ages."""
+        return self.curve(np.asarray(ages))[1] * self.widening
+
     def band(self, ages: Integers) -> tuple[Floats, Floats]:
         """The pointwise 95% confidence band."""
-        rates, errors = self.curve(np.asarray(ages))
-        spread = np.exp(np.minimum(Z_95 * errors, 50))
-        return rates / spread, rates * spread
+        return log_interval(self.rates(ages), np.linalg.norm(self.loadings(ages), axis=1))
+
+    @property
+    def standard_errors(self) -> dict[str, float]:
+        return {name: error * self.widening for name, error in self.poisson_errors.items()}
 
     @property
     def expected(self) -> Floats:
@@ -55,11 +79,15 @@ class Fit:
     def residuals(self) -> Floats:
         """Standardised deviations of the pooled age groups."""
         _, deaths, expected = self.pooled()
-        return (deaths - expected) / np.sqrt(expected * self.data.gross_up)
+        return (deaths - expected) / np.sqrt(self.pooled_variances)
+
+    @property
+    def pooled_variances(self) -> Floats:
+        return np.add.reduceat(self.data.variances(self.expected), self._pool_starts)
 
     @property
     def residual_degrees(self) -> float:
-        groups = self.fitted if self.data.rates_only else self.residuals
+        groups = self.fitted if self.data.rates_only else self._pool_starts
         return len(groups) - self.degrees_of_freedom
 
     @property
@@ -81,22 +109,27 @@ class Fit:
 
         One death where a hundredth was expected would otherwise fail any test on its own.
         """
-        starts, running = [0], 0.0
-        for place, expected in enumerate(self.expected[:-1], 1):
-            running += expected
-            if running >= _FEWEST_EXPECTED and self.expected[place:].sum() >= _FEWEST_EXPECTED:
-                starts.append(place)
-                running = 0.0
-        deaths, expected = (
-            np.add.reduceat(sums, starts) for sums in (self.data.deaths, self.expected)
-        )
+        starts = self._pool_starts
+        deaths, expected = (np.add.reduceat(s, starts) for s in (self.data.deaths, self.expected))
         return self.data.ages[starts], deaths, expected
 
     @property
+    def dispersion(self) -> float | None:
+        """Chi-square over its degrees of freedom: about 1 if chance explains the deviations."""
+        if self.chi_square is None or self.residual_degrees < 1:
+            return None
+        return self.chi_square / self.residual_degrees
+
+    @property
     def chi_square_p(self) -> float | None:
-        if self.chi_square is None or self.residual_degrees <= 0:
+        if self.chi_square is None or self.residual_degrees < 1:
             return None
         return float(chdtrc(self.residual_degrees, self.chi_square))
+
+    @cached_property
+    def widening(self) -> float:
+        """The factor by which overdispersion widens every interval."""
+        return widening_for(self.dispersion, self.residual_degrees)
 
     @property
     def r_squared(self) -> float | None:
@@ -105,8 +138,50 @@ class Fit:
         total = np.sum((rates - rates.mean()) ** 2)
         return float(1 - np.sum((rates - self.fitted) ** 2) / total) if total > 0 else None
 
+    @cached_property
+    def _pool_starts(self) -> list[int]:
+        expected = self.expected / self.data.unevenness
+        remaining = expected[::-1].cumsum()[::-1]
+        starts, running = [0], 0.0
+        for place in range(1, len(expected)):
+            running += expected[place - 1]
+            if min(running, remaining[place]) >= _FEWEST_EXPECTED:
+                starts.append(place)
+                running = 0.0
+        return starts
+
     def _with_counts(self, statistic: float) -> float | None:
         return None if self.data.rates_only else float(statistic)
+
+
+def method_name(method: str) -> Message:
+    """A method as the report calls it."""
+    if method.startswith("gm("):
+        return say("methods.gm", order=method.removeprefix("gm"))
+    return say(f"methods.{method}")
+
+
+def widening_for(dispersion: float | None, degrees: float) -> float:
+    """The root of the dispersion if the chi-square test shows it to exceed 1, and otherwise 1."""
+    if dispersion is None or chdtrc(degrees, dispersion * degrees) >= SIGNIFICANCE:
+        return 1.0
+    return float(np.sqrt(dispersion))
+
+
+def log_interval(rates: Floats, errors: Floats) -> tuple[Floats, Floats]:
+    """The 95% interval of rates whose logarithms have these standard errors."""
+    spread = np.exp(np.minimum(Z_95 * errors, 50))
+    return rates / spread, rates * spread
+
+
+def matrix_root(covariance: Floats) -> Floats:
+    """L such that L·Lᵀ is the covariance, even one that is singular or badly scaled."""
+    if not np.isfinite(covariance).all():
+        return np.full(covariance.shape, np.nan)
+    scale = np.sqrt(np.maximum(np.diag(covariance), 1e-150))
+    values, vectors = np.linalg.eigh(covariance / np.outer(scale, scale))
+    root: Floats = scale[:, None] * vectors * np.sqrt(np.maximum(values, 0))
+    return root
 
 
 def unit_deviances(deaths: Floats, expected: Floats) -> Floats:

@@ -1,102 +1,131 @@
 """Graduates one sex: fits the candidates, chooses one, and makes its table."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from experience.errors import InputError
+from experience.arrays import Floats
 from experience.exposure.cells import Cells
-from experience.graduation.closing import extend, supported_ages
+from experience.graduation.adherence import Check, run_checks
+from experience.graduation.choice import FEW_DEATHS, Choice, choose, methods_to_try
+from experience.graduation.closing import Closing, Tail, possible_tail, supported_ages
 from experience.graduation.data import AgeData
+from experience.graduation.expectancy import Expectancy, expectancy
 from experience.graduation.fit import Fit, FitFailure
-from experience.graduation.fitting import fit_law
-from experience.graduation.laws import LAWS
+from experience.graduation.margin import Margin
+from experience.graduation.methods import by_likelihood, check_method, fit_method
+from experience.graduation.shape import as_ranges, falling_ages
 from experience.language import Message, say
 from experience.settings import Settings
 from experience.tables.life_table import LifeTable, q_from_m
 
-_FEW_DEATHS = 100
+__all__ = ["Graduation", "check_method", "graduate_sex"]
 
 
 @dataclass(frozen=True, eq=False)
 class Graduation:
-    """The chosen `fit` and its `table`, with every candidate and why any failed."""
+    """The chosen `fit` and its `table`, with every candidate and why any failed.
+
+    `table` is the one proposed, so it has the margin, if any. `fit` and `best_estimate` never do.
+    """
 
     fit: Fit
     table: LifeTable
+    best_estimate: LifeTable
+    margin: Margin | None
     fitted_ages: tuple[int, int]
+    tail: Tail
+    expectancy: Expectancy | None
+    checks: tuple[Check, ...]
     candidates: tuple[Fit, ...]
+    scores: dict[str, float]
     failures: dict[str, Message]
     rule: Message
-    warnings: tuple[Message, ...]
-
-
-def check_method(method: str) -> None:
-    if method != "auto" and method not in LAWS:
-        raise InputError(f"--method cannot be {method!r}. Choose auto, {', '.join(LAWS)}.")
+    warnings: tuple[Message, ...] = ()
 
 
 def graduate_sex(
     cells: Cells, standard: LifeTable, settings: Settings, *, source: str, base_year: float | None
 ) -> Graduation:
     """Graduate cells of one sex. Raises FitFailure if no candidate can be fitted."""
-    sex = cells.frame["sex"][0]
-    data = AgeData.from_cells(cells, settings.band)
-    likelihood = settings.fit == "likelihood" and not data.rates_only
-    shift = _age_shift(data, settings)
-    fits, failures = [], {}
-    for name in LAWS if settings.method == "auto" else [settings.method]:
-        try:
-            fits.append(fit_law(LAWS[name](standard, shift), data, likelihood=likelihood))
-        except FitFailure as failure:
-            failures[name] = failure.reason
-    if not fits:
-        raise FitFailure(next(iter(failures.values())))
+    sex, method = cells.frame["sex"][0], check_method(settings.method)
+    fits, failures = _candidates(method, cells, standard, settings)
+    choice = choose(fits) if method == "auto" else Choice(fits[0], say("graduation.rule_given"), {})
+    fit = choice.fit
 
-    if settings.method != "auto":
-        fit, rule = fits[0], say("graduation.rule_given")
-    elif data.rates_only:
-        fit, rule = max(fits, key=lambda f: f.r_squared or 0), say("graduation.rule_squares")
-    else:
-        fit, rule = min(fits, key=lambda f: f.aic or 0), say("graduation.rule_aic")
-
-    fitted_ages = supported_ages(fit, trim=settings.ages is None)
-    if fitted_ages[0] >= settings.closing_age:
+    youngest, oldest = supported_ages(fit, trim=settings.ages is None)
+    if youngest >= settings.closing_age:
         raise FitFailure(say("graduation.past_closing", age=settings.closing_age))
-    first_age, rates, origins = extend(fit, fitted_ages, standard, settings.closing_age)
-    table = LifeTable(
-        f"Graduated table, {sex}",
-        first_age,
-        np.append(q_from_m(rates[:-1], settings.conversion), 1.0),
+    oldest = min(oldest, settings.closing_age - 1)
+    fitted = fit.rates(np.arange(youngest, oldest + 1))
+    tail = possible_tail(settings.tail, fitted)
+    closing = Closing(youngest, oldest, standard, settings.closing_age, tail)
+    rates = closing.rates(fitted)
+
+    def closed(central: Floats) -> Floats:
+        return np.append(q_from_m(central[:-1], settings.conversion), 1.0)
+
+    table = best_estimate = LifeTable(
+        f"Graduated table{' by amounts' * (settings.weight == 'amounts')}, {sex}",
+        int(closing.ages[0]),
+        closed(rates),
         source=source,
         sex=sex,
         age_basis=cells.age_basis,
         base_year=base_year,
         mx=rates,
-        origins=origins,
+        origins=closing.origins,
     )
-    warnings = _warnings(fit, fitted_ages, say(f"words.{sex}"))
-    return Graduation(fit, table, fitted_ages, tuple(fits), failures, rule, tuple(warnings))
+    if margin := Margin.from_settings(settings):
+        loaded = rates * margin.factor
+        name = f"{table.name}, with {margin.description}"
+        table = replace(table, name=name, qx=closed(loaded), mx=loaded)
+    found = Graduation(
+        fit=fit,
+        table=table,
+        best_estimate=best_estimate,
+        margin=margin,
+        fitted_ages=(youngest, oldest),
+        tail=tail,
+        expectancy=expectancy(fit, closing, settings.conversion),
+        checks=run_checks(fit, closing.fitted_ages),
+        candidates=tuple(fits),
+        scores=choice.scores,
+        failures=failures,
+        rule=choice.rule,
+    )
+    return replace(found, warnings=tuple(_warnings(found, settings, say(f"words.{sex}"))))
 
 
-def _age_shift(data: AgeData, settings: Settings) -> float:
-    if settings.band_age == "middle":
-        return 0.0
-    if len(set(data.widths)) > 1:
-        raise InputError(
-            "--band-age lower needs bands of one width. Give --ages that fill whole bands, such "
-            "as 60-79, or use --band-age middle."
-        )
-    return float(data.widths[0] / 2)
+def _candidates(
+    method: str, cells: Cells, standard: LifeTable, settings: Settings
+) -> tuple[list[Fit], dict[str, Message]]:
+    data = AgeData.from_cells(cells, settings.band, settings.weight)
+    if not data.deaths.any():
+        raise FitFailure(say(f"graduation.no_deaths_{settings.weight}"))
+    likelihood = by_likelihood(data, settings)
+    fits, failures = [], {}
+    for name in methods_to_try(data, likelihood=likelihood) if method == "auto" else [method]:
+        try:
+            fits.append(fit_method(name, cells, data, standard, settings))
+        except FitFailure as failure:
+            failures[name] = failure.reason
+    if not fits:
+        raise FitFailure(next(iter(failures.values())))
+    return fits, failures
 
 
-def _warnings(fit: Fit, fitted_ages: tuple[int, int], lives: Message) -> list[Message]:
+def _warnings(found: Graduation, settings: Settings, lives: Message) -> list[Message]:
+    fit, data, table = found.fit, found.fit.data, found.best_estimate
     warnings = []
-    deaths = fit.data.observed_deaths.sum()
-    if not fit.data.rates_only and deaths < _FEW_DEATHS:
-        warnings.append(say("graduation.few_deaths", lives=lives, count=deaths))
+    if not data.rates_only and data.evidence < FEW_DEATHS:
+        warnings.append(say(f"graduation.few_{data.weight}", lives=lives, count=data.evidence))
     if fit.chi_square_p is not None and fit.chi_square_p < 0.01:
-        warnings.append(say("graduation.poor_fit", lives=lives, p=fit.chi_square_p))
-    if fitted_ages[1] < 80:
-        warnings.append(say("graduation.young_data", lives=lives, age=fitted_ages[1]))
+        warnings.append(say("graduation.poor_fit", lives=lives, dispersion=fit.dispersion))
+    if falls := falling_ages(table.ages, table.qx):
+        warnings.append(say("graduation.falls", lives=lives, ages=as_ranges(falls)))
+    if found.fitted_ages[1] < 80:
+        warnings.append(say("graduation.young_data", lives=lives, age=found.fitted_ages[1]))
+    if found.tail != settings.tail:
+        warnings.append(say("graduation.no_kannisto", lives=lives))
     return warnings

@@ -9,11 +9,10 @@ from scipy.special import expit
 
 from experience.arrays import Floats, Integers
 from experience.graduation.data import AgeData
-from experience.tables.extension import force_at_any_age
 from experience.tables.life_table import LifeTable
 
-# The logit of a central rate exists only below 1, which a standard's last ages pass.
-_HIGHEST_STANDARD_RATE = 0.95
+# Constants are fitted per thousand, so that every free parameter is of a like size.
+_PER_THOUSAND = 1e-3
 
 
 def logit(rates: Floats) -> Floats:
@@ -26,10 +25,16 @@ class Law(ABC):
     name: ClassVar[str]
     formula: ClassVar[str]
     parameter_names: ClassVar[tuple[str, ...]] = ("a", "b")
+    never_negative: ClassVar[tuple[str, ...]] = ()
+    # Whether least squares works on the logits of the rates, not the rates.
+    squares_on_logits: ClassVar[bool] = False
+    most_steps: ClassVar[int] = 150
 
     standard: LifeTable
     # How far below the middle of its band each x is placed: 0, unless --band-age lower.
     age_shift: float = 0.0
+    # The first age of the data, for a law that counts survivors from it.
+    youngest: int = 0
 
     @abstractmethod
     def rate(self, x: Floats, free: Floats) -> Floats:
@@ -83,16 +88,100 @@ class Gompertz(Law):
         return np.array([np.exp(free[0]), free[1]])
 
 
-class Relational(Logistic):
-    """Logistic in the logit of the standard table's central rate, in place of age."""
+class Kannisto(Gompertz):
+    """The logistic curve, in the parameters that demographers use."""
 
-    name = "relational"
-    formula = "ln((1 − m) / m) = a + b·ln((1 − M) / M)"
+    name = "kannisto"
+    formula = "μ(x) = a·exp(b·x) / (1 + a·exp(b·x))"
 
-    def position(self, ages: Integers, widths: Integers) -> Floats:
-        rates = self.standard.central_rates(ages, widths)
-        continued = force_at_any_age(self.standard, ages + (widths - 1) / 2)
-        return logit(np.minimum(np.where(rates > 0, rates, continued), _HIGHEST_STANDARD_RATE))
+    def rate(self, x: Floats, free: Floats) -> Floats:
+        rates: Floats = expit(free[0] + free[1] * x)
+        return rates
 
 
-LAWS: dict[str, type[Law]] = {law.name: law for law in (Logistic, Gompertz, Relational)}
+class Makeham(Law):
+    name = "makeham"
+    formula = "μ(x) = c + a·exp(b·x)"
+    parameter_names: ClassVar[tuple[str, ...]] = ("a", "b", "c")
+    never_negative: ClassVar[tuple[str, ...]] = ("c",)
+
+    def rate(self, x: Floats, free: Floats) -> Floats:
+        rates: Floats = free[2] * _PER_THOUSAND + np.exp(free[0] + free[1] * x)
+        return rates
+
+    def start(self, x: Floats, data: AgeData) -> Floats:
+        line = log_line(x, data)
+        return np.append(line, np.exp(line[0] + line[1] * x).min() / 2 / _PER_THOUSAND)
+
+    def parameters(self, free: Floats) -> Floats:
+        return np.array([np.exp(free[0]), free[1], free[2] * _PER_THOUSAND])
+
+
+class Beard(Law):
+    name = "beard"
+    formula = "μ(x) = a·exp(b·x) / (1 + k·a·exp(b·x))"
+    parameter_names = ("a", "b", "k")
+    never_negative = ("k",)
+
+    def rate(self, x: Floats, free: Floats) -> Floats:
+        rates: Floats = 1 / (np.exp(-free[0] - free[1] * x) + free[2])
+        return rates
+
+    def start(self, x: Floats, data: AgeData) -> Floats:
+        return np.append(log_line(x, data), 0.5)
+
+    def parameters(self, free: Floats) -> Floats:
+        return np.array([np.exp(free[0]), *free[1:]])
+
+
+class Perks(Makeham):
+    name = "perks"
+    formula = "μ(x) = (c + a·exp(b·x)) / (1 + k·a·exp(b·x))"
+    parameter_names = ("a", "b", "c", "k")
+    never_negative = ("c", "k")
+
+    def rate(self, x: Floats, free: Floats) -> Floats:
+        rates: Floats = super().rate(x, free) / (1 + free[3] * np.exp(free[0] + free[1] * x))
+        return rates
+
+    def start(self, x: Floats, data: AgeData) -> Floats:
+        return np.append(super().start(x, data), 0.5)
+
+    def parameters(self, free: Floats) -> Floats:
+        return np.append(super().parameters(free), free[3])
+
+
+def gompertz_makeham(r: int, s: int) -> type[Law]:
+    """GM(r,s): a polynomial of r terms, plus the exponential of one of s terms."""
+    outer, inner = (
+        [f"{letter}{n}" for n in range(count)] for letter, count in zip("ab", (r, s), strict=True)
+    )
+    terms = [*_polynomial(outer), f"exp({' + '.join(_polynomial(inner))})"]
+
+    class GompertzMakeham(Law):
+        name = f"gm({r},{s})"
+        formula = f"μ(x) = {' + '.join(terms)}; t = (x − 70) / 50"
+        parameter_names = (*outer, *inner)
+        # The two polynomials can stand in for each other, which makes a long, flat valley.
+        most_steps = 2000
+
+        def position(self, ages: Integers, widths: Integers) -> Floats:
+            return (super().position(ages, widths) - 70) / 50
+
+        def rate(self, x: Floats, free: Floats) -> Floats:
+            powers, found = np.vander(x, max(r, s), increasing=True), self.parameters(free)
+            rates: Floats = powers[:, :r] @ found[:r] + np.exp(powers[:, :s] @ found[r:])
+            return rates
+
+        def start(self, x: Floats, data: AgeData) -> Floats:
+            return np.concatenate([np.zeros(r), log_line(x, data), np.zeros(s - 2)])
+
+        def parameters(self, free: Floats) -> Floats:
+            return np.concatenate([free[:r] * _PER_THOUSAND, free[r:]])
+
+    return GompertzMakeham
+
+
+def _polynomial(coefficients: list[str]) -> list[str]:
+    powers = ("", "·t", *(f"·t{power}" for power in "²³⁴⁵⁶⁷"))
+    return [name + power for name, power in zip(coefficients, powers, strict=False)]

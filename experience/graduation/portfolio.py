@@ -4,14 +4,19 @@ import polars as pl
 
 from experience.errors import InputError
 from experience.exposure.cells import Cells
+from experience.graduation.credible_ages import first_incredible_ages
+from experience.graduation.data import AgeData
 from experience.graduation.fit import FitFailure
 from experience.graduation.graduate import Graduation, graduate_sex
+from experience.graduation.shape import as_ranges, crossing_ages
 from experience.language import Message, say
 from experience.settings import Settings
 from experience.tables.references import Reference
 
 # Lives still in force beyond this age are nearly always deaths that were never reported.
 OLDEST_CREDIBLE_AGE = 109
+# Tails that meet after this age are usual, and weigh nothing in a price.
+_OLDEST_CROSSING = 100
 
 
 def ages_studied(counted: Cells, settings: Settings, name: str) -> tuple[Cells, list[Message]]:
@@ -23,16 +28,38 @@ def ages_studied(counted: Cells, settings: Settings, name: str) -> tuple[Cells, 
             f"{name} has ages {held.min()!r} to {held.max()!r}, and none of them is among "
             "the ages to study. Check --ages."
         )
-    if settings.ages is None and cells.frame.height < counted.frame.height:
+    if settings.ages is not None:
+        return cells, []
+    warnings = []
+    if cells.frame.height < counted.frame.height:
         left_out = counted.sums()["exposure"][0] - cells.sums()["exposure"][0]
-        return cells, [say("graduation.oldest_left_out", age=OLDEST_CREDIBLE_AGE, years=left_out)]
-    return cells, []
+        warnings.append(say("graduation.oldest_left_out", age=OLDEST_CREDIBLE_AGE, years=left_out))
+    return (cells, warnings) if cells.rates_only else _credible(cells, warnings)
+
+
+def _credible(cells: Cells, warnings: list[Message]) -> tuple[Cells, list[Message]]:
+    sexes = cells.sexes
+    data = [AgeData.from_cells(cells.where(pl.col("sex") == sex)) for sex in sexes]
+    ranges = []
+    for sex, own, age in zip(sexes, data, first_incredible_ages(data), strict=True):
+        if age is not None:
+            cells = cells.where((pl.col("sex") != sex) | (pl.col("age") < age))
+            deaths, years = (
+                float(s[own.ages >= age].sum()) for s in (own.observed_deaths, own.exposure)
+            )
+            lives = say(f"words.{sex}")
+            ranges.append(
+                say("graduation.incredible_range", lives=lives, age=age, deaths=deaths, years=years)
+            )
+    return cells, [say("graduation.incredible", ranges=ranges)] * bool(ranges) + warnings
 
 
 def graduate_portfolio(
     cells: Cells, standard: Reference, settings: Settings, name: str
 ) -> tuple[dict[str, Graduation], list[Message]]:
     """Each sex's graduation, and the warnings. A sex that cannot be fitted has none."""
+    if settings.weight == "amounts":
+        _require_amounts(cells, name)
     graduations: dict[str, Graduation] = {}
     failures = []
     for sex in cells.sexes:
@@ -47,7 +74,34 @@ def graduate_portfolio(
     if not graduations:
         reasons = " ".join(map(str, failures))
         raise InputError(f"{reasons} `experience expose` gives the cells alone.")
-    return graduations, failures + [w for found in graduations.values() for w in found.warnings]
+    warnings = [warning for found in graduations.values() for warning in found.warnings]
+    return graduations, failures + warnings + _crossing(graduations)
+
+
+def _require_amounts(cells: Cells, name: str) -> None:
+    if not cells.has("amount_squared_exposure") or not cells.frame["amount_exposure"].sum():
+        raise InputError(
+            f"--weight amounts needs amounts, and {name} has none. Name an extract's column with "
+            "--column amount=NAME; give grouped data the columns amount_exposure, amount_deaths "
+            "and amount_squared_exposure; or use --weight lives."
+        )
+    exposure, deaths = pl.col("amount_exposure"), pl.col("amount_deaths")
+    unsquared = (exposure > 0) & (pl.col("amount_squared_exposure") <= 0)
+    wrong = cells.sums(["sex", "age"]).filter((exposure < 0) | (deaths < 0) | unsquared)
+    if wrong.height:
+        raise InputError(
+            f"--weight amounts needs positive amounts, and the sums of {name} at age "
+            f"{wrong['age'][0]} are not. Correct them, or use --weight lives."
+        )
+
+
+def _crossing(graduations: dict[str, Graduation]) -> list[Message]:
+    if not {"male", "female"} <= graduations.keys():
+        return []
+    ages = crossing_ages(graduations["male"].table, graduations["female"].table)
+    if not ages or ages[0] > _OLDEST_CROSSING:
+        return []
+    return [say("graduation.sexes_cross", ages=as_ranges(ages))]
 
 
 def _central_date(cells: Cells) -> float | None:

@@ -2,10 +2,22 @@
 
 import numpy as np
 
+from experience.graduation.fit import method_name
 from experience.graduation.graduate import Graduation
-from experience.language import say
+from experience.language import Message, say
 from experience.report.chart import Chart, Panel, Series
-from experience.report.document import Block, Bullets, Formula, Section, Table, column, label
+from experience.report.document import (
+    Block,
+    Bullets,
+    Column,
+    Formula,
+    Section,
+    Table,
+    column,
+    label,
+    word,
+)
+from experience.report.sections.adherence import adherence_blocks, surface_blocks
 from experience.results import Results
 
 
@@ -17,8 +29,9 @@ def graduation_section(results: Results) -> Section:
             criterion=say(f"graduation.by_{settings.fit}"),
             rule=next(iter(found.values())).rule,
         ),
+        *_weighting(found),
         *(_formula(sex, graduation) for sex, graduation in found.items()),
-        say(f"graduation.x_is_{settings.band_age}"),
+        *_symbols(found, settings.band_age),
         Chart(
             "graduation",
             say("graduation.chart"),
@@ -30,15 +43,37 @@ def graduation_section(results: Results) -> Section:
         panels = [_residuals(sex, graduation) for sex, graduation in found.items()]
         caption = say("graduation.residuals_caption")
         blocks.append(Chart("residuals", say("graduation.residuals"), caption, panels))
+    blocks += [*surface_blocks(found), *adherence_blocks(found)]
     blocks += [_candidates(found, squares=settings.fit == "least-squares"), _parameters(found)]
     failures = [
-        say("graduation.failed", lives=label(sex), method=say(f"methods.{method}"), why=why)
+        say("graduation.failed", lives=label(sex), method=method_name(method), why=why)
         for sex, graduation in found.items()
         for method, why in graduation.failures.items()
     ]
     return Section(
         "graduation", say("graduation.title"), blocks + [Bullets(failures)] * bool(failures)
     )
+
+
+def _weighting(found: dict[str, Graduation]) -> list[Message]:
+    worth = [
+        say("graduation.worth", lives=word(sex), count=graduation.fit.data.evidence)
+        for sex, graduation in found.items()
+        if graduation.fit.data.weight == "amounts"
+    ]
+    return [say("graduation.by_amounts", worth=worth)] * bool(worth)
+
+
+def _symbols(found: dict[str, Graduation], band_age: str) -> list[Message]:
+    """What the letters of the chosen formulas stand for."""
+    formulas = " ".join(graduation.fit.formula for graduation in found.values())
+    meanings = {
+        "(x)": f"x_is_{band_age}",
+        "M": "symbol_standard",
+        "/ L": "symbol_survivors",
+        "lambda": "symbol_lambda",
+    }
+    return [say(f"graduation.{key}") for symbol, key in meanings.items() if symbol in formulas]
 
 
 def _formula(sex: str, found: Graduation) -> Formula:
@@ -74,12 +109,14 @@ def _residuals(sex: str, found: Graduation) -> Panel:
 
 
 def _candidates(found: dict[str, Graduation], *, squares: bool) -> Table:
+    scored = any(graduation.scores for graduation in found.values())
     return Table(
         say("graduation.candidates"),
         [
             column("sex"),
             column("method"),
             column("chosen"),
+            *[Column(say("graduation.score"), ",.1f")] * scored,
             *(column(name, ",.1f") for name in ("deviance", "aic", "chi_square", "degrees")),
             column("p_value", ".3f"),
             *[column("r_squared", ".2%")] * squares,
@@ -87,8 +124,9 @@ def _candidates(found: dict[str, Graduation], *, squares: bool) -> Table:
         [
             (
                 label(sex),
-                say(f"methods.{fit.method}"),
+                method_name(fit.method),
                 "✓" if fit is graduation.fit else "",
+                *[graduation.scores.get(fit.method)] * scored,
                 *(fit.deviance, fit.aic, fit.chi_square, fit.residual_degrees),
                 fit.chi_square_p,
                 *[fit.r_squared] * squares,
@@ -96,6 +134,7 @@ def _candidates(found: dict[str, Graduation], *, squares: bool) -> Table:
             for sex, graduation in found.items()
             for fit in graduation.candidates
         ],
+        folded=True,
     )
 
 
@@ -110,7 +149,7 @@ def _parameters(found: dict[str, Graduation]) -> Table:
         [
             (
                 label(sex),
-                say(f"methods.{fit.method}"),
+                method_name(fit.method),
                 fit.formula,
                 name,
                 value,

@@ -2,8 +2,9 @@
 
 import polars as pl
 
+from experience.graduation.expectancy import AGE
 from experience.graduation.graduate import Graduation
-from experience.language import Text, say
+from experience.language import Message, Text, say
 from experience.report.chart import Chart, Panel, Series
 from experience.report.document import Block, Column, Section, Table, column, label, word
 from experience.results import Results
@@ -15,10 +16,47 @@ def table_section(results: Results) -> Section:
     panels = [_old_and_new(results, sex, graduation) for sex, graduation in found.items()]
     blocks: list[Block] = [
         say("table.intro", age=results.counted.settings.closing_age),
+        say(
+            "table.ends",
+            table=results.references[0].name,
+            tails=[say(f"methods.{tail}") for tail in sorted({g.tail for g in found.values()})],
+        ),
+        _margin(next(iter(found.values()))),
+        *_expectancies(found),
         Chart("table", say("table.chart"), say("table.caption"), panels),
         *(_listing(sex, graduation) for sex, graduation in found.items()),
     ]
     return Section("table", say("table.title"), blocks)
+
+
+def _margin(found: Graduation) -> Message:
+    if found.margin is None:
+        return say("table.no_margin")
+    return say("table.margin", margin=found.margin.description, factor=found.margin.factor)
+
+
+def _expectancies(found: dict[str, Graduation]) -> list[Table]:
+    loaded = any(graduation.margin for graduation in found.values())
+    rows = [
+        (
+            label(sex),
+            life.years,
+            *(life.interval or (None, None)),
+            life.extrapolated_share,
+            *[graduation.table.life_expectancy(AGE)] * loaded,
+        )
+        for sex, graduation in found.items()
+        if (life := graduation.expectancy)
+    ]
+    columns = [
+        column("sex"),
+        Column(say("table.best_estimate"), ".2f"),
+        column("low", ".2f"),
+        column("high", ".2f"),
+        Column(say("table.extrapolated_share"), ".0%"),
+        *[Column(say("table.with_margin"), ".2f")] * loaded,
+    ]
+    return [Table(say("table.life"), columns, rows, note=say("table.life_note"))] * bool(rows)
 
 
 def _old_and_new(results: Results, sex: str, found: Graduation) -> Panel:

@@ -1,0 +1,82 @@
+"""The rule of `--method auto`: the simplest curve that the data do not contradict."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from experience.graduation.closing import supported_ages
+from experience.graduation.data import AgeData
+from experience.graduation.fit import Fit
+from experience.graduation.shape import ADULT_AGE, falling_ages
+from experience.language import Message, say
+
+FEW_DEATHS = 100
+
+_BELLIARDS = ("logistic", "gompertz", "relational")
+# The deaths, and the age groups, from which each further method is tried.
+_NEEDS = {
+    "multiple": (0, 0),
+    "brass": (0, 0),
+    "makeham": (500, 8),
+    "beard": (500, 8),
+    "perks": (1000, 10),
+    "whittaker": (1000, 10),
+}
+# These describe how ageing slows in old age. On younger data they would only fit a kink.
+_LEVELLING, _OLD_AGE, _OLD_DEATHS = ("beard", "perks"), 85, 50
+# Twice what AIC charges, which lets in a needless parameter one time in six. This, one in twenty.
+_PARAMETER_COST = 4
+_FALLING_COST = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    fit: Fit
+    rule: Message
+    # The lowest wins. A candidate with none did not compete.
+    scores: dict[str, float]
+
+
+def methods_to_try(data: AgeData, *, likelihood: bool) -> list[str]:
+    if not likelihood:
+        return list(_BELLIARDS)
+    reach_old_age = data.observed_deaths[data.ages >= _OLD_AGE].sum() >= _OLD_DEATHS
+    further = [
+        name
+        for name, (deaths, groups) in _NEEDS.items()
+        if data.evidence >= deaths
+        and len(data.ages) >= groups
+        and (reach_old_age or name not in _LEVELLING)
+    ]
+    return [*_BELLIARDS, *further]
+
+
+def choose(fits: Sequence[Fit]) -> Choice:
+    data = fits[0].data
+    if data.rates_only:
+        return Choice(max(fits, key=lambda f: f.r_squared or 0), say("graduation.rule_squares"), {})
+    falls = {fit.method: _falls(fit) for fit in fits}
+    # A multiple takes the standard's slope as certain, so its band flatters it. It is for when
+    # the data can give no slope of their own.
+    if data.evidence >= FEW_DEATHS and any(not falls[m] for m in falls if m != "multiple"):
+        fits = [fit for fit in fits if fit.method != "multiple"]
+    # Noise beyond Poisson's is judged by the best candidate, or each would excuse its own misfit.
+    noise = data.gross_up * min(fit.widening for fit in fits) ** 2
+    scores = {
+        fit.method: (fit.deviance or 0) / noise
+        + _PARAMETER_COST * fit.degrees_of_freedom
+        + _FALLING_COST * falls[fit.method]
+        for fit in fits
+    }
+    rule = say(
+        "graduation.rule_score", parameter=_PARAMETER_COST, falling=_FALLING_COST, age=ADULT_AGE
+    )
+    # Rounded, so that a tie goes to the simpler method and not to the optimiser's last digit.
+    return Choice(min(fits, key=lambda fit: round(scores[fit.method], 2)), rule, scores)
+
+
+def _falls(fit: Fit) -> bool:
+    first, last = supported_ages(fit, trim=True)
+    ages = np.arange(first, last + 1)
+    return bool(falling_ages(ages, fit.rates(ages)))

@@ -1,0 +1,93 @@
+"""The methods that can be asked for by name, and the fitting of any one of them."""
+
+import re
+
+from experience.errors import InputError
+from experience.exposure.cells import Cells
+from experience.graduation.data import AgeData
+from experience.graduation.fit import Fit, FitFailure
+from experience.graduation.fitting import fit_law
+from experience.graduation.laws import (
+    Beard,
+    Gompertz,
+    Kannisto,
+    Law,
+    Logistic,
+    Makeham,
+    Perks,
+    gompertz_makeham,
+)
+from experience.graduation.relational import Brass, Multiple, Relational
+from experience.graduation.whittaker import (
+    WHITTAKER,
+    WHITTAKER_2D,
+    fit_whittaker,
+    fit_whittaker_2d,
+)
+from experience.language import say
+from experience.settings import Settings
+from experience.tables.life_table import LifeTable
+
+LAWS: dict[str, type[Law]] = {
+    law.name: law
+    for law in (Logistic, Gompertz, Makeham, Kannisto, Beard, Perks, Relational, Brass, Multiple)
+}
+_NAMES = ("auto", *LAWS, WHITTAKER, WHITTAKER_2D)
+# gm(1,3), or without the brackets that a shell would want quoted: gm-1-3, gm13.
+_GM = re.compile(r"gm[-(]?([0-4])[-,]?([2-8])\)?")
+
+
+def check_method(method: str) -> str:
+    """The method's own name, however it was spelt."""
+    name = method.lower().replace(" ", "").replace("_", "-").replace("-henderson", "")
+    if order := _GM.fullmatch(name):
+        return f"gm({order[1]},{order[2]})"
+    if name not in _NAMES:
+        raise InputError(
+            f"--method cannot be {method!r}. Choose {', '.join(_NAMES)}, or gm-R-S with R from 0 "
+            "to 4 and S from 2 to 8, such as gm-1-3."
+        )
+    return name
+
+
+def by_likelihood(data: AgeData, settings: Settings) -> bool:
+    return settings.fit == "likelihood" and not data.rates_only
+
+
+def fit_method(
+    name: str, cells: Cells, data: AgeData, standard: LifeTable, settings: Settings
+) -> Fit:
+    likelihood = by_likelihood(data, settings)
+    if name in (WHITTAKER, WHITTAKER_2D):
+        if not likelihood:
+            raise FitFailure(say("graduation.needs_counts"))
+        if name == WHITTAKER:
+            return fit_whittaker(data)
+        return fit_whittaker_2d(cells, data, _second_axis(cells, settings), settings.band)
+    order = _GM.fullmatch(name)
+    law = gompertz_makeham(int(order[1]), int(order[2])) if order else LAWS[name]
+    shift = _age_shift(data, settings)
+    return fit_law(law(standard, shift, int(data.ages[0])), data, likelihood=likelihood)
+
+
+def _second_axis(cells: Cells, settings: Settings) -> str:
+    by_duration = "duration" in map(str.lower, settings.by) or not cells.has("year")
+    axis = settings.surface_by or ("duration" if by_duration else "year")
+    if not cells.has(axis):
+        wanted = settings.surface_by or "year or duration"
+        raise InputError(
+            f"--method {WHITTAKER_2D} needs the data split by {wanted}. Add that column, or use "
+            f"--method {WHITTAKER}."
+        )
+    return axis
+
+
+def _age_shift(data: AgeData, settings: Settings) -> float:
+    if settings.band_age == "middle":
+        return 0.0
+    if len(set(data.widths)) > 1:
+        raise InputError(
+            "--band-age lower needs bands of one width. Give --ages that fill whole bands, such "
+            "as 60-79, or use --band-age middle."
+        )
+    return float(data.widths[0] / 2)

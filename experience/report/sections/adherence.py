@@ -1,0 +1,70 @@
+"""The tests of each graduation, and the surface of a two-dimensional one."""
+
+import numpy as np
+
+from experience.graduation.fit import Fit, Surface
+from experience.graduation.graduate import Graduation
+from experience.language import Message, say
+from experience.report.chart import Chart, HeatMap
+from experience.report.document import Block, Bullets, Column, Table, age_group, column, label, word
+
+_OUTCOMES = {True: "passed", False: "failed", None: "untested"}
+
+
+def adherence_blocks(found: dict[str, Graduation]) -> list[Block]:
+    blocks: list[Block] = [_tests(sex, graduation) for sex, graduation in found.items()]
+    lines = [line for sex, graduation in found.items() if (line := _noise(sex, graduation.fit))]
+    return blocks + [Bullets(lines)] * bool(lines)
+
+
+def surface_blocks(found: dict[str, Graduation]) -> list[Block]:
+    panels = [_heat_map(sex, g.fit, g.fit.surface) for sex, g in found.items() if g.fit.surface]
+    if not panels:
+        return []
+    return [Chart("surface", say("graduation.surface"), say("graduation.surface_caption"), panels)]
+
+
+def _tests(sex: str, found: Graduation) -> Table:
+    return Table(
+        say("adherence.title", lives=word(sex)),
+        [
+            Column(say("adherence.test")),
+            Column(say("adherence.outcome")),
+            column("p_value", ".3f"),
+            Column(say("adherence.meaning")),
+        ],
+        [
+            (
+                say(f"adherence.{check.name}"),
+                say(f"adherence.{_OUTCOMES[check.passed]}"),
+                check.p_value,
+                check.verdict,
+            )
+            for check in found.checks
+        ],
+        note=say("adherence.note") if len(found.checks) > 1 else None,
+    )
+
+
+def _noise(sex: str, fit: Fit) -> Message | None:
+    if fit.dispersion is None:
+        return None
+    key = "overdispersed" if fit.widening > 1 else "not_overdispersed"
+    return say(f"adherence.{key}", lives=label(sex), dispersion=fit.dispersion, factor=fit.widening)
+
+
+def _heat_map(sex: str, fit: Fit, surface: Surface) -> HeatMap:
+    ages = zip(fit.data.ages.tolist(), fit.data.widths.tolist(), strict=True)
+    relative = np.where(surface.exposed, surface.rates / fit.fitted[:, None], np.nan)
+    return HeatMap(
+        label(sex),
+        label(surface.axis),
+        label("age"),
+        say("graduation.surface_value"),
+        surface.columns.tolist(),
+        [age if width == 1 else age_group(age, width) for age, width in ages],
+        relative,
+        centre=1.0,
+        reach=min(1.0, float(np.nanmax(np.abs(relative - 1)))),
+        format=".0%",
+    )

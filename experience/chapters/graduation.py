@@ -9,6 +9,7 @@ import polars as pl
 from experience.chapters.chapter import Chapter
 from experience.graduation.fit import Fit, Surface, log_interval, method_name
 from experience.graduation.graduate import Graduation
+from experience.graduation.portfolio import crossing
 from experience.language import Language, Message, say
 from experience.output.spreadsheet_text import to_csv
 from experience.report.document import label
@@ -25,7 +26,7 @@ def graduation_chapter(results: Results) -> Chapter:
     tables = {sex: own.table for sex, own in found.items()}
     tables |= {f"{sex}_best_estimate": g.best_estimate for sex, g in found.items() if g.margin}
     return Chapter(
-        sections=[graduation_section(results), table_section(results)],
+        sections=[graduation_section(results), table_section(results, crossing(found))],
         findings={"proposal": _proposal(results)},
         summary={"graduation": {sex: _summary(results, sex) for sex in found}},
         files=_files(results),
@@ -57,7 +58,10 @@ def _life(results: Results, sex: str) -> Message | None:
     if found is None:
         return None
     life = say("graduation.life", years=found.years)
-    if found.interval:
+    # An interval for chance alone would lend false precision to a figure that no death informs.
+    if found.extrapolated_share > 0.999:
+        life = say("graduation.life_extrapolated", life=life)
+    elif found.interval:
         kind = "assumed" if found.extrapolated_share > 0.5 else "interval"
         life = say(
             f"graduation.life_{kind}", life=life, low=found.interval[0], high=found.interval[1]

@@ -12,7 +12,7 @@ from experience.graduation.shape import ADULT_AGE
 from experience.language import Message, say
 
 # Of the rate. A Gompertz curve of any human slope stays under 0.3%.
-ROUGHEST = 0.005
+ROUGHEST = 0.01
 # With fewer groups, not even the most lopsided signs would be significant.
 _FEWEST_GROUPS = 6
 

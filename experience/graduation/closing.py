@@ -94,7 +94,7 @@ class Closing:
             climb = to_line(self._rates_at_100) - line[-1] - own * np.sum(1 - eased)
             slope = np.clip(slope, *(climb / eased.sum()))
         slope = np.clip(slope, *_TAIL_SLOPES)
-        slopes = _turn(own, np.full(self.closing_age - self.oldest, slope))
+        slopes = _turn(float(own), np.full(self.closing_age - self.oldest, slope))
         rates: Floats = from_line(line[-1] + slopes.cumsum())
         return rates
 

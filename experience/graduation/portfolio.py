@@ -15,8 +15,8 @@ from experience.tables.references import Reference
 
 # Lives still in force beyond this age are nearly always deaths that were never reported.
 OLDEST_CREDIBLE_AGE = 109
-# Tails that meet after this age are usual, and weigh nothing in a price.
-_OLDEST_CROSSING = 100
+# Tails that meet from this age on are usual, and weigh little in a price.
+_LATE_CROSSING = 100
 
 
 def ages_studied(counted: Cells, settings: Settings, name: str) -> tuple[Cells, list[Message]]:
@@ -75,7 +75,9 @@ def graduate_portfolio(
         reasons = " ".join(map(str, failures))
         raise InputError(f"{reasons} `experience expose` gives the cells alone.")
     warnings = [warning for found in graduations.values() for warning in found.warnings]
-    return graduations, failures + warnings + _crossing(graduations)
+    if (ages := crossing(graduations)) and ages[0] < _LATE_CROSSING:
+        warnings.append(say("graduation.sexes_cross", ages=as_ranges(ages)))
+    return graduations, failures + warnings
 
 
 def _require_amounts(cells: Cells, name: str) -> None:
@@ -95,13 +97,11 @@ def _require_amounts(cells: Cells, name: str) -> None:
         )
 
 
-def _crossing(graduations: dict[str, Graduation]) -> list[Message]:
+def crossing(graduations: dict[str, Graduation]) -> list[int]:
+    """The adult ages at which women's table is above men's."""
     if not {"male", "female"} <= graduations.keys():
         return []
-    ages = crossing_ages(graduations["male"].table, graduations["female"].table)
-    if not ages or ages[0] > _OLDEST_CROSSING:
-        return []
-    return [say("graduation.sexes_cross", ages=as_ranges(ages))]
+    return crossing_ages(graduations["male"].table, graduations["female"].table)
 
 
 def _central_date(cells: Cells) -> float | None:

@@ -4,6 +4,7 @@ import polars as pl
 
 from experience.graduation.expectancy import AGE
 from experience.graduation.graduate import Graduation
+from experience.graduation.shape import as_ranges
 from experience.language import Message, Text, say
 from experience.report.chart import Chart, Panel, Series
 from experience.report.document import Block, Column, Section, Table, column, label, word
@@ -11,7 +12,7 @@ from experience.results import Results
 from experience.tables.life_table import LifeTable
 
 
-def table_section(results: Results) -> Section:
+def table_section(results: Results, crossing: list[int]) -> Section:
     found = results.graduations
     panels = [_old_and_new(results, sex, graduation) for sex, graduation in found.items()]
     blocks: list[Block] = [
@@ -22,6 +23,7 @@ def table_section(results: Results) -> Section:
             tails=[say(f"methods.{tail}") for tail in sorted({g.tail for g in found.values()})],
         ),
         _margin(next(iter(found.values()))),
+        *([say("table.crossing", ages=as_ranges(crossing))] if crossing else []),
         *_expectancies(found),
         Chart("table", say("table.chart"), say("table.caption"), panels),
         *(_listing(sex, graduation) for sex, graduation in found.items()),

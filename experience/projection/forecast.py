@@ -56,6 +56,15 @@ class Projection:
         """ln m in the history's cells."""
         return self.model.log_rates(self.model.indices, slice(len(self.history.ages)))
 
+    @property
+    def deviance(self) -> float:
+        """Poisson, over the history's cells, however the model was fitted."""
+        return self.history.deviance(self.fitted)
+
+    @property
+    def variance_explained(self) -> float | None:
+        return self.model.variance_explained(self.observed)
+
     @cached_property
     def warnings(self) -> tuple[Message, ...]:
         future = self.log_rates(self.ages, self.walk.central(self.last_year + np.arange(2)))

@@ -82,6 +82,15 @@ def observed_log_rates(projection: Projection) -> Floats:
     return np.where(history.exposure > 0, seen, projection.fitted)
 
 
+def observed_expectancy(projection: Projection, ages: Integers) -> Floats:
+    """The years lived over `ages` in each year of the history, with the model's rates past it."""
+    history = projection.history
+    log_rates = projection.log_rates(ages, projection.model.indices)
+    seen = ages <= history.ages[-1]
+    log_rates[seen] = observed_log_rates(projection)[ages[seen] - history.ages[0]]
+    return years_lived(projection, ages, log_rates)
+
+
 def years_to_hold(projection: Projection, asked: int | None) -> int:
     count = len(projection.history.years)
     if asked is None:

@@ -32,7 +32,7 @@ class RandomWalk:
 
     @property
     def covariance(self) -> Floats:
-        return self.shocks @ self.shocks.T / (len(self.years) - 2)
+        return floats(self.shocks @ self.shocks.T / (len(self.years) - 2))
 
     @property
     def volatility(self) -> Floats:
@@ -41,7 +41,8 @@ class RandomWalk:
     def central(self, years: Integers) -> Floats:
         """[index, year]: as fitted within the history, and along the drift outside it."""
         within = np.array([np.interp(years, self.years, index) for index in self.indices])
-        return within + np.outer(self.drift, years - np.clip(years, self.years[0], self.years[-1]))
+        outside = years - np.clip(years, self.years[0], self.years[-1])
+        return floats(within + np.outer(self.drift, outside))
 
     def simulate(self, years: Integers, paths: int, seed: int) -> Floats:
         """[year, index, path]. Each path draws its own drift, which is only an estimate.

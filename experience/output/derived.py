@@ -1,0 +1,58 @@
+"""What a command that derives tables hands back, and writes."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from experience.errors import InputError
+from experience.ingest.checksum import checksum
+from experience.language import Language, Message, Text, say
+from experience.output.files import earlier_files
+from experience.output.folder import replace_files
+from experience.output.summary import SUMMARY_VERSION, plain, to_json
+from experience.report.document import Report
+from experience.report.html import to_html
+from experience.report.workbook import to_workbook
+from experience.version import __version__
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Derived:
+    _report: Report
+    _summary: Mapping[str, Any]
+    _files: Mapping[str, bytes]
+    _inputs: Sequence[Path]
+    _lang: Language
+
+    @property
+    def warnings(self) -> list[str]:
+        return [warning.text(self._lang) for warning in self._report.warnings]
+
+    def summary(self) -> dict[str, Any]:
+        """The content of summary.json."""
+        inputs = [{"name": path.name, "sha256": checksum(path)} for path in self._inputs]
+        head = {"format_version": SUMMARY_VERSION, "version": __version__, "inputs": inputs}
+        return dict(plain({**head, **self._summary, "warnings": self.warnings}))
+
+    def write(self, folder: str | PathLike[str]) -> Path:
+        """Write the report, its workbook, the tables and summary.json; return the folder."""
+        folder = Path(folder)
+        files = {
+            **self._files,
+            "report.html": to_html(self._report, self._lang),
+            "report.xlsx": to_workbook(self._report, self._lang),
+        }
+        names = sorted([*files, "summary.json"])
+        files["summary.json"] = to_json({**self.summary(), "files": names})
+        earlier = earlier_files(folder)
+        if "study.toml" in earlier:
+            raise InputError(f"{folder} holds a study, which this would replace. Give another --out.")
+        replace_files(folder, files, outdated=earlier, inputs=self._inputs)
+        return folder
+
+
+def footer(inputs: Sequence[Path]) -> list[Text]:
+    sums: list[Message] = [say("page.checksum", file=p.name, checksum=checksum(p)) for p in inputs]
+    return [say("page.made_by", version=__version__), *sums]

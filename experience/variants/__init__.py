@@ -1,0 +1,1 @@
+"""Tables derived from others: unisex, closed at another age, or moved through time."""

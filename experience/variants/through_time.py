@@ -1,0 +1,28 @@
+"""Period and cohort views of a generational table."""
+
+from dataclasses import dataclass, replace
+
+from experience.tables.generational import GenerationalTable
+from experience.variants.values import Basis, Value, ages_in
+
+
+@dataclass(frozen=True)
+class Views:
+    """At one age and year: on the base table, on that year's rates, and along the cohort."""
+
+    age: int
+    year: int
+    base: Value
+    period: Value
+    cohort: Value
+
+
+def views(table: GenerationalTable, age: int, year: int, basis: Basis) -> Views:
+    basis = replace(basis, year=year)
+    found = (basis.value(held, age) for held in (table.base, table.period(year), table))
+    return Views(age, year, *found)
+
+
+def views_by_age(table: GenerationalTable, age: int, year: int, basis: Basis) -> list[Views]:
+    ages = ages_in(table, 0, 50, 60, 65, 70, 80, age)
+    return [views(table, start, year, basis) for start in ages]

@@ -1,5 +1,6 @@
 """What a command that derives tables hands back, and writes."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
@@ -19,10 +20,9 @@ from experience.version import __version__
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Derived:
+class Derived(ABC):
     _report: Report
     _summary: Mapping[str, Any]
-    _files: Mapping[str, bytes]
     _inputs: Sequence[Path]
     _lang: Language
 
@@ -40,7 +40,7 @@ class Derived:
         """Write the report, its workbook, the tables and summary.json; return the folder."""
         folder = Path(folder)
         files = {
-            **self._files,
+            **self._files(),
             "report.html": to_html(self._report, self._lang),
             "report.xlsx": to_workbook(self._report, self._lang),
         }
@@ -48,9 +48,15 @@ class Derived:
         files["summary.json"] = to_json({**self.summary(), "files": names})
         earlier = earlier_files(folder)
         if "study.toml" in earlier:
-            raise InputError(f"{folder} holds a study, which this would replace. Give another --out.")
+            raise InputError(
+                f"{folder} holds a study, which this would replace. Give another --out."
+            )
         replace_files(folder, files, outdated=earlier, inputs=self._inputs)
         return folder
+
+    @abstractmethod
+    def _files(self) -> Mapping[str, bytes]:
+        """The exports, which are made only when they are written."""
 
 
 def footer(inputs: Sequence[Path]) -> list[Text]:

@@ -1,4 +1,4 @@
-"""The improvement scale that a grid of projected rates implies."""
+"""A projection as a generational table, and the improvement scale that it implies."""
 
 from dataclasses import replace
 
@@ -6,23 +6,27 @@ import numpy as np
 
 from experience.arrays import Floats
 from experience.projection.forecast import Projection
-from experience.tables.generational import GenerationalTable, Improvement
+from experience.tables.generational import Improvement
 from experience.tables.life_table import LifeTable
+from experience.tables.yearly import YearlyTable
 
 
-def scale_of(grid: Floats, first_year: int, like: LifeTable, name: str) -> Improvement:
-    """1 − q(x, t) / q(x, t − 1) of `grid`[age, year], whose ages are those of the table `like`."""
-    before, after = grid[:, :-1], grid[:, 1:]
-    kept = np.divide(after, before, out=np.ones_like(after), where=(before > 0) & (after > 0))
-    return Improvement(
-        name, like.first_age, 1 - kept, first_year=first_year + 1, source=like.source, sex=like.sex
-    )
+def yearly_table(like: LifeTable, grid: Floats, first_year: int, base_year: int) -> YearlyTable:
+    """The rates `grid`[age, year], with the ages and provenance of the table `like`."""
+    tables = {first_year + place: replace(like, qx=qx) for place, qx in enumerate(grid.T)}
+    return YearlyTable.of(tables, base_year)
 
 
-def projected_table(projection: Projection, year: int) -> GenerationalTable:
-    """The rates of `year`, with a scale from the history's start until its youngest has died."""
-    base = projection.period(year)
-    first = min(int(projection.history.years[0]), year)
-    years = np.arange(first, max(year, projection.last_year) + len(projection.ages) + 1)
-    scale = scale_of(projection.probabilities(years), first, base, projection.name)
-    return GenerationalTable(replace(base, name=projection.name), scale, year)
+def projected_table(projection: Projection, year: int, since: int | None = None) -> YearlyTable:
+    """Based on `year`. It runs from `since`, or the history's end, until its youngest has died."""
+    first = min(projection.last_year if since is None else since, year)
+    years = np.arange(first, max(year, projection.last_year) + len(projection.ages))
+    like = replace(projection.period(year), name=projection.name)
+    return yearly_table(like, projection.probabilities(years), first, year)
+
+
+def implied_scale(projection: Projection, year: int, since: int | None = None) -> Improvement:
+    """The yearly falls in q from the history's start, or from `since` if that is earlier."""
+    start = int(projection.history.years[0])
+    scale = projected_table(projection, year, min(start, since or start)).improvement
+    return replace(scale, sex=projection.history.sex)

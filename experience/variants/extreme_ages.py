@@ -6,13 +6,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from experience.errors import InputError
+from experience.language import Message, say
 from experience.projection.gompertz_tail import along_line, line_ages
 from experience.tables.extension import force_at_any_age
 from experience.tables.generational import GenerationalTable
 from experience.tables.life_table import LifeTable, q_from_m
-from experience.variants.values import Basis, Mortality, Value, ages_in
+from experience.tables.yearly import YearlyTable
+from experience.variants.values import Basis, Mortality, Value, ages_in, base_of
 
 CLOSING_AGES = (100, 110, 120, 125)
+
+# Old-age mortality grows by some 10% a year of age. Under this, a table's end is a convention.
+_LEAST_SLOPE = 0.04
 
 
 def extend_table(
@@ -50,9 +55,29 @@ def extend_table(
 
 
 def closed_at(table: Mortality, closing_age: int, ages: tuple[int, int] | None = None) -> Mortality:
+    if isinstance(table, YearlyTable):
+        periods = {int(year): replace(table.period(year), name=table.name) for year in table.years}
+        extended = {
+            year: extend_table(period, closing_age=closing_age, ages=ages)
+            for year, period in periods.items()
+        }
+        return YearlyTable.of(extended, int(table.base_year))
     if isinstance(table, GenerationalTable):
         return replace(table, base=extend_table(table.base, closing_age=closing_age, ages=ages))
     return extend_table(table, closing_age=closing_age, ages=ages)
+
+
+def tail_doubts(table: Mortality, line: tuple[int, int] | None) -> list[Message]:
+    """Why the table's continuation should not be taken on trust."""
+    base = base_of(table)
+    last = line[1] if line else int(base.ages[base.qx < 1][-1])
+    if last >= max(CLOSING_AGES) - 1:
+        return []
+    found = [say("extremes.short_table", table=table.name, age=last)] if last < 85 else []
+    forces = extend_table(base, closing_age=last + 3, ages=line).force([last + 1, last + 2])
+    if last < 115 and forces[1] < forces[0] * np.exp(_LEAST_SLOPE):
+        found.append(say("extremes.level_tail", table=table.name))
+    return found
 
 
 @dataclass(frozen=True)
@@ -92,5 +117,10 @@ def table_closings(
     table: Mortality, age: int, basis: Basis, own: int, line: tuple[int, int] | None = None
 ) -> list[Closing]:
     """The effects of the usual closing ages on one table, and of its `own`."""
-    closings = sorted(end for end in {*CLOSING_AGES, own} if end > age)
+    if not base_of(table).first_age <= age < min(CLOSING_AGES):
+        raise InputError(
+            f"{table.name} starts at age {base_of(table).first_age}. Values are shown from there "
+            f"to 99, and not at {age}."
+        )
+    closings = {*CLOSING_AGES, own}
     return closing_effects({end: closed_at(table, end, line) for end in closings}, age, basis)

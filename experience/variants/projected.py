@@ -1,5 +1,6 @@
 """Everything that is shown of a projection: its values, their spread and its checks."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -61,7 +62,9 @@ def assess(projection: Projection, options: OutlookOptions, basis: Basis) -> Ass
     if age >= min(CLOSING_AGES):
         raise InputError(f"The fitted ages start at {age}. Give --ages that start under 100.")
     held = outlook.years_to_hold(projection, options.hold_out)
-    future = projection.last_year + np.unique(np.linspace(0, options.horizon, 21).round()).astype(int)
+    future = projection.last_year + np.unique(np.linspace(0, options.horizon, 21).round()).astype(
+        int
+    )
     older = projection.ages[projection.ages >= age]
     alive = outlook.cohort_survival(projection, age, year, *draws)
     own = _opinion(projection, age, basis, held, draws)
@@ -80,7 +83,9 @@ def assess(projection: Projection, options: OutlookOptions, basis: Basis) -> Ass
         options=options,
         own=own,
         second=_second_opinion(projection, age, basis, held, draws),
-        other_jump_off=basis.value(projected_table(projection.varied(jump_off=jump_off), year), age),
+        other_jump_off=basis.value(
+            projected_table(projection.varied(jump_off=jump_off), year), age
+        ),
         views=views_by_age(table, age, year, basis),
         expectancy_spread=np.percentile(0.5 + alive.sum(axis=0), PERCENTILES),
         annuity_spread=np.percentile(annuities, PERCENTILES),
@@ -96,8 +101,11 @@ def _opinion(
     projection: Projection, age: int, basis: Basis, held: int, draws: tuple[int, int]
 ) -> Opinion:
     value = basis.value(projected_table(projection, basis.year or 0), age)
-    test = outlook.back_test(projection, held, age, *draws) if held else None
-    return Opinion(projection, value, test)
+    # The earlier years alone may be too thin to fit, which the report then says.
+    with suppress(InputError):
+        if held:
+            return Opinion(projection, value, outlook.back_test(projection, held, age, *draws))
+    return Opinion(projection, value, None)
 
 
 def _second_opinion(

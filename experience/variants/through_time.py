@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass, replace
 
+from experience.errors import InputError
 from experience.tables.generational import GenerationalTable
+from experience.tables.life_table import LifeTable
 from experience.variants.values import Basis, Value, ages_in
 
 
@@ -21,6 +23,17 @@ def views(table: GenerationalTable, age: int, year: int, basis: Basis) -> Views:
     basis = replace(basis, year=year)
     found = (basis.value(held, age) for held in (table.base, table.period(year), table))
     return Views(age, year, *found)
+
+
+def base_year_of(table: LifeTable, given: float | None) -> float:
+    """The calendar year from which improvement is applied: as given, or the table's own."""
+    base_year = table.calendar_year if given is None else given
+    if base_year is None:
+        raise InputError(
+            f"{table.name} is not dated, so improvement has no year to start from. Give the "
+            "calendar year of its rates with --base-year."
+        )
+    return base_year
 
 
 def views_by_age(table: GenerationalTable, age: int, year: int, basis: Basis) -> list[Views]:

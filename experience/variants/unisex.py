@@ -8,7 +8,7 @@ import numpy as np
 from experience.arrays import Floats, Integers, floats
 from experience.errors import InputError
 from experience.options.variants import Blend
-from experience.projection.implied import scale_of
+from experience.projection.implied import yearly_table
 from experience.tables.generational import GenerationalTable
 from experience.tables.life_table import LifeTable
 from experience.variants.values import Basis, Mortality, ages_in, base_of, usual_age
@@ -84,8 +84,7 @@ def unisex_table(
     births = np.arange(years[0] - ages[-1], years[-1] - ages[0] + 1)
     cohorts = _blend(male, female, births, male_share, blend, pivot)
     grid = np.take_along_axis(cohorts, years - ages[:, None] - births[0], axis=1)
-    base = replace(table, qx=grid[:, year - first], base_year=year + 0.5)
-    return GenerationalTable(base, scale_of(grid, first, base, base.name), year)
+    return yearly_table(table, grid, first, year)
 
 
 @dataclass(frozen=True)

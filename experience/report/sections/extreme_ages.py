@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from experience.language import Message, say
 from experience.report.chart import Chart, Panel, Series
 from experience.report.document import Block, Column, Section, Table, column, label, word
-from experience.report.sections.variant_parts import basis_note
+from experience.report.sections.variant_parts import basis_note, rates_series, table_listing
 from experience.variants.extreme_ages import Closing
-from experience.variants.values import Basis
+from experience.variants.values import Basis, Mortality
 
 
 def closing_findings(closings: Mapping[str, Sequence[Closing]], age: int) -> list[Message]:
@@ -39,6 +39,23 @@ def extreme_ages_section(
     blocks.append(Chart("closing", say("extremes.chart"), say("extremes.caption"), panels))
     blocks += [_table(sex, rows, basis) for sex, rows in closings.items()]
     return Section("extreme-ages", say("extremes.title"), blocks)
+
+
+def extension_section(
+    before: Mapping[str, Mortality], after: Mapping[str, Mortality], basis: Basis, method: Message
+) -> Section:
+    panels, listings = [], []
+    for sex, table in after.items():
+        given, extended = basis.period(before[sex]), basis.period(table)
+        start = min(70, given.last_age - 20)
+        series = [
+            rates_series(say("extremes.extended"), extended, start),
+            rates_series(say("extremes.given"), given, start, dashed=True),
+        ]
+        panels.append(Panel(label(sex), label("age"), say("variants.q_axis"), series, log=True))
+        listings.append(table_listing(say("extremes.listing", lives=word(sex)), extended))
+    chart = Chart("extension", say("extremes.tail"), say("extremes.tail_caption"), panels)
+    return Section("extension", say("extremes.extension"), [method, chart, *listings])
 
 
 def _panel(sex: str, rows: Sequence[Closing]) -> Panel:

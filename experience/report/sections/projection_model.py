@@ -59,7 +59,9 @@ def _statistics(projection: Projection) -> Table:
     ]
     cells = int((projection.history.exposure > 0).sum())
     row = [projection.variance_explained, projection.deviance, cells]
-    for name, drift, spread in zip(index_names(projection), walk.drift, walk.volatility, strict=True):
+    for name, drift, spread in zip(
+        index_names(projection), walk.drift, walk.volatility, strict=True
+    ):
         columns.append(Column(say("outlook.drift", index=name), ".5g"))
         columns.append(Column(say("outlook.volatility", index=name), ".4g"))
         row += [drift, spread]
@@ -72,7 +74,9 @@ def _ends(projection: Projection) -> Panel:
         year = int(history.years[place])
         seen, fitted = (1000 * np.exp(m[:, place]) for m in (history.log_rates, projection.fitted))
         series += [
-            Series(say("outlook.observed_in", year=year), history.ages, seen, "points", colour=colour),
+            Series(
+                say("outlook.observed_in", year=year), history.ages, seen, "points", colour=colour
+            ),
             Series(say("outlook.fitted_in", year=year), history.ages, fitted, colour=colour),
         ]
     return Panel(say("outlook.ends"), label("age"), label("per_thousand_log"), series, log=True)

@@ -42,7 +42,11 @@ def outlook_warnings(found: Assessment) -> list[Message]:
     if abs(found.other_jump_off.life_expectancy - found.own.value.life_expectancy) > _YEARS_OF_LIFE:
         warnings.append(say("outlook.jump_off_matters", line=_jump_off_line(found)))
     test = found.own.back_test
-    if test and abs(test.actual_to_expected - 1) > _BIAS and 2 * test.years_inside < len(test.observed):
+    if (
+        test
+        and abs(test.actual_to_expected - 1) > _BIAS
+        and 2 * test.years_inside < len(test.observed)
+    ):
         warnings.append(say("outlook.back_test_fails"))
     return warnings
 

@@ -95,7 +95,9 @@ def _shares(found: Unisex, mix: Mix | None) -> Panel:
         Series(_name("qx"), ages, [found.male_share] * len(ages), "dashed", colour=3),
     ]
     if seen := {x: s for x, s in (mix.by_age if mix else {}).items() if ages[0] <= x <= ages[-1]}:
-        series.append(Series(say("unisex.portfolio"), [*seen], [*seen.values()], "points", colour=6))
+        series.append(
+            Series(say("unisex.portfolio"), [*seen], [*seen.values()], "points", colour=6)
+        )
     return Panel(
         say("unisex.shares"),
         label("age"),

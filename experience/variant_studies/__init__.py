@@ -1,0 +1,1 @@
+"""Composes `experience tables unisex` and `experience tables extend`."""

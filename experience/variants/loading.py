@@ -1,0 +1,58 @@
+"""The tables that `tables unisex` and `tables extend` start from."""
+
+import math
+from os import PathLike
+from pathlib import Path
+
+from experience.errors import InputError
+from experience.language import Message, say
+from experience.options.variants import GenerationOptions
+from experience.tables.generational import GenerationalTable
+from experience.tables.kinds import AnyTable, static
+from experience.tables.life_table import LifeTable
+from experience.tables.references import load_reference
+from experience.tables.scales import load_improvement
+from experience.tables.select import SelectTable
+from experience.variants.through_time import base_year_of
+from experience.variants.values import Mortality, base_of
+
+Source = str | PathLike[str] | AnyTable
+
+
+def by_sex(source: Source) -> tuple[str, dict[str, AnyTable]]:
+    """The name of a TABLE, and its table for each sex."""
+    if isinstance(source, AnyTable):
+        return source.name, {static(source).sex or "all": source}
+    reference = load_reference(str(source))
+    return reference.name, dict(reference.tables)
+
+
+def prepared(
+    table: AnyTable, sex: str, options: GenerationOptions, notes: list[Message]
+) -> Mortality:
+    """The table with any improvement that was asked for."""
+    if isinstance(table, SelectTable):
+        notes.append(say("variants.ultimate", table=table.name))
+        table = table.ultimate
+    if options.improvement:
+        own = table.base_year if isinstance(table, GenerationalTable) else None
+        scale = load_improvement(options.improvement, sex)
+        base = base_of(table)
+        return GenerationalTable(base, scale, base_year_of(base, options.base_year or own))
+    if options.base_year is not None or (options.year and isinstance(table, LifeTable)):
+        raise InputError("--base-year, and --year on a static table, need --improvement.")
+    return table
+
+
+def valuation_year(tables: list[Mortality], asked: int | None, notes: list[Message]) -> int | None:
+    """None for static tables. Unless asked, the base year, so that a run can be repeated."""
+    years = [table.base_year for table in tables if isinstance(table, GenerationalTable)]
+    if not years or asked:
+        return asked
+    notes.append(say("variants.year_assumed", year=math.ceil(max(years))))
+    return math.ceil(max(years))
+
+
+def files_among(*sources: object) -> list[Path]:
+    paths = (Path(source) for source in sources if isinstance(source, str | PathLike))
+    return list(dict.fromkeys(path for path in paths if path.is_file()))

@@ -1,0 +1,74 @@
+"""Puts a study's graduated tables on the improvement that its settings name."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from experience.language import Message, say
+from experience.options.projection import ProjectionOptions
+from experience.projection.forecast import Projection, fit_projection
+from experience.projection.implied import implied_scale
+from experience.projection.reading import read_history
+from experience.settings import Settings
+from experience.tables.generational import GenerationalTable
+from experience.tables.life_table import LifeTable
+from experience.tables.scales import load_improvement
+from experience.variants.through_time import base_year_of
+
+
+@dataclass(frozen=True, eq=False)
+class Scales:
+    """Generational `tables` by sex, to be valued in `year`. `projections` are of any history."""
+
+    tables: dict[str, GenerationalTable]
+    year: int
+    projections: dict[str, Projection]
+    notes: list[Message]
+    warnings: list[Message]
+
+
+def study_scales(
+    tables: Mapping[str, LifeTable], settings: Settings, last_year: int | None
+) -> Scales:
+    """Unless the settings give one, the year of the values is the one after `last_year`."""
+    bases = {sex: base_year_of(table, settings.base_year) for sex, table in tables.items()}
+    year = settings.year or (last_year or math.floor(max(bases.values()))) + 1
+    found = Scales({}, year, {}, [], [])
+    for sex, table in tables.items():
+        lives = say(f"labels.{sex}")
+        if settings.improvement:
+            scale = load_improvement(settings.improvement, sex)
+        else:
+            projection = found.projections[sex] = _project(sex, settings)
+            scale = implied_scale(projection, year, since=math.floor(bases[sex]))
+        found.tables[sex] = GenerationalTable(table, scale, bases[sex])
+        found.notes.append(say("variants.scale", lives=lives, scale=scale.name, base=bases[sex]))
+    for sex, projection in found.projections.items():
+        found.notes.extend([_described(projection), *projection.history.notes, *projection.notes])
+        found.warnings.extend(
+            say("variants.history_doubt", lives=say(f"words.{sex}"), doubt=doubt)
+            for doubt in projection.warnings
+        )
+    return found
+
+
+def _project(sex: str, settings: Settings) -> Projection:
+    options = ProjectionOptions.model_validate(
+        {"sex": sex, "ages": settings.history_ages, "years": settings.history_years}
+    )
+    return fit_projection(read_history(settings.history, options), options)
+
+
+def _described(projection: Projection) -> Message:
+    history = projection.history
+    return say(
+        "variants.projected",
+        lives=say(f"labels.{history.sex}"),
+        history=history.name,
+        first_age=history.ages[0],
+        last_age=history.ages[-1],
+        first=history.years[0],
+        last=history.years[-1],
+        variance=projection.variance_explained,
+        drift=projection.walk.drift[0],
+    )

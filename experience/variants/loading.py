@@ -22,7 +22,7 @@ Source = str | PathLike[str] | AnyTable
 def by_sex(source: Source) -> tuple[str, dict[str, AnyTable]]:
     """The name of a TABLE, and its table for each sex."""
     if isinstance(source, AnyTable):
-        return source.name, {static(source).sex or "all": source}
+        return static(source).name, {static(source).sex or "all": source}
     reference = load_reference(str(source))
     return reference.name, dict(reference.tables)
 
@@ -32,7 +32,7 @@ def prepared(
 ) -> Mortality:
     """The table with any improvement that was asked for."""
     if isinstance(table, SelectTable):
-        notes.append(say("variants.ultimate", table=table.name))
+        notes.append(say("variants.ultimate", table=table.ultimate.name))
         table = table.ultimate
     if options.improvement:
         own = table.base_year if isinstance(table, GenerationalTable) else None

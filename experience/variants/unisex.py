@@ -74,8 +74,8 @@ def unisex_table(
     moving = [found for found in (male, female) if isinstance(found, GenerationalTable)]
     if not moving:
         qx = _blend(male, female, np.zeros(1), male_share, blend, pivot)[:, 0]
-        dates = bases[0].base_year, bases[1].base_year
-        dated = None if None in dates else float(floats(dates) @ [male_share, 1 - male_share])
+        his, hers = bases[0].base_year, bases[1].base_year
+        dated = None if his is None or hers is None else hers + male_share * (his - hers)
         return replace(table, qx=qx, base_year=dated)
     year = int(np.ceil(moving[0].base_year)) if year is None else year
     first = min(year, *(int(found.base_year) for found in moving))

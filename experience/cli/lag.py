@@ -1,5 +1,33 @@
-"""Commands."""
+"""The command that completes a reporting triangle."""
+
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 
+from experience.cli import console
+from experience.cli.flags import as_settings, default_folder, with_flags
+from experience.options.triangle import TriangleOptions
+from experience.options.writing import WritingOptions
+
 app = typer.Typer()
+
+
+@app.command()
+@with_flags(WritingOptions, TriangleOptions)
+def lag(
+    source: Annotated[
+        Path, typer.Argument(metavar="FILE", help="death_date, report_date and deaths.")
+    ],
+    **flags: Any,
+) -> None:
+    """Estimate the deaths not yet reported from a triangle of counts, and back-test it."""
+    from experience.lag_study import reporting_lag
+
+    given = as_settings(flags)
+    out, columns = given.pop("out", None), given.pop("column", None)
+    found = reporting_lag(source, columns=columns, **given)
+    folder = found.write(out or default_folder(source))
+    console.show(found._file.notes, found._settings.lang)
+    console.show_findings(found._report, found._settings.lang)
+    typer.echo(folder / "report.html")

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from experience.arrays import Floats
-from experience.exposure.cells import Cells, poisson_interval
+from experience.analysis.expected import RATIO_COLUMNS, Weight, expect
+from experience.arrays import Floats, floats
+from experience.exposure.cells import Cells
 from experience.graduation.fit import Fit
 from experience.graduation.laws import logit
 from experience.pricing.annuities import annuity
@@ -43,6 +44,8 @@ class Comparison:
     name: str
     sex: str
     table: LifeTable
+    # By amounts, `actual` and `expected` are sums of money, and every average is weighted by them.
+    weight: Weight
     actual: float | None
     expected: float | None
     actual_to_expected: float | None
@@ -54,69 +57,51 @@ class Comparison:
     on_observed: LogitLine | None
     on_graduated: LogitLine | None
     values: ValuesAt65 | None
-    # By five-year band: age, width, actual, expected, ratio, low, high.
+    # By five-year band: age, width, expected_deaths, deaths, actual, expected, ratio, low, high.
     bands: pl.DataFrame
     # Deaths, and years of exposure, at ages for which the table has no rate.
     uncovered: tuple[float, float]
 
 
 def compare(
-    cells: Cells, fit: Fit | None, reference: Reference, interest: float
+    cells: Cells, fit: Fit | None, reference: Reference, interest: float, weight: Weight = "lives"
 ) -> Comparison | None:
     """Compare cells of one sex with a reference. None if they have no age in common."""
     sex = cells.sexes[0]
     table, _ = reference.for_sex(sex)
-    exposure = pl.col("exposure_completed")
-    table_rates = (
-        cells.frame.with_columns(rate=reference.rates_in(sex, cells.frame))
-        .group_by("age")
-        .agg(table_rate=(exposure * pl.col("rate")).sum() / exposure.sum())
-    )
-    groups = cells.sums(["age"]).join(table_rates, on="age", maintain_order="left")
-    ages, widths = groups["age"].to_numpy(), groups["width"].to_numpy()
-    groups = groups.with_columns(
-        graduated_rate=_graduated(fit, ages, widths) if fit else pl.lit(None, pl.Float64),
-    )
-    is_covered = pl.col("table_rate").fill_nan(0) > 0
-    outside, groups = groups.filter(~is_covered), groups.filter(is_covered)
+    expectation = expect(cells, reference.rates_in, weight)
+    groups = expectation.ratios(band=1)
     if groups.is_empty():
         return None
-    groups = groups.with_columns(
-        expected=exposure * pl.col("table_rate"), graduated=exposure * pl.col("graduated_rate")
-    )
-    sums = pl.col("deaths", "deaths_completed", "exposure_completed", "expected", "graduated").sum()
-    bands = (
-        groups.group_by(band=pl.col("age") // BAND)
-        .agg(pl.col("age").min(), (pl.col("age") + pl.col("width")).max().alias("end"), sums)
-        .sort("age")
-    )
-    total = _ratios(groups.select(sums)).row(0, named=True)
+    total, everyone = expectation.ratios().row(0, named=True), cells.sums().row(0, named=True)
+    bands = expectation.ratios(band=BAND)
+    difference = distance = on_graduated = None
+    if fit:
+        exposure = groups["exposure"].to_numpy()
+        graduated = exposure * _graduated(fit, groups["age"].to_numpy(), groups["width"].to_numpy())
+        relative = graduated / groups["expected"].to_numpy()
+        difference = float(np.average(relative - 1, weights=exposure))
+        distance = float(np.average(np.abs(np.log(relative)), weights=graduated))
+        places = np.searchsorted(bands["age"], groups["age"], side="right") - 1
+        on_graduated = _regress(bands, floats(np.bincount(places, graduated)))
     counted = not cells.rates_only
-    relative = pl.col("graduated_rate") / pl.col("table_rate")
-    difference, distance = groups.select(
-        difference=(exposure * (relative - 1)).sum() / exposure.sum(),
-        distance=(pl.col("graduated") * relative.log().abs()).sum() / pl.col("graduated").sum(),
-    ).row(0)
     return Comparison(
         key=reference.key,
         name=reference.name,
         sex=sex,
         table=table,
+        weight=weight,
         actual=total["actual"] if counted else None,
         expected=total["expected"] if counted else None,
         actual_to_expected=total["ratio"] if counted else None,
         interval=(total["low"], total["high"]) if counted else None,
-        mean_relative_difference=difference if fit else None,
-        distance=distance if fit else None,
-        on_observed=_regress(bands, "deaths_completed"),
-        on_graduated=_regress(bands, "graduated") if fit else None,
+        mean_relative_difference=difference,
+        distance=distance,
+        on_observed=_regress(bands, floats(bands["actual"])),
+        on_graduated=on_graduated,
         values=values_at_65(table, interest),
-        bands=_ratios(bands).select(
-            "age",
-            (pl.col("end") - pl.col("age")).alias("width"),
-            *("actual", "expected", "ratio", "low", "high"),
-        ),
-        uncovered=(float(outside["deaths"].sum()), float(outside["exposure"].sum())),
+        bands=bands.select("age", "width", "expected_deaths", *RATIO_COLUMNS),
+        uncovered=(everyone["deaths"] - total["deaths"], everyone["exposure"] - total["years"]),
     )
 
 
@@ -137,22 +122,9 @@ def _graduated(fit: Fit, ages: np.ndarray, widths: np.ndarray) -> Floats:
     )
 
 
-def _ratios(sums: pl.DataFrame) -> pl.DataFrame:
-    """A/E on completed deaths, with the exact interval of the observed ones scaled to match."""
-    low, high = poisson_interval(sums["deaths"].to_numpy())
-    actual = pl.col("deaths_completed")
-    scale = (actual / pl.col("deaths")).fill_nan(1) / pl.col("expected")
-    return sums.with_columns(
-        actual=actual,
-        ratio=actual / pl.col("expected"),
-        low=pl.Series(low) * scale,
-        high=pl.Series(high) * scale,
-    )
-
-
-def _regress(bands: pl.DataFrame, deaths: str) -> LogitLine | None:
-    exposure = bands["exposure_completed"].to_numpy()
-    own, table = bands[deaths].to_numpy() / exposure, bands["expected"].to_numpy() / exposure
+def _regress(bands: pl.DataFrame, deaths: Floats) -> LogitLine | None:
+    exposure = bands["exposure"].to_numpy()
+    own, table = deaths / exposure, bands["expected"].to_numpy() / exposure
     # A band with no deaths has no logit, and one with a handful would swing an unweighted line.
     seen = bands["deaths"].to_numpy()
     enough = seen >= 5 if np.count_nonzero(seen >= 5) >= 3 else seen > 0

@@ -37,10 +37,11 @@ def compare_all(
         own = cells.where(pl.col("sex") == sex)
         fit = graduations[sex].fit if sex in graduations else None
         for reference in references:
-            found = compare(own, fit, reference, settings.interest)
+            found = compare(own, fit, reference, settings.interest, settings.weight)
             comparisons += [found] if found else []
             warnings += filter(None, [reference.for_sex(sex)[1]])
             warnings += _coverage_warnings(found, reference.name, own)
+    warnings += _other_age_bases(comparisons, cells)
     values = {sex: values_at_65(g.table, settings.interest) for sex, g in graduations.items()}
     warnings += _implausible_tables(values, comparisons)
     known = {sex: found for sex, found in values.items() if found}
@@ -58,6 +59,13 @@ def _coverage_warnings(found: Comparison | None, name: str, cells: Cells) -> lis
             say("comparison.partly_covered", table=name, lives=lives, deaths=deaths, years=years)
         ]
     return []
+
+
+def _other_age_bases(comparisons: list[Comparison], cells: Cells) -> list[Message]:
+    """Half a year of age is worth about 5% of mortality, which would pass for experience."""
+    names = [c.name for c in comparisons if c.table.age_basis not in (None, cells.age_basis)]
+    key = f"comparison.study_on_age_{cells.age_basis}"
+    return [say(key, tables=list(dict.fromkeys(names)))] if names else []
 
 
 def _implausible_tables(

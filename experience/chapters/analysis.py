@@ -1,8 +1,153 @@
-"""The analysis chapter."""
+"""A/E in detail, credibility, income bias, the drivers of mortality and the lag's back-test."""
 
+from dataclasses import asdict
+from typing import Any
+
+import polars as pl
+
+from experience.analysis.analyse import Analysis, analyse
+from experience.analysis.credibility import weighted_table
 from experience.chapters.chapter import Chapter
+from experience.graduation.portfolio import graduate_portfolio
+from experience.lag.back_test import as_frame
+from experience.language import Message, say
+from experience.output.spreadsheet_text import to_csv
+from experience.report.document import word
+from experience.report.sections.back_test import back_test_section, back_test_warnings
+from experience.report.sections.breakdown import breakdown_section
+from experience.report.sections.credibility import credibility_section
+from experience.report.sections.drivers import drivers_section, withdrawals_section
+from experience.report.sections.income import income_section
 from experience.results import Results
+from experience.tables.life_table import LifeTable
+from experience.tables.xtbml import to_xtbml
 
 
 def analysis_chapter(results: Results) -> Chapter:
-    return Chapter()
+    found, settings = analyse_results(results), results.counted.settings
+    tables = _credibility_tables(results, found) if settings.credibility_table else {}
+    files = _table_files(tables, results)
+    if found.actual_to_expected is not None:
+        files["actual_to_expected.csv"] = to_csv(found.actual_to_expected)
+    warnings = back_test_warnings(found.back_tests)
+    if settings.credibility_table and not tables:
+        warnings.append(say("credibility.no_table"))
+    return Chapter(
+        sections=[
+            breakdown_section(found, results),
+            credibility_section(found, results),
+            income_section(found, settings),
+            drivers_section(found),
+            withdrawals_section(found),
+            back_test_section(found.back_tests),
+        ],
+        findings={
+            "level": _trend(found),
+            "trust": _credibility(found, results),
+            "cost": _income_bias(found, results),
+        },
+        warnings=warnings,
+        summary=_summary(found),
+        files=files,
+        tables={f"credibility_{sex}": table for sex, table in tables.items()},
+    )
+
+
+def analyse_results(results: Results) -> Analysis:
+    counted, reference = results.counted, results.references[0]
+    settings, graduations = counted.settings, results.graduations
+    plain = settings.model_copy(update={"weight": "lives", "margin": None, "margin_for": None})
+    if plain != settings:
+        graduations, _ = graduate_portfolio(results.cells, reference, plain, counted.name)
+    return analyse(
+        results.cells,
+        reference,
+        {sex: found.table for sex, found in graduations.items()},
+        settings,
+        profiles=counted.profiles,
+        period=counted.extract.period if counted.extract else None,
+    )
+
+
+def analysis_frames(found: Analysis) -> dict[str, pl.DataFrame]:
+    curves = [
+        c.curves.select(
+            pl.lit(c.sex).alias("sex"), pl.lit(c.segment, pl.String).alias("segment"), pl.all()
+        )
+        for c in found.survival
+    ]
+    frames = {
+        "actual_to_expected": found.actual_to_expected,
+        "credibility": found.credibility,
+        "segment_credibility": found.segment_credibility,
+        "amount_bands": found.amount_bands,
+        "relative_risks": found.regression.risks if found.regression else None,
+        "survival": pl.concat(curves) if curves else None,
+        "withdrawals": found.withdrawals,
+        "back_test": as_frame(found.back_tests),
+    }
+    return {name: frame for name, frame in frames.items() if frame is not None and frame.height}
+
+
+def _summary(found: Analysis) -> dict[str, Any]:
+    rows = {name: frame.to_dicts() for name, frame in analysis_frames(found).items()}
+    lists = ("credibility", "segment_credibility", "amount_bands", "relative_risks", "back_test")
+    trend = found.regression.trend if found.regression else None
+    return {
+        **{name: rows.get(name, []) for name in lists},
+        "income_bias": {sex: asdict(deficit) for sex, deficit in (found.deficits or {}).items()},
+        "trend": {"yearly_change": trend[0], "interval": trend[1:]} if trend else None,
+    }
+
+
+def _trend(found: Analysis) -> list[Message]:
+    if not (found.regression and found.regression.trend):
+        return []
+    change, low, high = found.regression.trend
+    return [say("drivers.trend", change=change, low=low, high=high)] if low * high > 0 else []
+
+
+def _headline_credibility(found: Analysis, results: Results) -> dict[str, dict[str, Any]]:
+    if found.credibility is None:
+        return {}
+    rows = found.credibility.filter(weight=results.counted.settings.weight).to_dicts()
+    return {sex: row for sex in results.cells.sexes for row in rows if row["sex"] == sex}
+
+
+def _credibility(found: Analysis, results: Results) -> list[Message]:
+    shares = [
+        say("credibility.finding_for", share=row["credibility"], lives=word(sex))
+        for sex, row in _headline_credibility(found, results).items()
+    ]
+    weight = say(f"breakdown.by_{results.counted.settings.weight}")
+    return [say("credibility.finding", weight=weight, shares=shares)] if shares else []
+
+
+def _income_bias(found: Analysis, results: Results) -> list[Message]:
+    """Only where chance does not explain it. A table by amounts has no such bias."""
+    total = (found.deficits or {}).get("total")
+    if total is None or total.interval[0] <= 0 or results.counted.settings.weight == "amounts":
+        return []
+    return [say("income.finding", reserves=total.share_of_reserves, capital=total.share_of_capital)]
+
+
+def _credibility_tables(results: Results, found: Analysis) -> dict[str, LifeTable]:
+    return {
+        sex: weighted_table(
+            results.cells.where(pl.col("sex") == sex), results.references[0], row["multiple"]
+        )
+        for sex, row in _headline_credibility(found, results).items()
+    }
+
+
+def _table_files(tables: dict[str, LifeTable], results: Results) -> dict[str, bytes]:
+    counted, settings = results.counted, results.counted.settings
+    provenance = (
+        f"{results.references[0].name} weighted by limited-fluctuation credibility, by "
+        f"{settings.weight} ({settings.credibility_probability:.1%} within "
+        f"{settings.credibility_tolerance:.1%}), with {counted.name} (SHA-256 {counted.checksum}). "
+        "No safety margin is added."
+    )
+    files = {f"table_credibility_{s}.xml": to_xtbml(t, provenance) for s, t in tables.items()}
+    rows = [t.to_frame().select(pl.lit(s).alias("sex"), pl.all()) for s, t in tables.items()]
+    return files | ({"table_credibility.csv": to_csv(pl.concat(rows))} if rows else {})

@@ -32,6 +32,7 @@ def _level(results: Results) -> list[Message]:
                     "comparison.finding_ratio",
                     lives=lives,
                     table=found.name,
+                    deaths=say(f"comparison.finding_{found.weight}"),
                     ratio=found.actual_to_expected,
                     low=low,
                     high=high,
@@ -51,19 +52,19 @@ def _level(results: Results) -> list[Message]:
 
 
 def _cost(results: Results) -> list[Message]:
-    return [
+    changes = [
         say(
-            "comparison.finding_annuity",
-            lives=label(found.sex),
-            interest=results.counted.settings.interest,
-            new=results.values[found.sex].annuity,
-            old=found.values.annuity,
-            table=found.name,
+            "comparison.finding_change",
+            lives=word(found.sex),
             change=results.values[found.sex].annuity / found.values.annuity - 1,
         )
         for found in results.in_use
         if found.values and found.sex in results.values
     ]
+    if not changes:
+        return []
+    table, interest = results.references[0].name, results.counted.settings.interest
+    return [say("comparison.finding_annuity", table=table, interest=interest, changes=changes)]
 
 
 def _comparison(found: Comparison, results: Results) -> dict[str, Any]:
@@ -72,6 +73,7 @@ def _comparison(found: Comparison, results: Results) -> dict[str, Any]:
         "table": found.key,
         "name": found.name,
         "sex": found.sex,
+        "weight": found.weight,
         "actual": found.actual,
         "expected": found.expected,
         "actual_to_expected": found.actual_to_expected,

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import BeforeValidator
 
-from experience.options.base import Options, setting
+from experience.options.base import Fraction, Options, setting
 
 
 def _as_bands(value: object) -> object:
@@ -23,4 +23,16 @@ def _as_bands(value: object) -> object:
 class AnalysisOptions(Options):
     amount_bands: Annotated[int | tuple[float, ...], BeforeValidator(_as_bands)] = setting(
         5, "COUNT|EDGE,EDGE", "Bands of amount: how many quantiles, or the edges between them."
+    )
+    capital_share: Fraction = setting(
+        0.04, "SHARE", "Capital as a share of reserves, to measure income bias against.", gt=0
+    )
+    credibility_probability: Fraction = setting(
+        0.9, "SHARE", "Full credibility: the chance of being within the tolerance.", ge=0.5
+    )
+    credibility_tolerance: Fraction = setting(
+        0.05, "SHARE", "Full credibility: the relative error allowed.", ge=0.001
+    )
+    credibility_table: bool = setting(
+        False, "", "Also export the table in use, moved towards the experience by its credibility."
     )

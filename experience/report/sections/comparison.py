@@ -35,6 +35,8 @@ def comparison_section(results: Results) -> Section | Absent:
         for sex in by_sex
         if (closest := results.closest.get(sex))
     ]
+    if results.counted.settings.weight == "amounts":
+        blocks.insert(0, say("comparison.by_amounts"))
     blocks.append(_summary(results))
     curves = [
         _curves(results, sex, found) for sex, found in by_sex.items() if sex in results.graduations
@@ -53,11 +55,17 @@ def comparison_section(results: Results) -> Section | Absent:
 
 
 def _summary(results: Results) -> Table:
+    by_amounts = results.counted.settings.weight == "amounts"
     return Table(
         say("comparison.summary"),
         [
             *map(column, ("sex", "table")),
-            *(column(name, ",.1f") for name in ("actual", "expected")),
+            *(
+                Column(say(f"comparison.{name}_amounts"), ",.0f")
+                if by_amounts
+                else column(name, ",.1f")
+                for name in ("actual", "expected")
+            ),
             *(column(name, ".1%") for name in ("ratio", "low", "high")),
             column("relative_difference", "+.1%"),
         ],
@@ -88,7 +96,8 @@ def _curves(results: Results, sex: str, comparisons: list[Comparison]) -> Panel:
 
 def _ratios(sex: str, comparisons: list[Comparison]) -> Panel:
     first = comparisons[0].bands
-    drawn = first.filter(first["expected"] >= min(_FEWEST_EXPECTED, *first["expected"].top_k(1)))
+    expected = first["expected_deaths"]
+    drawn = first.filter(expected >= min(_FEWEST_EXPECTED, *expected.top_k(1)))
     series = []
     for place, found in enumerate(comparisons):
         bands = found.bands.filter((found.bands["age"] // 5).is_in((drawn["age"] // 5).to_list()))

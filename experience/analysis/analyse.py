@@ -1,0 +1,99 @@
+"""Runs every analysis that a study's cells can support."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import polars as pl
+
+from experience.analysis import breakdown, credibility, income
+from experience.analysis.expected import expect, weights_of
+from experience.analysis.regression import Regression, regress
+from experience.analysis.survival import SurvivalCurves, survival_curves
+from experience.exposure.cells import Cells
+from experience.exposure.profiles import Profiles
+from experience.lag.back_test import BackTest, back_test_extract
+from experience.lag.window import Period, Window
+from experience.settings import Settings
+from experience.tables.life_table import LifeTable
+from experience.tables.references import Reference
+
+# Each costs two charts, so later segments have their relative risks and no curves.
+SEGMENTS_WITH_CURVES = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """None, or nothing in a collection, marks what the data cannot support."""
+
+    actual_to_expected: pl.DataFrame | None = None
+    by_age_and_year: pl.DataFrame | None = None
+    credibility: pl.DataFrame | None = None
+    segment_credibility: pl.DataFrame | None = None
+    amount_bands: pl.DataFrame | None = None
+    deficits: Mapping[str, income.Deficit] | None = None
+    regression: Regression | None = None
+    survival: tuple[SurvivalCurves, ...] = ()
+    withdrawals: pl.DataFrame | None = None
+    back_tests: tuple[BackTest, ...] = ()
+
+
+def analyse(
+    cells: Cells,
+    reference: Reference,
+    by_lives: Mapping[str, LifeTable],
+    settings: Settings,
+    *,
+    profiles: Profiles | None,
+    period: Period | None,
+) -> Analysis:
+    """`by_lives` has each sex's graduated table, by lives and with no margin."""
+    if cells.rates_only:
+        return Analysis()
+    expectations = {w: expect(cells, reference.rates_in, w) for w in weights_of(cells)}
+    headline = expectations[settings.weight]
+    is_compared, has_amounts = headline.sums.height > 0, "amounts" in expectations
+    standard = settings.credibility_probability, settings.credibility_tolerance
+    interest, capital = settings.interest, settings.capital_share
+    return Analysis(
+        actual_to_expected=breakdown.break_down(cells, expectations) if is_compared else None,
+        by_age_and_year=breakdown.by_age_and_year(headline) if cells.has("year") else None,
+        credibility=(
+            credibility.limited_fluctuation(expectations, *standard) if is_compared else None
+        ),
+        segment_credibility=credibility.across_segments(headline, breakdown.segments_of(cells)),
+        amount_bands=(
+            income.by_amount_band(profiles, cells, by_lives, interest)
+            if has_amounts and profiles
+            else None
+        ),
+        deficits=(
+            income.deficits(cells, profiles, by_lives, interest=interest, capital_share=capital)
+            if has_amounts
+            else None
+        ),
+        regression=regress(cells, dates=_middles(period.window) if period else None),
+        survival=_survival(cells, profiles, by_lives) if profiles else (),
+        withdrawals=breakdown.withdrawals_by_duration(cells),
+        back_tests=back_test_extract(period.reporting) if period else (),
+    )
+
+
+def _middles(window: Window) -> dict[int, float]:
+    """The middle of the part observed of the window's first and last calendar years."""
+    start = window.start.year + (window.start.timetuple().tm_yday - 1) / 365.25
+    end = window.end.year + window.end.timetuple().tm_yday / 365.25
+    years = window.start.year, window.end.year
+    return {year: (max(start, year) + min(end, year + 1)) / 2 for year in years}
+
+
+def _survival(
+    cells: Cells, profiles: Profiles, tables: Mapping[str, LifeTable]
+) -> tuple[SurvivalCurves, ...]:
+    segments: list[str | None] = [*breakdown.segments_of(cells)[:SEGMENTS_WITH_CURVES]]
+    ages = cells.frame["age"].to_numpy()
+    found = (
+        survival_curves(profiles.survival, sex, segment, tables.get(sex), (ages.min(), ages.max()))
+        for segment in segments or [None]
+        for sex in cells.sexes
+    )
+    return tuple(filter(None, found))

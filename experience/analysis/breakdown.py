@@ -1,0 +1,71 @@
+"""A/E against one table by every split that the cells have, as one long frame."""
+
+from collections.abc import Mapping
+
+import polars as pl
+
+from experience.analysis.comparison import BAND
+from experience.analysis.expected import RATIO_COLUMNS, Expectation, Weight
+from experience.exposure.cells import AGE_LABEL, Cells, poisson_interval
+
+# With fewer deaths expected, a square of the heat map would show only chance.
+FEWEST_IN_SQUARE = 5
+
+
+def segments_of(cells: Cells) -> list[str]:
+    """The user's own segments. Duration is a time scale, even when asked for with --by."""
+    return [segment for segment in cells.segments if segment != "duration"]
+
+
+def break_down(cells: Cells, expectations: Mapping[Weight, Expectation]) -> pl.DataFrame:
+    """Columns `weight, sex, by, level`, then the ratios. `by` is "sex" for a sex's total."""
+    scales = [scale for scale in ("year", "duration") if cells.has(scale)]
+    parts = []
+    for weight, expectation in expectations.items():
+        splits = {
+            "sex": expectation.ratios("sex").with_columns(level="sex"),
+            "age": expectation.ratios("sex", band=BAND).with_columns(level=AGE_LABEL),
+        }
+        for split in (*scales, *segments_of(cells)):
+            splits[split] = expectation.ratios("sex", pl.col(split).alias("level"))
+        parts += [
+            ratios.select(
+                pl.lit(weight).alias("weight"),
+                "sex",
+                pl.lit(split).alias("by"),
+                pl.col("level").cast(pl.String),
+                *RATIO_COLUMNS,
+            )
+            for split, ratios in splits.items()
+        ]
+    return pl.concat(parts)
+
+
+def by_age_and_year(expectation: Expectation) -> pl.DataFrame:
+    """`ratio` by `sex`, `year` and age band, where enough deaths are expected to show it."""
+    squares = expectation.ratios("sex", "year", band=BAND)
+    enough = pl.col("expected_deaths") / pl.col("dispersion") >= FEWEST_IN_SQUARE
+    return squares.filter(enough).select("sex", "year", "age", "width", *RATIO_COLUMNS)
+
+
+def withdrawals_by_duration(cells: Cells) -> pl.DataFrame | None:
+    """Central withdrawal rates with exact intervals. None if no one withdrew."""
+    if not (
+        cells.has("duration") and cells.has("withdrawals") and cells.frame["withdrawals"].sum()
+    ):
+        return None
+    sums = cells.sums(["duration"])
+    low, high = poisson_interval(sums["withdrawals"].to_numpy())
+    exposure = pl.col("exposure")
+    rates = sums.select(
+        "duration",
+        "exposure",
+        "withdrawals",
+        rate=pl.col("withdrawals") / exposure,
+        low=pl.Series(low) / exposure,
+        high=pl.Series(high) / exposure,
+    )
+    if cells.has("amount_withdrawals"):
+        by_amounts = sums["amount_withdrawals"] / sums["amount_exposure"]
+        rates = rates.with_columns(amount_rate=by_amounts.fill_nan(None))
+    return rates

@@ -1,0 +1,123 @@
+"""Actual against expected deaths, by lives or by amounts, for any split of the cells."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import polars as pl
+
+from experience.arrays import Floats
+from experience.errors import InputError, quoted
+from experience.exposure.cells import SUMS, Cells, poisson_interval
+from experience.tables.references import Reference
+
+Weight = Literal["lives", "amounts"]
+# The central rate of each row of one sex's cells, as `Reference.rates_in` gives it.
+RatesIn = Callable[[str, pl.DataFrame], Floats]
+
+RATIO_COLUMNS = ("deaths", "actual", "expected", "ratio", "low", "high")
+_DERIVED = ("ratio", "low", "high", "death_size", "dispersion")
+
+
+@dataclass(frozen=True, eq=False)
+class Expectation:
+    """The cells that a table covers, row for row in `keys` and `sums`.
+
+    The two stand apart so that a segment may have any name.
+    """
+
+    keys: pl.DataFrame
+    sums: pl.DataFrame
+
+    def ratios(self, *by: str | pl.Expr, band: int | None = None) -> pl.DataFrame:
+        """A/E with its 95% interval for each group, also split by age if `band` is given.
+
+        `death_size` is the variance of `actual` over its mean, and `dispersion` is the number of
+        deaths that carry as much evidence as one would by lives.
+        """
+        groups = self.keys.select(*by, *(_age_bands(band) if band else ()))
+        taken = (*self.sums.columns, *_DERIVED)
+        groups = groups.rename({key: f"{key}_segment" for key in groups.columns if key in taken})
+        if groups.width:
+            totals = self.sums.hstack(groups).group_by(groups.columns).sum().sort(groups.columns)
+        else:
+            totals = self.sums.sum()
+        return _with_intervals(totals.filter(pl.col("expected") > 0))
+
+
+def expect(cells: Cells, rates_in: RatesIn, weight: Weight = "lives") -> Expectation:
+    """Rates are looked up in the finest cells, since they may depend on duration and year."""
+    frames = [cells.frame.filter(sex=sex) for sex in cells.sexes]
+    rates = pl.concat(pl.Series(rates_in(frame["sex"][0], frame)) for frame in frames)
+    covered = rates.fill_nan(0) > 0
+    frame, rates = pl.concat(frames).filter(covered), rates.filter(covered)
+    prefix, squared = ("amount_", "amount_squared_") if weight == "amounts" else ("", "")
+    sums = frame.select(
+        "deaths",
+        years="exposure",
+        exposure=f"{prefix}exposure_completed",
+        actual=f"{prefix}deaths_completed",
+        reported=f"{prefix}deaths",
+        expected=pl.col(f"{prefix}exposure_completed") * rates,
+        expected_deaths=pl.col("exposure") * rates,
+        first_moment=pl.col(f"{prefix}exposure") * rates,
+        second_moment=pl.col(f"{squared}exposure") * rates,
+    )
+    keys = frame.drop(SUMS, strict=False)
+    return Expectation(keys if cells.has("width") else keys.with_columns(width=1), sums)
+
+
+def weights_of(cells: Cells) -> tuple[Weight, ...]:
+    """The weights that these cells can be measured by."""
+    has_amounts = cells.has("amount_exposure") and cells.frame["amount_exposure"].sum() > 0
+    return ("lives", "amounts") if has_amounts else ("lives",)
+
+
+def actual_to_expected(
+    cells: Cells,
+    reference: Reference,
+    by: Sequence[str] = ("sex",),
+    *,
+    band: int | None = None,
+    weight: Weight = "lives",
+) -> pl.DataFrame:
+    """A/E with 95% intervals, split by these columns and, with `band`, by age bands that wide."""
+    if cells.rates_only:
+        raise InputError("Actual against expected needs deaths and exposure, not rates.")
+    if weight not in weights_of(cells):
+        raise InputError(
+            f"These cells can be weighted by {quoted(weights_of(cells))}, and not by {weight!r}. "
+            "Amounts need a column with the role amount."
+        )
+    keys = list(dict.fromkeys([by] if isinstance(by, str) else by))
+    cells.sums(keys, band)  # refuses a split that the cells lack
+    if "age" in keys:
+        keys.remove("age")
+        band = band or 1
+    ratios = expect(cells, reference.rates_in, weight).ratios(*keys, band=band)
+    return ratios.select(*ratios.columns[: len(keys) + (2 if band else 0)], *RATIO_COLUMNS)
+
+
+def _age_bands(band: int) -> tuple[pl.Expr, pl.Expr]:
+    group = pl.col("age") // band
+    first = pl.col("age").min().over(group)
+    end = (pl.col("age") + pl.col("width")).max().over(group)
+    return first.alias("age"), (end - first).alias("width")
+
+
+def _with_intervals(totals: pl.DataFrame) -> pl.DataFrame:
+    """The exact Poisson interval of the count that has the same relative variance as `actual`.
+
+    The squared amounts are those of the lives exposed. Those of the deaths would give a narrow
+    interval just when no large policy happened to die.
+    """
+    gross_up = (pl.col("actual") / pl.col("reported")).fill_nan(1)
+    mean_size = pl.col("second_moment") / pl.col("first_moment")
+    totals = totals.with_columns(
+        ratio=pl.col("actual") / pl.col("expected"),
+        death_size=gross_up * mean_size,
+        dispersion=mean_size * pl.col("expected_deaths") / pl.col("first_moment"),
+    )
+    low, high = poisson_interval((totals["actual"] / totals["death_size"]).to_numpy())
+    scale = pl.col("death_size") / pl.col("expected")
+    return totals.with_columns(low=pl.Series(low) * scale, high=pl.Series(high) * scale)

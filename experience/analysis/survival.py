@@ -1,0 +1,127 @@
+"""Left-truncated Kaplan-Meier curves by age, from lives grouped by month of age."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from experience.arrays import Floats, floats
+from experience.tables.life_table import LifeTable
+
+MOST_CURVES = 5
+# One death among the first few entrants would scale a whole curve, so it starts with this many.
+FEWEST_AT_START = 30
+_FEWEST_TO_GO_ON = 5
+_MOVEMENTS = ("entries", "deaths", "departures")
+
+
+@dataclass(frozen=True, eq=False)
+class SurvivalCurves:
+    """One sex's survival from the exact age `start`, by the levels of one segment or as a whole."""
+
+    sex: str
+    segment: str | None
+    start: int
+    # `level, age, at_risk, survival, low, high`, at each birthday.
+    curves: pl.DataFrame
+    # `age, survival` on the graduated table, if there is one.
+    graduated: pl.DataFrame | None
+    # Levels that are too small, or beyond the largest few.
+    left_out: tuple[str, ...]
+
+
+def survival_curves(
+    movements: pl.DataFrame,
+    sex: str,
+    segment: str | None,
+    table: LifeTable | None,
+    ages: tuple[int, int],
+) -> SurvivalCurves | None:
+    """From `Profiles.survival`. None if no group ever has enough lives at risk."""
+    level = pl.col(segment) if segment else pl.lit(sex)
+    rows = movements.filter(sex=sex).select("age_months", *_MOVEMENTS, level=level)
+    rows = rows.filter(pl.col("age_months") >= 0)
+    sizes = rows.group_by("level").agg(pl.col("entries").sum())
+    levels = sizes.sort("entries", "level", descending=[True, False])["level"].to_list()
+    months = 12 * (ages[1] + 1)
+    counts = {name: _by_month(rows.filter(level=name), months) for name in levels[:MOST_CURVES]}
+    birthdays = np.arange(ages[0], ages[1] + 1)
+    ready = {name: _present(c)[12 * birthdays] >= FEWEST_AT_START for name, c in counts.items()}
+    if not any(found.any() for found in ready.values()):
+        return None
+    place = int(np.sum(list(ready.values()), axis=0).argmax())
+    start = int(birthdays[place])
+    drawn = sorted(name for name in counts if ready[name][place])
+    curves = pl.concat(
+        kaplan_meier(counts[name], start).select(pl.lit(name).alias("level"), pl.all())
+        for name in drawn
+    )
+    graduated = _on_table(table, start, int(curves["age"].to_numpy().max())) if table else None
+    left_out = tuple(name for name in levels if name not in drawn)
+    return SurvivalCurves(sex, segment, start, curves, graduated, left_out)
+
+
+def kaplan_meier(counts: Floats, start: int) -> pl.DataFrame:
+    """Survival from a birthday. `counts` has rows of entries, deaths and departures by month.
+
+    Half of a month's entries and departures are taken to come before its deaths. The curve stops
+    where the lives at risk run thin.
+    """
+    from lifelines import KaplanMeierFitter
+    from lifelines.exceptions import StatisticalWarning
+
+    present = _present(counts)[12 * start :]
+    entries, deaths, departures = counts[:, 12 * start :]
+    survivors = present[:-1] + (entries - departures) / 2 - deaths
+    sound = (present[:-1] >= _FEWEST_TO_GO_ON) & (survivors > 0)
+    months = int(np.append(sound, False).argmin()) // 12 * 12
+    month = np.arange(months)[:, None]
+    entries, deaths, departures = entries[:months], deaths[:months], departures[:months]
+    entry_times = np.append(0.0, month + np.array([0.2, 0.7]))
+    entered = np.append(present[0], np.repeat(entries / 2, 2)).cumsum()
+    exit_times = np.append(month + np.array([0.3, 0.5, 0.8]), months + 0.1)
+    exits = np.column_stack([departures / 2, deaths, departures / 2])
+    left = np.append(exits, present[months]).cumsum()
+
+    # Risk sets depend only on the two margins, so the n-th entry may be paired with the n-th exit.
+    ends = np.union1d(entered, left[left > 0])
+    exit_places = np.searchsorted(left, ends)
+    with warnings.catch_warnings(), np.errstate(divide="ignore", invalid="ignore"):
+        warnings.simplefilter("ignore", StatisticalWarning)  # about weights of a half
+        fitter = KaplanMeierFitter().fit(
+            exit_times[exit_places],
+            exit_places % 3 == 1,
+            entry=entry_times[np.searchsorted(entered, ends)],
+            weights=np.diff(ends, prepend=0),
+            timeline=np.arange(0.0, months + 1, 12),
+        )
+    low, high = fitter.confidence_interval_.to_numpy().T
+    return pl.DataFrame(
+        {
+            "age": start + np.arange(months // 12 + 1),
+            "at_risk": present[: months + 1 : 12].astype(np.int64),
+            "survival": fitter.survival_function_.to_numpy()[:, 0],
+            "low": low,
+            "high": high,
+        }
+    )
+
+
+def _by_month(rows: pl.DataFrame, months: int) -> Floats:
+    at = rows["age_months"].to_numpy()
+    return floats([np.bincount(at, floats(rows[name]), months)[:months] for name in _MOVEMENTS])
+
+
+def _present(counts: Floats) -> Floats:
+    """The lives under observation as each month of age begins, and after the last."""
+    return np.append(0.0, np.cumsum(counts[0] - counts[1] - counts[2]))
+
+
+def _on_table(table: LifeTable, start: int, last: int) -> pl.DataFrame:
+    ages = np.arange(start, last + 1)
+    forces = table.force(ages[:-1])
+    if table.age_basis == "nearest":
+        # A year from one birthday to the next is half at each of two nearest ages.
+        forces = (forces + table.force(ages[1:])) / 2
+    return pl.DataFrame({"age": ages, "survival": np.exp(-np.append(0.0, forces.cumsum()))})

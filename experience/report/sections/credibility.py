@@ -1,0 +1,74 @@
+"""How much weight the experience can bear."""
+
+import polars as pl
+
+from experience.analysis.analyse import Analysis
+from experience.language import Message, say
+from experience.report.document import Absent, Block, Column, Section, Table, column, label
+from experience.report.sections.breakdown import men_first
+from experience.results import Results
+
+_MOST_LEVELS_OPEN = 12
+
+
+def credibility_section(found: Analysis, results: Results) -> Section | Absent:
+    if found.credibility is None:
+        return Absent(say("credibility.title"), say("breakdown.needs"))
+    settings = results.counted.settings
+    weight = say(f"breakdown.by_{settings.weight}")
+    blocks: list[Block] = [
+        say(
+            "credibility.intro",
+            probability=settings.credibility_probability,
+            tolerance=settings.credibility_tolerance,
+            table=results.references[0].name,
+        ),
+        _limited_fluctuation(found.credibility),
+        say("credibility.exported", weight=weight)
+        if settings.credibility_table
+        else say("credibility.on_request"),
+    ]
+    if found.segment_credibility is not None:
+        blocks += [
+            _levels(own, weight) for own in found.segment_credibility.partition_by("segment")
+        ]
+    return Section("credibility", say("credibility.title"), blocks)
+
+
+def _limited_fluctuation(rows: pl.DataFrame) -> Table:
+    return Table(
+        say("credibility.limited"),
+        [
+            column("sex"),
+            Column(say("credibility.measure")),
+            column("deaths", ",.0f"),
+            column("ratio", ".1%"),
+            Column(say("credibility.dispersion"), ".2f"),
+            Column(say("credibility.full"), ",.0f"),
+            Column(say("credibility.z"), ".1%"),
+            Column(say("credibility.multiple"), ".1%"),
+        ],
+        [
+            (label(sex), say(f"breakdown.by_{weight}"), *figures)
+            for weight, sex, *figures in men_first(rows).rows()
+        ],
+        note=say("credibility.limited_note"),
+    )
+
+
+def _levels(rows: pl.DataFrame, weight: Message) -> Table:
+    segment = rows["segment"][0]
+    return Table(
+        say("credibility.segments", segment=segment, weight=weight),
+        [
+            column("sex"),
+            Column(segment),
+            column("deaths", ",.0f"),
+            column("ratio", ".1%"),
+            Column(say("credibility.z"), ".1%"),
+            Column(say("credibility.estimate"), ".1%"),
+        ],
+        [(label(sex), *figures) for _, sex, *figures, _ in men_first(rows).rows()],
+        note=say("credibility.segments_note"),
+        folded=rows.height > _MOST_LEVELS_OPEN,
+    )

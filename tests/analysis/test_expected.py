@@ -1,0 +1,111 @@
+import json
+
+import numpy as np
+import polars as pl
+import pytest
+from scipy.stats import chi2
+
+import experience as xp
+from experience.analysis.expected import actual_to_expected
+from tests.analysis.cells import REFERENCE, cells_of, force
+
+
+def test_95_percent_intervals_cover_the_truth_by_lives_and_by_amounts():
+    """2,000 synthetic portfolios of 1,500 lives for a year, with skewed amounts."""
+    random, truth, runs, lives = np.random.default_rng(4), 0.85, 2000, 1500
+    age = random.integers(75, 95, runs * lives)
+    lifetime = random.exponential(1 / (truth * force(age)))
+    cells = cells_of(
+        {
+            "run": np.repeat(np.arange(runs), lives),
+            "age": age,
+            "exposure": np.minimum(lifetime, 1),
+            "deaths": (lifetime < 1).astype(int),
+            "amount": random.lognormal(8, 1, runs * lives),
+        },
+        ["run"],
+    )
+    found = {
+        weight: actual_to_expected(cells, REFERENCE, ["run"], weight=weight)
+        for weight in ("lives", "amounts")
+    }
+    for ratios in found.values():
+        assert 0.93 <= ((ratios["low"] <= truth) & (truth <= ratios["high"])).mean() <= 0.97
+    # The width by lives would not do for amounts.
+    half_width = (found["lives"]["high"] - found["lives"]["low"]) / 2
+    assert ((found["amounts"]["ratio"] - truth).abs() <= half_width).mean() < 0.85
+
+
+def test_equal_amounts_give_the_exact_interval_by_lives():
+    cells = cells_of({"age": [60, 70], "exposure": [900.0, 400], "deaths": [7, 0], "amount": 250})
+    expected = 900 * force(60) + 400 * force(70)
+    for weight in ("lives", "amounts"):
+        row = actual_to_expected(cells, REFERENCE, weight=weight).row(0, named=True)
+        assert row["ratio"] == pytest.approx(7 / expected)
+        exact = chi2.ppf([0.025, 0.975], [14, 16]) / 2 / expected
+        assert (row["low"], row["high"]) == pytest.approx(exact)
+    none = actual_to_expected(cells, REFERENCE, ["age"], weight="amounts").row(1, named=True)
+    assert (none["low"], none["high"]) == pytest.approx((0, -np.log(0.025) / 400 / force(70)))
+
+
+def test_completed_deaths_add_no_evidence():
+    cells = cells_of({"age": [60], "exposure": [9000.0], "deaths": [50]})
+    late = xp.Cells(cells.frame.with_columns(deaths_completed=100.0))
+    plain, grossed = (actual_to_expected(c, REFERENCE).select("low", "high") for c in (cells, late))
+    assert grossed.row(0) == pytest.approx([2 * limit for limit in plain.row(0)])
+
+
+def test_a_segment_may_have_the_name_of_a_result():
+    cells = cells_of(
+        {"age": 60, "ratio": ["a", "b"], "exposure": 100.0, "deaths": [1, 3]}, ["ratio"]
+    )
+    found = actual_to_expected(cells, REFERENCE, ["ratio"])
+    assert found["ratio_segment"].to_list() == ["a", "b"]
+    assert found["ratio"].to_list() == pytest.approx([1, 3])
+
+
+@pytest.mark.parametrize(
+    ("asked", "message"), [({"by": ["region"]}, "not split by"), ({"weight": "amounts"}, "amount")]
+)
+def test_what_the_cells_lack_is_refused(asked, message):
+    cells = cells_of({"age": [60], "exposure": [10.0], "deaths": [1]})
+    with pytest.raises(xp.InputError, match=message):
+        actual_to_expected(cells, REFERENCE, **asked)
+
+
+def test_every_split_of_the_sample_adds_up_to_the_headline(sample_output):
+    ratios = pl.read_csv(sample_output / "actual_to_expected.csv", infer_schema_length=None)
+    assert set(ratios["by"]) == {"sex", "age", "year", "duration", "region"}
+    assert set(ratios["weight"]) == {"lives", "amounts"}
+    summary = json.loads((sample_output / "summary.json").read_bytes())
+    headline = {c["sex"]: c for c in summary["comparison"] if c["table"] == "gam-71"}
+    for (sex, _), rows in ratios.filter(weight="lives").group_by("sex", "by"):
+        assert rows["expected"].sum() == pytest.approx(headline[sex]["expected"])
+        assert rows["actual"].sum() == pytest.approx(headline[sex]["actual"])
+
+
+def test_the_headline_by_amounts_says_so(write, cli, tmp_path):
+    ages = np.repeat(np.arange(65, 85), 2)
+    amounts, multiples = np.tile([1, 9], 20), np.tile([1.5, 0.5], 20)
+    deaths = np.round(5000 * multiples * force(ages))
+    cells = cells_of({"age": ages, "exposure": 5000.0, "deaths": deaths, "amount": amounts})
+    path = write(cells.frame.select(pl.exclude("^.*_completed$")).write_csv())
+    table = write(REFERENCE.tables["all"].to_frame().select("age", "qx").write_csv(), "table.csv")
+    run = cli("graduate", path, "--reference", table, "--weight", "amounts", "--out", "out")
+    assert "deaths by amounts are 60.0%" in run.out
+    (found,) = json.loads((tmp_path / "out" / "summary.json").read_bytes())["comparison"]
+    assert found["weight"] == "amounts"
+    assert found["mean_relative_difference"] == pytest.approx(-0.4, abs=0.01)
+
+
+def test_a_table_on_another_age_basis_is_flagged(write):
+    path = write("age,sex,deaths,exposure\n" + "".join(f"{x},m,{x},5000\n" for x in range(60, 80)))
+
+    def flags(reference, basis):
+        found = xp.graduate(path, references=reference, age_basis=basis, method="gompertz")
+        return [warning for warning in found.warnings if "--age-basis" in warning]
+
+    # The 1980 CSO for men: table 42 is by age nearest birthday, and 41 by age last birthday.
+    assert "--age-basis nearest" in flags("soa:42", "last")[0]
+    assert "--age-basis last" in flags("soa:41", "nearest")[0]
+    assert not flags("soa:42", "nearest")

@@ -50,10 +50,9 @@ def table_frame(tables: Mapping[str, AnyTable]) -> pl.DataFrame:
     frames = []
     for sex, table in tables.items():
         base = static(table)
-        is_generational = isinstance(table, GenerationalTable)
         about = {
-            "base_year": pl.lit(getattr(table, "base_year", None) if is_generational else None),
-            "central_date": pl.lit(base.base_year),
+            "base_year": pl.lit(table.base_year if isinstance(table, GenerationalTable) else None),
+            "central_date": pl.lit(None if isinstance(table, YearlyTable) else base.base_year),
             "age_basis": pl.lit(base.age_basis),
             "table": pl.lit(base.name),
             "provenance": pl.lit(base.source or None),

@@ -1,5 +1,6 @@
 """The one type for every table of mortality by age."""
 
+from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Literal
 
@@ -24,6 +25,20 @@ def q_from_m(m: ArrayLike, conversion: Conversion = "constant-force") -> Floats:
 def force_from_q(q: Floats) -> Floats:
     """The constant force over a year; NaN where q = 1."""
     return -np.log1p(-np.where(q < 1, q, np.nan))
+
+
+def central_rates(
+    force: Callable[[np.ndarray], Floats], ages: ArrayLike, widths: ArrayLike
+) -> Floats:
+    """Deaths over mean lives in each band, given the force at any one age of every band."""
+    ages, widths = np.broadcast_arrays(np.asarray(ages, np.int64), np.asarray(widths, np.int64))
+    first = force(ages)
+    lives, lived = np.ones(ages.shape), np.zeros(ages.shape)
+    for step in range(widths.max(initial=1)):
+        inside = step < widths
+        left = lives * np.exp(-np.where(inside, force(ages + step) if step else first, 0))
+        lives, lived = left, lived + inside * (lives + left) / 2
+    return np.divide(1 - lives, lived, out=first, where=widths > 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,13 +127,7 @@ class LifeTable:
 
     def central_rates(self, ages: ArrayLike, widths: ArrayLike) -> Floats:
         """Deaths over mean lives in each band of the table; for a single age, the force."""
-        rates = self.force(ages)
-        for place, (age, width) in enumerate(np.broadcast(ages, widths)):
-            if width > 1:
-                forces = self.force(np.arange(age, age + width))
-                lives = np.exp(-np.append(0.0, forces.cumsum()))
-                rates[place] = (1 - lives[-1]) / np.sum((lives[:-1] + lives[1:]) / 2)
-        return rates
+        return central_rates(self.force, ages, widths)
 
     def survival(self, age: int) -> Floats:
         """ₜpₓ for t = 0, 1, … to the year after the table's last age."""

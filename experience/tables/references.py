@@ -1,8 +1,8 @@
-"""Finds the table that a user names: gam-71, soa:20001,20002 or a file."""
+"""Finds the table that a user names: gam-71, soa:20001,20002 or a file, with any selectors."""
 
-import re
-from dataclasses import dataclass, replace
-from importlib.util import find_spec
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import reduce
 from pathlib import Path
 
 import numpy as np
@@ -10,131 +10,216 @@ import polars as pl
 
 from experience.arrays import Floats
 from experience.errors import InputError, quoted
-from experience.ingest.sheet import read_sheet
 from experience.language import Message, say
 from experience.settings import Settings
-from experience.tables.life_table import LifeTable
-from experience.tables.xtbml import read_xtbml
+from experience.tables.generational import GenerationalTable
+from experience.tables.kinds import AnyTable
+from experience.tables.life_table import LifeTable, central_rates, force_from_q
+from experience.tables.request import parse
+from experience.tables.select import SelectTable
+from experience.tables.sources import open_tables
+from experience.tables.views import Loaded, as_requested
+from experience.tables.wording import common_name
+from experience.tables.yearly import YearlyTable
 
-_NAMED = {
-    "gam71": ("GAM-71", 818, 817),
-    "gam83": ("GAM-83", 826, 825),
-    "gam83basic": ("GAM-83 Basic", 828, 827),
-}
+# Notes that explain a table and cast no doubt on a comparison with it.
+_QUIET = {"tables.expanded", "tables.open_matched", "tables.errata_issue_age"}
 
 
 @dataclass(frozen=True)
 class Reference:
-    """A table, or a pair by sex. `key` is how the user asked for it."""
+    """A table, or a pair by sex. `key` is how the user asked for it.
+
+    `tables` are static: ultimate rates, and for a generational table those of `year`, or else of
+    its base year.
+    """
 
     key: str
     name: str
     tables: dict[str, LifeTable]
+    _: KW_ONLY
+    generational: Mapping[str, GenerationalTable] = field(default_factory=dict)
+    select: Mapping[str, SelectTable] = field(default_factory=dict)
+    # What had to be assumed in reading each sex's table.
+    notes: Mapping[str, tuple[Message, ...]] = field(default_factory=dict)
+    year: float | None = None
+    # The calendar years of the cells, and whether they have durations, once these are known.
+    years: tuple[int, int] | None = None
+    by_duration: bool = False
+
+    def whole(self, sex: str) -> AnyTable:
+        """The table of a sex in `tables`, with its improvement or else its select rates."""
+        return self.generational.get(sex) or self.select.get(sex) or self.tables[sex]
 
     def for_sex(self, sex: str) -> tuple[LifeTable, Message | None]:
         """The table to use for these lives, and a caution where it is not plainly theirs."""
-        if sex in self.tables:
-            return self.tables[sex], None
-        if len(self.tables) == 1 or "all" in self.tables:
-            table = self.tables.get("all") or next(iter(self.tables.values()))
-            if table.sex in (None, "all"):
-                return table, None
+        used = self._sexes_for(sex)
+        table = self.tables[used[0]] if len(used) == 1 else _average(self.name, self.tables)
+        cautions = [say("tables.averaged", table=self.name)] * (len(used) > 1)
+        if sex not in self.tables and table.sex not in (None, "all"):
             lives, held = say(f"words.{sex}"), say(f"words.{table.sex}")
-            return table, say("tables.other_sex", table=self.name, lives=lives, held=held)
-        return _average(self.name, self.tables), say("tables.averaged", table=self.name)
+            cautions.append(say("tables.other_sex", table=self.name, lives=lives, held=held))
+        cautions += self._cautions(used[0])
+        if not cautions:
+            return table, None
+        return table, reduce(lambda a, b: say("tables.both", first=a, second=b), cautions)
 
     def rates_in(self, sex: str, cells: pl.DataFrame) -> Floats:
-        """The central rate expected in each row of a frame of cells; NaN where there is none."""
+        """The central rate expected in each row of a frame of cells; NaN where there is none.
+
+        `age` is the age attained. A select table uses `duration`, in whole years from 0, and a
+        generational one `year`, where the frame has them.
+        """
+        ages = cells["age"].to_numpy()
         widths = cells["width"].to_numpy() if "width" in cells.columns else 1
-        return self.for_sex(sex)[0].central_rates(cells["age"].to_numpy(), widths)
+        used = self._sexes_for(sex)
+        years = _numbers(cells, "year") if self.generational else None
+        durations = _numbers(cells, "duration") if self.select else None
+
+        def force(ages: np.ndarray) -> Floats:
+            rates = [self._q(own, ages, years, durations) for own in used]
+            return force_from_q(np.mean(rates, axis=0))
+
+        return central_rates(force, ages, widths)
+
+    def for_cells(self, cells: pl.DataFrame) -> "Reference":
+        """This reference with its static tables at the cells' central year."""
+        found = replace(self, by_duration=_numbers(cells, "duration") is not None)
+        years = _numbers(cells, "year")
+        if years is None or np.isnan(years).any() or not len(years):
+            return found
+        weights = cells["exposure"].to_numpy() if "exposure" in cells.columns else None
+        found = replace(found, years=(int(years.min()), int(years.max())))
+        return found.in_year(round(float(np.average(years, weights=weights)), 1))
+
+    def in_year(self, year: float) -> "Reference":
+        """This reference with the rates of one calendar year as its static tables."""
+        periods = {sex: table.period(year) for sex, table in self.generational.items()}
+        return replace(self, tables={**self.tables, **periods}, year=year)
+
+    def _sexes_for(self, sex: str) -> list[str]:
+        own = next((held for held in (sex, "all") if held in self.tables), None)
+        return [own] if own else list(self.tables)
+
+    def _q(
+        self, sex: str, ages: np.ndarray, years: Floats | None, durations: Floats | None
+    ) -> Floats:
+        table, select = self.generational.get(sex), self.select.get(sex)
+        qx = None
+        if select and durations is not None:
+            qx = select.q(ages, np.nan_to_num(durations, nan=-1))
+        if table is None:
+            return self.tables[sex].q_at(ages) if qx is None else qx
+        usual = self.year or table.base_year
+        at = usual if years is None else np.nan_to_num(years, nan=usual)
+        return table.q(ages, at) if qx is None else table.improved(qx, ages, at)
+
+    def _cautions(self, sex: str) -> list[Message]:
+        # Under the reference's name, so that both sexes give one warning between them.
+        notes = [note for note in self.notes.get(sex, ()) if note.key not in _QUIET]
+        found = [replace(note, values={**note.values, "table": self.name}) for note in notes]
+        if sex in self.select and not self.by_duration:
+            found.append(say("tables.ultimate_used", table=self.name))
+        if table := self.generational.get(sex):
+            found.append(
+                say("tables.year_shown", table=self.name, year=self.year or table.base_year)
+            )
+        if isinstance(table, YearlyTable):
+            first, last = table.years[[0, -1]].tolist()
+            if not self.years or self.years[0] < first or self.years[1] > last:
+                found.append(say("tables.years_held", table=self.name, first=first, last=last))
+        return found
 
 
 def load_references(settings: Settings) -> tuple[Reference, ...]:
     """A study's references, the table in use first."""
-    return tuple(load_reference(key) for key in dict.fromkeys(settings.references))
+    first, *others = dict.fromkeys(settings.references)
+    in_use = load_reference(
+        first, improvement=settings.reference_improvement, base_year=settings.reference_base_year
+    )
+    found = [in_use, *map(load_reference, others)]
+    found = [replace(each, by_duration="duration" in settings.by) for each in found]
+    if settings.start and settings.end:
+        middle = settings.start + (settings.end - settings.start) / 2
+        year = round(middle.year + middle.timetuple().tm_yday / 365.25 - 0.5, 1)
+        years = settings.start.year, settings.end.year
+        found = [replace(each, years=years).in_year(year) for each in found]
+    return tuple(found)
 
 
-def load_reference(key: str) -> Reference:
-    if named := _NAMED.get(key.lower().replace("-", "")):
-        name, male, female = named
-        return Reference(key, name, {"male": soa_table(male), "female": soa_table(female)})
-    if key.lower().startswith("soa:"):
-        return _from_collection(key)
-    path = Path(key)
-    if not path.is_file():
-        raise InputError(
-            f"There is no table or file {key!r}. Give gam-71, gam-83, gam-83-basic, soa:ID, "
-            "soa:MALE_ID,FEMALE_ID or the path of a file."
-        )
-    if path.suffix.lower() == ".xml":
-        table = read_xtbml(path, path.name)
-        return Reference(key, table.name, {table.sex or "all": table})
-    return Reference(key, path.stem, _from_sheet(path))
+def load_reference(
+    key: str, *, improvement: str | None = None, base_year: float | None = None
+) -> Reference:
+    """`improvement` and `base_year` do as the selectors `scale=` and `base=`, and win over them."""
+    request = parse(key)
+    given = {"scale": improvement, "base": base_year}
+    options = {name: str(value) for name, value in given.items() if value is not None}
+    request = replace(request, options={**request.options, **options})
+    usual_name, held = open_tables(request)
+    loaded: dict[str, Loaded] = as_requested(held, request, usual_name)
+    return Reference(
+        key,
+        common_name([own.name for own in loaded.values()]),
+        {sex: own.table for sex, own in loaded.items()},
+        generational={sex: own.generational for sex, own in loaded.items() if own.generational},
+        select={sex: own.select for sex, own in loaded.items() if own.select},
+        notes={sex: own.notes for sex, own in loaded.items()},
+    )
 
 
 def load_table(name: str | Path, sex: str | None = None) -> LifeTable:
-    """A table by name (`gam-71`), from the SOA's collection (`soa:818`), or from a file."""
+    """A table by name (`gam-71`), from the SOA's collection (`soa:818`), or from a file.
+
+    A select table gives its ultimate rates, and a generational one those of its base year.
+    """
     reference = load_reference(str(name))
+    return reference.for_sex(_given_sex(reference, sex))[0]
+
+
+def load_generational(
+    name: str | Path,
+    sex: str | None = None,
+    *,
+    improvement: str | Path | float | None = None,
+    base_year: float | None = None,
+) -> GenerationalTable:
+    """A table that carries its own improvement, or any table with a scale and a base year."""
+    scale = None if improvement is None else str(improvement)
+    reference = load_reference(str(name), improvement=scale, base_year=base_year)
+    sex = _given_sex(reference, sex)
+    if sex not in reference.tables and "all" not in reference.tables:
+        raise InputError(f"{reference.name} is for {quoted(reference.tables)}, and not {sex!r}.")
+    if found := reference.generational.get(sex if sex in reference.tables else "all"):
+        return found
+    raise InputError(
+        f"{reference.name} is a static table. Give its base year, and a scale of improvement if it "
+        "carries none: #base=2014,scale=mp-2017."
+    )
+
+
+def _given_sex(reference: Reference, sex: str | None) -> str:
     if sex is None and len(reference.tables) == 1:
-        return next(iter(reference.tables.values()))
-    if sex not in ("male", "female", "all"):
+        return next(iter(reference.tables))
+    if sex is None or sex not in ("male", "female", "all"):
         raise InputError(f"Give the sex for {reference.name}: one of {quoted(reference.tables)}.")
-    return reference.for_sex(sex)[0]
+    return sex
 
 
-def soa_path(number: int) -> Path:
-    # Found by path, since importing pymort would load pandas.
-    spec = find_spec("pymort")
-    path = Path(str(spec and spec.origin)).parent / "table_xml" / f"t{number}.xml"
-    if not path.is_file():
-        raise InputError(f"The SOA's collection has no table {number}. Check it at mort.soa.org.")
-    return path
-
-
-def soa_table(number: int) -> LifeTable:
-    table = read_xtbml(soa_path(number), f"soa:{number}")
-    return replace(table, source=f"Society of Actuaries, soa:{number}")
-
-
-def _from_collection(key: str) -> Reference:
-    if not re.fullmatch(r"\s*\d+\s*(,\s*\d+\s*)?", key[4:]):
-        raise InputError(f"Write {key!r} as soa:ID or soa:MALE_ID,FEMALE_ID, such as soa:818,817.")
-    tables = [soa_table(int(number)) for number in key[4:].split(",")]
-    if len(tables) == 1:
-        return Reference(key, tables[0].name, {tables[0].sex or "all": tables[0]})
-    male, female = tables
-    if male.sex == "female" and female.sex == "male":
-        raise InputError(f"In {key} the first table is {male.name!r}. Put the men's table first.")
-    shared = [a for a, b in zip(male.name.split(), female.name.split(), strict=False) if a == b]
-    name = " ".join(shared).strip(" -–,") or key
-    return Reference(key, name, {"male": male, "female": female})
-
-
-def _from_sheet(path: Path) -> dict[str, LifeTable]:
-    ages, sexes, rates = ("age", "x", "edad"), ("sex", "gender", "sexo"), ("qx", "q")
-    sheet = read_sheet(path, (*ages, *sexes, *rates))
-    age, sex, rate = sheet.find(ages), sheet.find(sexes), sheet.find(rates)
-    if not age or not rate:
-        raise InputError(
-            f"{sheet.name} needs the columns age and qx, and sex if it has both. "
-            f"Its columns are {quoted(sheet.cells.columns)}."
-        )
-    frame = sheet.numbers([age, rate]).with_columns(sex=sheet.sexes(sex) if sex else pl.lit("all"))
-    tables = {}
-    for (held,), rows in frame.sort(age).group_by("sex"):
-        if rows[age].null_count() or (rows[age].diff().drop_nulls() != 1).any():
-            raise InputError(f"{sheet.name} needs one row for each single age, with no gap.")
-        first = int(rows[age][0])
-        tables[held] = LifeTable(
-            path.stem, first, rows[rate].to_numpy(), source=path.name, sex=held
-        )
-    return tables
+def _numbers(cells: pl.DataFrame, column: str) -> Floats | None:
+    """NaN for a row with no value. Grouped data may give durations as text."""
+    if column not in cells.columns:
+        return None
+    found = (
+        cells[column].cast(pl.String) if cells[column].dtype == pl.Categorical else cells[column]
+    )
+    numbers = found.cast(pl.Float64, strict=False)
+    return numbers.to_numpy() if numbers.count() else None
 
 
 def _average(name: str, tables: dict[str, LifeTable]) -> LifeTable:
     male, female = tables["male"], tables["female"]
     ages = np.intersect1d(male.ages, female.ages)
-    qx = np.array([(male.q(age) + female.q(age)) / 2 for age in ages])
-    return LifeTable(
-        name, int(ages[0]), qx, source=male.source, sex="all", age_basis=male.age_basis
-    )
+    if not len(ages):
+        raise InputError(f"The men's and women's tables of {name} share no age. Choose one.")
+    qx = (male.q_at(ages) + female.q_at(ages)) / 2
+    return replace(male, name=name, first_age=int(ages[0]), qx=qx, sex="all", mx=None, origins=None)

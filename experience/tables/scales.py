@@ -1,50 +1,101 @@
 """Finds the scale of improvement that a user names: mp-2017, nolfi, 0.015, soa:ID or a file."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
-from xml.etree import ElementTree
 
 import numpy as np
-import polars as pl
 
-from experience.errors import InputError
-from experience.ingest.sheet import read_sheet
-from experience.tables.generational import OLDEST_AGE, Improvement
-from experience.tables.references import soa_path
+from experience.errors import InputError, quoted
+from experience.language import Message
+from experience.tables.entries import Held
+from experience.tables.generational import GenerationalTable, Improvement
+from experience.tables.kinds import static
+from experience.tables.request import Request, parse
+from experience.tables.sources import open_tables
+from experience.tables.yearly import YearlyTable
 
 
 def load_improvement(name: str | Path | float, sex: str | None = None) -> Improvement:
     """A scale by name (`mp-2017`, `nolfi`), as a flat rate, as `soa:ID`, or from a file."""
-    key = {"mp-2017": "soa:3482,3481"}.get(str(name).lower(), str(name))
-    if re.fullmatch(r"-?\d*\.?\d+%?", key):
-        return Improvement.flat(float(key.rstrip("%")) / (100 if "%" in key else 1))
-    if key.lower() == "nolfi":
-        rates = np.log(2) / np.maximum(40, np.arange(OLDEST_AGE + 1))
-        return Improvement("Nolfi", 0, rates, form="exponential")
-    if key.startswith("soa:"):
-        number = key[4:].split(",")[-1 if sex == "female" else 0]
-        root = ElementTree.parse(soa_path(int(number))).getroot()
-        title = root.findtext(".//TableName") or key
-        rows = [
-            (int(axis.get("t", y.attrib["t"])), int(y.attrib["t"]) * ("t" in axis.attrib), y.text)
-            for axis in root.iterfind("Table/Values/Axis")
-            for y in axis.iter("Y")
-        ]
-        frame = pl.DataFrame(rows, ["age", "year", "improvement"], orient="row").cast(pl.Float64)
-        return _scale(title, frame if frame["year"][0] else frame.drop("year"))
-    sheet = read_sheet(Path(key), ("age", "year", "sex", "improvement"))
-    if "sex" in sheet.cells.columns and sheet.cells["sex"].n_unique() > 1:
-        sheet = sheet.where(sheet.sexes("sex") == sex)
-    columns = [c for c in ("age", "year", "improvement") if c in sheet.cells.columns]
-    if "improvement" not in columns or sheet.cells.is_empty():
-        raise InputError(f"{sheet.name} needs the columns age and improvement, for this sex.")
-    return _scale(Path(key).stem, sheet.numbers(columns))
+    return scale_for(load_scales(name)[0], sex)
 
 
-def _scale(name: str, frame: pl.DataFrame) -> Improvement:
-    frame = frame.sort(frame.columns[:-1])
-    rates, age = frame["improvement"].to_numpy(), int(frame["age"][0])
-    if "year" not in frame.columns:
-        return Improvement(name, age, rates)
-    grid = rates.reshape(frame["age"].n_unique(), -1)
-    return Improvement(name, age, grid, first_year=int(frame["year"][0]))
+def load_scales(name: str | Path | float) -> tuple[dict[str, Improvement], list[Message]]:
+    """The scale of each sex that has one, and notes on how they were read."""
+    request = parse(str(name), wants_scale=True)
+    usual_name, held = open_tables(request)
+    scales = {sex: _scale_of(own, request) for sex, own in held.items()}
+    notes = [note for own in held.values() if own.table is None for note in own.notes]
+    return {sex: replace(s, name=usual_name or s.name) for sex, s in scales.items()}, notes
+
+
+def scale_for(scales: dict[str, Improvement], sex: str | None) -> Improvement:
+    """For both sexes together, the mean of the men's and the women's, and its name says so."""
+    if found := scales.get(sex or "") or scales.get("all"):
+        return found
+    first, *others = scales.values()
+    if not others and sex in (None, "all"):
+        return first
+    if not others:
+        raise InputError(
+            f"{first.name} is a scale for {next(iter(scales))} lives, and not {sex}. Give a pair, "
+            "as soa:MALE_ID,FEMALE_ID or a file with both sexes."
+        )
+    alike = {(s.first_age, s.first_year, s.form, s.rates.shape) for s in scales.values()}
+    if sex != "all" or len(alike) > 1:
+        raise InputError(f"Give the sex for {first.name}: one of {quoted(scales)}.")
+    mean = (first.rates + others[0].rates) / 2
+    return replace(first, name=f"{first.name} (½ M + ½ F)", rates=mean, sex="all")
+
+
+def generalised_nolfi(history: YearlyTable, first: int, last: int) -> Improvement:
+    """λₓ as the least-squares slope of −ln qₓ on the year (Colombo and González §2.2.1).
+
+    An age with q = 0 or 1 in over half of the years takes the λ of the nearest ages.
+    """
+    years = history.years
+    if not years[0] <= first < last <= years[-1]:
+        raise InputError(
+            f"{history.name} has the years {years[0]} to {years[-1]}. Give two or more of them, "
+            f"as in #nolfi={max(years[0], years[-1] - 29)}-{years[-1]}."
+        )
+    span = np.arange(first, last + 1)
+    slopes = {}
+    for age, qx in zip(history.base.ages, history.grid[:, span - years[0]], strict=True):
+        usable = (qx > 0) & (qx < 1)
+        if usable.sum() >= max(2, len(span) / 2):
+            slopes[age] = -np.polyfit(span[usable] - first, np.log(qx[usable]), 1)[0]
+    if not slopes:
+        raise InputError(f"{history.name} has no rates between 0 and 1 from {first} to {last}.")
+    return Improvement(
+        f"Nolfi, {history.name} {first}–{last}",
+        history.base.first_age,
+        np.interp(history.base.ages, list(slopes), list(slopes.values())),
+        form="exponential",
+        source=history.base.source,
+        sex=history.base.sex,
+    )
+
+
+def fitted_scale(history: object, request: Request) -> Improvement:
+    """The scale that `#nolfi=FIRST-LAST` asks for."""
+    span = re.fullmatch(r"(\d{4}) ?[-–] ?(\d{4})", request.options["nolfi"])
+    if not span or not isinstance(history, YearlyTable):
+        raise InputError("#nolfi=1990-2019 needs two years, and a file with rates for each year.")
+    return generalised_nolfi(history, int(span[1]), int(span[2]))
+
+
+def _scale_of(held: Held, request: Request) -> Improvement:
+    table = held.table
+    if "nolfi" in request.options:
+        return fitted_scale(table, request)
+    if held.improvement:
+        return held.improvement
+    if isinstance(table, YearlyTable) and held.base_year:
+        return table.improvement
+    advice = "Give a scale, such as mp-2017, nolfi, 0.015 or a file with a column improvement."
+    if isinstance(table, GenerationalTable):
+        advice = "To fit a scale to its years, add to its name #nolfi=FIRST-LAST."
+    name = static(table).name if table else request.target
+    raise InputError(f"{name} holds rates of mortality, and not of improvement. {advice}")

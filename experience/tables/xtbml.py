@@ -1,67 +1,15 @@
-"""XTbML, the format of the Society of Actuaries' table collection."""
+"""Writes XTbML, the format of the Society of Actuaries' table collection."""
 
 import re
-from pathlib import Path
-from typing import Literal
 from xml.etree import ElementTree
 
 import numpy as np
 
-from experience.arrays import Floats, floats
-from experience.errors import InputError
+from experience.arrays import Floats
 from experience.tables.generational import GenerationalTable
 from experience.tables.kinds import AnyTable, static
-from experience.tables.life_table import LifeTable
 from experience.tables.select import SelectTable
 from experience.tables.yearly import YearlyTable
-
-_MORTALITY = re.compile(r"mortality|life table|CSO|CET", re.IGNORECASE)
-# Some published tables close on 0.999999 in place of 1.
-_AS_GOOD_AS_ONE = 0.99999
-
-
-def read_xtbml(path: Path, label: str) -> LifeTable:
-    """The ultimate rates of an XTbML file, which messages call `label`."""
-    try:
-        root = ElementTree.parse(path).getroot()
-    except ElementTree.ParseError as error:
-        raise InputError(f"{label} is not valid XML: {error}. Download it again.") from None
-    about = {
-        node.tag: (node.text or "").strip() for node in root.iterfind("ContentClassification/*")
-    }
-    name = " ".join(about.get("TableName", label).split())
-    if not _MORTALITY.search(about.get("ContentType", "")):
-        raise InputError(
-            f"{label} ({name}) holds {about.get('ContentType')!r}, not mortality. Choose another."
-        )
-    by_age = [table for table in root.iterfind("Table") if len(table.findall(".//AxisDef")) == 1]
-    if len(by_age) != 1:
-        raise InputError(f"{label} ({name}) is not one ultimate table by age. Choose another.")
-    rates = {int(y.attrib["t"]): float(y.text) for y in by_age[0].iter("Y") if y.text}
-    ages = sorted(rates)
-    if not ages or ages != list(range(ages[0], ages[-1] + 1)):
-        raise InputError(f"{label} ({name}) lacks a rate for each single age. Choose another.")
-    qx = floats([rates[age] for age in ages])
-    if _AS_GOOD_AS_ONE <= qx[-1] < 1:
-        qx[-1] = 1.0
-    description = f"{name} {about.get('TableDescription', '')}"
-    return LifeTable(
-        name, ages[0], qx, source=label, sex=_stated_sex(name), age_basis=_stated_basis(description)
-    )
-
-
-def _stated_sex(name: str) -> Literal["male", "female"] | None:
-    male = re.search(r"\b(males?|men|hombres|varones)\b", name, re.IGNORECASE)
-    female = re.search(r"\b(females?|women|mujeres)\b", name, re.IGNORECASE)
-    if bool(male) == bool(female) or "%" in name:
-        return None
-    return "male" if male else "female"
-
-
-def _stated_basis(description: str) -> Literal["last", "nearest"] | None:
-    if re.search(r"\bANB\b|(?i:age nearest)", description):
-        return "nearest"
-    return "last" if re.search(r"\bALB\b|(?i:age last)", description) else None
 
 
 def to_xtbml(table: AnyTable, comments: str = "") -> bytes:

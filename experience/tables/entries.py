@@ -1,0 +1,171 @@
+"""What a file holds, whatever its format, and the choice among its tables."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from experience.errors import InputError, quoted
+from experience.language import Message, say
+from experience.tables.generational import GenerationalTable, Improvement
+from experience.tables.kinds import AnyTable
+from experience.tables.life_table import LifeTable
+from experience.tables.request import OPTIONS, Request
+from experience.tables.wording import SEXES, words
+from experience.tables.yearly import YearlyTable
+
+
+@dataclass(frozen=True)
+class Held:
+    """A table, a scale, or both where the source does not say which year the table is for."""
+
+    table: AnyTable | None
+    improvement: Improvement | None = None
+    notes: tuple[Message, ...] = ()
+    # The year from which the source says that improvement runs.
+    base_year: float | None = None
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One table of a file, read only if chosen. `labels` tell it from the others of its sex."""
+
+    labels: Mapping[str, str]
+    sex: str
+    read: Callable[[], Held]
+
+
+def choose(entries: Sequence[Entry], request: Request, source: str) -> dict[str, Held]:
+    """The one table of each sex that the selectors leave. Consecutive years make one table."""
+    chosen = _picked(entries, request.picks, source)
+    by_sex = {sex: own for sex in SEXES if (own := [e for e in chosen if e.sex == sex])}
+    if any(len(own) > 1 and not _is_run_of_years(own) for own in by_sex.values()):
+        example = ",".join(chosen[0].labels[name] for name in _differing(chosen))
+        raise InputError(
+            f"{source} holds several tables. {_choices(chosen)} Choose after a #, as in "
+            f'"{source}#{",".join([*(value for _, value in request.picks), example])}".'
+        )
+    return {sex: own[0].read() if len(own) == 1 else _by_year(own) for sex, own in by_sex.items()}
+
+
+def _picked(
+    entries: Sequence[Entry], picks: Sequence[tuple[str | None, str]], source: str
+) -> list[Entry]:
+    """Selectors narrow one another. Two that name different values of one label add up."""
+    by_label: dict[str, list[set[int]]] = defaultdict(list)
+    for column, value in picks:
+        label, places = _matches(entries, column, value)
+        if not places:
+            shown = f"{column}={value}" if column else value
+            options = f" Other keys are {', '.join(sorted(OPTIONS))}." if column else ""
+            raise InputError(f"{source} has no table {shown!r}. {_choices(entries)}{options}")
+        by_label[label].append(places)
+    kept = set(range(len(entries)))
+    for sets in by_label.values():
+        kept &= set.intersection(*sets) or set.union(*sets)
+    if not kept:
+        raise InputError(
+            f"No table of {source} is all of {quoted(v for _, v in picks)}. {_choices(entries)}"
+        )
+    return [entries[place] for place in sorted(kept)]
+
+
+def _matches(entries: Sequence[Entry], column: str | None, value: str) -> tuple[str, set[int]]:
+    """The label that has this value, or else these words in a value, and the entries with it."""
+    index: dict[str, dict[str, set[int]]] = defaultdict(lambda: defaultdict(set))
+    for place, entry in enumerate(entries):
+        for label, held in {**entry.labels, "sex": entry.sex}.items():
+            index[label][held].add(place)
+    wanted = f" {' '.join(words(value))} "
+    for test in (str.__eq__, str.__contains__):
+        for label, values in index.items():
+            found = [p for held, p in values.items() if test(f" {' '.join(words(held))} ", wanted)]
+            if found and (column is None or words(column) == words(label)):
+                return label, set.union(*found)
+    return "", set()
+
+
+def _differing(entries: Sequence[Entry]) -> list[str]:
+    """The labels that tell entries of one sex apart, but for a number beside a name."""
+    names = dict.fromkeys(name for entry in entries for name in entry.labels)
+    found = [
+        name
+        for name in names
+        if len({(e.sex, e.labels.get(name)) for e in entries}) > len({e.sex for e in entries})
+    ]
+    return [name for name in found if name != "table" or "number" not in found]
+
+
+def _choices(entries: Sequence[Entry]) -> str:
+    if all("number" in entry.labels for entry in entries):
+        listed = (f"{entry.labels['number']} ({entry.labels['table']})" for entry in entries)
+        return f"They are {', '.join(listed)}."
+    lines = []
+    for name in dict.fromkeys(name for entry in entries for name in entry.labels):
+        values = list(dict.fromkeys(entry.labels.get(name, "") for entry in entries))
+        is_long_run = name == "year" and len(values) > 20
+        lines.append(
+            f"{name}: {f'{min(values)} to {max(values)}' if is_long_run else quoted(values, 40)}"
+        )
+    return f"By {'; by '.join(lines)}." if lines else "It has only one: leave that selector out."
+
+
+def _is_run_of_years(entries: Sequence[Entry]) -> bool:
+    years = [entry.labels.get("year", "") for entry in entries]
+    if _differing(entries) != ["year"] or not all(re.fullmatch(r"\d{4}", y) for y in years):
+        return False
+    return bool((np.diff(sorted(map(int, years))) == 1).all())
+
+
+def _by_year(entries: Sequence[Entry]) -> Held:
+    held = {
+        int(e.labels["year"]): e.read() for e in sorted(entries, key=lambda e: e.labels["year"])
+    }
+    first, last = min(held), max(held)
+    latest = held[last]
+    tables = {year: h.table for year, h in held.items() if isinstance(h.table, LifeTable)}
+    scales = [h.improvement for h in held.values() if h.improvement]
+    if any(isinstance(h.table, GenerationalTable) for h in held.values()):
+        raise InputError(
+            f"Each year from {first} to {last} has its own table. Choose one: #{last}."
+        )
+
+    def undated(name: str) -> str:
+        return name.removesuffix(f" {last}")
+
+    is_one_base = scales and all(np.array_equal(t.qx, tables[last].qx) for t in tables.values())
+    if len(tables) == len(held) and not is_one_base:
+        base_year = int(latest.base_year or last)
+        base = tables.get(base_year, tables[last])
+        tables[base_year] = replace(base, name=undated(base.name).removesuffix(f" {base_year}"))
+        return replace(latest, table=YearlyTable.of(tables, base_year), improvement=None)
+    if len(scales) < len(held) or len({(s.first_age, s.rates.shape) for s in scales}) > 1:
+        raise InputError(
+            f"The years {first} to {last} have different ages. Give each age in each year."
+        )
+    rates = np.column_stack([scale.rates for scale in scales])
+    scale = replace(scales[-1], name=undated(scales[-1].name), rates=rates, first_year=first)
+    table = tables and replace(tables[last], name=undated(tables[last].name), base_year=None)
+    return replace(latest, table=table or None, improvement=scale)
+
+
+def dated(table: LifeTable, labels: Mapping[str, str]) -> LifeTable:
+    """The table with the central date of its year or period, if a label gives one."""
+    span = re.fullmatch(
+        r"(\d{4})(?: ?[-–/] ?(\d{4}))?", labels.get("year", labels.get("period", ""))
+    )
+    if not span:
+        return table
+    return replace(table, base_year=(int(span[1]) + int(span[2] or span[1]) + 1) / 2)
+
+
+def anchored(held: Held, base_year: float | None) -> Held:
+    """A table and its scale as one generational table, if the base year is known."""
+    if not isinstance(held.table, LifeTable) or held.improvement is None:
+        return held
+    base_year = base_year or held.base_year or held.table.calendar_year
+    if base_year is None:
+        return replace(held, notes=(*held.notes, say("tables.no_base", table=held.table.name)))
+    return replace(held, table=GenerationalTable(held.table, held.improvement, base_year))

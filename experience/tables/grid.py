@@ -1,0 +1,140 @@
+"""Builds the tables in a group of a sheet's rows."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from experience.arrays import Floats, Integers
+from experience.errors import InputError
+from experience.ingest.sheet import Sheet
+from experience.tables import columns, headings
+from experience.tables.columns import Column
+from experience.tables.entries import Entry, Held, dated
+from experience.tables.headings import Heading
+from experience.tables.life_table import LifeTable
+from experience.tables.request import Request
+from experience.tables.select import SelectTable
+from experience.tables.wording import stated_sex
+
+_ORIGINS = {"published", "interpolated", "fitted", "blended", "extrapolated"}
+_SCALES = ("improvement", "lambda")
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A sheet with its numbers read, and a row of first age, last age and openness per row."""
+
+    sheet: Sheet
+    request: Request
+    stem: str
+    ages: Integers
+    numbers: dict[str, Floats]
+
+    def entries(
+        self, rows: Integers, sex: str | None, labels: dict[str, str], values: list[Heading]
+    ) -> list[Entry]:
+        """The tables in these rows: one for each sex and each column of the best measure."""
+        rows = rows[np.argsort(self.ages[rows, 0])]
+        values = [h for h in values if not np.isnan(self.numbers[h.text][rows]).all()]
+        sex = sex or stated_sex(" ".join(labels.values()))
+        found = []
+        for column_sex in dict.fromkeys(h.sex for h in values):
+            own = [h for h in values if h.sex == column_sex]
+            best = next((m for m in ("q", "p", "l", "m", None) if _of(own, m)), "")
+            shared = own + [h for h in values if column_sex and not h.sex and h.measure in _SCALES]
+            if not _of(own, best) and not column_sex and any(h.sex for h in values):
+                continue
+            mains = _of(own, best)
+            by_year = len({h.year for h in mains} - {None}) == len(mains) > 1
+            scale_alone: list[Heading | None] = [None] if _of(shared, *_SCALES) else []
+            for main in mains or scale_alone:
+                more = {"year": str(main.year)} if main and by_year else {}
+                more = more or ({"column": main.text} if main and len(mains) > 1 else {})
+                held_sex = column_sex or sex
+                read = partial(self._read, rows, held_sex, labels | more, main, shared)
+                found.append(Entry(labels | more, held_sex or "all", read))
+        return found
+
+    def _read(
+        self,
+        rows: Integers,
+        sex: Any,
+        labels: Mapping[str, str],
+        main: Heading | None,
+        others: list[Heading],
+    ) -> Held:
+        named = [value for key, value in labels.items() if key != "year"]
+        name = " ".join([*[self.stem] * ("table" not in labels), *named, labels.get("year", "")])
+        name, source = name.strip(), self.sheet.name
+        if provenance := self._about(rows, "provenance"):
+            source = f"{source} ({provenance})"
+        scale = None
+        if found := _of(others, *_SCALES):
+            found = [h for h in found if h.sex] or found
+            parts = [self._column(name, h, rows) for h in sorted(found, key=lambda h: h.year or 0)]
+            scale = columns.scale(parts, self.request, self._about(rows, "scale") or name)
+            scale = replace(scale, source=source, sex=sex)
+        base_year = self._year(rows, "baseyear", "anobase")
+        if main is None:
+            return Held(None, scale)
+        column = self._column(name, main, rows)
+        table, notes = columns.life_table(column, self.request, self._open_years(rows, others))
+        basis = self._about(rows, "agebasis")
+        table = replace(
+            self._as_exported(table, column, rows, others),
+            source=source,
+            sex=sex,
+            age_basis="last" if basis == "last" else "nearest" if basis == "nearest" else None,
+            base_year=self._year(rows, "centraldate") or (base_year and base_year + 0.5),
+        )
+        if select := _of(others, "select"):
+            rates = np.column_stack([self.numbers[h.text][rows] for h in select])
+            used = np.flatnonzero(~np.isnan(rates).all(axis=1))
+            first = int(self.ages[rows[used[0]], 0])
+            return Held(SelectTable(table, first, rates[used[0] : used[-1] + 1]), notes=(*notes,))
+        return Held(dated(table, labels), scale, tuple(notes), base_year)
+
+    def _column(self, name: str, heading: Heading, rows: Integers) -> Column:
+        values = self.numbers[heading.text][rows]
+        ages = self.ages[rows][~np.isnan(values)]
+        is_open = bool(ages[-1, 2])
+        return Column(name, heading, ages[:, 0], ages[:, 1], is_open, values[~np.isnan(values)])
+
+    def _open_years(self, rows: Integers, others: list[Heading]) -> float | None:
+        """The expectation of life at the last age, from a column of ex or of mx."""
+        for measure, power in (("e", 1), ("m", -1)):
+            found = [self.numbers[h.text][rows[-1]] for h in _of(others, measure)]
+            if len(found) == 1 and found[0] > 0 and 0.5 < found[0] ** power < 40:
+                return float(found[0] ** power)
+        return None
+
+    def _as_exported(
+        self, table: LifeTable, column: Column, rows: Integers, others: list[Heading]
+    ) -> LifeTable:
+        """Our own files also say how each rate was reached, and from which central rate."""
+        rows = rows[~np.isnan(self.numbers[column.heading.text][rows])]
+        header = headings.first_of(self.sheet.cells.columns, ("source",))
+        origins = tuple(self.sheet.cells[header].gather(rows)) if header else ()
+        if len(origins) != len(table.qx) or not set(origins) <= _ORIGINS:
+            return table
+        central = [self.numbers[h.text][rows] for h in _of(others, "m")]
+        return replace(table, origins=origins, mx=central[0] if central else None)
+
+    def _about(self, rows: Integers, *keys: str) -> str | None:
+        header = headings.first_of(self.sheet.cells.columns, keys)
+        text = self.sheet.cells[header][int(rows[0])] if header else None
+        return text and str(text).removeprefix("'")
+
+    def _year(self, rows: Integers, *keys: str) -> float | None:
+        text = self._about(rows, *keys)
+        try:
+            return float(text.replace(",", ".")) if text else None
+        except ValueError:
+            raise InputError(f"{self.sheet.name} has {text!r} for a year. Write 2014.") from None
+
+
+def _of(found: list[Heading], *measures: str | None) -> list[Heading]:
+    return [heading for heading in found if heading.measure in measures]

@@ -1,0 +1,164 @@
+"""Turns a column of q, m or l, by single ages or by bands, into a table of single ages."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from experience.arrays import Floats, Integers
+from experience.errors import InputError
+from experience.language import Message, say
+from experience.tables import abridged
+from experience.tables.extension import closed
+from experience.tables.life_table import LifeTable, q_from_m
+
+# In a table of bands, "q" is the probability of dying within the band.
+Measure = Literal["q", "m", "l"]
+
+# Some published tables close on 0.999999 in place of 1.
+_AS_GOOD_AS_ONE = 0.99999
+
+
+@dataclass(frozen=True, eq=False)
+class Rates:
+    """Values at rising `ages`, each for the band that runs to the next."""
+
+    name: str
+    measure: Measure
+    ages: Integers
+    values: Floats
+    # Whether the last row is written as "100+"; and its width, if written as "95-99".
+    is_open: bool = False
+    last_width: int | None = None
+    # The expectation of life in the open band, if the source gives it.
+    open_expectancy: float | None = None
+
+    @property
+    def widths(self) -> Integers:
+        steps = np.diff(self.ages)
+        return np.append(steps, self.last_width or (steps[-1] if len(steps) else 1))
+
+    @property
+    def is_abridged(self) -> bool:
+        return bool(self.widths.max() > 1)
+
+    def first(self, count: int) -> "Rates":
+        if count >= len(self.ages):
+            return self
+        return Rates(self.name, self.measure, self.ages[:count], self.values[:count])
+
+
+def to_life_table(rates: Rates) -> tuple[LifeTable, list[Message]]:
+    """The table, and notes on whatever had to be assumed."""
+    _check(rates)
+    notes: list[Message] = []
+    if rates.measure == "l":
+        rates = _from_survivors(rates)
+    if rates.measure == "q":
+        rates = _without_padding(rates, notes)
+    age, last = int(rates.ages[-1]), float(rates.values[-1])
+    if rates.measure == "q":
+        is_open = last == 1 and (rates.is_open or rates.is_abridged)
+    else:
+        is_open = rates.is_open or (rates.is_abridged and not rates.last_width and age >= 80)
+    if is_open and len(rates.ages) < 3:
+        raise InputError(f"{rates.name} has too few ages before its open band. Give at least two.")
+    table = _single_ages(rates, len(rates.ages) - is_open)
+    if rates.is_abridged:
+        notes.append(say("tables.expanded", table=rates.name))
+    if is_open:
+        table = _through_open_band(table, rates, notes)
+    elif last == 1 and age < 100 and len(table.qx) > 1 and table.qx[-2] < 0.2:
+        notes.append(say("tables.abrupt", table=rates.name, age=age))
+    return table, notes
+
+
+def _check(rates: Rates) -> None:
+    ages, values, widths = rates.ages, rates.values, np.diff(rates.ages)
+    if not len(ages):
+        raise InputError(f"{rates.name} has no rates. Give one for each age.")
+    # Bands widen with age, and are seldom of two or three years: anything else is a lost row.
+    gaps = np.append(np.diff(widths) < 0, False) | ~np.isin(widths, (1, 4, 5, 10))
+    gaps |= np.append(np.zeros(max(len(widths) - 1, 0), bool), _ends_in_a_leap(rates))
+    if len(widths) and gaps.any():
+        place = int(np.argmax(gaps))
+        raise InputError(
+            f"{rates.name} has no value between ages {ages[place]} and {ages[place + 1]}. Give one "
+            "for each single age, or for each band of an abridged table."
+        )
+    wrong = np.flatnonzero(~(values >= 0) | ((values > 1) & (rates.measure == "q")))
+    if len(wrong):
+        raise InputError(
+            f"{rates.name} has {rates.measure} = {values[wrong[0]]:g} at age {ages[wrong[0]]}. "
+            "Correct it, or if the rates are per thousand add #per=1000 to the file's name."
+        )
+
+
+def _ends_in_a_leap(rates: Rates) -> bool:
+    """Many single ages and then one wide step."""
+    widths = np.diff(rates.ages)
+    return bool(len(widths) > 6 and widths[-1] > 1 and widths[-2] == 1)
+
+
+def _from_survivors(rates: Rates) -> Rates:
+    lives = rates.values
+    if len(rises := np.flatnonzero(np.diff(lives) > 0)):
+        raise InputError(
+            f"In {rates.name} the survivors rise from {lives[rises[0]]:g} to "
+            f"{lives[rises[0] + 1]:g} at age {rates.ages[rises[0] + 1]}. Correct the value."
+        )
+    if np.count_nonzero(lives) < 2:
+        raise InputError(f"{rates.name} needs survivors at two ages or more.")
+    alive = rates.first(int(np.count_nonzero(lives)))
+    qx = 1 - np.append(alive.values[1:], 0) / alive.values
+    found = replace(alive, measure="q", values=qx)
+    # With many still alive at the last age, the table has stopped and they have not all died.
+    has_ended = lives[-1] < 0.001 * lives[0] or qx[-2] >= 0.3
+    return found if has_ended or rates.is_open or rates.is_abridged else found.first(len(qx) - 1)
+
+
+def _without_padding(rates: Rates, notes: list[Message]) -> Rates:
+    """Ends the table where nobody is left, or where only the zeros that fill a grid remain."""
+    qx = rates.values.copy()
+    certain = np.flatnonzero(qx >= _AS_GOOD_AS_ONE)
+    if len(certain) and (qx[certain[0] :] >= _AS_GOOD_AS_ONE).all() and not rates.is_abridged:
+        qx[-1] = 1.0
+        return replace(rates, values=qx)
+    if len(certain):
+        end = int(certain[0]) + 1
+        qx[end - 1] = 1.0
+    else:
+        end = len(np.trim_zeros(qx, "b"))
+        end = end if 0 < end < len(qx) - 1 and rates.ages[end] >= 90 else len(qx)
+    if end < len(qx) and (not len(certain) or (qx[end:] % 1).any()):
+        notes.append(say("tables.cut", table=rates.name, age=int(rates.ages[end - 1])))
+    return replace(rates, values=qx).first(end)
+
+
+def _single_ages(rates: Rates, count: int) -> LifeTable:
+    first, values, widths = int(rates.ages[0]), rates.values[:count], rates.widths[:count]
+    if not rates.is_abridged:
+        if rates.measure == "q":
+            return LifeTable(rates.name, first, values)
+        return LifeTable(rates.name, first, q_from_m(values), mx=values)
+    expand = abridged.forces_from_q if rates.measure == "q" else abridged.forces_from_m
+    origins = np.repeat(np.where(widths > 1, "interpolated", "published"), widths)
+    qx = q_from_m(expand(first, widths, values))
+    return LifeTable(rates.name, first, qx, origins=tuple(origins.tolist()))
+
+
+def _through_open_band(table: LifeTable, rates: Rates, notes: list[Message]) -> LifeTable:
+    """q = 1 in "80+" says that all die some day, and not that all die at 80."""
+    age, last = table.last_age + 1, float(rates.values[-1])
+    expectancy = 1 / last if rates.measure == "m" and last > 0 else rates.open_expectancy
+    if age >= (110 if rates.is_abridged else 100):
+        added, origin = np.ones(1), "published"
+    elif expectancy:
+        forces = abridged.open_band(float(table.force([age - 1])[0]), age, expectancy)
+        added, origin = np.append(q_from_m(forces), 1.0), "extrapolated"
+        notes.append(say("tables.open_matched", table=rates.name, age=age, years=expectancy))
+    else:
+        notes.append(say("tables.open_extended", table=rates.name, age=age))
+        return closed(table, abridged.CLOSING_AGE)
+    origins = (*(table.origins or ("published",) * len(table.qx)), *[origin] * len(added))
+    return replace(table, qx=np.append(table.qx, added), mx=None, origins=origins)

@@ -1,0 +1,81 @@
+"""The syntax of a TABLE: a name, `soa:ID` or a file, then `#` and selectors between commas."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from experience.errors import InputError
+
+# Any other `key=value` picks rows by the column of that name.
+OPTIONS = frozenset(
+    {"base", "scale", "year", "born", "selected", "nolfi"}
+    | {"measure", "per", "sheet", "decimal", "encoding", "male", "female"}
+)
+
+
+@dataclass(frozen=True)
+class Request:
+    """`picks` are (column, value), where the column is None if the user gave only the value."""
+
+    target: str
+    picks: tuple[tuple[str | None, str], ...]
+    options: Mapping[str, str]
+    # A column whose heading does not say what it holds is then taken for improvement.
+    wants_scale: bool = False
+
+    def number(self, option: str) -> float | None:
+        if option not in self.options:
+            return None
+        if not re.fullmatch(r"\d+(\.\d+)?", self.options[option]):
+            raise InputError(f"In #{option}={self.options[option]}, give a number after the sign.")
+        return float(self.options[option])
+
+
+def parse(text: str, *, wants_scale: bool = False) -> Request:
+    target, selectors = _split(text.strip())
+    picks: list[tuple[str | None, str]] = []
+    options: dict[str, str] = {}
+    # The comma of scale=soa:3482,3481 separates two sexes, and not two selectors.
+    for part in re.findall(r"(?i)\s*scale\s*=\s*soa:\d+,\d+(?=,|$)|[^,#]+", selectors):
+        key, is_named, value = (piece.strip() for piece in part.partition("="))
+        if is_named and not (key and value):
+            raise InputError(f"In {text!r}, write {part.strip()!r} as key=value: base=2014.")
+        if is_named and key.lower() in OPTIONS:
+            if options.setdefault(key.lower(), value) != value:
+                raise InputError(f"{text!r} gives {key}= twice. Keep one.")
+        elif key:
+            picks.append((key, value) if is_named else (None, key))
+    return Request(target, tuple(picks), options, wants_scale)
+
+
+def is_file(name: str | Path) -> bool:
+    try:
+        return Path(name).is_file()
+    except (OSError, ValueError):  # such as a name that is too long
+        return False
+
+
+def table_paths(text: str) -> list[Path]:
+    """The files that a TABLE names: none, one, or the men's and the women's."""
+    return files_of(_split(text)[0])
+
+
+def files_of(target: str) -> list[Path]:
+    if is_file(target):
+        return [Path(target)]
+    for comma in re.finditer(",", target):
+        first, second = Path(target[: comma.start()]), Path(target[comma.end() :].strip())
+        places = (first.parent / second, second, first.parent / second.name)
+        if is_file(first) and (found := next(filter(is_file, places), None)):
+            return [first, found]
+    return []
+
+
+def _split(text: str) -> tuple[str, str]:
+    """A file's own name may hold a #, so the longest start that is a file wins."""
+    for place in reversed([m.start() for m in re.finditer("#", text + "#")]):
+        if files_of(text[:place]):
+            return text[:place], text[place + 1 :]
+    target, _, selectors = text.partition("#")
+    return target.strip(), selectors

@@ -1,0 +1,188 @@
+"""Opens whatever a TABLE names, by what it holds, and gives its table or scale for each sex."""
+
+import re
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from experience.errors import InputError
+from experience.tables.document import read_soa_csv, read_xtbml
+from experience.tables.entries import Entry, Held, choose, dated
+from experience.tables.generational import OLDEST_AGE, GenerationalTable, Improvement
+from experience.tables.hmd import hmd_title, is_hmd, read_hmd
+from experience.tables.kinds import static
+from experience.tables.layouts import entries_of
+from experience.tables.library import soa_document
+from experience.tables.life_table import LifeTable
+from experience.tables.rates import Measure, Rates, to_life_table
+from experience.tables.request import Request, files_of
+from experience.tables.sheets import sheet_entries
+from experience.tables.wording import Sex, heading_sex
+
+# The name to show, and the SOA's numbers for men and women.
+NAMED = {
+    "gam71": ("GAM-71", 818, 817),
+    "gam83": ("GAM-83", 826, 825),
+    "gam83basic": ("GAM-83 Basic", 828, 827),
+    "scaleaa": ("Scale AA", 924, 923),
+    "scalebb": ("Scale BB", 1511, 1512),
+    "scaleg2": ("Scale G2", 2583, 2584),
+    "mp2014": ("MP-2014", 3135, 3136),
+    "mp2015": ("MP-2015", 3373, 3374),
+    "mp2016": ("MP-2016", 3386, 3385),
+    "mp2017": ("MP-2017", 3482, 3481),
+    "mp2018": ("MP-2018", 3606, 3605),
+    "mp2019": ("MP-2019", 3608, 3607),
+    "mp2020": ("MP-2020", 3610, 3609),
+}
+_FLAT = re.compile(r"([-+]?\d*\.?\d+(?:e-?\d+)?) ?(%?)")
+_FASTEST_FLAT_RATE = 0.2
+
+
+def open_tables(request: Request) -> tuple[str | None, dict[str, Held]]:
+    """The usual name, if there is one, and what is held for each sex."""
+    target = request.target
+    paths = [] if _plain(target) in (*NAMED, "nolfi") else files_of(target)
+    if paths:
+        return None, _pair([_choose(_file(p, request), request, p.name) for p in paths], target)
+    # A study file puts its own folder before anything that could be a path.
+    name = re.split(r"[/\\]", target)[-1].lower()
+    if named := NAMED.get(_plain(name)):
+        return named[0], _from_collection(named[1:], request, name)
+    if name.startswith("soa:"):
+        if not re.fullmatch(r"\s*\d{1,9}\s*(,\s*\d{1,9}\s*)?", name[4:]):
+            raise InputError(
+                f"Write {target!r} as soa:ID or soa:MALE_ID,FEMALE_ID, such as soa:818,817."
+            )
+        return None, _from_collection(tuple(map(int, name[4:].split(","))), request, name)
+    if name == "nolfi":
+        return None, {"all": Held(None, _nolfi(request))}
+    if request.wants_scale and (flat := _FLAT.fullmatch(name)):
+        return None, {"all": Held(None, _flat(float(flat[1]) / (100 if flat[2] else 1)))}
+    names = "mp-2017, nolfi, a rate such as 0.015" if request.wants_scale else "gam-71, gam-83"
+    raise InputError(
+        f"There is no table or file {target!r}. Give {names}, soa:ID, soa:MALE_ID,FEMALE_ID or "
+        "the path of a file. `experience tables search WORDS` finds an ID."
+    )
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[-_ ]", "", name.lower())
+
+
+def _from_collection(numbers: tuple[int, ...], request: Request, name: str) -> dict[str, Held]:
+    return _pair([_choose(entries_of(soa_document(n)), request, name) for n in numbers], name)
+
+
+def _choose(entries: list[Entry], request: Request, source: str) -> dict[str, Held]:
+    """`year=` picks a year of a history here. Of other tables it asks for a view, made later."""
+    year = request.options.get("year")
+    if year and "scale" not in request.options and any("year" in e.labels for e in entries):
+        held = entries[0].read()
+        if held.improvement is None and not isinstance(held.table, GenerationalTable):
+            request = replace(request, picks=(*request.picks, ("year", year)))
+    return choose(entries, request, source)
+
+
+def _pair(found: list[dict[str, Held]], name: str) -> dict[str, Held]:
+    """Two sources are the men's and the women's."""
+    if len(found) == 1:
+        return found[0]
+    if list(found[0]) == ["female"] and list(found[1]) == ["male"]:
+        raise InputError(f"In {name} the first table is for women. Put the men's table first.")
+    pair = {}
+    for sex, held in zip(("male", "female"), found, strict=True):
+        if sex not in held and len(held) > 1:
+            raise InputError(f"In {name}, a file has several tables and none is {sex}.")
+        pair[sex] = held.get(sex) or next(iter(held.values()))
+        table = pair[sex].table
+        if table and static(table).sex not in (None, "all", sex):
+            raise InputError(
+                f"In {name}, {static(table).name!r} stands in the place of the {sex} table. Give "
+                "the men's and then the women's, or one table alone for both."
+            )
+    return pair
+
+
+def _file(path: Path, request: Request) -> list[Entry]:
+    try:
+        with path.open("rb") as file:
+            head = file.read(400).replace(b"\0", b"").lstrip(b'\xef\xbb\xbf\xff\xfe \t\r\n"')
+    except OSError as error:
+        raise InputError(f"Cannot open {path}: {error.strerror}. Check its permissions.") from None
+    if path.suffix.lower() in (".xml", ".xtbml") or head.startswith((b"<?xml", b"<XTbML")):
+        return entries_of(read_xtbml(path, path.name))
+    if head.startswith(b"Table Name:"):
+        return entries_of(read_soa_csv(path, request.options.get("encoding")))
+    return _hmd_entries(path) if is_hmd(path) else sheet_entries(path, request)
+
+
+def _hmd_entries(path: Path) -> list[Entry]:
+    frame, title = read_hmd(path), hmd_title(path)
+    columns: dict[str, Sex | None]
+    if "qx" in frame.columns:
+        by_name = {"m": "male", "f": "female", "b": "total"}.get(
+            path.name.partition("ltper")[0][-1:]
+        )
+        columns = {"qx": heading_sex(title.rpartition(",")[2]) or heading_sex(by_name or "")}
+    elif re.search(r"death rates|mx", f"{title} {path.name}", re.IGNORECASE):
+        columns = {name: heading_sex(name) for name in frame.columns if heading_sex(name)}
+    else:
+        raise InputError(
+            f"{path.name} holds {title or 'no death rates'!r}, and is not a mortality table. Give "
+            "a file of life tables or of death rates (Mx), or use it with `experience project`."
+        )
+    place = title.split(",")[0] or path.stem
+    key = "born" if "cohort" in title else "period" if "last_year" in frame.columns else "year"
+    entries = []
+    for (year,), rows in frame.group_by("year", maintain_order=True):
+        label = f"{year}-{rows['last_year'][0]}" if "last_year" in rows.columns else str(year)
+        entries += [
+            Entry(
+                {key: label}, sex or "all", partial(_hmd, path, place, {key: label}, rows, c, sex)
+            )
+            for c, sex in columns.items()
+        ]
+    return entries
+
+
+def _hmd(
+    path: Path, place: str, labels: dict[str, str], rows: pl.DataFrame, column: str, sex: Sex | None
+) -> Held:
+    measure: Measure = "q" if column == "qx" else "m"
+    values = rows[column].to_numpy()
+    name = " ".join([place, *labels.values()])
+    rates = Rates(name, measure, rows["age"].to_numpy(), values, bool(rows["is_open"][-1]))
+    known = np.flatnonzero(~np.isnan(values))
+    if len(known) < 3:
+        raise InputError(f"{path.name} has no rates for {name}. Choose another year.")
+    rates = replace(rates, ages=rates.ages[known[0] :], values=values[known[0] :])
+    if len(missing := np.flatnonzero(np.isnan(rates.values))):
+        # Past 95 a missing rate means that nobody lived so long. A cohort has not got there yet.
+        ended = "born" not in labels and rates.ages[missing[0]] > 95
+        rates = replace(rates.first(int(missing[0])), is_open=ended)
+    table, notes = to_life_table(rates)
+    table = replace(table, source=f"Human Mortality Database, {path.name}", sex=sex)
+    described: LifeTable = dated(replace(table, age_basis="last"), labels)
+    return Held(described, notes=tuple(notes))
+
+
+def _nolfi(request: Request) -> Improvement:
+    """Nolfi (1959): mortality at age x halves every max(40, x) years."""
+    picks = [value.lower() for _, value in request.picks]
+    if picks not in ([], ["log10"]):
+        raise InputError("Write nolfi, or nolfi#log10 for the slower scale of common logarithms.")
+    name, half = ("Nolfi (log₁₀)", np.log10(2)) if picks else ("Nolfi", np.log(2))
+    rates = half / np.maximum(40, np.arange(OLDEST_AGE + 1))
+    return Improvement(name, 0, rates, form="exponential", source="Nolfi (1959)")
+
+
+def _flat(rate: float) -> Improvement:
+    if abs(rate) >= _FASTEST_FLAT_RATE:
+        raise InputError(
+            f"An improvement of {rate:.0%} a year is not credible. Write 1.5% as 0.015 or as 1.5%."
+        )
+    return Improvement.flat(rate)

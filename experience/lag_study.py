@@ -96,7 +96,7 @@ def reporting_lag(
     encoding: str | None = None,
     lang: Language = "en",
 ) -> ReportingLag:
-    """Complete a file with a row for each `death_date` and `report_date`, and its `deaths`.
+    """Complete a triangle: rows of `death_date`, `report_date` and `deaths`, or a column a lag.
 
     Reports after `as_of` are held back, and compared with the estimate.
     """

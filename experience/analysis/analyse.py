@@ -90,10 +90,11 @@ def _survival(
     cells: Cells, profiles: Profiles, tables: Mapping[str, LifeTable]
 ) -> tuple[SurvivalCurves, ...]:
     segments: list[str | None] = [*breakdown.segments_of(cells)[:SEGMENTS_WITH_CURVES]]
-    ages = cells.frame["age"].to_numpy()
+    first, last = pl.col("age").min().alias("first"), pl.col("age").max()
+    ages = {sex: cells.frame.filter(sex=sex).select(first, last).row(0) for sex in cells.sexes}
     found = (
-        survival_curves(profiles.survival, sex, segment, tables.get(sex), (ages.min(), ages.max()))
+        survival_curves(profiles.survival, sex, segment, tables.get(sex), ages[sex])
         for segment in segments or [None]
-        for sex in cells.sexes
+        for sex in ages
     )
     return tuple(filter(None, found))

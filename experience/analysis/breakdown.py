@@ -9,7 +9,7 @@ from experience.analysis.expected import RATIO_COLUMNS, Expectation, Weight
 from experience.exposure.cells import AGE_LABEL, Cells, poisson_interval
 
 # With fewer deaths expected, a square of the heat map would show only chance.
-FEWEST_IN_SQUARE = 5
+FEWEST_IN_SQUARE = 10
 
 
 def segments_of(cells: Cells) -> list[str]:

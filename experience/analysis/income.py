@@ -36,7 +36,9 @@ def by_amount_band(
     """Each band's mortality relative to its sex, at the same ages, and its values at 65."""
     if profiles.by_amount is None:
         return None
-    cells = profiles.by_amount.where(pl.col("age").is_in(studied.frame["age"].unique().to_list()))
+    keys = ["sex", "age"]
+    frame = profiles.by_amount.frame.join(studied.frame.select(keys), on=keys, how="semi")
+    cells = replace(profiles.by_amount, frame=frame)
     edges = [None, *profiles.amount_edges, None]
     rows = []
     for sex, table in tables.items():

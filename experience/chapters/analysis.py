@@ -56,13 +56,13 @@ def analysis_chapter(results: Results) -> Chapter:
 def analyse_results(results: Results) -> Analysis:
     counted, reference = results.counted, results.references[0]
     settings, graduations = counted.settings, results.graduations
-    plain = settings.model_copy(update={"weight": "lives", "margin": None, "margin_for": None})
-    if plain != settings:
-        graduations, _ = graduate_portfolio(results.cells, reference, plain, counted.name)
+    if settings.weight != "lives":
+        by_lives = settings.model_copy(update={"weight": "lives"})
+        graduations, _ = graduate_portfolio(results.cells, reference, by_lives, counted.name)
     return analyse(
         results.cells,
         reference,
-        {sex: found.table for sex, found in graduations.items()},
+        {sex: found.best_estimate for sex, found in graduations.items()},
         settings,
         profiles=counted.profiles,
         period=counted.extract.period if counted.extract else None,

@@ -17,7 +17,10 @@ app = typer.Typer()
 @with_flags(WritingOptions, TriangleOptions)
 def lag(
     source: Annotated[
-        Path, typer.Argument(metavar="FILE", help="death_date, report_date and deaths.")
+        Path,
+        typer.Argument(
+            metavar="FILE", help="death_date, report_date and deaths; or a column a lag."
+        ),
     ],
     **flags: Any,
 ) -> None:

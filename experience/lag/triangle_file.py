@@ -1,4 +1,4 @@
-"""Reads a reporting triangle: a row for each date of death and date of report, with a count."""
+"""Reads a reporting triangle: deaths by the date on which they occurred and were reported."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -14,13 +14,14 @@ from experience.ingest.dates import read_dates
 from experience.ingest.sheet import Sheet, read_sheet
 from experience.ingest.text import name_key
 from experience.lag.triangle import DAYS_IN, MONTHS_IN, Calendar, Triangle, Unit
+from experience.lag.wide_triangle import development_columns, from_columns
 from experience.language import Message, say
 from experience.settings import Settings
 
 _NAMES = {
     "death_date": "deathdate dateofdeath dod occurred occurrence occurrencedate occurrencemonth "
     "deathmonth monthofdeath eventdate referencedate incurred incurreddate origin date month "
-    "fecha mes fechamuerte fechafallecimiento fechadefuncion ocurrencia fechaocurrencia",
+    "week quarter year period fecha semana mes trimestre ano periodo origen fechamuerte fechafallecimiento fechadefuncion ocurrencia fechaocurrencia",
     "report_date": "reportdate dateofreport repdate reportingdate reporteddate datereported "
     "reportmonth monthofreport notificationdate registrationdate reported notified registered "
     "fecharegistro fechareporte fechadenuncia fechaaviso fechanotificacion registro denuncia",
@@ -53,25 +54,61 @@ def read_triangle(path: Path, columns: Mapping[str, str], settings: Settings) ->
         raise InputError(f"A triangle has the roles {quoted(_NAMES)}, and not {quoted(unknown)}.")
     known = [*" ".join(_NAMES.values()).split(), *map(name_key, columns.values())]
     sheet = read_sheet(path, known, settings)
-    occurred, reported, deaths = (_header(sheet, role, columns) for role in _NAMES)
-    counts = _dates(sheet, occurred, reported).with_columns(deaths=_counts(sheet, deaths))
-    units = [_unit(counts[name]) for name in ("occurred", "reported")]
-    unit = max(units, key=_FINE_TO_COARSE.index)
-    triangle = Triangle.of(counts, _calendar(counts, unit, is_set_by_reports=unit != units[0]))
-    early = pl.Series((triangle.reported < triangle.occurred) & (triangle.deaths > 0))
-    sheet.refuse(reported, early, f"a report cannot come before its date in {occurred!r}")
+    occurred = _header(sheet, "death_date", columns)
+    if lags := development_columns(sheet):
+        used = [occurred, *lags]
+        triangle, last, layout = _read_wide(sheet, occurred, lags)
+    else:
+        used = [_header(sheet, role, columns) for role in _NAMES]
+        triangle, last, layout = _read_long(sheet, *used)
     _refuse_running_totals(triangle, sheet.name)
-    triangle = Triangle.of(counts.filter(triangle.reported >= triangle.occurred), triangle.calendar)
-
-    as_of = _last_period(triangle, counts, settings.as_of, is_by_period=units[1] == unit)
-    notes = [
-        *sheet.notes,
-        say("triangle.read", occurred=occurred, reported=reported, deaths=deaths),
-        say(f"triangle.by_{unit}"),
-    ]
-    if unused := [name for name in sheet.cells.columns if name not in (occurred, reported, deaths)]:
+    calendar = triangle.calendar
+    as_of = calendar.last_ended(settings.as_of) if settings.as_of else last
+    if as_of > last:
+        raise InputError(
+            f"--as-of {settings.as_of} is after the last reports of {sheet.name}, which run to "
+            f"{calendar.end(last)}. Give that date or an earlier one."
+        )
+    notes = [*sheet.notes, layout, say(f"triangle.by_{calendar.unit}")]
+    if unused := [name for name in sheet.cells.columns if name not in used]:
         notes.append(say("triangle.unused", columns=unused))
     return TriangleFile(sheet.name, triangle, as_of, tuple(notes))
+
+
+def _read_long(
+    sheet: Sheet, occurred: str, reported: str, deaths: str
+) -> tuple[Triangle, int, Message]:
+    """The triangle, its last period that is wholly reported, and how it was read."""
+    sheet.refuse(deaths, sheet.cells[deaths].is_null(), "give a number, 0 if there is none")
+    days = _dates(sheet, [occurred, reported])
+    counts = _counts(sheet, [deaths]).select(
+        occurred=days[occurred], reported=days[reported], deaths=pl.first()
+    )
+    units = _unit(days[occurred]), _unit(days[reported])
+    unit = max(units, key=_FINE_TO_COARSE.index)
+    # Weekly batches of reports close their weeks.
+    closing_day = days[reported][0] if unit != units[0] else None
+    calendar = _calendar(days[occurred], unit, closing_day)
+    early = pl.Series(calendar.period(days[reported]) < calendar.period(days[occurred]))
+    sheet.refuse(
+        reported,
+        early & (counts["deaths"] > 0),
+        f"a report cannot come before its date in {occurred!r}",
+    )
+    # A period that is only partly reported would pass for a quiet one.
+    latest = days[reported].top_k(1)
+    last = int(calendar.period(latest)[0]) if units[1] == unit else calendar.last_ended(latest[0])
+    layout = say("triangle.read", occurred=occurred, reported=reported, deaths=deaths)
+    return Triangle.of(counts.filter(~early), calendar), last, layout
+
+
+def _read_wide(sheet: Sheet, occurred: str, lags: list[str]) -> tuple[Triangle, int, Message]:
+    days = _dates(sheet, [occurred])[occurred]
+    calendar = _calendar(days, _unit(days), None)
+    triangle, is_cumulative = from_columns(sheet.name, days, _counts(sheet, lags), calendar)
+    counts = say("triangle.running_totals" if is_cumulative else "triangle.new_reports")
+    layout = say("triangle.read_wide", occurred=occurred, first=lags[0], counts=counts)
+    return triangle, int(triangle.reported.max()), layout
 
 
 def _header(sheet: Sheet, role: str, columns: Mapping[str, str]) -> str:
@@ -84,13 +121,14 @@ def _header(sheet: Sheet, role: str, columns: Mapping[str, str]) -> str:
             return header
     raise InputError(
         f"{sheet.name} has no column for {role}. A triangle has a row for each death_date and "
-        f"report_date, with its number of deaths. The columns are {quoted(headers)}; name the "
+        f"report_date with its deaths, or a row for each death_date and columns 0, 1, 2... "
+        f"The columns are {quoted(headers)}; name the "
         f"right one with --column {role}=NAME."
     )
 
 
-def _dates(sheet: Sheet, occurred: str, reported: str) -> pl.DataFrame:
-    texts = {header: _first_days(sheet.cells[header]) for header in (occurred, reported)}
+def _dates(sheet: Sheet, headers: list[str]) -> dict[str, pl.Series]:
+    texts = {header: _first_days(sheet.cells[header]) for header in headers}
     seen = {h: dict(text.drop_nulls().value_counts(name="\0").rows()) for h, text in texts.items()}
     days = {}
     for header, column in read_dates(seen, sheet.settings.date_format, sheet.name).items():
@@ -104,7 +142,7 @@ def _dates(sheet: Sheet, occurred: str, reported: str) -> pl.DataFrame:
             found = found.dt.offset_by(century)
         sheet.refuse(header, found > date.today() + timedelta(days=366), "it is in the future")
         days[header] = found
-    return pl.DataFrame({"occurred": days[occurred], "reported": days[reported]})
+    return days
 
 
 def _first_days(text: pl.Series) -> pl.Series:
@@ -121,10 +159,11 @@ def _first_days(text: pl.Series) -> pl.Series:
     return text
 
 
-def _counts(sheet: Sheet, header: str) -> pl.Series:
-    counts = sheet.numbers([header]).to_series()
-    wrong = counts.is_null() | (counts < 0) | (counts % 1 != 0) | (counts > 1e12)
-    sheet.refuse(header, wrong, "give a whole number of deaths, 0 if there is none")
+def _counts(sheet: Sheet, headers: list[str]) -> pl.DataFrame:
+    counts = sheet.numbers(headers)
+    for column in counts:
+        wrong = (column < 0) | (column % 1 != 0) | (column > 1e12)
+        sheet.refuse(column.name, wrong, "give a whole number of deaths")
     return counts.cast(pl.Int64)
 
 
@@ -139,31 +178,14 @@ def _unit(column: pl.Series) -> Unit:
     return "week" if days.dt.weekday().n_unique() == 1 else "day"
 
 
-def _calendar(counts: pl.DataFrame, unit: Unit, *, is_set_by_reports: bool) -> Calendar:
-    first: date = counts["occurred"].sort()[0]
+def _calendar(occurred: pl.Series, unit: Unit, closing_day: date | None) -> Calendar:
+    first: date = occurred.sort()[0]
     if unit not in DAYS_IN:
         months = MONTHS_IN[unit]
         return Calendar(unit, date(first.year, (first.month - 1) // months * months + 1, 1))
-    if is_set_by_reports:
-        # Weekly batches of reports close their weeks.
-        first -= timedelta(days=(first.weekday() - counts["reported"][0].weekday() - 1) % 7)
+    if closing_day:
+        first -= timedelta(days=(first.weekday() - closing_day.weekday() - 1) % 7)
     return Calendar(unit, first)
-
-
-def _last_period(
-    triangle: Triangle, counts: pl.DataFrame, as_of: date | None, *, is_by_period: bool
-) -> int:
-    """A period that is only partly reported would pass for a quiet one, so it is left out."""
-    calendar, last_report = triangle.calendar, counts["reported"].sort()[-1]
-    last = int(triangle.reported.max()) if is_by_period else calendar.last_ended(last_report)
-    if as_of is None:
-        return last
-    if calendar.last_ended(as_of) > last:
-        raise InputError(
-            f"--as-of {as_of} is after the last report, of {last_report}. Give an earlier date, or "
-            "add a row with 0 deaths for that report date."
-        )
-    return calendar.last_ended(as_of)
 
 
 def _refuse_running_totals(triangle: Triangle, name: str) -> None:

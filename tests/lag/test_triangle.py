@@ -77,6 +77,28 @@ def test_completion_is_the_chain_ladders_in_any_unit(unit, label, write):
     assert found.periods["completed"].to_numpy() == pytest.approx(chain_ladder(triangle, 19))
 
 
+@pytest.mark.parametrize("ahead", ["", "0", "repeated"])
+@pytest.mark.parametrize("cumulative", [False, True])
+def test_a_column_for_each_lag(cumulative, ahead, write):
+    triangle = simulated(np.random.default_rng(0), periods=12)
+    counts = np.where(triangle.reported <= 11, triangle.deaths, 0).reshape(12, -1)
+    lines = ["Year," + ",".join(str(12 * lag) for lag in range(1, 8))]
+    for period, row in enumerate(counts.cumsum(axis=1) if cumulative else counts):
+        cells = [
+            n if period + lag <= 11 or ahead == "repeated" else ahead for lag, n in enumerate(row)
+        ]
+        lines.append(",".join(map(str, [2005 + period, *cells])))
+    found = reporting_lag(write("\n".join(lines)))
+    assert found.summary()["as_of"] == "2016-12-31"
+    assert found.periods["completed"].to_numpy() == pytest.approx(chain_ladder(triangle, 11))
+
+
+def test_columns_shorter_than_the_rows_periods_are_refused(write):
+    rows = "year,0,1,2,3,4,5\n2018,50,30,9,8,4,1\n2019,50,30,9,8,,\n2020,50,30,,,,\n"
+    with pytest.raises(xp.InputError, match="one diagonal"):
+        reporting_lag(write(rows))
+
+
 def test_a_month_that_is_partly_reported_is_held_back(write):
     triangle = simulated(np.random.default_rng(0), periods=20)
     found = reporting_lag(write(as_csv(triangle, MONTHS.start)), as_of="2016-03-15")

@@ -89,7 +89,7 @@ def _heat(squares: pl.DataFrame, level: float) -> HeatMap | None:
         y=[age_group(*band) for band in bands],
         values=values,
         centre=level,
-        reach=0.6 * level,
+        reach=0.75 * level,
         format=".0%",
     )
 

@@ -112,6 +112,9 @@ def _ratios(sex: str, comparisons: list[Comparison]) -> Panel:
 
 def _values(results: Results) -> Table:
     rows = []
+    proposed = (
+        say("comparison.with_margin") if results.counted.settings.margin else label("graduated")
+    )
     for sex in results.cells.sexes:
         own = results.values.get(sex)
         others = [(c.name, c.values) for c in results.comparisons if c.sex == sex]
@@ -123,7 +126,7 @@ def _values(results: Results) -> Table:
                 values.annuity,
                 own.annuity / values.annuity - 1 if own and values is not own else None,
             )
-            for name, values in [(label("graduated"), own), *others]
+            for name, values in [(proposed, own), *others]
             if values
         ]
     return Table(

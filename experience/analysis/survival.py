@@ -10,8 +10,10 @@ from experience.arrays import Floats, floats
 from experience.tables.life_table import LifeTable
 
 MOST_CURVES = 5
-# One death among the first few entrants would scale a whole curve, so it starts with this many.
+# One death among the first few entrants would scale a whole curve. So it starts with this many
+# lives, and with this share of the most that it ever has.
 FEWEST_AT_START = 30
+_SHARE_AT_START = 0.05
 _FEWEST_TO_GO_ON = 5
 _MOVEMENTS = ("entries", "deaths", "departures")
 
@@ -46,8 +48,8 @@ def survival_curves(
     levels = sizes.sort("entries", "level", descending=[True, False])["level"].to_list()
     months = 12 * (ages[1] + 1)
     counts = {name: _by_month(rows.filter(level=name), months) for name in levels[:MOST_CURVES]}
-    birthdays = np.arange(ages[0], ages[1] + 1)
-    ready = {name: _present(c)[12 * birthdays] >= FEWEST_AT_START for name, c in counts.items()}
+    birthdays = np.arange(max(ages[0], table.first_age if table else 0), ages[1] + 1)
+    ready = {name: _can_start(_present(own)[12 * birthdays]) for name, own in counts.items()}
     if not any(found.any() for found in ready.values()):
         return None
     place = int(np.sum(list(ready.values()), axis=0).argmax())
@@ -116,6 +118,10 @@ def _by_month(rows: pl.DataFrame, months: int) -> Floats:
 def _present(counts: Floats) -> Floats:
     """The lives under observation as each month of age begins, and after the last."""
     return np.append(0.0, np.cumsum(counts[0] - counts[1] - counts[2]))
+
+
+def _can_start(present: Floats) -> np.ndarray:
+    return present >= max(FEWEST_AT_START, _SHARE_AT_START * present.max(initial=0))
 
 
 def _on_table(table: LifeTable, start: int, last: int) -> pl.DataFrame:

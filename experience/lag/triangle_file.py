@@ -20,8 +20,9 @@ from experience.settings import Settings
 
 _NAMES = {
     "death_date": "deathdate dateofdeath dod occurred occurrence occurrencedate occurrencemonth "
-    "deathmonth monthofdeath eventdate referencedate incurred incurreddate origin date month "
-    "week quarter year period fecha semana mes trimestre ano periodo origen fechamuerte fechafallecimiento fechadefuncion ocurrencia fechaocurrencia",
+    "deathmonth monthofdeath eventdate referencedate incurred incurreddate fechamuerte "
+    "fechafallecimiento fechadefuncion ocurrencia fechaocurrencia origin origen date fecha week "
+    "semana month mes quarter trimestre year ano period periodo",
     "report_date": "reportdate dateofreport repdate reportingdate reporteddate datereported "
     "reportmonth monthofreport notificationdate registrationdate reported notified registered "
     "fecharegistro fechareporte fechadenuncia fechaaviso fechanotificacion registro denuncia",

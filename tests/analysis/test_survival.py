@@ -59,5 +59,11 @@ def test_a_lone_early_death_does_not_end_the_curve_and_small_levels_are_named():
     assert found.curves.filter(age=70)["survival"][0] > 0.7
 
 
+def test_a_large_portfolio_does_not_start_on_its_few_children():
+    children = movements(np.full(40, 0.5), np.linspace(2, 61, 40), np.arange(40) < 3)
+    rows = pl.concat([movements(*lives(30_000)), children])
+    assert survival_curves(rows, "male", None, None, (0, 100)).start == 61
+
+
 def test_too_few_lives_give_no_curve():
     assert survival_curves(movements(*lives(40)), "male", None, TABLE, (60, 100)) is None

@@ -20,6 +20,9 @@ from experience.variants.through_time import views_by_age
 from experience.variants.unisex import compare_blends
 from experience.variants.values import Basis, Mortality, usual_age
 
+# A generational table takes seconds to write as a workbook, and study.xlsx lists the rates.
+_TEXT = ("csv", "xml")
+
 
 def variants_chapter(results: Results) -> Chapter:
     settings = results.counted.settings
@@ -104,7 +107,9 @@ def _unisex(results: Results, tables: Mapping[str, Mortality], basis: Basis) -> 
         sections=[unisex_section(found, mix)],
         findings={"cost": [unisex_finding(found)]},
         summary={"unisex": unisex_summary(found, mix)},
-        files=table_files({"all": found.table}, stem="unisex", comments=found.table.source),
+        files=table_files(
+            {"all": found.table}, stem="unisex", comments=found.table.source, formats=_TEXT
+        ),
         tables={"unisex": basis.lives(found.table, pivot)},
     )
 
@@ -118,6 +123,6 @@ def _closing_ages(tables: Mapping[str, Mortality], basis: Basis, own: int) -> Ch
         sections=[extreme_ages_section(closings, basis, [method])],
         findings={"cost": closing_findings(closings, age)},
         summary={"closing": {sex: closing_summary(rows) for sex, rows in closings.items()}},
-        files=table_files(longest, stem="extended", comments=method.text()),
+        files=table_files(longest, stem="extended", comments=method.text(), formats=_TEXT),
         tables={f"{sex}_extended": basis.period(table) for sex, table in longest.items()},
     )

@@ -1,0 +1,48 @@
+"""The Lee-Carter figures of Colombo and González, and of Cases and Santolino."""
+
+import json
+
+import pytest
+
+from experience.projection_study import project
+
+
+def test_united_states_by_svd(reference_data, cli, tmp_path):
+    files = [reference_data / "hmd" / f"USA.{kind}_1x1.txt" for kind in ("Mx", "Exposures")]
+    flags = "--sex all --ages 0-100 --years 1933-2016 --fit svd --closing-age 100 --year 2018"
+    outcome = cli("project", *files, *flags.split(), "--out", "usa")
+    summary = json.loads((tmp_path / "usa" / "summary.json").read_bytes())
+    assert summary["model"]["variance_explained"] == pytest.approx(0.962, abs=0.0005)
+    assert summary["model"]["drift"] == pytest.approx(-1.4654, abs=0.00005)
+    cohorts = {row["age"]: row["cohort"]["life_expectancy"] for row in summary["values"]}
+    found = [cohorts[age] for age in (50, 60, 65, 70)]
+    assert found == pytest.approx([33.24, 23.97, 19.76, 15.86], abs=0.005)
+    # Over so long a history, the last year's fitted rates are far from those observed.
+    assert "--jump-off" in outcome.err
+    assert "fails its back-test" in outcome.err
+
+
+def test_england_and_wales_by_likelihood(reference_data):
+    found = project(reference_data / "england_wales_male.csv", ages="55-89", fit="likelihood")
+    assert found.summary()["model"]["deviance"] == pytest.approx(11534.14, abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("sex", "expected"),
+    [("male", [88.70, 88.92, 20.48, 20.54]), ("female", [93.70, 94.71, 24.79, 25.04])],
+)
+def test_spain_closed_at_100_and_at_125(reference_data, sex, expected):
+    files = [reference_data / "hmd" / f"ESP.{kind}_1x1.txt" for kind in ("Exposures", "Mx")]
+    found = project(
+        *files, sex=sex, years="1975-2018", extend_history=True, conversion="uniform-deaths"
+    )
+    rows = {(row["age"], row["closing_age"]): row for row in found.summary()["closing"]}
+    ours = [rows[age, end]["life_expectancy"] for age in (0, 65) for end in (100, 125)]
+    assert ours == pytest.approx(expected, abs=0.005)
+
+
+def test_british_deaths_to_109_survive_empty_cells_and_warn_of_the_pandemic(reference_data):
+    files = [reference_data / "hmd" / f"GBR.{kind}_1x1.txt" for kind in ("Deaths", "Exposures")]
+    found = project(*files, sex="male", ages="0-109", paths=100)
+    assert found.summary()["model"]["fit"] == "likelihood"
+    assert any("COVID-19" in warning for warning in found.warnings)

@@ -22,7 +22,7 @@ from experience.output.spreadsheet_text import to_csv
 from experience.output.table_files import table_files
 from experience.output.variant_summaries import assessment_summary
 from experience.projection.forecast import Projection, fit_projection
-from experience.projection.implied import implied_scale
+from experience.projection.implied import implied_scale, smoothed
 from experience.projection.reading import read_history
 from experience.report.document import Finding, Report, label
 from experience.report.sections import projection_outlook as outlook
@@ -75,6 +75,7 @@ class ProjectedMortality(Derived):
         return {
             **table_files({sex: self.table}, comments=comments),
             "improvement.csv": improvement_csv({sex: self.improvement}),
+            "improvement_smoothed.csv": improvement_csv({sex: smoothed(self.improvement)}),
             "parameters.csv": to_csv(self.parameters),
         }
 

@@ -10,6 +10,9 @@ from experience.tables.generational import Improvement
 from experience.tables.life_table import LifeTable
 from experience.tables.yearly import YearlyTable
 
+# The standard deviation, in years of age, of the weights that smooth a scale.
+_SMOOTHING = 4.0
+
 
 def yearly_table(like: LifeTable, grid: Floats, first_year: int, base_year: int) -> YearlyTable:
     """The rates `grid`[age, year], with the ages and provenance of the table `like`."""
@@ -30,3 +33,16 @@ def implied_scale(projection: Projection, year: int, since: int | None = None) -
     start = int(projection.history.years[0])
     scale = projected_table(projection, year, min(start, since or start)).improvement
     return replace(scale, sex=projection.history.sex)
+
+
+def smoothed(scale: Improvement) -> Improvement:
+    """Each year's rates through a local straight line across the ages.
+
+    The noise in bₓ compounds for decades, and would leave bumps in a graduated table.
+    """
+    gaps = scale.ages - scale.ages[:, None]
+    near = np.exp(-0.5 * (gaps / _SMOOTHING) ** 2)
+    first, second = ((near * gaps**power).sum(axis=1, keepdims=True) for power in (1, 2))
+    weights = near * (second - gaps * first)
+    weights /= weights.sum(axis=1, keepdims=True)
+    return replace(scale, rates=-np.expm1(weights @ np.log1p(-scale.rates)))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from experience.language import Message, say
 from experience.options.projection import ProjectionOptions
 from experience.projection.forecast import Projection, fit_projection
-from experience.projection.implied import implied_scale
+from experience.projection.implied import implied_scale, smoothed
 from experience.projection.reading import read_history
 from experience.settings import Settings
 from experience.tables.generational import GenerationalTable
@@ -40,15 +40,18 @@ def study_scales(
             scale = load_improvement(settings.improvement, sex)
         else:
             projection = found.projections[sex] = _project(sex, settings)
-            scale = implied_scale(projection, year, since=math.floor(bases[sex]))
+            scale = smoothed(implied_scale(projection, year, since=math.floor(bases[sex])))
         found.tables[sex] = GenerationalTable(table, scale, bases[sex])
         found.notes.append(say("variants.scale", lives=lives, scale=scale.name, base=bases[sex]))
     for sex, projection in found.projections.items():
-        found.notes.extend([_described(projection), *projection.history.notes, *projection.notes])
+        notes = _described(projection), *projection.history.notes, *projection.notes
+        found.notes.extend(note for note in notes if note not in found.notes)
         found.warnings.extend(
             say("variants.history_doubt", lives=say(f"words.{sex}"), doubt=doubt)
             for doubt in projection.warnings
         )
+    if found.projections:
+        found.notes.append(say("variants.projected_scale"))
     return found
 
 

@@ -6,9 +6,9 @@ from scipy.optimize import minimize
 
 from experience.errors import InputError
 from experience.projection import outlook
-from experience.projection.implied import implied_scale, projected_table
+from experience.projection.implied import implied_scale, projected_table, smoothed
 from experience.projection.walk import RandomWalk
-from experience.tables.generational import GenerationalTable
+from experience.tables.generational import GenerationalTable, Improvement
 from tests.histories import AGES, YEARS, A, B, K, projected, synthetic
 
 
@@ -37,7 +37,7 @@ def test_refitted_k_gives_each_years_deaths():
 
 
 def test_with_empty_cells_the_likelihood_is_at_a_general_optimisers_maximum():
-    history = synthetic(300, seed=2)
+    history = synthetic(200, seed=2)
     history.exposure[3, 4] = history.deaths[3, 4] = 0
     assert (history.deaths == 0).sum() > 30
     deaths, exposure = history.deaths, history.exposure
@@ -140,6 +140,13 @@ def test_the_scale_carries_any_years_rates_to_the_projection():
     direct = found.cohort(age=60, year=2015).qx
     assert rebuilt.cohort(age=60, year=2015).qx == pytest.approx(direct)
     assert projected_table(found, 2015).cohort(age=60, year=2015).qx == pytest.approx(direct)
+
+
+def test_smoothing_a_scale_keeps_its_line_and_drops_its_noise():
+    line = np.linspace(0.03, 0, 60)
+    noisy = Improvement("Synthetic", 40, line + 0.005 * (-1) ** np.arange(60))
+    assert smoothed(noisy).rates[5:-5] == pytest.approx(line[5:-5], abs=1e-4)
+    assert smoothed(replace(noisy, rates=line)).rates == pytest.approx(line, abs=1e-5)
 
 
 def test_the_back_test_does_not_see_the_years_held_out():

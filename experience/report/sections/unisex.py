@@ -8,6 +8,8 @@ from experience.variants.mix import Mix
 from experience.variants.unisex import BLENDS, Unisex
 from experience.variants.values import base_of
 
+_BLENDED = {"lx": "ₜpₓ", "qx": "qₓ"}
+
 
 def unisex_finding(found: Unisex) -> Message:
     row = found.at_pivot
@@ -24,7 +26,7 @@ def unisex_section(found: Unisex, mix: Mix | None) -> Section:
     own = found.basis.period(found.table)
     blocks: list[Block] = [
         say("unisex.intro", age=found.pivot_age),
-        Formula("lₓ:  ₜpᵁ = w · ₜpᴹ + (1 − w) · ₜpᶠ        qₓ:  qᵁ = w · qᴹ + (1 − w) · qᶠ"),
+        *(Formula(say("unisex.formula", blend=_name(b), of=of)) for b, of in _BLENDED.items()),
         _mix(found, mix),
     ]
     if found.table is not base_of(found.table):

@@ -4,6 +4,7 @@ import numpy as np
 
 from experience.arrays import Floats
 from experience.language import Message, say
+from experience.projection.gompertz_tail import LEAST_SLOPE
 from experience.projection.history import History, runs
 from experience.projection.model import Model
 from experience.projection.walk import RandomWalk
@@ -38,4 +39,6 @@ def doubts(history: History, model: Model, walk: RandomWalk, future: Floats) -> 
         step = future[len(ages), 0] - future[len(ages) - 3 : len(ages), 0].mean()
         if step < 0:
             found.append(say("projection.tail_falls", age=int(ages[-1]), first=int(ages[-1] - 15)))
+    if len(future) > len(ages) + 1 and future[-1, 0] - future[-2, 0] < LEAST_SLOPE:
+        found.append(say("projection.tail_flat", age=int(ages[-1])))
     return found

@@ -5,6 +5,9 @@ import numpy as np
 from experience.arrays import Floats, Integers
 from experience.errors import InputError
 
+# Old-age mortality grows by some 10% a year of age. A line flatter than this is not credible.
+LEAST_SLOPE = 0.04
+
 _FIRST_AGE = 50
 _LEAST_AGES = 5
 

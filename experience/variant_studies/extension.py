@@ -19,7 +19,14 @@ from experience.report.sections.extreme_ages import (
     extreme_ages_section,
 )
 from experience.variants.extreme_ages import closed_at, table_closings, tail_doubts
-from experience.variants.loading import Source, by_sex, files_among, prepared, valuation_year
+from experience.variants.loading import (
+    Source,
+    by_sex,
+    files_among,
+    once_each,
+    prepared,
+    valuation_year,
+)
 from experience.variants.values import Basis, Mortality, usual_age
 
 
@@ -44,12 +51,12 @@ def extend(table: Source, /, **settings: Any) -> ExtendedTables:
     Keyword arguments are the flags of `experience tables extend`.
     """
     given = checked(ExtendSettings, settings)
-    name, held = by_sex(table)
+    notes: list[Message] = []
+    name, held = by_sex(table, notes)
     if given.sex:
         if given.sex not in held and list(held) != ["all"]:
             raise InputError(f"{name} has rates for {quoted(held)}. Give one of those as --sex.")
         held = {given.sex: held.get(given.sex) or held["all"]}
-    notes: list[Message] = []
     before = {sex: prepared(found, sex, given, notes) for sex, found in held.items()}
     year = valuation_year([*before.values()], given.year, notes)
     basis = Basis(given.interest, year, given.frequency, given.timing)
@@ -68,7 +75,7 @@ def extend(table: Source, /, **settings: Any) -> ExtendedTables:
         title=say("extremes.page_title", table=name),
         subtitle=say("extremes.subtitle", age=given.closing_age),
         findings=[Finding(say("extremes.question"), closing_findings(closings, age))],
-        warnings=[note for place, note in enumerate(notes) if note not in notes[:place]],
+        warnings=once_each(notes),
         parts=[
             extension_section(before, after, basis, method),
             extreme_ages_section(closings, basis, []),

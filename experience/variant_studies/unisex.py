@@ -23,7 +23,14 @@ from experience.report.sections.unisex import unisex_finding, unisex_section
 from experience.settings import Settings
 from experience.tables.kinds import AnyTable
 from experience.variants.extreme_ages import closed_at
-from experience.variants.loading import Source, by_sex, files_among, prepared, valuation_year
+from experience.variants.loading import (
+    Source,
+    by_sex,
+    files_among,
+    once_each,
+    prepared,
+    valuation_year,
+)
 from experience.variants.mix import Mix, portfolio_mix
 from experience.variants.unisex import compare_blends
 from experience.variants.values import Basis, Mortality, base_of, usual_age
@@ -56,7 +63,7 @@ def unisex(table: Source, female: Source | None = None, /, **settings: Any) -> U
     notes: list[Message] = []
     pair = []
     for sex, source in (("male", table), ("female", female or table)):
-        found = prepared(_one_sex(source, sex, alone=female is not None), sex, given, notes)
+        found = prepared(_one_sex(source, sex, notes, alone=female is not None), sex, given, notes)
         if not base_of(found).is_closed:
             age = max(_CLOSING_AGE, base_of(found).last_age + 1)
             notes.append(say("variants.closed", table=found.name, age=age))
@@ -73,7 +80,7 @@ def unisex(table: Source, female: Source | None = None, /, **settings: Any) -> U
         title=say("unisex.title"),
         subtitle=say("unisex.subtitle", tables=list(dict.fromkeys([men.name, women.name]))),
         findings=[Finding(say("findings.cost"), [unisex_finding(blends)])],
-        warnings=[note for place, note in enumerate(notes) if note not in notes[:place]],
+        warnings=once_each(notes),
         parts=[unisex_section(blends, mix)],
         footer=footer(inputs),
     )
@@ -81,8 +88,8 @@ def unisex(table: Source, female: Source | None = None, /, **settings: Any) -> U
     return UnisexTable(report, summary, inputs, given.lang, blends.table)
 
 
-def _one_sex(source: Source, sex: str, *, alone: bool) -> AnyTable:
-    name, tables = by_sex(source)
+def _one_sex(source: Source, sex: str, notes: list[Message], *, alone: bool) -> AnyTable:
+    name, tables = by_sex(source, notes)
     if sex in tables:
         return tables[sex]
     if alone and len(tables) == 1:

@@ -7,7 +7,7 @@ import numpy as np
 
 from experience.errors import InputError
 from experience.language import Message, say
-from experience.projection.gompertz_tail import along_line, line_ages
+from experience.projection.gompertz_tail import LEAST_SLOPE, along_line, line_ages
 from experience.tables.extension import force_at_any_age
 from experience.tables.generational import GenerationalTable
 from experience.tables.life_table import LifeTable, q_from_m
@@ -15,9 +15,6 @@ from experience.tables.yearly import YearlyTable
 from experience.variants.values import Basis, Mortality, Value, ages_in, base_of
 
 CLOSING_AGES = (100, 110, 120, 125)
-
-# Old-age mortality grows by some 10% a year of age. Under this, a table's end is a convention.
-_LEAST_SLOPE = 0.04
 
 
 def extend_table(
@@ -75,7 +72,7 @@ def tail_doubts(table: Mortality, line: tuple[int, int] | None) -> list[Message]
         return []
     found = [say("extremes.short_table", table=table.name, age=last)] if last < 85 else []
     forces = extend_table(base, closing_age=last + 3, ages=line).force([last + 1, last + 2])
-    if last < 115 and forces[1] < forces[0] * np.exp(_LEAST_SLOPE):
+    if last < 115 and forces[1] < forces[0] * np.exp(LEAST_SLOPE):
         found.append(say("extremes.level_tail", table=table.name))
     return found
 

@@ -11,7 +11,8 @@ from experience.tables.generational import GenerationalTable
 from experience.tables.kinds import AnyTable, static
 from experience.tables.life_table import LifeTable
 from experience.tables.references import load_reference
-from experience.tables.scales import load_improvement
+from experience.tables.request import table_paths
+from experience.tables.scales import load_scales, scale_for
 from experience.tables.select import SelectTable
 from experience.variants.through_time import base_year_of
 from experience.variants.values import Mortality, base_of
@@ -19,12 +20,13 @@ from experience.variants.values import Mortality, base_of
 Source = str | PathLike[str] | AnyTable
 
 
-def by_sex(source: Source) -> tuple[str, dict[str, AnyTable]]:
-    """The name of a TABLE, and its table for each sex."""
+def by_sex(source: Source, notes: list[Message]) -> tuple[str, dict[str, AnyTable]]:
+    """The name of a TABLE, and its table for each sex. What was assumed goes in `notes`."""
     if isinstance(source, AnyTable):
         return static(source).name, {static(source).sex or "all": source}
     reference = load_reference(str(source))
-    return reference.name, dict(reference.tables)
+    notes += [note for own in reference.notes.values() for note in own]
+    return reference.name, {sex: reference.whole(sex) for sex in reference.tables}
 
 
 def prepared(
@@ -36,7 +38,9 @@ def prepared(
         table = table.ultimate
     if options.improvement:
         own = table.base_year if isinstance(table, GenerationalTable) else None
-        scale = load_improvement(options.improvement, sex)
+        scales, assumed = load_scales(options.improvement)
+        notes += assumed
+        scale = scale_for(scales, sex)
         base = base_of(table)
         return GenerationalTable(base, scale, base_year_of(base, options.base_year or own))
     if options.base_year is not None or (options.year and isinstance(table, LifeTable)):
@@ -54,5 +58,9 @@ def valuation_year(tables: list[Mortality], asked: int | None, notes: list[Messa
 
 
 def files_among(*sources: object) -> list[Path]:
-    paths = (Path(source) for source in sources if isinstance(source, str | PathLike))
-    return list(dict.fromkeys(path for path in paths if path.is_file()))
+    names = (str(source) for source in sources if isinstance(source, str | PathLike))
+    return list(dict.fromkeys(path for name in names for path in table_paths(name)))
+
+
+def once_each(notes: list[Message]) -> list[Message]:
+    return list({str(note): note for note in notes}.values())

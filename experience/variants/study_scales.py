@@ -12,7 +12,8 @@ from experience.projection.reading import read_history
 from experience.settings import Settings
 from experience.tables.generational import GenerationalTable
 from experience.tables.life_table import LifeTable
-from experience.tables.scales import load_improvement
+from experience.tables.scales import load_scales, scale_for
+from experience.variants.loading import once_each
 from experience.variants.through_time import base_year_of
 
 
@@ -33,11 +34,12 @@ def study_scales(
     """Unless the settings give one, the year of the values is the one after `last_year`."""
     bases = {sex: base_year_of(table, settings.base_year) for sex, table in tables.items()}
     year = settings.year or (last_year or math.floor(max(bases.values()))) + 1
-    found = Scales({}, year, {}, [], [])
+    named, assumed = load_scales(settings.improvement) if settings.improvement else ({}, [])
+    found = Scales({}, year, {}, [], once_each(assumed))
     for sex, table in tables.items():
         lives = say(f"labels.{sex}")
         if settings.improvement:
-            scale = load_improvement(settings.improvement, sex)
+            scale = scale_for(named, sex)
         else:
             projection = found.projections[sex] = _project(sex, settings)
             scale = smoothed(implied_scale(projection, year, since=math.floor(bases[sex])))

@@ -168,6 +168,7 @@ def test_the_back_test_does_not_see_the_years_held_out():
         (lambda h: replace(h, deaths=h.deaths[:, ::-1]), "rising"),
         (lambda h: replace(h, deaths=h.deaths * np.where(YEARS == 2000, 1.5, 1)), "shocks"),
         (lambda h: replace(h, ages=h.ages - 20), "young_data"),
+        (lambda h: replace(h, deaths=h.deaths * np.exp(-0.08 * (AGES - 60))[:, None]), "tail_flat"),
         (
             lambda h: replace(h, deaths=h.deaths * np.where(AGES > 91, 1.6, 1)[:, None]),
             "tail_falls",

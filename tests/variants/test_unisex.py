@@ -114,3 +114,9 @@ def test_an_open_table_is_closed_with_a_warning():
     found = unisex(short, WOMEN, male_share=0.5)
     assert found.table.is_closed
     assert "Short does not end in q = 1" in found.warnings[0]
+
+
+def test_a_table_that_carries_its_improvement_keeps_it():
+    key = "gam-83#base=1983,scale=0.01"
+    found = unisex(key, male_share=0.5, blend="qx", year=2003).table
+    assert found.q(70, 2003) == pytest.approx((MEN.q(70) + WOMEN.q(70)) / 2 * 0.99**20)

@@ -12,6 +12,7 @@ from experience.variants.projected import Assessment, Opinion
 
 # Gaps beyond which a reader must choose, and not merely know.
 _YEARS_OF_LIFE = 0.25
+_YEARS_BETWEEN_MODELS = 1.0
 _BIAS = 0.05
 
 
@@ -41,6 +42,9 @@ def outlook_warnings(found: Assessment) -> list[Message]:
     warnings = list(found.own.projection.warnings)
     if abs(found.other_jump_off.life_expectancy - found.own.value.life_expectancy) > _YEARS_OF_LIFE:
         warnings.append(say("outlook.jump_off_matters", line=_jump_off_line(found)))
+    own, second = found.own.value, found.second.value if found.second else found.own.value
+    if (apart := abs(second.life_expectancy - own.life_expectancy)) > _YEARS_BETWEEN_MODELS:
+        warnings.append(say("outlook.models_differ", years=apart, age=found.age))
     test = found.own.back_test
     if (
         test

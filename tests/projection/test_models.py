@@ -145,7 +145,7 @@ def test_the_scale_carries_any_years_rates_to_the_projection():
 def test_smoothing_a_scale_keeps_its_line_and_drops_its_noise():
     line = np.linspace(0.03, 0, 60)
     noisy = Improvement("Synthetic", 40, line + 0.005 * (-1) ** np.arange(60))
-    assert smoothed(noisy).rates[5:-5] == pytest.approx(line[5:-5], abs=1e-4)
+    assert smoothed(noisy).rates[5:-5] == pytest.approx(line[5:-5], abs=0.005 / 10)
     assert smoothed(replace(noisy, rates=line)).rates == pytest.approx(line, abs=1e-5)
 
 

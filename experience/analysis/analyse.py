@@ -31,6 +31,8 @@ class Analysis:
     segment_credibility: pl.DataFrame | None = None
     amount_bands: pl.DataFrame | None = None
     deficits: Mapping[str, income.Deficit] | None = None
+    # Mortality by amounts over by lives, where it is too low to believe.
+    suspect_amounts: float | None = None
     regression: Regression | None = None
     survival: tuple[SurvivalCurves, ...] = ()
     withdrawals: pl.DataFrame | None = None
@@ -71,6 +73,7 @@ def analyse(
             if has_amounts
             else None
         ),
+        suspect_amounts=income.suspect_amounts(expectations),
         regression=regress(cells, dates=_middles(period.window) if period else None),
         survival=_survival(cells, profiles, by_lives) if profiles else (),
         withdrawals=breakdown.withdrawals_by_duration(cells),

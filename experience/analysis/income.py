@@ -17,6 +17,7 @@ from experience.tables.life_table import LifeTable
 
 # With fewer deaths, a ratio is too loose to be turned into years of life or into money.
 FEWEST_DEATHS = 10
+_LOWEST_CREDIBLE = 0.55
 
 
 @dataclass(frozen=True)
@@ -111,6 +112,21 @@ def deficits(
     return shortfalls
 
 
+def suspect_amounts(expectations: Mapping[Weight, Expectation]) -> float | None:
+    """A/E by amounts over A/E by lives, if it is lower than any real gradient makes it.
+
+    Many systems blank a pension, or set it to zero, once it has ceased.
+    """
+    if "amounts" not in expectations:
+        return None
+    lives, money = expectations["lives"].ratios(), expectations["amounts"].ratios()
+    if money.is_empty() or lives["deaths"][0] < FEWEST_DEATHS:
+        return None
+    relative = float(money["ratio"][0] / lives["ratio"][0])
+    is_suspect = relative <= 0 or money["high"][0] / lives["ratio"][0] < _LOWEST_CREDIBLE
+    return relative if is_suspect else None
+
+
 def scaled(table: LifeTable, multiple: float) -> LifeTable:
     """The table with its force of mortality multiplied."""
     return replace(table, qx=1 - (1 - table.qx) ** multiple, mx=None)
@@ -149,7 +165,8 @@ def _reserve(table: LifeTable, ages: list[int], amounts: Floats, interest: float
 def _deficit(reserves: list[Floats], capital_share: float, relative: float | None) -> Deficit:
     """Each array has one sex's reserves: by lives, by amounts, and that one's low and high."""
     by_lives, by_amounts, low, high = np.transpose(reserves)
-    share = float(by_amounts.sum() / by_lives.sum() - 1)
+    # Equal amounts must give no deficit at all, not one of rounding.
+    share = round(float(by_amounts.sum() / by_lives.sum() - 1), 10)
     # The sexes' errors are independent, so they add in squares.
     down, up = (float(np.linalg.norm(end - by_amounts) / by_lives.sum()) for end in (low, high))
     return Deficit(share, (share - down, share + up), share / capital_share, relative)

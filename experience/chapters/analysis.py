@@ -30,6 +30,8 @@ def analysis_chapter(results: Results) -> Chapter:
     if found.actual_to_expected is not None:
         files["actual_to_expected.csv"] = to_csv(found.actual_to_expected)
     warnings = back_test_warnings(found.back_tests)
+    if found.suspect_amounts is not None:
+        warnings.append(say("income.suspect", relative=found.suspect_amounts))
     if settings.credibility_table and not tables:
         warnings.append(say("credibility.no_table"))
     return Chapter(
@@ -126,7 +128,9 @@ def _credibility(found: Analysis, results: Results) -> list[Message]:
 def _income_bias(found: Analysis, results: Results) -> list[Message]:
     """Only where chance does not explain it. A table by amounts has no such bias."""
     total = (found.deficits or {}).get("total")
-    if total is None or total.interval[0] <= 0 or results.counted.settings.weight == "amounts":
+    if total is None or total.interval[0] <= 0 or found.suspect_amounts is not None:
+        return []
+    if results.counted.settings.weight == "amounts":
         return []
     return [say("income.finding", reserves=total.share_of_reserves, capital=total.share_of_capital)]
 

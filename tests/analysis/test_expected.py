@@ -3,10 +3,12 @@ import json
 import numpy as np
 import polars as pl
 import pytest
+from pymort import MortXML
 from scipy.stats import chi2
 
 import experience as xp
 from experience.analysis.expected import actual_to_expected
+from experience.chapters.analysis import analyse_results
 from tests.analysis.cells import REFERENCE, cells_of, force
 
 
@@ -109,3 +111,21 @@ def test_a_table_on_another_age_basis_is_flagged(write):
     assert "--age-basis nearest" in flags("soa:42", "last")[0]
     assert "--age-basis last" in flags("soa:41", "nearest")[0]
     assert not flags("soa:42", "nearest")
+
+
+def test_a_select_table_is_read_at_each_policys_duration(write):
+    """Policies issued on a birthday, 1 January 2010, and seen for three whole years."""
+    select = MortXML.from_id(1152).Tables[0].Values["vals"]
+    lines, expected = ["id,sex,birth_date,entry_date,exit_date,status"], np.zeros(3)
+    for number in range(600):
+        issue_age, dies = 50 + number % 30, number % 7 == 0
+        years = 1 + number % 3 if dies else 3
+        end = f"{2009 + years}-12-31,death" if dies else ",active"
+        lines.append(f"{number},F,{2010 - issue_age}-01-01,2010-01-01,{end}")
+        expected[:years] -= np.log1p([-select[issue_age, year + 1] for year in range(years)])
+    path = write("\n".join(lines))
+    study = xp.study(path, end="2012-12-31", references="soa:1152", method="multiple")
+    assert study.summary()["comparison"][0]["expected"] == pytest.approx(expected.sum())
+    ratios = analyse_results(study._results).actual_to_expected.filter(by="duration")
+    assert ratios["expected"].to_numpy() == pytest.approx(expected)
+    assert not any("ultimate" in warning for warning in study.warnings)

@@ -81,3 +81,14 @@ def test_the_sample_shows_the_gradient_that_it_was_simulated_with(sample_study):
     bias = summary["income_bias"]
     assert bias["male"]["relative_mortality"] == pytest.approx(np.exp(-0.2 * 0.7**2), abs=0.04)
     assert bias["total"]["interval"][0] > 0
+
+
+@pytest.mark.parametrize(("share_zeroed", "is_flagged"), [(0, False), (0.8, True), (1, True)])
+def test_amounts_set_to_zero_at_death_are_flagged(share_zeroed, is_flagged, write):
+    header = "age,exposure,deaths,amount_exposure,amount_deaths,amount_squared_exposure\n"
+    deaths = {age: round(1000 * force(age)) for age in range(65, 85)}
+    rows = [f"{x},1000,{n},7000,{7 * n * (1 - share_zeroed):.1f},49000" for x, n in deaths.items()]
+    study = xp.graduate(write(header + "\n".join(rows)), method="gompertz")
+    assert any("amounts of the dead" in warning for warning in study.warnings) == is_flagged
+    if not share_zeroed:
+        assert study.summary()["income_bias"]["total"]["share_of_reserves"] == 0

@@ -31,6 +31,8 @@ def income_section(found: Analysis, settings: Settings) -> Section | Absent:
         blocks.append(_bands(bands))
     if not blocks:
         return Absent(say("income.title"), say("income.needs", deaths=FEWEST_DEATHS))
+    if found.suspect_amounts is not None:
+        blocks.insert(0, say("income.suspect", relative=found.suspect_amounts))
     return Section("income", say("income.title"), [*blocks, _deciles(settings.interest)])
 
 

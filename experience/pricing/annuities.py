@@ -1,30 +1,41 @@
 """Life annuities."""
 
-from typing import Literal
-
-import numpy as np
-
-from experience.errors import InputError
-from experience.tables.life_table import LifeTable
+from experience.options.contracts import Annuity, Approximation, Timing
+from experience.pricing.interest import Interest
+from experience.pricing.lives import Mortality, SecondLife
+from experience.pricing.policy import Policy
 
 
 def annuity(
-    table: LifeTable,
+    table: Mortality,
     *,
-    age: int,
-    interest: float,
+    age: float,
+    interest: Interest,
     frequency: int = 1,
-    timing: Literal["advance", "arrears"] = "advance",
+    timing: Timing = "advance",
     amount: float = 1.0,
+    term: int | None = None,
+    deferred: int = 0,
+    increase: float = 0.0,
+    growth: float = 0.0,
+    approximation: Approximation = "two-term",
+    second: SecondLife | None = None,
+    year: float | None = None,
 ) -> float:
-    """The present value of `amount`, paid `frequency` times a year for life.
+    """The present value of `amount`, paid `frequency` times a year for life or for `term` years.
 
-    Payments within the year use the two-term approximation ä − (m − 1) / 2m.
+    Payments start after `deferred` years, and then rise each year by the sum `increase` or the
+    rate `growth`. Within a year they use the two-term approximation ä − (m − 1)/2m, or uniform
+    deaths. A generational table needs the calendar `year` in which the life is aged `age`.
     """
-    if not -1 < interest < 1:
-        raise InputError(f"Write the interest rate as a fraction: {interest / 100:g}.")
-    table.require_closed()
-    survival = table.survival(age)
-    yearly = float(survival @ (1 + interest) ** -np.arange(len(survival), dtype=float))
-    in_advance = frequency * yearly - (frequency - 1) / 2
-    return amount * (in_advance - (timing == "arrears"))
+    contract = Annuity(
+        frequency=frequency,
+        timing=timing,
+        approximation=approximation,
+        amount=amount,
+        term=term,
+        deferred=deferred,
+        increase=increase,
+        growth=growth,
+    )
+    return Policy(contract, table, age=age, second=second, year=year).value(interest=interest)

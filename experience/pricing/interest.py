@@ -1,0 +1,90 @@
+"""Discounting, at a flat rate or along a yield curve."""
+
+from dataclasses import KW_ONLY, dataclass, replace
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from experience.arrays import Floats, frozen
+from experience.errors import InputError, quoted
+from experience.ingest.sheet import read_sheet
+
+_TERMS = ("term", "maturity", "tenor", "years", "year", "t", "plazo", "anos", "ano")
+_RATES = ("rate", "spot", "spotrate", "interest", "yield", "tasa", "tipo", "interes")
+_LONGEST_TERM = 200
+
+
+@dataclass(frozen=True, eq=False)
+class YieldCurve:
+    """Effective yearly spot `rates` for `terms` in years.
+
+    The forward rate is level between terms. Outside them, the nearest spot rate holds.
+    """
+
+    terms: Floats
+    rates: Floats
+    _: KW_ONLY
+    name: str = "curve"
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "terms", frozen(self.terms))
+        object.__setattr__(self, "rates", frozen(self.rates))
+        terms = self.terms
+        if terms.ndim != 1 or not len(terms) or terms.shape != self.rates.shape:
+            raise InputError(f"Yield curve {self.name!r} needs one rate for each term.")
+        if not (np.diff(terms, prepend=0) > 0).all() or terms[-1] > _LONGEST_TERM:
+            raise InputError(
+                f"Yield curve {self.name!r} needs rising terms, each once, as years from now: "
+                f"above 0 and up to {_LONGEST_TERM}."
+            )
+        for rate in self.rates:
+            check_rate(float(rate), f"A rate of yield curve {self.name!r}")
+
+
+Interest = float | YieldCurve
+
+
+def check_rate(rate: float, name: str = "The interest rate") -> None:
+    if not -1 < rate < 1:
+        raise InputError(
+            f"{name} cannot be {rate:g}. Write it as a fraction: {rate / 100:g} for {rate:g}%."
+        )
+
+
+def discount(interest: Interest, times: Floats) -> Floats:
+    """The present value of 1 paid at each time."""
+    if not isinstance(interest, YieldCurve):
+        check_rate(interest)
+        return np.exp(-np.log1p(interest) * times)
+    terms, forces = interest.terms, np.log1p(interest.rates)
+    within = np.interp(times, np.append(0, terms), np.append(0, terms * forces))
+    return np.exp(-np.where(times > terms[-1], forces[-1] * times, within))
+
+
+def shifted(interest: Interest, shift: float) -> Interest:
+    """Every rate moved by the same amount."""
+    if isinstance(interest, YieldCurve):
+        return replace(interest, rates=interest.rates + shift)
+    return round(interest + shift, 12)
+
+
+def load_yield_curve(path: str | PathLike[str]) -> YieldCurve:
+    """From a file with the columns `term` (years) and `rate` (spot: 0.03 or 3%)."""
+    sheet = read_sheet(Path(path), (*_TERMS, *_RATES))
+    term, rate = sheet.find(_TERMS), sheet.find(_RATES)
+    if not term or not rate:
+        raise InputError(
+            f"{sheet.name} needs the columns term (years) and rate (the spot rate). "
+            f"Its columns are {quoted(sheet.cells.columns)}."
+        )
+    in_percent = sheet.cells[rate].str.ends_with("%")
+    bare = replace(sheet, cells=sheet.cells.with_columns(pl.col(rate).str.strip_chars_end("% ")))
+    frame = bare.numbers([term, rate]).with_columns(pl.col(rate) / (1 + 99 * in_percent.cast(int)))
+    for header in (term, rate):
+        sheet.refuse(header, frame[header].is_null(), "give every row a term and a rate")
+    sheet.refuse(rate, frame[rate].abs() >= 1, "write a rate as a fraction, 0.03, or as 3%")
+    # A rate for no time discounts nothing.
+    frame = frame.filter(pl.col(term) != 0).sort(term)
+    return YieldCurve(frame[term].to_numpy(), frame[rate].to_numpy(), name=sheet.name)

@@ -1,8 +1,138 @@
-"""The pricing chapter."""
+"""The records in force, valued on the proposed table and on each reference."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+
+import polars as pl
 
 from experience.chapters.chapter import Chapter
+from experience.language import Message, say
+from experience.pricing.basis import Basis, decimal_year, mortality_in
+from experience.pricing.lives import Mortality, base_of
+from experience.pricing.portfolio import (
+    SHIFTS,
+    PortfolioValue,
+    benefit_of,
+    unit_contract,
+    value_portfolio,
+    with_exact_ages,
+)
+from experience.pricing.summaries import left_out, portfolio_summary
+from experience.pricing.wording import amounts_in_words, contract_in_words
+from experience.report.document import Absent, Bullets, Section
+from experience.report.sections.impact import impact_blocks, verdict
 from experience.results import Results
+from experience.tables.extension import closed
+from experience.tables.generational import GenerationalTable
+from experience.tables.references import Reference
+
+# With this share of the amount at ages that were not fitted, the value rests on extrapolation.
+_MUCH_UNFITTED = 0.25
 
 
 def pricing_chapter(results: Results) -> Chapter:
-    return Chapter()
+    counted, settings = results.counted, results.counted.settings
+    if not counted.extract or not counted.profiles or "amount" not in counted.profiles.in_force:
+        return _absent(say("impact.needs_amounts"))
+    in_force = with_exact_ages(counted.profiles.in_force, settings.age_basis)
+    end, column = counted.extract.period.window.end, counted.extract.understanding.columns["amount"]
+    benefit = benefit_of(settings.benefit, column)
+    contract = unit_contract(benefit, settings)
+    notes: list[Message] = []
+    sexes = list(results.graduations)
+    found = value_portfolio(
+        in_force,
+        contract,
+        Basis({sex: graduation.table for sex, graduation in results.graduations.items()}),
+        interest=settings.interest,
+        references=[_basis(reference, sexes, end, notes) for reference in results.references],
+    )
+    if not found.total.value > 0:
+        return _absent(say("impact.needs_in_force", end=end))
+
+    proposed = say("impact.proposed")
+    amounts = amounts_in_words(benefit, column, stated=bool(settings.benefit))
+    slight, warnings = left_out(found)
+    if (unfitted := _unfitted_share(results, in_force)) > 0.001:
+        note = say("impact.unfitted", share=unfitted)
+        (warnings if unfitted > _MUCH_UNFITTED else slight).append(note)
+    assumptions = [
+        amounts,
+        contract_in_words(contract, with_amount=False),
+        say("impact.no_premiums" if benefit == "sum-assured" else "impact.single_life"),
+        say("impact.date", end=end, as_of=counted.extract.period.window.as_of),
+        *slight,
+        *warnings,
+        *notes,
+    ]
+    blocks = [
+        say("impact.intro", end=end, interest=settings.interest),
+        *impact_blocks(found, proposed, with_claims=benefit == "sum-assured"),
+        Bullets(assumptions),
+    ]
+    summary = {
+        "date": end,
+        "benefit": benefit,
+        "benefit_assumed": settings.benefit is None,
+        "interest": settings.interest,
+        "contract": contract.model_dump(),
+        **portfolio_summary(found),
+    }
+    return Chapter(
+        sections=[Section("impact", say("impact.title"), blocks)],
+        findings={"cost": [_finding(found, end, settings.interest, amounts)]},
+        warnings=warnings,
+        summary={"portfolio": summary},
+    )
+
+
+def _absent(needs: Message) -> Chapter:
+    return Chapter([Absent(say("impact.title"), needs)], summary={"portfolio": None})
+
+
+def _basis(reference: Reference, sexes: Sequence[str], end: date, notes: list[Message]) -> Basis:
+    tables: dict[str, Mortality] = {}
+    for sex in sexes:
+        # Its cautions are already among the comparison's.
+        table = mortality_in(reference, sex)[0]
+        base, own = base_of(table), []
+        if not base.is_closed:
+            own.append(say("impact.extended", table=reference.name, age=base.last_age))
+        if isinstance(table, GenerationalTable):
+            own.append(say("impact.by_cohort", table=reference.name))
+            tables[sex] = replace(table, base=closed(base))
+        else:
+            tables[sex] = closed(base)
+        notes += [note for note in own if note not in notes]
+    return Basis(tables, name=reference.name, year=decimal_year(end))
+
+
+def _unfitted_share(results: Results, in_force: pl.DataFrame) -> float:
+    fitted = 0.0
+    for sex, graduation in results.graduations.items():
+        within = pl.col("age").floor().is_between(*graduation.fitted_ages)
+        fitted += float(in_force.filter(within, sex=sex)["amount"].sum())
+    graduated = in_force.filter(pl.col("sex").is_in(list(results.graduations)))
+    return 1 - fitted / float(graduated["amount"].sum())
+
+
+def _finding(found: PortfolioValue, end: date, interest: float, amounts: Message) -> Message:
+    comparable = [impact for impact in found.impacts if impact.held.value]
+    worth = say(
+        "impact.worth", lives=found.total.lives, end=end, value=found.total.value, interest=interest
+    )
+    if not comparable:
+        return say("impact.finding_alone", worth=worth, amounts=amounts)
+    first, *others = comparable
+    return say(
+        "impact.finding",
+        worth=worth,
+        verdict=verdict(first),
+        low=interest + SHIFTS[0],
+        high=interest + SHIFTS[-1],
+        at_low=first.surpluses[0],
+        at_high=first.surpluses[-1],
+        others=say("impact.others", verdicts=[verdict(i) for i in others]) if others else "",
+        amounts=amounts,
+    )

@@ -1,15 +1,19 @@
 """The mortality on which lives of either sex are valued."""
 
+from calendar import isleap
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
+from datetime import date
 
 import numpy as np
 
 from experience.arrays import Floats
 from experience.errors import InputError, quoted
+from experience.language import Message
 from experience.options.contracts import Contract
 from experience.pricing.lives import Mortality, SecondLife, covers
 from experience.pricing.policy import Policy
+from experience.tables.references import Reference
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,3 +49,14 @@ class Basis:
                     own &= covers(second.table, whole - second.age_gap)
             inside |= own
         return inside
+
+
+def mortality_in(reference: Reference, sex: str) -> tuple[Mortality, list[Message]]:
+    """The reference's table for these lives, with any cautions."""
+    table, caution = reference.for_sex(sex)
+    return table, [caution] if caution else []
+
+
+def decimal_year(day: date) -> float:
+    """The end of that day. A year of age that starts then meets the rates "of" this year."""
+    return day.year + day.timetuple().tm_yday / (365 + isleap(day.year))

@@ -66,7 +66,8 @@ def discount(interest: Interest, times: Floats) -> Floats:
 def shifted(interest: Interest, shift: float) -> Interest:
     """Every rate moved by the same amount."""
     if isinstance(interest, YieldCurve):
-        return replace(interest, rates=interest.rates + shift)
+        name = f"{interest.name} {shift:+.2%}" if shift else interest.name
+        return replace(interest, rates=interest.rates + shift, name=name)
     return round(interest + shift, 12)
 
 

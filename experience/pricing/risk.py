@@ -33,6 +33,13 @@ class Risk:
     def mean(self) -> Estimate:
         return Estimate(float(self.values.mean()), math.sqrt(self.variance / len(self.values)))
 
+    @property
+    def standard_deviation(self) -> Estimate:
+        deviation = math.sqrt(self.variance)
+        squares = (self.values - self.values.mean()) ** 2
+        error = float(squares.std(ddof=1)) / math.sqrt(len(squares))
+        return Estimate(deviation, error / (2 * deviation) if deviation else 0.0)
+
     def value_at_risk(self, level: float) -> Estimate:
         """The quantile: the least s with P(S > s) ≤ 1 − level."""
         if not 0 < level < 1:

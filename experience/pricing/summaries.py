@@ -1,0 +1,58 @@
+"""A portfolio's value for other programs, and what was left out of it."""
+
+from typing import Any
+
+from experience.language import Message, say
+from experience.pricing.portfolio import SHIFTS, Impact, PortfolioValue, Valuation
+
+# A share of the amount in force that is enough to change the conclusion.
+_MUCH_LEFT_OUT = 0.01
+
+
+def portfolio_summary(found: PortfolioValue) -> dict[str, Any]:
+    return {
+        **_valuation(found.total),
+        "interest_shifts": SHIFTS,
+        "by_sex": {sex: _valuation(own) for sex, own in found.by_sex.items()},
+        "references": [_impact(impact) for impact in found.impacts],
+    }
+
+
+def left_out(found: PortfolioValue) -> tuple[list[Message], list[Message]]:
+    """Notes on the records that a table could not value: the slight ones, and the grave."""
+    total = found.total
+    parts = [(say("impact.from_value"), total)]
+    parts += [
+        (say("impact.from_comparison", table=impact.name), impact.held)
+        for impact in found.impacts
+        if impact.held.lives_outside > total.lives_outside
+    ]
+    slight: list[Message] = []
+    grave: list[Message] = []
+    for where, own in parts:
+        if own.lives_outside:
+            amount = own.amount_outside
+            note = say("impact.left_out", lives=own.lives_outside, amount=amount, where=where)
+            (grave if amount > _MUCH_LEFT_OUT * (own.amount + amount) else slight).append(note)
+    return slight, grave
+
+
+def _valuation(own: Valuation) -> dict[str, Any]:
+    return {
+        "value": own.value,
+        "shifted_values": own.values,
+        "records": own.lives,
+        "amount": own.amount,
+        "records_outside": own.lives_outside,
+        "amount_outside": own.amount_outside,
+        "amount_dying_next_year": own.claims,
+    }
+
+
+def _impact(impact: Impact) -> dict[str, Any]:
+    return {
+        "name": impact.name,
+        **_valuation(impact.held),
+        "surplus": impact.surplus,
+        "shifted_surpluses": impact.surpluses,
+    }

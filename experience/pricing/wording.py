@@ -1,0 +1,53 @@
+"""The assumptions behind a value, in words."""
+
+from experience.language import Message, say
+from experience.options.contracts import Annuity, Contract
+from experience.options.pricing import BenefitKind
+from experience.pricing.interest import Interest, YieldCurve
+from experience.pricing.lives import SecondLife
+
+
+def rate_in_words(interest: Interest) -> Message:
+    if isinstance(interest, YieldCurve):
+        return say("pricing.curve", name=interest.name, years=float(interest.terms[-1]))
+    return say("pricing.flat", rate=interest)
+
+
+def contract_in_words(contract: Contract, *, with_amount: bool = True) -> Message:
+    parts = [say("pricing.of_amount", amount=contract.amount)] if with_amount else []
+    if isinstance(contract, Annuity):
+        kind = say("pricing.annuity")
+        parts.append(say(f"pricing.{contract.timing}", count=contract.frequency))
+        if contract.frequency > 1:
+            parts.append(say(f"pricing.{contract.approximation}"))
+    else:
+        kind = say(f"pricing.{contract.cover}")
+        if contract.cover != "pure-endowment":
+            parts.append(say(f"pricing.{contract.claims_paid}"))
+    if contract.deferred:
+        parts.append(say("pricing.deferred", years=contract.deferred))
+    if contract.term is not None:
+        parts.append(say("pricing.for_term", years=contract.term))
+    elif isinstance(contract, Annuity):
+        parts.append(say("pricing.for_life"))
+    if contract.increase:
+        parts.append(say("pricing.increase", amount=contract.increase))
+    if contract.growth:
+        parts.append(say("pricing.growth", rate=contract.growth))
+    return say("pricing.contract", kind=kind, terms=parts)
+
+
+def second_in_words(sex: str, second: SecondLife) -> Message:
+    if second.age is not None:
+        age = say("pricing.second_aged", age=second.age)
+    else:
+        side = "younger" if second.age_gap >= 0 else "older"
+        age = say(f"pricing.second_{side}", years=abs(second.age_gap))
+    status = say(f"pricing.{second.status}", share=second.share, probability=second.probability)
+    lives = say(f"words.{sex}")
+    return say("pricing.second", lives=lives, status=status, age=age, table=second.table.name)
+
+
+def amounts_in_words(benefit: BenefitKind, column: str, *, stated: bool) -> Message:
+    key = "pricing.amounts_stated" if stated else "pricing.amounts_assumed"
+    return say(key, column=column, meaning=say(f"pricing.means_{benefit}"))

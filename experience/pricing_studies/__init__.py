@@ -1,0 +1,1 @@
+"""Composes the commands of `experience price`. Each takes its flags and returns a `Quote`."""

@@ -1,0 +1,91 @@
+"""The records in force: from an extract at its window's end, or as a file lists them."""
+
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+import polars as pl
+
+from experience.engine.duck import DuckEngine
+from experience.errors import InputError, quoted
+from experience.exposure.counting import named_sexes, observe
+from experience.ingest.columns import is_known_name
+from experience.ingest.containers import open_source
+from experience.ingest.records import read_records
+from experience.ingest.sheet import read_sheet
+from experience.lag.window import choose_period
+from experience.language import say
+from experience.pricing.portfolio import as_groups, with_exact_ages
+from experience.pricing_studies.quote import Remarks
+from experience.settings import Settings
+
+_LISTED = {
+    "sex": ("sex", "gender", "sexo"),
+    "age": ("age", "edad"),
+    "lives": ("lives", "count", "policies", "vidas", "cantidad", "polizas"),
+    "amount": (
+        *("amount", "pension", "annualpension", "monthlypension", "annuity", "sumassured"),
+        *("faceamount", "monto", "importe", "renta", "rentamensual", "capital", "sumaasegurada"),
+    ),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class InForce:
+    """`column` is the one that held the amounts. Without it, each life has an amount of 1."""
+
+    groups: pl.DataFrame
+    column: str | None
+    day: date | None
+
+
+def read_in_force(settings: Settings, remarks: Remarks) -> InForce:
+    remarks.inputs += settings.input_files()
+    found = _from_listing(settings) if settings.grouped else _from_extract(settings, remarks)
+    if not found.column:
+        remarks.warn(say("pricing.no_amounts"))
+    return found
+
+
+def _from_extract(settings: Settings, remarks: Remarks) -> InForce:
+    with DuckEngine() as engine:
+        source = open_source(engine, settings, lambda cell: is_known_name(cell, settings.columns))
+        records = read_records(engine, source, settings)
+        period = choose_period(records, settings)
+        observe(records, period)
+        end, amounts = period.window.end, records.has("amount")
+        frame = named_sexes(engine.fetch("in_force_by_size", end=end, amounts=amounts))
+    if frame.is_empty():
+        raise InputError(f"No record of {source.name} is in force on {end}. Give another --end.")
+    remarks.assume(say("impact.date", end=end, as_of=period.window.as_of), *records.understanding.notes)
+    remarks.warn(*records.warnings)
+    if rejected := records.ledger.rejected_count:
+        remarks.warn(say("pricing.rejected", count=rejected))
+    if amounts and (blank := int(frame["without_amount"].sum())):
+        remarks.warn(say("pricing.blank_amounts", count=blank))
+    groups = as_groups(with_exact_ages(frame, settings.age_basis))
+    # Threads add in no fixed order. Without the last digits, a seed repeats its result.
+    groups = groups.with_columns(pl.col("^amount.*$").round_sig_figs(12))
+    return InForce(groups, records.understanding.columns.get("amount"), end)
+
+
+def _from_listing(settings: Settings) -> InForce:
+    known = [name for names in _LISTED.values() for name in names]
+    sheet = read_sheet(Path(settings.input or ""), known, settings)
+    given: dict[str, str] = {str(role): header for role, header in settings.columns.items()}
+    found = {r: header for r, names in _LISTED.items() if (header := given.get(r) or sheet.find(names))}
+    if "age" not in found or not set(found.values()) <= set(sheet.cells.columns):
+        raise InputError(
+            f"{sheet.name} needs the column age, and may have sex, amount and lives, or those "
+            f"that --column names. Its columns are {quoted(sheet.cells.columns)}."
+        )
+    sex = found.pop("sex", None)
+    numbers = sheet.numbers(list(found.values()))
+    for header in found.values():
+        sheet.refuse(header, ~(numbers[header] >= 0).fill_null(False), "give a number from 0 up")
+    frame = numbers.select(**{role: numbers[header] for role, header in found.items()})
+    if "lives" in found and "amount" in found:
+        nobody = (frame["lives"] == 0) & (frame["amount"] > 0)
+        sheet.refuse(found["lives"], nobody, "a row with an amount needs lives")
+    frame = frame.with_columns(sex=sheet.sexes(sex)) if sex else frame
+    return InForce(as_groups(frame), found.get("amount"), None)

@@ -33,10 +33,11 @@ _MUCH_UNFITTED = 0.25
 
 def pricing_chapter(results: Results) -> Chapter:
     counted, settings = results.counted, results.counted.settings
-    if not counted.extract or not counted.profiles or "amount" not in counted.profiles.in_force:
+    extract, profiles = counted.extract, counted.profiles
+    if not (extract and extract.period.dated and profiles and "amount" in profiles.in_force):
         return _absent(say("impact.needs_amounts"))
-    in_force = with_exact_ages(counted.profiles.in_force, settings.age_basis)
-    end, column = counted.extract.period.window.end, counted.extract.understanding.columns["amount"]
+    in_force = with_exact_ages(profiles.in_force, settings.age_basis)
+    end, column = extract.period.window.end, extract.understanding.columns["amount"]
     benefit = benefit_of(settings.benefit, column)
     contract = unit_contract(benefit, settings)
     notes: list[Message] = []
@@ -61,7 +62,7 @@ def pricing_chapter(results: Results) -> Chapter:
         amounts,
         contract_in_words(contract, with_amount=False),
         say("impact.no_premiums" if benefit == "sum-assured" else "impact.single_life"),
-        say("impact.date", end=end, as_of=counted.extract.period.window.as_of),
+        say("impact.date", end=end, as_of=extract.period.window.as_of),
         *slight,
         *warnings,
         *notes,
@@ -119,20 +120,20 @@ def _unfitted_share(results: Results, in_force: pl.DataFrame) -> float:
 
 def _finding(found: PortfolioValue, end: date, interest: float, amounts: Message) -> Message:
     comparable = [impact for impact in found.impacts if impact.held.value]
-    worth = say(
-        "impact.worth", lives=found.total.lives, end=end, value=found.total.value, interest=interest
-    )
+    shared = {"end": end, "interest": interest, "amounts": amounts}
     if not comparable:
-        return say("impact.finding_alone", worth=worth, amounts=amounts)
+        return say(
+            "impact.finding_alone", lives=found.total.lives, value=found.total.value, **shared
+        )
     first, *others = comparable
     return say(
         "impact.finding",
-        worth=worth,
+        lives=first.held.lives,
         verdict=verdict(first),
         low=interest + SHIFTS[0],
         high=interest + SHIFTS[-1],
         at_low=first.surpluses[0],
         at_high=first.surpluses[-1],
         others=say("impact.others", verdicts=[verdict(i) for i in others]) if others else "",
-        amounts=amounts,
+        **shared,
     )

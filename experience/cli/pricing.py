@@ -65,7 +65,13 @@ def tariff(as_json: Json = False, **flags: Any) -> None:
 
 @app.command()
 @with_flags(
-    quotes.OneTable, quotes.Age, quotes.Discounting, quotes.Mix, quotes.GivenTariff, *_CONTRACT, *_FURTHER
+    quotes.OneTable,
+    quotes.Age,
+    quotes.Discounting,
+    quotes.Mix,
+    quotes.GivenTariff,
+    *_CONTRACT,
+    *_FURTHER,
 )
 def unisex(as_json: Json = False, **flags: Any) -> None:
     """Find one premium for both sexes, the mix that a tariff implies, and the cost if it moves.

@@ -71,5 +71,7 @@ class Futures:
         ratios = self._longevity.simulate_ratios(age + ahead, start + ahead, self.paths, self._seed)
         curves = np.zeros((self.paths, len(central)))
         curves[:, 0] = 1
-        curves[:, 1 : steps + 1] = np.exp(np.cumsum(ratios * np.diff(np.log(central[: steps + 1])), 1))
+        curves[:, 1 : steps + 1] = np.exp(
+            np.cumsum(ratios * np.diff(np.log(central[: steps + 1])), 1)
+        )
         return curves

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from experience.arrays import Floats, frozen
+from experience.arrays import Floats, floats, frozen
 from experience.errors import InputError, quoted
 from experience.ingest.sheet import read_sheet
 
@@ -57,10 +57,10 @@ def discount(interest: Interest, times: Floats) -> Floats:
     """The present value of 1 paid at each time."""
     if not isinstance(interest, YieldCurve):
         check_rate(interest)
-        return np.exp(-np.log1p(interest) * times)
+        return floats(np.exp(-np.log1p(interest) * times))
     terms, forces = interest.terms, np.log1p(interest.rates)
     within = np.interp(times, np.append(0, terms), np.append(0, terms * forces))
-    return np.exp(-np.where(times > terms[-1], forces[-1] * times, within))
+    return floats(np.exp(-np.where(times > terms[-1], forces[-1] * times, within)))
 
 
 def shifted(interest: Interest, shift: float) -> Interest:

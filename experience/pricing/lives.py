@@ -6,7 +6,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from experience.arrays import Floats
+from experience.arrays import Floats, floats
 from experience.errors import InputError
 from experience.tables.generational import GenerationalTable
 from experience.tables.life_table import LifeTable
@@ -98,4 +98,4 @@ def alive_at(curves: Floats, times: Floats) -> Floats:
     if not part.any():
         return curves[..., whole]
     following = np.minimum(whole + 1, curves.shape[-1] - 1)
-    return (1 - part) * curves[..., whole] + part * curves[..., following]
+    return floats((1 - part) * curves[..., whole] + part * curves[..., following])

@@ -188,7 +188,8 @@ def _times_reached(alive: Floats, path: Integers, random: np.random.Generator) -
         return np.searchsorted(-alive[0], -luck)
     # Laid end to end and 2 apart, all the paths' curves take one search.
     joined = (2 * np.arange(len(alive))[:, None] - alive).ravel()
-    return np.searchsorted(joined, 2 * path - luck) - path * alive.shape[1]
+    places: Integers = np.searchsorted(joined, 2 * path - luck)
+    return places - path * int(alive.shape[1])
 
 
 def _second_ages(second: SecondLife, first_age: int, sd: float) -> list[tuple[int, float]]:

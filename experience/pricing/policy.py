@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from experience.arrays import Floats
+from experience.arrays import Floats, floats
 from experience.errors import InputError
 from experience.options.contracts import Annuity, Contract, Insurance
 from experience.pricing.interest import Interest, discount
@@ -116,8 +116,8 @@ class Policy:
     def _expected(self) -> Floats:
         """The expected amount of each entry of the schedule."""
         due = self._schedule.due
-        chances = sum(weight * self._paid(*curves, due) for weight, *curves in self._cases)
-        return self._schedule.amounts * chances
+        chances = [weight * self._paid(first, other, due) for weight, first, other in self._cases]
+        return floats(self._schedule.amounts * np.sum(chances, axis=0))
 
     def _paid(self, first: Floats, other: Floats, times: Floats) -> Floats:
         alive = alive_at(first, times)

@@ -19,6 +19,7 @@ from experience.pricing.lives import base_of
 SHIFTS = (-0.01, -0.005, 0.0, 0.005, 0.01)
 
 _SUM_ASSURED = re.compile(r"face|assured|insured|asegura|capital|death|cover|sum.?at.?risk")
+_ANNUITY = re.compile(r"pension|annuit|renta|haber")
 _MONTHLY = re.compile(r"month|mensual|\bmes\b")
 
 
@@ -77,7 +78,7 @@ def benefit_of(stated: BenefitKind | None, column: str) -> BenefitKind:
     """What the amounts are: as stated, or else as the name of their column suggests."""
     if stated:
         return stated
-    if _SUM_ASSURED.search(fold(column)):
+    if _SUM_ASSURED.search(fold(column)) and not _ANNUITY.search(fold(column)):
         return "sum-assured"
     return "monthly-annuity" if _MONTHLY.search(fold(column)) else "annuity"
 
@@ -109,7 +110,9 @@ def as_groups(in_force: pl.DataFrame) -> pl.DataFrame:
     `amount` is a row's total. Unless `amount_squared` says otherwise, its lives share it equally.
     """
     if "age" not in in_force.columns:
-        raise InputError("The records in force need a column age; sex, amount and lives may follow.")
+        raise InputError(
+            "The records in force need a column age; sex, amount and lives may follow."
+        )
     defaults = {
         "sex": pl.lit("all"),
         "lives": pl.lit(1),
@@ -197,5 +200,11 @@ def _add_up(groups: pl.DataFrame, units: Floats, rows: np.ndarray, valued: np.nd
     lives, amounts = groups["lives"].to_numpy(), groups["amount"].to_numpy()
     used, outside = rows & valued, rows & ~valued
     *values, claims = (amounts[used] @ units[used]).tolist()
-    sums = (float(column[where].sum()) for where in (used, outside) for column in (lives, amounts))
-    return Valuation(*sums, values=tuple(values), claims=claims)  # type: ignore[misc]
+    return Valuation(
+        lives=float(lives[used].sum()),
+        amount=float(amounts[used].sum()),
+        lives_outside=float(lives[outside].sum()),
+        amount_outside=float(amounts[outside].sum()),
+        values=tuple(values),
+        claims=claims,
+    )

@@ -63,6 +63,8 @@ def _claims(insurance: Insurance, years: Floats, amounts: Floats) -> Schedule:
     if insurance.cover != "pure-endowment":
         entries += [[years, years, paid, amounts], [years, years + 1, paid, -amounts]]
     if insurance.cover in ("endowment", "pure-endowment"):
-        end = floats([last_year(insurance)])
-        entries.append([end, end, end, amounts[-1:] if len(amounts) else floats([insurance.amount])])
+        end = floats([insurance.deferred + (insurance.term or 0)])
+        entries.append(
+            [end, end, end, amounts[-1:] if len(amounts) else floats([insurance.amount])]
+        )
     return Schedule(*np.hstack(entries))

@@ -128,7 +128,9 @@ def basis_from(
             remarks.assume(say("pricing.static", lives=lives, table=table.name))
     seconds = {}
     if partner.model_fields_set:
-        others = reference_from(partner.second_table, remarks) if partner.second_table else reference
+        others = (
+            reference_from(partner.second_table, remarks) if partner.second_table else reference
+        )
         seconds = {sex: _second_life(sex, others, partner, trend, remarks) for sex in sexes}
         remarks.assume(*(second_in_words(sex, second) for sex, second in seconds.items()))
     return Basis(tables, name=reference.name, seconds=seconds, year=year)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
+from experience.audit.checks import run_checks
 from experience.engine.duck import DuckEngine
 from experience.errors import InputError, quoted
 from experience.exposure.counting import named_sexes, observe
@@ -52,13 +53,21 @@ def _from_extract(settings: Settings, remarks: Remarks) -> InForce:
         source = open_source(engine, settings, lambda cell: is_known_name(cell, settings.columns))
         records = read_records(engine, source, settings)
         period = choose_period(records, settings)
+        if not period.dated:
+            raise InputError(
+                f"{source.name} has ages and no dates, so it does not say who is in force. List "
+                "the lives in force with sex, age and amount, and give --grouped."
+            )
         observe(records, period)
         end, amounts = period.window.end, records.has("amount")
         frame = named_sexes(engine.fetch("in_force_by_size", end=end, amounts=amounts))
+        checks = run_checks(records, period, engine.fetch("amount_counts") if amounts else None)
     if frame.is_empty():
         raise InputError(f"No record of {source.name} is in force on {end}. Give another --end.")
-    remarks.assume(say("impact.date", end=end, as_of=period.window.as_of), *records.understanding.notes)
-    remarks.warn(*records.warnings)
+    remarks.assume(
+        say("impact.date", end=end, as_of=period.window.as_of), *records.understanding.notes
+    )
+    remarks.warn(*records.warnings, *(check.warning for check in checks if check.warning))
     if rejected := records.ledger.rejected_count:
         remarks.warn(say("pricing.rejected", count=rejected))
     if amounts and (blank := int(frame["without_amount"].sum())):
@@ -73,7 +82,9 @@ def _from_listing(settings: Settings) -> InForce:
     known = [name for names in _LISTED.values() for name in names]
     sheet = read_sheet(Path(settings.input or ""), known, settings)
     given: dict[str, str] = {str(role): header for role, header in settings.columns.items()}
-    found = {r: header for r, names in _LISTED.items() if (header := given.get(r) or sheet.find(names))}
+    found = {
+        r: header for r, names in _LISTED.items() if (header := given.get(r) or sheet.find(names))
+    }
     if "age" not in found or not set(found.values()) <= set(sheet.cells.columns):
         raise InputError(
             f"{sheet.name} needs the column age, and may have sex, amount and lives, or those "

@@ -19,7 +19,6 @@ from experience.pricing_studies.assumptions import (
     interest_from,
     interest_summary,
     reference_from,
-
     required,
     sex_in,
 )
@@ -59,7 +58,9 @@ def price_policy(flags: Flags, *, insurance: bool) -> Quote:
     policy, sex = policy_from(flags, remarks, insurance=insurance)
     interest, contract = interest_from(flags, remarks), policy.contract
     figures = {"value": policy.value(interest=interest)}
-    if isinstance(contract, Annuity) and (pension := pension_per_thousand(contract, figures["value"])):
+    if isinstance(contract, Annuity) and (
+        pension := pension_per_thousand(contract, figures["value"])
+    ):
         figures["pension_per_1000"] = pension
     term, frequency = premiums.premium_term, premiums.premium_frequency
     if insurance or contract.deferred or term or frequency > 1:
@@ -92,4 +93,6 @@ def commutation_columns(flags: Flags) -> Quote:
         table = table.from_age(required(age, "--age", "65"))
     frame = commutation(table, interest=interest)
     summary = {"table": table.name, "sex": sex, "interest": interest, "columns": frame.to_dicts()}
-    return Quote("commutation", [commutation_table(frame)], summary, remarks, {"commutation": frame})
+    return Quote(
+        "commutation", [commutation_table(frame)], summary, remarks, {"commutation": frame}
+    )

@@ -76,9 +76,13 @@ def book_from(source: Path, flags: Flags, remarks: Remarks, *, compare: bool) ->
     # A reference is compared as it stands, without the best estimate's improvement.
     plain = {k: v for k, v in flags.items() if k == "year" or k not in Trend.model_fields}
     references = [basis_from(other, sexes, plain, remarks, year=year) for other in others]
-    found = value_portfolio(in_force.groups, contract, basis, interest=interest, references=references)
+    found = value_portfolio(
+        in_force.groups, contract, basis, interest=interest, references=references
+    )
     if not found.total.lives:
-        raise InputError(f"No record in force has an age within {basis.name}. Give another --table.")
+        raise InputError(
+            f"No record in force has an age within {basis.name}. Give another --table."
+        )
     for notes in left_out(found):
         remarks.warn(*notes)
     summary = {

@@ -65,7 +65,9 @@ class Quote:
             Section("assumptions", say("priced.assumptions"), [Bullets(self.remarks.assumptions)]),
         ]
         footer = [say("page.made_by", version=__version__)]
-        report = Report(say(f"priced.title_{self.name}"), "", [], self.remarks.warnings, sections, footer)
+        report = Report(
+            say(f"priced.title_{self.name}"), "", [], self.remarks.warnings, sections, footer
+        )
         files = {f"{name}.csv": to_csv(frame) for name, frame in self.frames.items()}
         files |= {"report.html": to_html(report, lang), "price.xlsx": to_workbook(report, lang)}
         listed = {"files": sorted([*files, "summary.json"])}

@@ -54,7 +54,9 @@ def price_risk(source: Path | None, flags: Flags) -> Quote:
         refuse(flags, ["second_age_sd"], "needs a second life. Give --second")
     if not options.history:
         refuse(flags, ["history_years"], "has no effect without --history")
-    draws = options.model_dump(include={"paths", "seed", "interest_sd", "second_age_sd"}, exclude_none=True)
+    draws = options.model_dump(
+        include={"paths", "seed", "interest_sd", "second_age_sd"}, exclude_none=True
+    )
     if source is None:
         refuse(flags, _FOR_A_PORTFOLIO, "is for a portfolio. Give its file")
         policy, sex = policy_from(flags, remarks)

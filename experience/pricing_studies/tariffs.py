@@ -93,7 +93,9 @@ def price_unisex(flags: Flags) -> Quote:
 
 
 def _weights(mix: Mix) -> Message:
-    return say("pricing.by_lives" if mix.fund_ratio == 1 else "pricing.by_funds", ratio=mix.fund_ratio)
+    return say(
+        "pricing.by_lives" if mix.fund_ratio == 1 else "pricing.by_funds", ratio=mix.fund_ratio
+    )
 
 
 def price_group(source: Path, flags: Flags) -> Quote:
@@ -110,11 +112,15 @@ def price_group(source: Path, flags: Flags) -> Quote:
     if len(rates) == 1:
         rates += [shifted(rates[0], shift) for shift in SHIFTS if shift]
     terms = cover.model_dump(exclude={"salaries", "disabled_table"})
-    found = group_premium(claims, basis, salaries=salaries, interest=rates, disabled=disabled, **terms)
+    found = group_premium(
+        claims, basis, salaries=salaries, interest=rates, disabled=disabled, **terms
+    )
     remarks.assume(say("pricing.claims", age=cover.child_age, years=cover.temporary_years))
     if cover.yearly_temporary:
         remarks.assume(say("pricing.yearly_temporary"))
-    remarks.assume(say("pricing.accounts" if "account" in claims.columns else "pricing.no_accounts"))
+    remarks.assume(
+        say("pricing.accounts" if "account" in claims.columns else "pricing.no_accounts")
+    )
     if found[0].rate <= 0:
         remarks.warn(say("pricing.accounts_suffice"))
     rows = [

@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from typing import TypeVar
 
 from experience.language import Message, Text, say
-from experience.pricing.portfolio import SHIFTS, Impact, PortfolioValue, Valuation
+from experience.pricing.portfolio import SHIFTS, Impact, PortfolioValue
 from experience.report.document import Block, Column, Table, column, label
+
+_Part = TypeVar("_Part")
 
 
 def heading(name: str, format: str = "") -> Column:
@@ -56,9 +58,6 @@ def _sensitivity(found: PortfolioValue, name: Text) -> Table:
     rows += [[say("impact.surplus_on", table=i.name), *i.surpluses] for i in found.impacts]
     columns = [heading("interest"), *(Column(shift, ",.0f") for shift in shifts)]
     return Table(say("impact.sensitivity"), columns, rows)
-
-
-_Part = TypeVar("_Part", Valuation, tuple[Impact, ...])
 
 
 def _with_total(by_sex: dict[str, _Part], total: _Part) -> list[tuple[Message, _Part]]:

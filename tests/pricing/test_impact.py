@@ -1,0 +1,131 @@
+"""The records in force, in a study and on their own."""
+
+import json
+from datetime import date
+
+import polars as pl
+import pytest
+from pytest import approx
+
+import experience as xp
+from experience.options.contracts import Annuity
+from experience.pricing.basis import Basis
+from experience.pricing.insurances import insurance
+from experience.pricing.portfolio import benefit_of, value_portfolio
+from experience.simulation import Portfolio, simulate
+
+END = date(2003, 12, 31)
+
+
+@pytest.fixture(scope="module")
+def records():
+    """Synthetic, with a pensioner who is older than any table."""
+    frame = simulate(Portfolio(), 6000, 1).select(
+        "policy_id", "sex", "birth_date", "entry_date", "exit_date", "status", "annual_pension"
+    )
+    oldest = frame.filter(pl.col("exit_date").is_null(), pl.col("entry_date") < END).head(1)
+    others = frame.join(oldest, on="policy_id", how="anti")
+    return pl.concat([others, oldest.with_columns(birth_date=date(1870, 1, 1))])
+
+
+@pytest.fixture(scope="module")
+def extract(records, tmp_path_factory):
+    path = tmp_path_factory.mktemp("impact") / "policies.csv"
+    records.write_csv(path)
+    return path
+
+
+def one_by_one(records, tables, value=xp.annuity, **terms):
+    """Each record in force at its exact age, but for the oldest."""
+    in_force = records.head(-1).filter(
+        pl.col("entry_date") <= END, pl.col("exit_date").is_null() | (pl.col("exit_date") > END)
+    )
+    total = sum(
+        row["annual_pension"]
+        * value(
+            tables["male" if row["sex"] == "M" else "female"],
+            age=(END - row["birth_date"]).days / 365.25,
+            **terms,
+        )
+        for row in in_force.iter_rows(named=True)
+    )
+    return in_force.height, total
+
+
+def test_a_study_values_each_record_in_force(records, extract, gam, tmp_path):
+    study = xp.study(extract, end=END, method="gompertz", references=["gam-83"])
+    found = study.summary()["portfolio"]
+    lives, needed = one_by_one(records, study.tables, interest=0.03)
+    held = one_by_one(records, gam, interest=0.03)[1]
+    assert (found["records"], found["records_outside"]) == (lives, 1)
+    assert found["value"] == approx(needed, rel=1e-4)
+    assert found["references"][0]["surplus"] == approx(held - needed, rel=1e-3)
+    lower = one_by_one(records, study.tables, interest=0.02)[1]
+    assert found["shifted_values"][0] == approx(lower, rel=1e-4)
+    page = (study.write(tmp_path) / "report.html").read_text(encoding="utf-8")
+    first_screen = page[: page.index('id="data"')]
+    assert f"{abs(found['references'][0]['surplus']):,.0f}" in first_screen
+    assert "assumed to be yearly life annuities" in first_screen
+    assert "1 record in force, with an amount of" in page
+
+
+def test_sums_assured_turn_the_sign(records, extract):
+    annuities, sums = (
+        xp.study(extract, end=END, method="gompertz", benefit=benefit)
+        for benefit in ("annuity", "sum-assured")
+    )
+    found = sums.summary()["portfolio"]
+    assert not found["benefit_assumed"]
+    whole_life = one_by_one(records, sums.tables, insurance, interest=0.03)[1]
+    assert found["value"] == approx(whole_life, rel=1e-4)
+    surplus = annuities.summary()["portfolio"]["references"][0]["surplus"]
+    # A = 1 − d·ä
+    assert found["references"][0]["surplus"] == approx(-surplus * 0.03 / 1.03)
+
+
+def test_age_nearest_gives_the_same_value(extract):
+    last, nearest = (
+        xp.study(extract, end=END, method="gompertz", age_basis=basis).summary()["portfolio"][
+            "value"
+        ]
+        for basis in ("last", "nearest")
+    )
+    # Half a year of age would be 1.5%.
+    assert nearest == approx(last, rel=0.005)
+
+
+def test_a_study_without_amounts_has_no_impact(records, write):
+    path = write(records.drop("annual_pension").write_csv())
+    assert xp.study(path, end=END, method="gompertz").summary()["portfolio"] is None
+
+
+def test_the_command_values_monthly_amounts(cli, records, extract, gam):
+    flags = f"--end {END} --table gam-83 --benefit monthly-annuity --timing arrears --json"
+    done = cli("price", "portfolio", extract, *flags.split())
+    found = json.loads(done.out)
+    expected = one_by_one(records, gam, interest=0.03, frequency=12, timing="arrears")[1]
+    assert (found["date"], found["value"]) == (str(END), approx(expected, rel=1e-4))
+    assert "1 record in force" in done.err
+
+
+def test_each_comparison_is_on_the_records_that_both_tables_cover(gam):
+    book = pl.DataFrame({"sex": "male", "age": [40, 70], "amount": [1, 2]})
+    older = Basis({"male": gam["male"].from_age(60)})
+    found = value_portfolio(book, Annuity(), Basis(gam), interest=0.03, references=[older])
+    held = found.impacts[0].held
+    assert (found.total.lives, held.lives, held.lives_outside, held.amount_outside) == (2, 1, 1, 1)
+    assert found.impacts[0].surpluses == approx([0] * 5)
+
+
+@pytest.mark.parametrize(
+    ("column", "benefit"),
+    [
+        ("Sum Assured", "sum-assured"),
+        ("capital_asegurado", "sum-assured"),
+        ("insured_pension", "annuity"),
+        ("Haber Mensual", "monthly-annuity"),
+        ("amount", "annuity"),
+    ],
+)
+def test_the_columns_name_suggests_the_benefit(column, benefit):
+    assert benefit_of(None, column) == benefit

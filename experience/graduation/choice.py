@@ -1,10 +1,12 @@
 """The rule of `--method auto`: the simplest curve that the data do not contradict."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import softmax
 
+from experience.arrays import Floats, Integers
 from experience.graduation.closing import supported_ages
 from experience.graduation.data import AgeData
 from experience.graduation.fit import Fit
@@ -21,13 +23,14 @@ _NEEDS = {
     "makeham": (500, 8),
     "beard": (500, 8),
     "perks": (1000, 10),
-    "whittaker": (1000, 10),
+    "whittaker": (500, 10),
 }
 # These describe how ageing slows in old age. On younger data they would only fit a kink.
 _LEVELLING, _OLD_AGE, _OLD_DEATHS = ("beard", "perks"), 85, 50
 # Twice what AIC charges, which lets in a needless parameter one time in six. This, one in twenty.
 _PARAMETER_COST = 4
 _FALLING_COST = 10
+_NEGLIGIBLE = 0.005
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +76,23 @@ def choose(fits: Sequence[Fit]) -> Choice:
         "graduation.rule_score", parameter=_PARAMETER_COST, falling=_FALLING_COST, age=ADULT_AGE
     )
     # Rounded, so that a tie goes to the simpler method and not to the optimiser's last digit.
-    return Choice(min(fits, key=lambda fit: round(scores[fit.method], 2)), rule, scores)
+    best = min(fits, key=lambda fit: round(scores[fit.method], 2))
+    chances = softmax([-scores[fit.method] / 2 for fit in fits])
+    return Choice(_allowing_for(best, list(zip(chances, fits, strict=True))), rule, scores)
+
+
+def _allowing_for(best: Fit, rivals: list[tuple[float, Fit]]) -> Fit:
+    """The same curve, with a band that allows for another candidate being the true one."""
+
+    def curve(ages: Integers) -> tuple[Floats, Floats]:
+        rates, parts = best.rates(ages), []
+        for chance, rival in rivals:
+            if chance > _NEGLIGIBLE:
+                others, loadings = rival.curve(ages)
+                parts.append(np.sqrt(chance) * np.column_stack([loadings, np.log(others / rates)]))
+        return rates, np.hstack(parts)
+
+    return replace(best, curve=curve)
 
 
 def _falls(fit: Fit) -> bool:

@@ -14,7 +14,7 @@ AGE = 65
 
 @dataclass(frozen=True)
 class Expectancy:
-    """Life expectancy at 65 before any margin. The interval is for chance in the deaths alone."""
+    """Life expectancy at 65 before any margin. The interval takes the tail's law as right."""
 
     years: float
     interval: tuple[float, float] | None

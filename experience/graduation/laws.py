@@ -57,7 +57,8 @@ def log_line(x: Floats, data: AgeData) -> Floats:
     """Intercept and slope of a rough line through the log rates, in which zeros have a say."""
     deaths = data.deaths + (data.deaths[data.deaths > 0].min() / 2) * (data.deaths == 0)
     weights = np.sqrt(data.deaths + 1e-3 * data.deaths.max())
-    slope = np.polyfit(x, np.log(deaths / data.exposure), 1, w=weights)[0]
+    design = np.vander(x - x.mean(), 2) * weights[:, None]
+    slope = np.linalg.lstsq(design, weights * np.log(deaths / data.exposure))[0][0]
     return np.array([np.log(data.deaths.sum() / (data.exposure @ np.exp(slope * x))), slope])
 
 

@@ -5,11 +5,12 @@ approximation to the marginal likelihood. Every matrix is banded, so a national 
 thousand cells takes seconds.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.linalg import cho_solve_banded, cholesky_banded
 from scipy.optimize import minimize, minimize_scalar
+from scipy.special import softmax
 
 from experience.arrays import Floats
 from experience.graduation.fit import FitFailure, unit_deviances
@@ -19,6 +20,8 @@ _LOWEST_LAMBDA = 1e-3
 # Times the deaths. The result is a straight line by then, and more would only cost precision.
 _HIGHEST_LAMBDA = 1e5
 _MOST_STEPS = 100
+# In log probability.
+_NEGLIGIBLE = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +33,8 @@ class Smoothed:
     factor: Floats
     # Minus twice the log of the marginal likelihood, up to a constant.
     criterion: float
+    # This fit and those with other weights down the rows, each with its posterior probability.
+    rivals: tuple[tuple[float, "Smoothed"], ...] = ()
 
     def solve(self, right: Floats) -> Floats:
         solution: Floats = cho_solve_banded((self.factor, True), right, check_finite=False)
@@ -81,9 +86,30 @@ def smooth(deaths: Floats, exposure: Floats, down: Floats, across: Floats) -> Sm
             step = trials[0] - trials[1]
             around = max(best - step, low), min(best + step, high)
             logs = np.array([minimize_scalar(criterion, bounds=around, method="bounded").x])
-        return grid.fit(np.exp(np.broadcast_to(logs, 2)))
+        chosen = grid.fit(np.exp(np.broadcast_to(logs, 2)))
+        return replace(chosen, rivals=_rivals(grid, chosen, low, high))
     except np.linalg.LinAlgError:
         raise FitFailure(say("graduation.not_identified")) from None
+
+
+def _rivals(
+    grid: "_Grid", chosen: Smoothed, low: float, high: float
+) -> tuple[tuple[float, Smoothed], ...]:
+    """Fits at steps of ln λ, under a prior that is flat in the roughness, 1 / √λ.
+
+    Thin data often choose a straight line when a curve is nearly as likely. A band that took λ as
+    known would then be much too narrow.
+    """
+    centre = np.log(chosen.lambdas[0])
+    found = [(0.0, chosen)]
+    for steps in (np.arange(1, high - centre), np.arange(-1, low - centre, -1)):
+        for step in steps:
+            rival = grid.fit(chosen.lambdas * [np.exp(step), 1])
+            found.append(((chosen.criterion - rival.criterion - step) / 2, rival))
+            if found[-1][0] < max(log for log, _ in found) - _NEGLIGIBLE:
+                break
+    weights = softmax([log for log, _ in found])
+    return tuple((float(w), fit) for w, (_, fit) in zip(weights, found, strict=True) if w > 1e-3)
 
 
 class _Grid:

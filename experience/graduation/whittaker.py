@@ -85,6 +85,16 @@ def _smooth(data: AgeData, deaths: Floats, exposure: Floats, columns: Floats) ->
 
 def _by_age(data: AgeData, smoothed: Smoothed) -> tuple[Floats, Floats, float]:
     """Each age group's rate, the covariance of their logs, and the degrees of freedom they use."""
+    rates, _, used = _given_lambda(data, smoothed)
+    covariance = np.zeros((len(rates), len(rates)))
+    for chance, rival in smoothed.rivals:
+        others, spread, _ = _given_lambda(data, rival)
+        gap = np.log(others / rates)
+        covariance += chance * (spread + np.outer(gap, gap))
+    return rates, covariance, used
+
+
+def _given_lambda(data: AgeData, smoothed: Smoothed) -> tuple[Floats, Floats, float]:
     expected = smoothed.expected
     totals = expected.sum(axis=1)
     # How each age's log rate moves with each cell's.

@@ -125,7 +125,7 @@ def _candidates(found: dict[str, Graduation], *, squares: bool) -> Table:
             (
                 label(sex),
                 method_name(fit.method),
-                "✓" if fit is graduation.fit else "",
+                "✓" if fit.method == graduation.fit.method else "",
                 *[graduation.scores.get(fit.method)] * scored,
                 *(fit.deviance, fit.aic, fit.chi_square, fit.residual_degrees),
                 fit.chi_square_p,

@@ -7,9 +7,9 @@ import polars as pl
 
 from experience.analysis.analyse import Analysis, analyse
 from experience.analysis.credibility import weighted_table
+from experience.chapters.analysis_frames import analysis_frames
 from experience.chapters.chapter import Chapter
 from experience.graduation.portfolio import graduate_portfolio
-from experience.lag.back_test import as_frame
 from experience.language import Message, say
 from experience.output.spreadsheet_text import to_csv
 from experience.report.document import word
@@ -69,26 +69,6 @@ def analyse_results(results: Results) -> Analysis:
         profiles=counted.profiles,
         period=counted.extract.period if counted.extract else None,
     )
-
-
-def analysis_frames(found: Analysis) -> dict[str, pl.DataFrame]:
-    curves = [
-        c.curves.select(
-            pl.lit(c.sex).alias("sex"), pl.lit(c.segment, pl.String).alias("segment"), pl.all()
-        )
-        for c in found.survival
-    ]
-    frames = {
-        "actual_to_expected": found.actual_to_expected,
-        "credibility": found.credibility,
-        "segment_credibility": found.segment_credibility,
-        "amount_bands": found.amount_bands,
-        "relative_risks": found.regression.risks if found.regression else None,
-        "survival": pl.concat(curves) if curves else None,
-        "withdrawals": found.withdrawals,
-        "back_test": as_frame(found.back_tests),
-    }
-    return {name: frame for name, frame in frames.items() if frame is not None and frame.height}
 
 
 def _summary(found: Analysis) -> dict[str, Any]:

@@ -4,7 +4,8 @@ import polars as pl
 import pytest
 
 import experience as xp
-from experience.chapters.analysis import analyse_results, analysis_frames
+from experience.chapters.analysis import analyse_results
+from experience.chapters.analysis_frames import analysis_frames, study_ratios
 from experience.simulation import Portfolio, simulate
 
 
@@ -21,6 +22,19 @@ def test_the_sample_gives_back_what_it_was_simulated_with(sample_study):
     assert low < 0 < high
     assert frames["back_test"].filter("cut_off")["error"].abs().max() < 0.05
     assert set(frames["survival"]["level"]) == {"Centre", "North", "South"}
+
+
+def test_any_split_against_any_table(sample_study):
+    def ratios(reference):
+        asked = {"band": 10, "weight": None, "reference": reference}
+        return study_ratios(sample_study._results, ["sex", "region"], **asked)
+
+    assert ratios(None).columns[:4] == ["sex", "region", "age", "width"]
+    headline = [
+        c["expected"] for c in sample_study.summary()["comparison"] if c["table"] == "gam-83"
+    ]
+    for same_table in ("gam-83", "soa:826,825"):
+        assert ratios(same_table)["expected"].sum() == pytest.approx(sum(headline))
 
 
 @pytest.mark.parametrize(("lives", "lang"), [(150, "en"), (3000, "es")])

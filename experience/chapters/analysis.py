@@ -12,6 +12,7 @@ from experience.chapters.chapter import Chapter
 from experience.graduation.portfolio import graduate_portfolio
 from experience.language import Message, say
 from experience.output.spreadsheet_text import to_csv
+from experience.pricing.portfolio import benefit_of
 from experience.report.document import word
 from experience.report.sections.back_test import back_test_section, back_test_warnings
 from experience.report.sections.breakdown import breakdown_section
@@ -29,6 +30,7 @@ def analysis_chapter(results: Results) -> Chapter:
     files = _table_files(tables, results)
     if found.actual_to_expected is not None:
         files["actual_to_expected.csv"] = to_csv(found.actual_to_expected)
+    annuities = _holds_annuities(results)
     warnings = back_test_warnings(found.back_tests)
     if found.suspect_amounts is not None:
         warnings.append(say("income.suspect", relative=found.suspect_amounts))
@@ -38,7 +40,7 @@ def analysis_chapter(results: Results) -> Chapter:
         sections=[
             breakdown_section(found, results),
             credibility_section(found, results),
-            income_section(found, settings),
+            income_section(found, settings, annuities=annuities),
             drivers_section(found),
             withdrawals_section(found),
             back_test_section(found.back_tests),
@@ -46,10 +48,10 @@ def analysis_chapter(results: Results) -> Chapter:
         findings={
             "level": _trend(found),
             "trust": _credibility(found, results),
-            "cost": _income_bias(found, results),
+            "cost": _income_bias(found, results) if annuities else [],
         },
         warnings=warnings,
-        summary=_summary(found),
+        summary=_summary(found, annuities=annuities),
         files=files,
         tables={f"credibility_{sex}": table for sex, table in tables.items()},
     )
@@ -71,13 +73,26 @@ def analyse_results(results: Results) -> Analysis:
     )
 
 
-def _summary(found: Analysis) -> dict[str, Any]:
+def _holds_annuities(results: Results) -> bool:
+    extract = results.counted.extract
+    column = extract.understanding.columns.get("amount", "") if extract else ""
+    return benefit_of(results.counted.settings.benefit, column) != "sum-assured"
+
+
+def _summary(found: Analysis, *, annuities: bool) -> dict[str, Any]:
+    bias = {
+        sex: {
+            key: value if annuities or key == "relative_mortality" else None
+            for key, value in asdict(deficit).items()
+        }
+        for sex, deficit in (found.deficits or {}).items()
+    }
     rows = {name: frame.to_dicts() for name, frame in analysis_frames(found).items()}
     lists = ("credibility", "segment_credibility", "amount_bands", "relative_risks", "back_test")
     trend = found.regression.trend if found.regression else None
     return {
         **{name: rows.get(name, []) for name in lists},
-        "income_bias": {sex: asdict(deficit) for sex, deficit in (found.deficits or {}).items()},
+        "income_bias": bias,
         "trend": {"yearly_change": trend[0], "interval": trend[1:]} if trend else None,
     }
 

@@ -92,3 +92,12 @@ def test_amounts_set_to_zero_at_death_are_flagged(share_zeroed, is_flagged, writ
     assert any("amounts of the dead" in warning for warning in study.warnings) == is_flagged
     if not share_zeroed:
         assert study.summary()["income_bias"]["total"]["share_of_reserves"] == 0
+
+
+def test_sums_assured_get_a_ratio_and_no_deficit(write):
+    rows = [f"{x},1000,50,2000,80,5000" for x in range(65, 85)]
+    header = "age,exposure,deaths,amount_exposure,amount_deaths,amount_squared_exposure\n"
+    path = write(header + "\n".join(rows))
+    bias = xp.graduate(path, method="multiple", benefit="sum-assured").summary()["income_bias"]
+    assert bias["all"]["relative_mortality"] == pytest.approx(0.8)
+    assert bias["all"]["share_of_reserves"] is None

@@ -9,13 +9,20 @@ from experience.analysis.deciles import GAPS, YEARS_PAID, deficit_grid
 from experience.analysis.income import FEWEST_DEATHS, Deficit
 from experience.language import Message, say
 from experience.report.chart import Chart, Panel, Series
-from experience.report.document import Absent, Block, Column, Section, Table, column, label
+from experience.report.document import Absent, Block, Column, Section, Table, column, label, word
 from experience.settings import Settings
 
 
-def income_section(found: Analysis, settings: Settings) -> Section | Absent:
+def income_section(found: Analysis, settings: Settings, *, annuities: bool) -> Section | Absent:
     blocks: list[Block] = []
-    if found.deficits:
+    if found.deficits and not annuities:
+        ratios = [
+            say("credibility.finding_for", share=deficit.relative_mortality, lives=word(sex))
+            for sex, deficit in found.deficits.items()
+            if sex != "total"
+        ]
+        blocks.append(say("income.sums_assured", ratios=ratios))
+    elif found.deficits:
         total = found.deficits["total"]
         low, high = total.interval
         verdict = "deficit" if low > 0 else "surplus" if high < 0 else "unclear"
@@ -33,7 +40,8 @@ def income_section(found: Analysis, settings: Settings) -> Section | Absent:
         return Absent(say("income.title"), say("income.needs", deaths=FEWEST_DEATHS))
     if found.suspect_amounts is not None:
         blocks.insert(0, say("income.suspect", relative=found.suspect_amounts))
-    return Section("income", say("income.title"), [*blocks, _deciles(settings.interest)])
+    blocks += [_deciles(settings.interest)] if annuities else []
+    return Section("income", say("income.title"), blocks)
 
 
 def _deficits(deficits: Mapping[str, Deficit], settings: Settings) -> Table:

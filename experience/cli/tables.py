@@ -1,5 +1,118 @@
-"""Commands."""
+"""The commands that find, show, compare and export tables."""
+
+import re
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-app = typer.Typer()
+from experience.cli import console
+from experience.cli.flags import as_settings, with_flags
+from experience.language import say
+from experience.options.tables import ExportOptions, ScaleOptions, ViewOptions
+from experience.options.writing import WritingOptions
+
+if TYPE_CHECKING:
+    from experience.table_studies.viewing import TableView
+
+app = typer.Typer(no_args_is_help=True)
+
+_TABLE = "gam-83, soa:ID, soa:MALE,FEMALE or a file, with any selectors: un.csv#Chile,2000-2005."
+_KINDS = "population, annuitant, insured, disabled, select, generational, scale or other."
+
+Name = Annotated[str, typer.Argument(metavar="TABLE", help=_TABLE)]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+
+
+@app.command()
+def search(
+    words: Annotated[list[str] | None, typer.Argument(metavar="[WORD]...")] = None,
+    country: Annotated[str | None, typer.Option(metavar="NAME", help="Such as Chile.")] = None,
+    kind: Annotated[str | None, typer.Option("--kind", metavar="KIND", help=_KINDS)] = None,
+    sex: Annotated[str | None, typer.Option(metavar="male|female", help="Only this sex.")] = None,
+    limit: Annotated[int, typer.Option(min=0, help="The most to list; 0 for all.")] = 50,
+    as_json: Json = False,
+) -> None:
+    """Search the Society of Actuaries' collection by words, country and kind."""
+    from experience.output.summary import SUMMARY_VERSION, to_json
+    from experience.tables.library import search_tables
+
+    text = " ".join(words or ())
+    found = search_tables(text, country=country, kind=kind, sex=sex, progress=console.progress)
+    shown = found[: limit or None]
+    if as_json:
+        tables = [asdict(listing) for listing in shown]
+        content = {"format_version": SUMMARY_VERSION, "count": len(found), "tables": tables}
+        typer.echo(to_json(content).decode(), nl=False)
+        return
+    if not found:
+        typer.echo("No table has all of that. Try fewer words, or --country alone.")
+        return
+    width = max(len(listing.country) for listing in shown)
+    for own in shown:
+        ages = f"{own.first_age}-{own.last_age}"
+        name = own.name + " [select]" * own.is_select
+        about = f"{own.kind:<12} {own.sex or '-':<6} {ages:<7} {own.country:<{width}}"
+        typer.echo(f"soa:{own.id:<6} {about}  {name}")
+    more = " See the rest with --limit 0." * (len(shown) < len(found))
+    typer.echo(f"{len(shown)} of {len(found)}.{more} {say('library.credit')}")
+
+
+@app.command()
+@with_flags(WritingOptions, ViewOptions, ScaleOptions)
+def show(table: Name, as_json: Json = False, **flags: Any) -> None:
+    """Describe a table or a scale. With --out, also write a report and the table's files."""
+    from experience.table_studies.viewing import show_table
+
+    _present(show_table(table, **as_settings(flags)), flags["out"], as_json)
+
+
+@app.command()
+@with_flags(WritingOptions, ViewOptions)
+def compare(
+    tables: Annotated[list[str], typer.Argument(metavar="TABLE TABLE...", help=_TABLE)],
+    as_json: Json = False,
+    **flags: Any,
+) -> None:
+    """Set tables against the first. With --out, also write a report."""
+    from experience.table_studies.viewing import compare_tables
+
+    _present(compare_tables(*tables, **as_settings(flags)), flags["out"], as_json)
+
+
+@app.command()
+@with_flags(ExportOptions, ScaleOptions)
+def export(
+    table: Name,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Folder to write. Default: under reports/.")
+    ] = None,
+    **flags: Any,
+) -> None:
+    """Write a table as CSV, Excel and XTbML, with life-table columns and provenance."""
+    from experience.table_studies.exporting import exported
+
+    name = "-".join(re.findall(r"\w+", Path(table).name))[:60]
+    paths, notes = exported(table, out or Path("reports") / name, as_settings(flags))
+    console.warn(dict.fromkeys(map(str, notes)))
+    console.show(map(str, paths))
+
+
+def _present(view: "TableView", out: str | None, as_json: bool) -> None:
+    from experience.output.summary import to_json
+
+    lang = view._lang
+    if out:
+        console.progress("Writing the report")
+        view.write(out)
+    if as_json:
+        typer.echo(to_json(view.summary()).decode(), nl=False)
+        return
+    for table in view._printed():
+        console.show([table.title], lang)
+        formats = [column.format for column in table.columns]
+        console.table([column.heading for column in table.columns], table.rows, formats, lang)
+    console.show_findings(view._report, lang)
+    if out:
+        typer.echo(Path(out) / "report.html")

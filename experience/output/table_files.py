@@ -11,7 +11,7 @@ import xlsxwriter
 
 from experience.errors import InputError, quoted
 from experience.output.spreadsheet_text import to_csv
-from experience.tables.generational import GenerationalTable
+from experience.tables.generational import GenerationalTable, Improvement
 from experience.tables.kinds import AnyTable, static
 from experience.tables.select import SelectTable
 from experience.tables.xtbml import to_xtbml
@@ -43,6 +43,20 @@ def table_files(
     if "xml" in formats:
         files |= {f"{stem}_{sex}.xml": to_xtbml(table, comments) for sex, table in tables.items()}
     return files
+
+
+def scale_file(scales: Mapping[str, Improvement]) -> bytes:
+    """Scales by sex as a long CSV, which reads back as a scale."""
+    frames = (
+        scale.to_frame().select(
+            pl.lit(sex).alias("sex"),
+            pl.all(),
+            scale=pl.lit(scale.name),
+            provenance=pl.lit(scale.source),
+        )
+        for sex, scale in scales.items()
+    )
+    return to_csv(pl.concat(frames, how="diagonal"))
 
 
 def table_frame(tables: Mapping[str, AnyTable]) -> pl.DataFrame:

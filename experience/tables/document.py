@@ -40,9 +40,11 @@ class Document:
     blocks: tuple[Block, ...]
 
 
-def read_xtbml(path: Path, label: str) -> Document:
+def read_xtbml(path: Path, label: str, *, outline: bool = False) -> Document:
+    """An `outline` has each table's first and last age and no values. It is much quicker."""
     try:
-        root = ElementTree.parse(path).getroot()
+        raw = path.read_bytes()
+        root = ElementTree.fromstring(_outline(raw) if outline else raw)
     except (ElementTree.ParseError, LookupError, ValueError) as error:
         raise InputError(f"{label} is not valid XML: {error}. Download it again.") from None
     if root.tag.startswith("{"):
@@ -85,6 +87,16 @@ def read_soa_csv(path: Path, encoding: str | None) -> Document:
         blocks.append(Block(about.get("TableDescription", ""), axes, cells))
         nation = about.get("Nation", "")
     return _document(path.name, _fields(rows[: min(starts, default=0)]), nation, blocks)
+
+
+def _outline(raw: bytes) -> bytes:
+    head, *tables = raw.split(b"<Values>")
+    for table in tables:
+        values, _, rest = table.partition(b"</Values>")
+        ages = re.findall(rb'<Axis t="(.*?)"', values) or re.findall(rb't="(.*?)">[^<]', values)
+        ends = b"".join(b'<Y t="%s">0</Y>' % age for age in ages[:1] + ages[-1:])
+        head += b"<Values><Axis>%s</Axis></Values>%s" % (ends, rest)
+    return head
 
 
 def _fields(rows: list[list[str]]) -> dict[str, str]:

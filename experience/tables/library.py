@@ -13,7 +13,6 @@ from pathlib import Path
 
 from experience.errors import InputError, quoted
 from experience.tables.document import Document, read_xtbml
-from experience.tables.layouts import is_scale, other_content, sex_of
 from experience.tables.wording import words
 from experience.version import __version__
 
@@ -66,14 +65,14 @@ class Listing:
     description: str
 
 
-def soa_document(number: int) -> Document:
+def soa_document(number: int, *, outline: bool = False) -> Document:
     path = _folder() / f"t{number}.xml"
     if not path.is_file():
         raise InputError(
             f"The SOA's collection has no table {number}. Find one with `experience tables search`"
             ", or download a newer one from mort.soa.org and give its file."
         )
-    return read_xtbml(path, f"soa:{number}")
+    return read_xtbml(path, f"soa:{number}", outline=outline)
 
 
 def soa_numbers() -> list[int]:
@@ -143,7 +142,7 @@ def _index(progress: Callable[[str], None]) -> list[tuple[Listing, str, str]]:
     progress("Indexing the SOA's collection, this once")
     rows = []
     for number in soa_numbers():
-        found = _listing(number, soa_document(number))
+        found = _listing(number, soa_document(number, outline=True))
         about = f"{found.description} {found.country} {_COUNTRIES.get(found.country, '')}"
         rows.append((found, _key(found.name), _key(f"{number} {found.name} {about} {found.kind}")))
     content = json.dumps([(astuple(listing), a, b) for listing, a, b in rows])
@@ -159,6 +158,9 @@ def _index(progress: Callable[[str], None]) -> list[tuple[Listing, str, str]]:
 
 
 def _listing(number: int, document: Document) -> Listing:
+    # Imported here, so that a search of a built index loads no numeric library.
+    from experience.tables.layouts import is_scale, other_content, sex_of
+
     kind = next((k for start, k in _BY_CONTENT.items() if document.content.startswith(start)), None)
     kind = "other" if other_content(document) else "scale" if is_scale(document) else kind
     first = document.blocks[0]

@@ -68,7 +68,7 @@ def to_life_table(rates: Rates) -> tuple[LifeTable, list[Message]]:
         notes.append(say("tables.expanded", table=rates.name))
     if is_open:
         table = _through_open_band(table, rates, notes)
-    elif last == 1 and age < 100 and len(table.qx) > 1 and table.qx[-2] < 0.2:
+    elif last == 1 and age <= 95 and len(table.qx) > 1 and table.qx[-2] < 0.2:
         notes.append(say("tables.abrupt", table=rates.name, age=age))
     return table, notes
 

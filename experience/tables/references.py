@@ -24,6 +24,7 @@ from experience.tables.yearly import YearlyTable
 
 # Notes that explain a table and cast no doubt on a comparison with it.
 _QUIET = {"tables.expanded", "tables.open_matched", "tables.errata_issue_age"}
+_LONGEST_JOINED_NAME = 80
 
 
 @dataclass(frozen=True)
@@ -151,15 +152,14 @@ def load_reference(
     key: str, *, improvement: str | None = None, base_year: float | None = None
 ) -> Reference:
     """`improvement` and `base_year` do as the selectors `scale=` and `base=`, and win over them."""
-    request = parse(key)
-    given = {"scale": improvement, "base": base_year}
-    options = {name: str(value) for name, value in given.items() if value is not None}
-    request = replace(request, options={**request.options, **options})
+    request = parse(key).with_options(scale=improvement, base=base_year)
     usual_name, held = open_tables(request)
     loaded: dict[str, Loaded] = as_requested(held, request, usual_name)
+    name = common_name([own.name for own in loaded.values()])
+    is_unwieldy = " / " in name and len(name) > _LONGEST_JOINED_NAME and key.startswith("soa:")
     return Reference(
         key,
-        common_name([own.name for own in loaded.values()]),
+        key.partition("scale=")[0].rstrip(",#") if is_unwieldy else name,
         {sex: own.table for sex, own in loaded.items()},
         generational={sex: own.generational for sex, own in loaded.items() if own.generational},
         select={sex: own.select for sex, own in loaded.items() if own.select},

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from experience.errors import InputError
@@ -23,6 +23,17 @@ class Request:
     options: Mapping[str, str]
     # A column whose heading does not say what it holds is then taken for improvement.
     wants_scale: bool = False
+
+    @property
+    def scale(self) -> str | None:
+        """The scale to apply. Its file is looked for in the table's own folder first."""
+        scale = self.options.get("scale")
+        beside = Path(self.target).parent / (scale or "")
+        return str(beside) if scale and is_file(beside) else scale
+
+    def with_options(self, **given: object) -> "Request":
+        options = {name: str(value) for name, value in given.items() if value is not None}
+        return replace(self, options={**self.options, **options})
 
     def number(self, option: str) -> float | None:
         if option not in self.options:
@@ -57,11 +68,13 @@ def is_file(name: str | Path) -> bool:
 
 
 def table_paths(text: str) -> list[Path]:
-    """The files that a TABLE names: none, one, or the men's and the women's."""
-    return files_of(_split(text)[0])
+    """Every file that a TABLE names, a scale's among them."""
+    request = parse(text)
+    return files_of(request.target) + (table_paths(request.scale) if request.scale else [])
 
 
 def files_of(target: str) -> list[Path]:
+    """None, one, or the men's and the women's."""
     if is_file(target):
         return [Path(target)]
     for comma in re.finditer(",", target):

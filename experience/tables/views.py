@@ -1,7 +1,6 @@
 """Applies the selectors that shape a table once it is read: scale, base, year, born, selected."""
 
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 from experience.errors import InputError
 from experience.language import Message, say
@@ -9,7 +8,7 @@ from experience.tables.entries import Held, anchored
 from experience.tables.generational import GenerationalTable, Improvement
 from experience.tables.kinds import static
 from experience.tables.life_table import LifeTable
-from experience.tables.request import Request, is_file
+from experience.tables.request import Request
 from experience.tables.scales import fitted_scale, load_scales, scale_for
 from experience.tables.select import SelectTable
 from experience.tables.yearly import YearlyTable
@@ -32,7 +31,7 @@ class Loaded:
 
 def as_requested(held: dict[str, Held], request: Request, name: str | None) -> dict[str, Loaded]:
     """`name` is the usual name of the tables, if they have one."""
-    scales, notes = load_scales(_beside(request)) if "scale" in request.options else ({}, [])
+    scales, notes = load_scales(request.scale) if request.scale else ({}, [])
     loaded = {}
     for sex, own in held.items():
         scale = scale_for(scales, sex) if scales else None
@@ -41,13 +40,6 @@ def as_requested(held: dict[str, Held], request: Request, name: str | None) -> d
         plain = static(own.table).name if own.table else ""
         loaded[sex] = replace(view, name=view.name.replace(plain, name or plain, 1))
     return loaded
-
-
-def _beside(request: Request) -> str:
-    """A scale's file is looked for in the table's own folder first."""
-    scale = request.options["scale"]
-    beside = Path(request.target).parent / scale
-    return str(beside) if is_file(beside) else scale
 
 
 def _improved(held: Held, scale: Improvement | None, request: Request) -> Loaded:
@@ -76,8 +68,8 @@ def _improved(held: Held, scale: Improvement | None, request: Request) -> Loaded
     base = static(table)
     if scale:
         raise InputError(
-            f"Say which year's rates {base.name} holds, so that improvement can run from it: add "
-            "base=YEAR to its selectors, or give --reference-base-year in a study."
+            f"Say which year's rates {base.name} holds, so that improvement can run from it: give "
+            "--base-year (--reference-base-year in a study), or add base=YEAR to its selectors."
         )
     base = replace(base, base_year=base_year + 0.5) if base_year else base
     return Loaded(base.name, base, None, select, held.notes)

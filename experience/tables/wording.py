@@ -46,5 +46,6 @@ def common_name(names: list[str]) -> str:
     """One name for the tables of several sexes."""
     if len(set(names)) == 1:
         return names[0]
+    names = [re.sub(r"\bPER[MF](?![^\W_])", "PER", name) for name in names]
     plain = (" ".join(_SEX_WORD.sub("", name).split()).strip(" -–_,") or name for name in names)
     return " / ".join(dict.fromkeys(plain))

@@ -1,0 +1,1 @@
+"""Composes `experience tables show`, `compare` and `export`."""

@@ -1,14 +1,13 @@
 """The records in force, valued on the proposed table and on each reference."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 import polars as pl
 
 from experience.chapters.chapter import Chapter
 from experience.language import Message, say
-from experience.pricing.basis import Basis, decimal_year, mortality_in
+from experience.pricing.basis import Basis, closed_in_every_year, decimal_year, mortality_in
 from experience.pricing.lives import Mortality, base_of
 from experience.pricing.portfolio import (
     SHIFTS,
@@ -20,12 +19,12 @@ from experience.pricing.portfolio import (
 )
 from experience.pricing.summaries import left_out, portfolio_summary
 from experience.pricing.wording import amounts_in_words, contract_in_words
-from experience.report.document import Absent, Bullets, Section
+from experience.report.document import Absent, Block, Bullets, Heading, Section
 from experience.report.sections.impact import impact_blocks, verdict
 from experience.results import Results
-from experience.tables.extension import closed
 from experience.tables.generational import GenerationalTable
 from experience.tables.references import Reference
+from experience.variants.study_scales import study_scales
 
 # With this share of the amount at ages that were not fitted, the value rests on extrapolation.
 _MUCH_UNFITTED = 0.25
@@ -41,18 +40,17 @@ def pricing_chapter(results: Results) -> Chapter:
     benefit = benefit_of(settings.benefit, column)
     contract = unit_contract(benefit, settings)
     notes: list[Message] = []
-    sexes = list(results.graduations)
-    found = value_portfolio(
-        in_force,
-        contract,
-        Basis({sex: graduation.table for sex, graduation in results.graduations.items()}),
-        interest=settings.interest,
-        references=[_basis(reference, sexes, end, notes) for reference in results.references],
-    )
+    tables = {sex: graduation.table for sex, graduation in results.graduations.items()}
+    references = [_basis(reference, list(tables), end, notes) for reference in results.references]
+
+    def value(own: Mapping[str, Mortality]) -> PortfolioValue:
+        basis, interest = Basis(own, year=decimal_year(end)), settings.interest
+        return value_portfolio(in_force, contract, basis, interest=interest, references=references)
+
+    found = value(tables)
     if not found.total.value > 0:
         return _absent(say("impact.needs_in_force", end=end))
 
-    proposed = say("impact.proposed")
     amounts = amounts_in_words(benefit, column, stated=bool(settings.benefit))
     slight, warnings = left_out(found)
     if (unfitted := _unfitted_share(results, in_force)) > 0.001:
@@ -66,12 +64,15 @@ def pricing_chapter(results: Results) -> Chapter:
         *slight,
         *warnings,
         *notes,
+        *_table_notes(results),
     ]
-    blocks = [
+    with_claims = benefit == "sum-assured"
+    blocks: list[Block] = [
         say("impact.intro", end=end, interest=settings.interest),
-        *impact_blocks(found, proposed, with_claims=benefit == "sum-assured"),
+        *impact_blocks(found, say("impact.proposed"), with_claims=with_claims),
         Bullets(assumptions),
     ]
+    findings = [_finding(found, end, settings.interest, amounts)]
     summary = {
         "date": end,
         "benefit": benefit,
@@ -80,9 +81,16 @@ def pricing_chapter(results: Results) -> Chapter:
         "contract": contract.model_dump(),
         **portfolio_summary(found),
     }
+    if settings.improvement or settings.history:
+        improved = value(study_scales(tables, settings, end.year).tables)
+        blocks.append(Heading(say("impact.improved_heading")))
+        blocks += impact_blocks(improved, say("impact.improved"), with_claims=with_claims)
+        compared = [impact for impact in improved.impacts if impact.held.value][:1]
+        findings += [say("impact.improved_finding", verdict=verdict(i)) for i in compared]
+        summary["generational"] = portfolio_summary(improved)
     return Chapter(
         sections=[Section("impact", say("impact.title"), blocks)],
-        findings={"cost": [_finding(found, end, settings.interest, amounts)]},
+        findings={"cost": findings},
         warnings=warnings,
         summary={"portfolio": summary},
     )
@@ -102,11 +110,18 @@ def _basis(reference: Reference, sexes: Sequence[str], end: date, notes: list[Me
             own.append(say("impact.extended", table=reference.name, age=base.last_age))
         if isinstance(table, GenerationalTable):
             own.append(say("impact.by_cohort", table=reference.name))
-            tables[sex] = replace(table, base=closed(base))
-        else:
-            tables[sex] = closed(base)
+        tables[sex] = closed_in_every_year(table)
         notes += [note for note in own if note not in notes]
     return Basis(tables, name=reference.name, year=decimal_year(end))
+
+
+def _table_notes(results: Results) -> list[Message]:
+    notes = [say("impact.estimate")]
+    if any(graduation.margin for graduation in results.graduations.values()):
+        notes.append(say("impact.with_margin"))
+    if results.counted.settings.weight == "lives":
+        notes.append(say("impact.by_lives"))
+    return notes
 
 
 def _unfitted_share(results: Results, in_force: pl.DataFrame) -> float:

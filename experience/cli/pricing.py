@@ -18,6 +18,7 @@ app = typer.Typer(no_args_is_help=True)
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of text.")]
 
 _LIFE = (quotes.OneTable, quotes.OneSex, quotes.Age, quotes.Discounting)
+_POLICY = (*_LIFE, quotes.Selection)
 _CONTRACT = (Benefit, Payments, Cover)
 _FURTHER = (quotes.Trend, quotes.Partner, quotes.Output)
 _RECORDS = (AmountOptions, quotes.Listing, ValueOptions, RecordOptions, WindowOptions)
@@ -25,7 +26,7 @@ _INPUT = "An extract, a study.toml or, with --grouped, a list of ages and amount
 
 
 @app.command()
-@with_flags(*_LIFE, Benefit, Payments, quotes.Premiums, *_FURTHER)
+@with_flags(*_POLICY, Benefit, Payments, quotes.Premiums, *_FURTHER)
 def annuity(as_json: Json = False, **flags: Any) -> None:
     """Value a life annuity on one or two lives."""
     from experience.pricing_studies.policies import price_policy
@@ -34,7 +35,7 @@ def annuity(as_json: Json = False, **flags: Any) -> None:
 
 
 @app.command()
-@with_flags(*_LIFE, Benefit, Cover, quotes.Premiums, *_FURTHER)
+@with_flags(*_POLICY, Benefit, Cover, quotes.Premiums, *_FURTHER)
 def insurance(as_json: Json = False, **flags: Any) -> None:
     """Value a life insurance, with its level premium and reserves."""
     from experience.pricing_studies.policies import price_policy
@@ -97,7 +98,7 @@ def portfolio(
 
 
 @app.command()
-@with_flags(*_LIFE, quotes.Scenarios, *_CONTRACT, *_FURTHER, *_RECORDS)
+@with_flags(*_POLICY, quotes.Scenarios, *_CONTRACT, *_FURTHER, *_RECORDS)
 def risk(
     source: Annotated[Path | None, typer.Argument(metavar="[INPUT]", help=_INPUT)] = None,
     as_json: Json = False,

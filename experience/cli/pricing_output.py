@@ -1,5 +1,6 @@
 """Prints a price as text or JSON, and writes its folder on request."""
 
+import json
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -17,14 +18,15 @@ if TYPE_CHECKING:
 def deliver(
     price: "Callable[[Mapping[str, Any]], Quote]", flags: Mapping[str, Any], as_json: bool
 ) -> None:
-    from experience.output.summary import to_json
+    from experience.output.summary import plain
     from experience.report.document import Table
 
     output = Output.among(flags)
     quote, lang = price(flags), output.lang
     report = quote.write(output.out, lang) if output.out else None
     if as_json:
-        typer.echo(to_json(quote.summary(lang)), nl=False)
+        # In ASCII, so that it survives any console's encoding.
+        typer.echo(json.dumps(plain(quote.summary(lang)), indent=2))
     else:
         for block in quote.blocks:
             if isinstance(block, Table):

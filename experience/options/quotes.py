@@ -62,6 +62,10 @@ class Age(Terms):
     age: float | None = setting(None, "AGE", "Exact age. A fraction is interpolated.")
 
 
+class Selection(Terms):
+    select: bool = setting(False, "", "The life is newly selected: use a select table's rates.")
+
+
 class Partner(Terms):
     second: Literal["reversionary", "joint-life", "last-survivor"] | None = setting(
         None,

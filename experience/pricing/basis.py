@@ -2,18 +2,24 @@
 
 from calendar import isleap
 from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from datetime import date
 
 import numpy as np
 
 from experience.arrays import Floats
 from experience.errors import InputError, quoted
-from experience.language import Message
+from experience.language import Message, say
 from experience.options.contracts import Contract
-from experience.pricing.lives import Mortality, SecondLife, covers
+from experience.pricing.lives import Mortality, SecondLife, base_of, covers
 from experience.pricing.policy import Policy
+from experience.tables.extension import closed
+from experience.tables.generational import GenerationalTable
 from experience.tables.references import Reference
+from experience.tables.yearly import YearlyTable
+
+# For lives of no stated sex, two generational tables are averaged in each of these years.
+_AVERAGED_YEARS = range(1900, 2201)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,8 +59,35 @@ class Basis:
 
 def mortality_in(reference: Reference, sex: str) -> tuple[Mortality, list[Message]]:
     """The reference's table for these lives, with any cautions."""
-    table, caution = reference.for_sex(sex)
-    return table, [caution] if caution else []
+    # A study's own cautions on years and durations do not hold for a valuation.
+    table, caution = replace(reference, generational={}, select={}).for_sex(sex)
+    cautions = [caution] if caution else []
+    if reference.select:
+        cautions.append(say("pricing.ultimate", table=reference.name))
+    own = [held for held in (sex, "all") if held in reference.tables][:1] or list(reference.tables)
+    moving = [reference.generational[held] for held in own if held in reference.generational]
+    if not moving:
+        return table, cautions
+    if isinstance(moving[0], YearlyTable):
+        first, last = moving[0].years[[0, -1]].tolist()
+        cautions.append(say("tables.years_held", table=reference.name, first=first, last=last))
+    if len(own) == 1:
+        return moving[0], cautions
+    averages = {year: reference.in_year(year).for_sex(sex)[0] for year in _AVERAGED_YEARS}
+    base_year = int(np.clip(moving[0].base_year, _AVERAGED_YEARS[0], _AVERAGED_YEARS[-1]))
+    return YearlyTable.of(averages, base_year), cautions
+
+
+def closed_in_every_year(table: Mortality) -> Mortality:
+    """Continued by Gompertz until q = 1, if it stops short."""
+    if base_of(table).is_closed:
+        return table
+    if isinstance(table, YearlyTable):
+        periods = {int(y): replace(closed(table.period(y)), name=table.name) for y in table.years}
+        return YearlyTable.of(periods, int(table.base_year))
+    if isinstance(table, GenerationalTable):
+        return replace(table, base=closed(table.base))
+    return closed(table)
 
 
 def decimal_year(day: date) -> float:

@@ -12,12 +12,13 @@ from experience.options.contracts import Annuity, Contract, Cover, Insurance, Pa
 from experience.options.quotes import Discounting, Grid, Partner, Trend
 from experience.pricing.basis import Basis, mortality_in
 from experience.pricing.interest import Interest, YieldCurve, load_yield_curve
-from experience.pricing.lives import Mortality, SecondLife
+from experience.pricing.lives import Mortality, SecondLife, base_of
 from experience.pricing.wording import contract_in_words, rate_in_words, second_in_words
 from experience.pricing_studies.quote import Remarks
 from experience.tables.generational import GenerationalTable
 from experience.tables.references import Reference, load_reference
-from experience.tables.scales import load_improvement
+from experience.tables.request import table_paths
+from experience.tables.scales import load_scales, scale_for
 
 Flags = Mapping[str, Any]
 
@@ -88,7 +89,7 @@ def _checked(interest: float | Path, remarks: Remarks) -> Interest:
 
 
 def reference_from(name: str | None, remarks: Remarks) -> Reference:
-    remarks.inputs.append(Path(required(name, "--table", "gam-83")))
+    remarks.inputs += table_paths(required(name, "--table", "gam-83"))
     return load_reference(str(name))
 
 
@@ -141,12 +142,14 @@ def _mortality(reference: Reference, sex: str, trend: Trend, remarks: Remarks) -
     remarks.warn(*cautions)
     if not trend.improvement:
         return table
-    if isinstance(table, GenerationalTable):
-        raise InputError(f"{reference.name} has its own improvement. Leave out --improvement.")
-    remarks.inputs.append(Path(trend.improvement))
-    base_year = table.calendar_year if trend.base_year is None else trend.base_year
-    scale = load_improvement(trend.improvement, sex)
-    return GenerationalTable(table, scale, required(base_year, "--base-year", "2014"))
+    remarks.inputs += table_paths(trend.improvement)
+    scales, notes = load_scales(trend.improvement)
+    remarks.warn(*notes)
+    base_year = trend.base_year
+    if base_year is None:
+        base_year = table.base_year if isinstance(table, GenerationalTable) else table.calendar_year
+    base_year = required(base_year, "--base-year", "2014")
+    return GenerationalTable(base_of(table), scale_for(scales, sex), base_year)
 
 
 def _second_life(

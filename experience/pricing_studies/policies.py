@@ -1,12 +1,13 @@
 """`experience price annuity`, `insurance` and `commutation`."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 from experience.errors import InputError
 from experience.language import say
 from experience.options.contracts import Annuity
-from experience.options.quotes import Age, OneSex, Premiums
+from experience.options.quotes import Age, OneSex, Partner, Premiums, Selection
 from experience.pricing.insurances import commutation
 from experience.pricing.interest import YieldCurve
 from experience.pricing.policy import Policy
@@ -25,6 +26,7 @@ from experience.pricing_studies.assumptions import (
 from experience.pricing_studies.quote import Quote, Remarks
 from experience.report.sections.prices import commutation_table, figures_table, reserves_table
 from experience.tables.generational import GenerationalTable
+from experience.tables.references import Reference
 
 
 def age_from(flags: Flags, remarks: Remarks) -> float:
@@ -39,8 +41,23 @@ def policy_from(flags: Flags, remarks: Remarks, *, insurance: bool = False) -> t
     contract = contract_from(flags, remarks, insurance=insurance)
     reference = reference_from(flags.get("table"), remarks)
     sex = sex_in(reference, OneSex.among(flags).sex)
-    basis = basis_from(reference, [sex], flags, remarks)
-    return basis.policy(contract, sex, age_from(flags, remarks)), sex
+    age = age_from(flags, remarks)
+    if Selection.among(flags).select:
+        # A second life keeps the table as it was named.
+        second = {"second_table": flags["table"]} if Partner.among(flags).model_fields_set else {}
+        reference, flags = _selected(reference, sex, age), {**second, **flags}
+        remarks.assume(say("pricing.select", table=reference.name))
+    return basis_from(reference, [sex], flags, remarks).policy(contract, sex, age), sex
+
+
+def _selected(reference: Reference, sex: str, age: float) -> Reference:
+    select = reference.select.get(sex) or reference.select.get("all")
+    if not select or age != math.floor(age):
+        raise InputError(f"--select needs a whole age, and select rates for {sex} in the table.")
+    table = select.selected_at(int(age))
+    own = reference.generational.get(sex) or reference.generational.get("all")
+    moving = {sex: GenerationalTable(table, own.improvement, own.base_year)} if own else {}
+    return replace(reference, tables={sex: table}, generational=moving, select={})
 
 
 def policy_summary(policy: Policy, sex: str) -> dict[str, Any]:

@@ -66,7 +66,7 @@ def price_risk(source: Path | None, flags: Flags) -> Quote:
         about = policy_summary(policy, sex) | interest_summary(interest)
     else:
         why = "is for one policy. A portfolio takes it from its records, and from --benefit"
-        refuse(flags, ["sex", "age", "amount", "increase", "kind", "claims_paid"], why)
+        refuse(flags, ["sex", "age", "select", "amount", "increase", "kind", "claims_paid"], why)
         book = book_from(source, flags, remarks, compare=False)
         groups, basis = book.groups, book.basis
         groups = groups.filter(basis.covers(groups["sex"].to_numpy(), groups["age"].to_numpy()))

@@ -1,6 +1,7 @@
 import json
 
 import pytest
+from pymort import MortXML
 from pytest import approx
 
 from experience.pricing.annuities import annuity
@@ -155,3 +156,33 @@ def test_mistakes_are_explained(cli, write, line, message):
     done = cli("price", *line.split())
     assert (done.status, done.out) == (2, "")
     assert message in done.err
+
+
+def test_select_rates_on_request(price):
+    line = "insurance --table soa:1076 --age 40 --term 1 --interest 0"
+    select, ultimate = MortXML.from_id(1076).Tables
+    assert price(f"{line} --select")["value"] == approx(select.Values["vals"][40, 1])
+    found = price(line)
+    assert found["value"] == approx(ultimate.Values["vals"][40])
+    assert "ultimate rates" in found["warnings"][0]
+
+
+@pytest.mark.parametrize(("sex", "rates"), [("male", [0.2]), ("all", [0.2, 0.1])])
+def test_a_generational_file_is_read_by_cohort(price, write, sex, rates):
+    rows = "M,98,0.2,0.02\nM,99,0.2,0.02\nM,100,1,0\nF,98,0.1,0.02\nF,99,0.1,0.02\nF,100,1,0\n"
+    path = write("sex,age,qx,improvement\n" + rows)
+    found = price(
+        f"annuity --sex {sex} --age 98 --interest 0 --year 2001 --table", f"{path}#base=2000"
+    )
+    q = sum(rates) / len(rates)
+    assert found["value"] == approx(1 + (1 - 0.98 * q) * (2 - 0.98**2 * q))
+
+
+def test_an_extract_with_no_deaths_is_valued_at_the_date_given(price, write):
+    path = write(
+        "id,sex,birth_date,entry_date,exit_date,status,pension\n"
+        "1,M,1954-12-16,2015-01-20,,active,100\n2,F,1954-12-16,2015-01-20,,active,\n"
+    )
+    found = price("portfolio --table gam-83 --interest 0.05 --end 2019-12-31", path)
+    assert found["value"] == approx(1114.317, abs=1.5)
+    assert any("no amount" in warning for warning in found["warnings"])

@@ -13,6 +13,7 @@ from experience.pricing.basis import Basis
 from experience.pricing.insurances import insurance
 from experience.pricing.portfolio import benefit_of, value_portfolio
 from experience.simulation import Portfolio, simulate
+from experience.tables.generational import GenerationalTable, Improvement
 
 END = date(2003, 12, 31)
 
@@ -20,7 +21,7 @@ END = date(2003, 12, 31)
 @pytest.fixture(scope="module")
 def records():
     """Synthetic, with a pensioner who is older than any table."""
-    frame = simulate(Portfolio(), 6000, 1).select(
+    frame = simulate(Portfolio(), 3000, 1).select(
         "policy_id", "sex", "birth_date", "entry_date", "exit_date", "status", "annual_pension"
     )
     oldest = frame.filter(pl.col("exit_date").is_null(), pl.col("entry_date") < END).head(1)
@@ -129,3 +130,23 @@ def test_each_comparison_is_on_the_records_that_both_tables_cover(gam):
 )
 def test_the_columns_name_suggests_the_benefit(column, benefit):
     assert benefit_of(None, column) == benefit
+
+
+def test_generational_tables_are_valued_by_cohort(records, extract, gam, write):
+    rows = [
+        f"{sex},{age},{table.q(age)},0.02\n" for sex, table in gam.items() for age in table.ages
+    ]
+    path = write("sex,age,qx,improvement\n" + "".join(rows), "moving.csv")
+    study = xp.study(
+        extract, end=END, method="gompertz", references=[f"{path}#base=1990"], improvement=0.01
+    )
+    found = study.summary()["portfolio"]
+    moving = {sex: GenerationalTable(gam[sex], Improvement.flat(0.02), 1990) for sex in gam}
+    held = one_by_one(records, moving, interest=0.03, year=2004)[1]
+    assert found["references"][0]["value"] == approx(held, rel=1e-4)
+    own = {sex: study.tables[sex] for sex in gam}
+    moving = {
+        s: GenerationalTable(t, Improvement.flat(0.01), t.calendar_year) for s, t in own.items()
+    }
+    needed = one_by_one(records, moving, interest=0.03, year=2004)[1]
+    assert found["generational"]["value"] == approx(needed, rel=1e-4)

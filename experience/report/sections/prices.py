@@ -97,7 +97,7 @@ def risk_table(
 def density_chart(risk: Risk, level: float) -> Chart:
     middles, shares = risk.density()
     panel = Panel(
-        say("priced.density"),
+        say("priced.distribution"),
         say("priced.value"),
         say("priced.share_of_paths"),
         [Series(say("priced.share_of_paths"), middles, shares, "bars")],

@@ -100,7 +100,7 @@ def density_chart(risk: Risk, level: float) -> Chart:
         say("priced.distribution"),
         say("priced.value"),
         say("priced.share_of_paths"),
-        [Series(say("priced.share_of_paths"), middles, shares, "bars")],
+        [Series(say("priced.share_of_paths"), middles, shares)],
         x_format=",.0f" if risk.premium > 100 else ",.2f",
         y_format=".1%",
         marks=[(risk.premium, say("priced.premium_mark")), (risk.value_at_risk(level)[0], "VaR")],

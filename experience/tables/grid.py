@@ -43,7 +43,9 @@ class Grid:
         found = []
         for column_sex in dict.fromkeys(h.sex for h in values):
             own = [h for h in values if h.sex == column_sex]
-            best = next((m for m in ("q", "p", "l", "m", None) if _of(own, m)), "")
+            # Beside columns for each sex, one with no sex is a table only if it is of their kind.
+            rivals = own if column_sex else values
+            best = next((m for m in ("q", "p", "l", "m", None) if _of(rivals, m)), "")
             shared = own + [h for h in values if column_sex and not h.sex and h.measure in _SCALES]
             if not _of(own, best) and not column_sex and any(h.sex for h in values):
                 continue
@@ -81,7 +83,10 @@ class Grid:
         if main is None:
             return Held(None, scale)
         column = self._column(name, main, rows)
-        table, notes = columns.life_table(column, self.request, self._open_years(rows, others))
+        open_years = self._open_years(rows, others)
+        if open_years and main.measure == "q" and len(column.ages) == len(rows) - 1:
+            column = self._with_open_band(column, rows[-1])
+        table, notes = columns.life_table(column, self.request, open_years)
         basis = self._about(rows, "agebasis")
         table = replace(
             self._as_exported(table, column, rows, others),
@@ -102,6 +107,14 @@ class Grid:
         ages = self.ages[rows][~np.isnan(values)]
         is_open = bool(ages[-1, 2])
         return Column(name, heading, ages[:, 0], ages[:, 1], is_open, values[~np.isnan(values)])
+
+    def _with_open_band(self, column: Column, last_row: int) -> Column:
+        """Some offices leave the last band's q blank, where others write 1."""
+        age = self.ages[last_row, 0]
+        if age <= column.ages[-1] or column.values.max() >= 1:
+            return column
+        ages, ends = np.append(column.ages, age), np.append(column.ends, -1)
+        return replace(column, ages=ages, ends=ends, is_open=True, values=np.append(column.values, 1))
 
     def _open_years(self, rows: Integers, others: list[Heading]) -> float | None:
         """The expectation of life at the last age, from a column of ex or of mx."""

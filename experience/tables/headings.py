@@ -34,7 +34,7 @@ _MEASURES = {
     "q": r"\bn?q( ?[xy]| ?xn)?\b|probabilit\w* of d|death probab|probab\w* de (mor|mue|fall)",
     "p": r"\bn?p ?[xy]\b",
     "m": r"\bn?m ?x\b|^m$|central",
-    "l": r"\bl ?[xy]\b|^l$|survivors|s(obre|uper)vivientes",
+    "l": r"\bl ?[xy]\b|^l$|survivors|number surviving|s(obre|uper)vivientes",
     "e": r"\be ?[xy]\b|expecta|esperanza",
 }
 _UNITS = {

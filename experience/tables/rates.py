@@ -66,11 +66,24 @@ def to_life_table(rates: Rates) -> tuple[LifeTable, list[Message]]:
     table = _single_ages(rates, len(rates.ages) - is_open)
     if rates.is_abridged:
         notes.append(say("tables.expanded", table=rates.name))
+    elif spikes := _spikes(table):
+        notes.append(say("tables.spike", table=rates.name, ages=spikes))
     if is_open:
         table = _through_open_band(table, rates, notes)
     elif last == 1 and age <= 95 and len(table.qx) > 1 and table.qx[-2] < 0.2:
         notes.append(say("tables.abrupt", table=rates.name, age=age))
     return table, notes
+
+
+def _spikes(table: LifeTable) -> list[int]:
+    """Ages whose rate is far off an otherwise smooth run, as a slipped decimal point leaves it."""
+    if len(table.qx) < 5:
+        return []
+    runs = np.lib.stride_tricks.sliding_window_view(table.qx, 5)
+    around = runs[:, [0, 1, 3, 4]]
+    low, high, own = around.min(axis=1), around.max(axis=1), runs[:, 2]
+    is_spike = (high < 2 * low) & ((own > 4 * high) | (own < low / 4))
+    return [int(age) for age in table.ages[2:-2][is_spike]]
 
 
 def _check(rates: Rates) -> None:
@@ -156,7 +169,7 @@ def _through_open_band(table: LifeTable, rates: Rates, notes: list[Message]) -> 
     elif expectancy:
         forces = abridged.open_band(float(table.force([age - 1])[0]), age, expectancy)
         added, origin = np.append(q_from_m(forces), 1.0), "extrapolated"
-        notes.append(say("tables.open_matched", table=rates.name, age=age, years=expectancy))
+        notes.append(say("tables.open_matched", table=rates.name, age=age))
     else:
         notes.append(say("tables.open_extended", table=rates.name, age=age))
         return closed(table, abridged.CLOSING_AGE)

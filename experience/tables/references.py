@@ -24,6 +24,7 @@ from experience.tables.yearly import YearlyTable
 
 # Notes that explain a table and cast no doubt on a comparison with it.
 _QUIET = {"tables.expanded", "tables.open_matched", "tables.errata_issue_age"}
+_ADULT_AGE = 18
 _LONGEST_JOINED_NAME = 80
 
 
@@ -117,7 +118,7 @@ class Reference:
 
     def _cautions(self, sex: str) -> list[Message]:
         # Under the reference's name, so that both sexes give one warning between them.
-        notes = [note for note in self.notes.get(sex, ()) if note.key not in _QUIET]
+        notes = [note for note in self.notes.get(sex, ()) if _casts_doubt(note)]
         found = [replace(note, values={**note.values, "table": self.name}) for note in notes]
         if sex in self.select and not self.by_duration:
             found.append(say("tables.ultimate_used", table=self.name))
@@ -195,6 +196,12 @@ def load_generational(
         f"{reference.name} is a static table. Give its base year, and a scale of improvement if it "
         "carries none: #base=2014,scale=mp-2017."
     )
+
+
+def _casts_doubt(note: Message) -> bool:
+    ages = note.values.get("ages")
+    is_of_children = isinstance(ages, list) and max(ages) < _ADULT_AGE
+    return note.key not in _QUIET and not is_of_children
 
 
 def _given_sex(reference: Reference, sex: str | None) -> str:

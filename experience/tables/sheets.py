@@ -43,19 +43,22 @@ def _open(path: Path, request: Request) -> Sheet:
     options = request.options
     given: dict[str, Any] = {key: options.get(key) for key in ("decimal", "encoding", "sheet")}
     given["codes"] = {sex: options[sex] for sex in ("male", "female") if sex in options}
-    return read_sheet(path, headings.known_names(), resolve_settings(None, given))
+    sheet = read_sheet(path, headings.known_names(), resolve_settings(None, given))
+    # Statistical offices mark a missing value with dots.
+    return replace(sheet, cells=sheet.cells.select(pl.all().replace(["…", "...", ".."], None)))
 
 
 def _entries(sheet: Sheet, request: Request, path: Path) -> list[Entry]:
     texts = sheet.cells.columns
-    age = headings.first_of(texts, headings.AGES)
+    age = headings.first_of(texts, headings.AGES) or _unheaded_ages(sheet)
     sex = headings.first_of(texts, headings.SEX_COLUMNS)
     labels = {
         headings.LABELS[name_key(t)]: t for t in texts[::-1] if name_key(t) in headings.LABELS
     }
     labels = dict(reversed(labels.items()))
     taken = {*headings.AGES, *headings.SEX_COLUMNS, *headings.ABOUT}
-    rest = [text for text in texts if name_key(text) not in taken and text not in labels.values()]
+    rest = [text for text in texts if name_key(text) not in taken]
+    rest = [text for text in rest if text not in (age, *labels.values())]
     values, unread = _value_headings(sheet, rest, request)
     if age is None or not values:
         is_counts = {"deaths", "exposure"} <= set(map(name_key, texts))
@@ -79,6 +82,15 @@ def _entries(sheet: Sheet, request: Request, path: Path) -> list[Entry]:
         rows, own_sex = np.array(row.pop("\0")), row.pop("sex")
         entries += file.entries(rows, own_sex, row, values)
     return entries
+
+
+def _unheaded_ages(sheet: Sheet) -> str | None:
+    """The first column, if its heading is on another row or missing, and it holds rising ages."""
+    first = sheet.cells.to_series(0)
+    ages = [columns.read_age(text) for text in first.drop_nulls()]
+    if first.name != "column 1" or None in ages:
+        return None
+    return first.name if (np.diff([age[0] for age in ages if age]) > 0).all() else None
 
 
 def _value_headings(

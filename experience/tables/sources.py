@@ -167,7 +167,8 @@ def _hmd(
     table, notes = to_life_table(rates)
     table = replace(table, source=f"Human Mortality Database, {path.name}", sex=sex)
     described: LifeTable = dated(replace(table, age_basis="last"), labels)
-    return Held(described, notes=tuple(notes))
+    # These rates are raw, so a spike is chance and no misprint.
+    return Held(described, notes=tuple(note for note in notes if note.key != "tables.spike"))
 
 
 def _nolfi(request: Request) -> Improvement:

@@ -17,7 +17,9 @@ _HEAD = 1000
 def is_hmd(path: Path) -> bool:
     """Whether the file has a title and then a header `Year Age …` padded with spaces."""
     with path.open("rb") as file:
-        header = _HEADER.search(file.read(_HEAD).decode("latin-1"))
+        # Without its zero bytes, UTF-16 reads well enough for this.
+        head = file.read(2 * _HEAD).replace(b"\0", b"").replace(b"\r", b"\n")
+    header = _HEADER.search(head.decode("latin-1"))
     return header is not None and "  " in header[0]
 
 

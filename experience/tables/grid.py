@@ -114,7 +114,9 @@ class Grid:
         if age <= column.ages[-1] or column.values.max() >= 1:
             return column
         ages, ends = np.append(column.ages, age), np.append(column.ends, -1)
-        return replace(column, ages=ages, ends=ends, is_open=True, values=np.append(column.values, 1))
+        return replace(
+            column, ages=ages, ends=ends, is_open=True, values=np.append(column.values, 1)
+        )
 
     def _open_years(self, rows: Integers, others: list[Heading]) -> float | None:
         """The expectation of life at the last age, from a column of ex or of mx."""

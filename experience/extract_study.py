@@ -112,7 +112,8 @@ def count_extract(
         progress("Choosing the window")
         period = choose_period(records, settings)
         progress("Counting exposure")
-        counts = _reconcile(records, period, observe(records, period))
+        used = observe(records, period, nearest=settings.age_basis == "nearest")
+        counts = _reconcile(records, period, used)
         cells = _count(records, period, settings, for_study)
         progress("Checking the records")
         amounts = records.engine.fetch("amount_counts") if records.has("amount") else None

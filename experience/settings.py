@@ -111,7 +111,7 @@ def _read_study_file(path: Path) -> dict[str, Any]:
             "Windows path with / or in 'single quotes'."
         ) from None
     version = values.pop("format_version", STUDY_FILE_VERSION)
-    if version != STUDY_FILE_VERSION:
+    if str(version) != str(STUDY_FILE_VERSION):
         raise InputError(
             f"{path} has format_version {version!r}, and this release reads "
             f"{STUDY_FILE_VERSION}. Upgrade experience."
@@ -127,7 +127,8 @@ def _decode(raw: bytes) -> str:
         text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except UnicodeDecodeError:
         text = raw.decode("cp1252", errors="replace")
-    return re.sub("\r\n?", "\n", text)
+    # Text pasted from a page brings no-break spaces, which TOML does not take for spaces.
+    return re.sub("\r\n?", "\n", text).replace("\xa0", " ")
 
 
 def _paths(key: str, value: object) -> list[str]:

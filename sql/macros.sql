@@ -32,3 +32,12 @@ CASE {{ snapshots.column }}{% for value, day in snapshots.dates.items() %} WHEN 
 {% if keep_ids and 'id' in fields.roles %}, {{ prefix }}id_text{% endif %}
 {% if keep_ids and 'person' in fields.roles %}, {{ prefix }}person_text{% endif %}
 {%- endmacro %}
+
+{# The value of a clock in a piece of a calendar year. sql/cohorts.sql explains both. #}
+{% macro clock_value(clock, clocks, year, piece) -%}
+{% if clocks | length == 1 %}
+{{ year }} - age_origin - 1 + {{ piece }}
+{%- else %}
+{{ year }} - {{ clock }}_origin - CASE WHEN {{ piece }} = 2 OR ({{ piece }} = 1 AND {{ 'NOT ' if clock == 'duration' }}age_first) THEN 0 ELSE 1 END
+{%- endif %}
+{%- endmacro %}

@@ -253,9 +253,14 @@ SELECT
     row_id,
 {% endif %}
     part, reason, sex, birth_date, entry_date, exit_date, status,
+    -- The last day at risk, or NULL with no exit. A death is observed on its date, and any other
+    -- exit is not, unless the setting says so (counting rules 2 and 3).
+    {{ 'exit_date' if exit_day_covered else 'exit_date - CAST(status <> 1 AS INTEGER)' }} AS last_day,
 {% for role in ['id', 'person'] if role in roles %}
     -- Half the memory of the text. Rows count as repeats only if all their values agree too.
-    CASE WHEN {{ key(role) }} IS NOT NULL THEN hash(trim({{ fields.text(role) }})) END AS {{ role }}_key,
+    {% set text = fields.text(role) %}
+    CASE WHEN strlen({{ text }}) > 4 AND NOT contains({{ text }}, ' ') THEN hash({{ text }})
+         WHEN {{ key(role) }} IS NOT NULL THEN hash(trim({{ text }})) END AS {{ role }}_key,
   {% if keep_ids %}
     {{ key(role) }} AS {{ role }}_text,
   {% endif %}

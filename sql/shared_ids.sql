@@ -1,11 +1,7 @@
 -- The valid rows that share an id (counting rule 7). One that repeats every mapped value of an
 -- earlier row is a duplicate. Any other is kept, and marked if it overlaps an earlier spell.
 {% from 'macros.sql' import carried %}
-WITH shared AS (
-    SELECT id_key FROM {{ rows }} WHERE id_key IS NOT NULL GROUP BY id_key HAVING count(*) > 1
-),
-
-copies AS (
+WITH copies AS (
     SELECT
         part, row_id, id_key, entry_date,
         coalesce(last_day, DATE '9999-12-31') AS last_day,
@@ -15,7 +11,7 @@ copies AS (
             ORDER BY row_id
         ) > 1 AS is_duplicate
     FROM {{ rows }}
-    WHERE id_key IN (SELECT id_key FROM shared)
+    WHERE id_key IN (SELECT id_key FROM repeated_keys)
 )
 
 SELECT

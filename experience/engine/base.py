@@ -26,6 +26,10 @@ class Engine(ABC):
         """Name a query without running it."""
         self.define(name, render(query, **values), stored=False)
 
+    def find_repeated_keys(self, rows: str) -> None:
+        """Fill the table `repeated_keys` with each `id_key` that `rows` has more than once."""
+        self.table("repeated_keys", "repeated_keys", rows=rows)
+
     @abstractmethod
     def fetch_sql(self, sql: str) -> pl.DataFrame: ...
 

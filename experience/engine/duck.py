@@ -5,9 +5,12 @@ from itertools import count
 from pathlib import Path
 
 import duckdb
+import numpy as np
 import polars as pl
 
 from experience.engine.base import Engine
+
+_KEYS_IN_MEMORY = 26_000_000
 
 
 class DuckEngine(Engine):
@@ -31,6 +34,18 @@ class DuckEngine(Engine):
     def scratch_file(self) -> Path:
         """A new path that lasts as long as the engine."""
         return self.scratch / f"file-{next(self._files)}"
+
+    def find_repeated_keys(self, rows: str) -> None:
+        # Sorting the hashes takes a quarter of the time, and memory, of grouping them.
+        slices = 1 + self.fetch_sql(f"SELECT count(*) FROM {rows}").item() // _KEYS_IN_MEMORY
+        repeated = []
+        for part in range(slices):
+            within = "id_key IS NOT NULL" if slices == 1 else f"id_key % {slices} = {part}"
+            found = self.fetch_sql(f"SELECT id_key FROM {rows} WHERE {within}")
+            keys = found.to_series().to_numpy(writable=True)
+            keys.sort()
+            repeated.append(np.unique(keys[1:][keys[1:] == keys[:-1]]))
+        self.load("repeated_keys", pl.DataFrame({"id_key": np.concatenate(repeated)}))
 
     def fetch_sql(self, sql: str) -> pl.DataFrame:
         return pl.DataFrame(self.connection.sql(sql))

@@ -6,27 +6,26 @@ from dataclasses import replace
 
 import polars as pl
 
+from experience.exposure.calendar import anniversaries, calendar
 from experience.exposure.cells import SUMS, Cells
 from experience.ingest.codes import SEXES
 from experience.ingest.records import Records
 from experience.lag.window import Period
 
 
-def observe(records: Records, period: Period) -> int:
+def observe(records: Records, period: Period, *, nearest: bool = False) -> int:
     """Define the view `observed`, and return the number of records with a day in the window."""
-    engine, window = records.engine, period.window
-    years = range(window.start.year, window.end.year + 1)
-    engine.load("years", pl.DataFrame({"year": years, "leap": [int(isleap(y)) for y in years]}))
-    month = pl.col("month").dt.year() * 12 + pl.col("month").dt.month() - 1
-    for table, completion in (
-        ("death_months", period.death_completion),
-        ("entry_months", period.entry_completion),
-    ):
-        if completion is not None:
-            engine.load(table, completion.select(month, "factor"))
+    engine, start, end = records.engine, period.window.start, period.window.end
     for view, table in (("observed", "records"), ("observed_policies", "policies")):
-        engine.view(view, "observed", table=table, start=window.start, end=window.end)
-    return int(engine.fetch_sql("SELECT count(*) FROM observed_policies").item())
+        engine.view(view, "observed", table=table, start=start, end=end)
+    used, first_birth, first_entry = engine.fetch("observed_span").row(0)
+    years = range(start.year, end.year + 1)
+    engine.load("years", pl.DataFrame({"year": years, "leap": [int(isleap(y)) for y in years]}))
+    engine.load("calendar", _with_factor(calendar(start, end), period.death_completion))
+    engine.load("birthdays", anniversaries(min(first_birth or end, end), end, nearest=nearest))
+    entries = anniversaries(min(first_entry or end, end), end)
+    engine.load("anniversaries", _with_factor(entries, period.entry_completion))
+    return int(used)
 
 
 def count_cells(
@@ -52,17 +51,13 @@ def count_cells(
         "splits": dict(zip(names, splits.values(), strict=True)),
         "clocks": ["age", "duration"] if duration else ["age"],
         "amounts": amounts,
+        "weights": weights,
+        "late_deaths": period.death_completion is not None,
     }
     engine = records.engine
-    engine.view(
-        "lives",
-        "lives",
-        nearest=nearest,
-        late_entries=late_entries,
-        **values,
-    )
-    exposure = engine.fetch("exposure", weights=weights, **values)
-    exits = engine.fetch("exits", late_deaths=period.death_completion is not None, **values)
+    engine.table("cohorts", "cohorts", late_entries=late_entries, **values)
+    exposure, exits = engine.fetch("exposure", **values), engine.fetch("exits", **values)
+    engine.drop("cohorts")
 
     scales = ["age", "year", *(["duration"] if duration else [])]
     keys = ["sex", *scales, *names]
@@ -71,8 +66,7 @@ def count_cells(
     if not late_entries:
         frame = frame.with_columns(pl.col("^(amount_)?exposure$").name.suffix("_completed"))
     frame = named_sexes(frame).select(
-        *keys,
-        *(pl.col(column).fill_null(0) for column in SUMS if column in frame.columns),
+        *keys, *(pl.col(column).fill_null(0) for column in SUMS if column in frame.columns)
     )
     # Threads add fractions in no fixed order. Without the last digits, a rerun gives the same file.
     inexact = ["^amount_.*$", "deaths_completed", *(["exposure_completed"] if late_entries else [])]
@@ -87,3 +81,12 @@ def count_cells(
 def named_sexes(frame: pl.DataFrame) -> pl.DataFrame:
     names = dict(enumerate(SEXES))
     return frame.with_columns(pl.col("sex").replace_strict(names, return_dtype=pl.String))
+
+
+def _with_factor(days: pl.DataFrame, completion: pl.DataFrame | None) -> pl.DataFrame:
+    """Add what one event on each day stands for, once those not yet reported are allowed for."""
+    if completion is None:
+        return days
+    month = pl.col("day").dt.month_start()
+    factor = month.replace_strict(completion["month"], completion["factor"], default=1.0)
+    return days.with_columns(factor=factor)

@@ -1,5 +1,6 @@
 """Small groupings of the records that later stages need beside the cells."""
 
+import math
 from dataclasses import dataclass
 
 import polars as pl
@@ -49,4 +50,9 @@ def _amount_edges(counts: pl.DataFrame, bands: int | tuple[float, ...]) -> tuple
         return ()
     below = (counts["records"].cum_sum() - counts["records"]) / int(counts["records"].sum())
     places = {int((below - share / bands).abs().to_numpy().argmin()) for share in range(1, bands)}
-    return tuple(float(f"{counts['floor'][place]:.3g}") for place in sorted(places - {0}))
+    return tuple(sorted({_round_down(counts["floor"][place]) for place in places - {0}}))
+
+
+def _round_down(amount: float) -> float:
+    unit = 10.0 ** (math.floor(math.log10(amount)) - 2)
+    return float(f"{math.floor(amount / unit + 1e-9) * unit:.3g}")

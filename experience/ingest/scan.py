@@ -43,7 +43,7 @@ REASONS = (
 # Where records have only ages, all enter on this day. No result shows it.
 NOMINAL_ENTRY = date(1950, 1, 1)
 
-_FIRST_ROWS = 4000
+_FIRST_ROWS = 2000
 _MOST_DOUBTS = 50_000
 
 
@@ -155,6 +155,7 @@ def _fill(
         fields=fields,
         reading=reading,
         keep_ids=keep_ids,
+        exit_day_covered=settings.exit_day_covered,
         reason={name: number for number, name in enumerate(REASONS, 1)},
         numbering={"sex": SEXES, "status": STATUSES},
         blank_status_is_active=is_exit_reason(fields.roles.get("status", "")),

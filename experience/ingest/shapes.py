@@ -32,7 +32,7 @@ def shape_records(engine: Engine, fields: Fields, settings: Settings, *, keep_id
     snapshots = found if found and found.first < found.last else None
     values = {"fields": fields, "keep_ids": keep_ids}
 
-    engine.view("valid", "valid", exit_day_covered=settings.exit_day_covered)
+    engine.view("valid", "valid")
     if snapshots:
         engine.table("latest", "latest_snapshot", snapshots=snapshots)
         superseded, vanished, first_exit = engine.fetch("snapshot_counts").row(0)
@@ -46,6 +46,7 @@ def shape_records(engine: Engine, fields: Fields, settings: Settings, *, keep_id
         warnings += [say("ingest.vanished", count=vanished)] if vanished else []
     rows = "latest" if snapshots else "valid"
     if "id" in fields.roles:
+        engine.find_repeated_keys(rows)
         engine.table("shared_ids", "shared_ids", rows=rows, **values)
         duplicates, overlaps, spells = engine.fetch("shared_id_counts").row(0)
         warnings += [say("ingest.overlaps", count=overlaps)] * (

@@ -15,7 +15,7 @@ from experience.ingest.codes import read_sexes, with_counts
 from experience.ingest.containers import open_source
 from experience.ingest.numbers import Decimal
 from experience.ingest.source import Source
-from experience.ingest.text import fold, holds_no_record, is_blank, name_key
+from experience.ingest.text import EMPTY_ROW, fold, holds_no_record, is_blank, name_key
 from experience.language import Message
 from experience.settings import Settings
 
@@ -138,22 +138,23 @@ def _fetch_text(engine: DuckEngine, source: Source) -> pl.DataFrame:
 
 
 def _tidy(column: pl.Series) -> pl.Series:
-    text = column.str.strip_chars()
+    text = column.str.strip_chars().str.strip_chars("\0")
     blanks = [value for value in text.unique().drop_nulls() if len(value) < 12 and is_blank(value)]
-    return text.set(text.is_in(blanks).fill_null(False), None)
+    return text.replace(dict.fromkeys(blanks)) if blanks else text
 
 
 def _holds_data(cells: pl.DataFrame) -> pl.Series:
     """False for blank rows, repeated headers, and the totals and notes under the last row."""
     header = [fold(name) for name in cells.columns]
     first = cells.to_series(0)
-    keep = cells.select(pl.any_horizontal(pl.all().is_not_null())).to_series().to_list()
+    joined = pl.concat_str(pl.all().fill_null(""))
+    keep = cells.select(~joined.str.contains(EMPTY_ROW)).to_series().to_list()
     for place in (first.str.to_lowercase() == cells.columns[0].lower()).arg_true():
         keep[place] = [fold(cell or "") for cell in cells.row(place)] != header
     # "Total" may also be a sex, so it marks a footer only in a row with gaps or at the very end.
     for place in reversed(range(cells.height)):
         row = cells.row(place)
-        is_lone_total = (first == row[0]).sum() <= 1
+        is_lone_total = (first == (row[0] or "")).sum() <= 1
         if not holds_no_record([cell or "" for cell in row]) or not (None in row or is_lone_total):
             break
         keep[place] = False

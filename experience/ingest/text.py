@@ -13,7 +13,7 @@ BLANKS = frozenset(
 CELL_SEPARATOR = "\x1f"
 
 # Tested, in lower case, against a joined row that holds no readable record.
-EMPTY_ROW = r"^[\s\x1f\x1a\x00=_*+|-]*$"
+EMPTY_ROW = r"^[\s\x1f\x1a\x00=_*+|`-]*$"
 FOOTER_ROW = (
     r"^[\s\x1f(*#=-]*("
     r"(grand |sub|gran )?total(es|s)?|suma?|(row|record)s? ?count|count|rows|records|registros"
@@ -33,7 +33,7 @@ _FILLER_WORDS = {"de", "del", "la", "of", "the"}
 def fold(text: str) -> str:
     """Lower case, no accents, single spaces, and none of Excel's ="..." armour."""
     plain = unicodedata.normalize("NFKD", text)
-    plain = "".join(c for c in plain if unicodedata.category(c) not in ("Mn", "Cf"))
+    plain = "".join(c for c in plain if unicodedata.category(c) not in ("Mn", "Cf")).replace("\0", "")
     plain = " ".join(plain.casefold().split())
     return plain.removeprefix('="').strip("\"' ")
 

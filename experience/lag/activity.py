@@ -96,7 +96,12 @@ def find_first_recorded(months: pl.DataFrame) -> Break | None:
     if cut is None:
         return None
     ratio = _ratio(deaths, exposure, cut, int(far[cut - 3]), max(0, cut - _BASELINE_MONTHS))
-    return Break(months["month"][months.height - cut], ratio)
+    first = months["month"][months.height - cut]
+    # The first death comes a little after recording starts, which is usually on 1 January.
+    new_year = min(cut + first.month - 1, months.height)
+    if deaths[cut] / exposure[cut] * (exposure[new_year] - exposure[cut]) < 3:
+        first = months["month"][months.height - new_year]
+    return Break(first, ratio)
 
 
 def _running_totals(months: pl.DataFrame) -> tuple[Floats, Floats]:

@@ -1,0 +1,49 @@
+"""Facts about each date, worked out once so that the queries only look them up."""
+
+from datetime import date
+
+import polars as pl
+
+_LEAP_DAY_RANK = 59
+
+
+def calendar(first: date, last: date) -> pl.DataFrame:
+    """Each `day` with its `year` and its `offset` from 1 January, which is 0.
+
+    `reached` is the highest rank (see `anniversaries`) that has come round by that day.
+    """
+    day = pl.col("day")
+    is_last_of_february = (day.dt.month() == 2) & (day == day.dt.month_end())
+    return _days(first, last).with_columns(
+        year=day.dt.year(),
+        offset=day.dt.ordinal_day().cast(pl.Int32) - 1,
+        reached=pl.when(is_last_of_february).then(_LEAP_DAY_RANK).otherwise(_rank(day)),
+    )
+
+
+def anniversaries(first: date, last: date, *, nearest: bool = False) -> pl.DataFrame:
+    """When a clock started on each `day` turns: age from a birth, or duration from an entry.
+
+    The clock turns to 0 in the year `origin`. `rank` orders the turning days as a leap year has
+    them. `offset` is the turning day in a common year, and it is `late` if it comes a day later in
+    a leap year. 29 February is late with the offset of 28 February, which is counting rule 5.
+    """
+    day = turn = pl.col("day")
+    origin = day.dt.year()
+    if nearest:
+        # Six months earlier, in a leap year so that late August leads to the end of February.
+        turn = day.dt.replace(year=2000).dt.offset_by("-6mo")
+        origin = origin - (day.dt.month() <= 6)
+    late = (_rank(turn) >= _LEAP_DAY_RANK).cast(pl.Int32)
+    return _days(first, last).with_columns(
+        origin=origin, rank=_rank(turn), late=late, offset=_rank(turn) - late
+    )
+
+
+def _days(first: date, last: date) -> pl.DataFrame:
+    return pl.DataFrame({"day": pl.date_range(first, last, eager=True)})
+
+
+def _rank(day: pl.Expr) -> pl.Expr:
+    skipped_leap_day = (day.dt.month() > 2) & ~day.dt.is_leap_year()
+    return day.dt.ordinal_day().cast(pl.Int32) - 1 + skipped_leap_day

@@ -1,0 +1,59 @@
+-- Groups the observed lives so that no later query needs a row for each life and year.
+--
+-- Each clock (age, and duration if asked for) turns once a year, cutting a calendar year into
+-- pieces: piece 0 before any has turned, then 1, then 2. Lives are grouped by the years in which
+-- their clocks start and by the year and piece in which their observation opens and closes. Within
+-- such a cohort every piece's length is linear in a few offsets from 1 January, so their sums are
+-- all that is kept: once for each of the `weights` (lives, amounts, and so on).
+WITH lives AS (
+    SELECT
+        sex,
+{% for column, expression in splits.items() %}
+        {{ expression }} AS {{ column }},
+{% endfor %}
+{% for clock in clocks %}
+        {{ clock }}_clock.origin AS {{ clock }}_origin,
+        CAST({{ clock }}_clock.late AS TINYINT) AS {{ clock }}_late,
+        {{ clock }}_clock."offset" AS {{ clock }}_offset,
+{% endfor %}
+{% if 'duration' in clocks %}
+        age_clock.rank <= duration_clock.rank AS age_first,
+{% endif %}
+{% for side, day in (('first', 'opens'), ('last', 'closes')) %}
+        {{ day }}.year AS {{ side }}_year,
+        {% for clock in clocks %}CAST({{ day }}.reached >= {{ clock }}_clock.rank AS TINYINT){{ ' + ' if not loop.last }}{% endfor %} AS {{ side }}_piece,
+{% endfor %}
+        opens."offset" AS first_offset,
+        closes."offset" AS last_offset,
+        {{ 'coalesce(amount, 0) AS amount,' if amounts }}
+        {{ 'duration_clock.factor AS entry_factor,' if late_entries }}
+        {{ 'closes.factor AS death_factor,' if late_deaths }}
+        outcome
+    FROM observed
+    JOIN calendar AS opens ON opens.day = observed_from
+    JOIN calendar AS closes ON closes.day = observed_to
+    JOIN birthdays AS age_clock ON age_clock.day = birth_date
+{% if 'duration' in clocks or late_entries %}
+    JOIN anniversaries AS duration_clock ON duration_clock.day = observed.origin
+{% endif %}
+)
+
+{% set keys %}
+    sex{% for column in splits %}, {{ column }}{% endfor %}{% for clock in clocks %}, {{ clock }}_origin, {{ clock }}_late{% endfor %},
+    {{ 'age_first,' if 'duration' in clocks }} first_year, first_piece, last_year, last_piece, outcome
+{% endset %}
+SELECT
+{{ keys }}
+{% for name, weight in weights.items() %}
+    , CAST({{ 'count(*)' if weight == '1' else 'sum(' ~ weight ~ ')' }} AS DOUBLE) AS {{ name }}
+  {% for offset in clocks + ['first', 'last'] %}
+    , CAST(sum({{ weight ~ ' * ' if weight != '1' }}{{ offset }}_offset) AS DOUBLE) AS {{ name }}_{{ offset }}
+  {% endfor %}
+{% endfor %}
+{% if late_deaths %}
+    , sum(death_factor) AS completed
+    {{ ', sum(death_factor * amount) AS amount_completed' if amounts }}
+{% endif %}
+FROM lives
+GROUP BY
+{{ keys }}

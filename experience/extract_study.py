@@ -1,8 +1,7 @@
 """The half of a study that reads the records: from an extract to its cells."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
@@ -13,15 +12,13 @@ import polars as pl
 from experience.audit.checks import run_checks
 from experience.audit.roll_forward import roll_forward
 from experience.audit.seriatim import write_seriatim
-from experience.engine.duck import DuckEngine
 from experience.errors import InputError
 from experience.exposure.cells import Cells
 from experience.exposure.counting import count_cells, observe
 from experience.exposure.profiles import profile
 from experience.ingest.checksum import checksum
-from experience.ingest.columns import is_known_name
-from experience.ingest.containers import open_source
-from experience.ingest.records import Records, read_records
+from experience.ingest.opening import opened
+from experience.ingest.records import Records
 from experience.lag.window import Period, Window, choose_period
 from experience.language import Message
 from experience.output.files import exposure_files, write_files
@@ -29,7 +26,8 @@ from experience.output.summary import summarise
 from experience.results import Counted, Extract, RecordCounts
 from experience.settings import Settings, resolve_settings
 
-Progress = Callable[[str], None]
+# Told the name of each step as it starts, and the share done of any long query.
+Progress = Callable[[str | float], None]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -91,14 +89,6 @@ def expose(source: object, /, **settings: Any) -> Exposure:
     return Exposure(count_extract(resolve_settings(source, settings)))
 
 
-@contextmanager
-def opened(settings: Settings, *, keep_ids: bool = False) -> Iterator[Records]:
-    """The extract's records, for as long as their engine runs."""
-    with DuckEngine() as engine:
-        source = open_source(engine, settings, lambda cell: is_known_name(cell, settings.columns))
-        yield read_records(engine, source, settings, keep_ids=keep_ids)
-
-
 def count_extract(
     settings: Settings, progress: Progress = lambda _: None, *, for_study: bool = False
 ) -> Counted:
@@ -106,7 +96,7 @@ def count_extract(
     progress("Reading the extract")
     with (
         ThreadPoolExecutor(1) as background,
-        opened(settings, keep_ids=settings.seriatim) as records,
+        opened(settings, keep_ids=settings.seriatim, on_progress=progress) as records,
     ):
         digest = background.submit(checksum, settings.input)
         progress("Choosing the window")

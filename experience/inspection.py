@@ -7,12 +7,11 @@ from pathlib import Path
 import tomli_w
 
 from experience.audit.explanation import Explanation, explain_policy
-from experience.engine.duck import DuckEngine
 from experience.errors import InputError
 from experience.exposure.counting import observe
-from experience.extract_study import count_extract, opened
-from experience.ingest.columns import is_known_name, recognised_roles
-from experience.ingest.containers import open_source
+from experience.extract_study import count_extract
+from experience.ingest.columns import recognised_roles
+from experience.ingest.opening import opened, opened_source
 from experience.lag.window import Period, choose_period
 from experience.language import Message
 from experience.options.reading import ROLES
@@ -35,9 +34,8 @@ def inspect_extract(settings: Settings) -> Inspection:
     try:
         counted = count_extract(settings)
     except InputError as problem:
-        with DuckEngine() as engine:
-            source = open_source(engine, settings, lambda c: is_known_name(c, settings.columns))
-        columns = recognised_roles(source.headers) | settings.columns
+        with opened_source(settings) as (_, source):
+            columns = recognised_roles(source.headers) | settings.columns
         return Inspection(
             source.headers, settings.model_copy(update={"columns": columns}), None, problem
         )

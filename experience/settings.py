@@ -16,6 +16,7 @@ from experience.errors import InputError
 from experience.options.analysis import AnalysisOptions
 from experience.options.base import PATH_PLACEHOLDERS, PLURALS
 from experience.options.counting import SeriatimOptions, SplitOptions, WindowOptions
+from experience.options.engine import EngineOptions
 from experience.options.graduation import GraduationOptions
 from experience.options.pricing import PricingOptions
 from experience.options.reading import RecordOptions, ValueOptions
@@ -27,6 +28,8 @@ STUDY_FILE_VERSION = 1
 
 # Such as gam-71 or soa:818, as against a path.
 _TABLE_NAME = re.compile(r"[\w-]{2,}(:.*)?")
+# Such as table:policies or hdfs://policies, which Spark reads.
+_REMOTE = re.compile(r"\w{2,}:.*")
 
 
 class Settings(
@@ -38,6 +41,7 @@ class Settings(
     SeriatimOptions,
     SplitOptions,
     WindowOptions,
+    EngineOptions,
     RecordOptions,
     ValueOptions,
     WritingOptions,
@@ -62,6 +66,7 @@ class Settings(
     def to_values(self, folder: Path) -> dict[str, Any]:
         """The settings as a study file in `folder` has them."""
         values = self.model_dump(exclude_none=True, exclude={"out"})
+        values |= {key: held.as_posix() for key, held in values.items() if isinstance(held, Path)}
         return _map_paths(values, lambda path: relative_path(Path(path), folder))
 
     def to_toml(self, folder: Path) -> str:
@@ -84,15 +89,26 @@ def resolve_settings(source: object, overrides: Mapping[str, Any]) -> Settings:
     values: dict[str, Any] = {"data": source}
     if isinstance(source, str | os.PathLike):
         path = Path(source)
+        if overrides.get("grouped") and (path / "cells.csv").is_file():
+            return _refit_settings(path, overrides)
         is_study_file = path.suffix.lower() == ".toml"
         values = {**_read_study_file(path), "origin": path} if is_study_file else {"input": path}
     for key, value in _canonical(overrides).items():
         both_tables = isinstance(value, Mapping) and isinstance(values.get(key), Mapping)
         values[key] = {**values[key], **value} if both_tables else value
+    if "origin" in values and "input" not in values:
+        raise InputError(f'{source} names no extract. Add a line such as input = "policies.csv".')
     try:
         return Settings(**values)
     except ValidationError as error:
         raise InputError("\n".join(_explain(problem) for problem in error.errors())) from None
+
+
+def _refit_settings(folder: Path, overrides: Mapping[str, Any]) -> Settings:
+    """A finished study's own settings, on its cells."""
+    cells = {"input": folder / "cells.csv", "columns": {"sex": "sex"}, **overrides}
+    saved = [folder / name for name in ("study.resolved.toml", "study.toml")]
+    return resolve_settings(next(filter(Path.is_file, saved), folder / "cells.csv"), cells)
 
 
 def _canonical(values: Mapping[str, Any]) -> dict[str, Any]:
@@ -116,8 +132,6 @@ def _read_study_file(path: Path) -> dict[str, Any]:
             f"{path} has format_version {version!r}, and this release reads "
             f"{STUDY_FILE_VERSION}. Upgrade experience."
         )
-    if "input" not in values:
-        raise InputError(f'{path} names no extract. Add a line such as input = "policies.csv".')
     return _map_paths(values, lambda name: str(path.parent / Path(name).expanduser()))
 
 
@@ -137,7 +151,8 @@ def _paths(key: str, value: object) -> list[str]:
     if field is None or field.title not in PATH_PLACEHOLDERS:
         return []
     names = map(str, value if isinstance(value, list | tuple) else [value])
-    return [name for name in names if field.title != "TABLE" or not _TABLE_NAME.fullmatch(name)]
+    not_a_path = _TABLE_NAME if field.title == "TABLE" else _REMOTE
+    return [name for name in names if not not_a_path.fullmatch(name)]
 
 
 def _map_paths(values: Mapping[str, Any], change: Callable[[str], str]) -> dict[str, Any]:

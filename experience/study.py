@@ -10,6 +10,7 @@ from experience.analysis.references import compare_all
 from experience.chapters.assembly import bind, run_chapters
 from experience.chapters.chapter import Chapter
 from experience.exposure.grouped import read_grouped
+from experience.exposure.stored import read_detail
 from experience.extract_study import Exposure, Progress, count_extract
 from experience.graduation.graduate import check_method
 from experience.graduation.portfolio import ages_studied, graduate_portfolio
@@ -70,7 +71,7 @@ def study(source: object, /, **settings: Any) -> Study:
 
 
 def graduate(source: object, /, **settings: Any) -> Study:
-    """Run the study from data grouped by age: deaths and exposure, or rates."""
+    """Run the study from data grouped by age, or refit a finished study's folder."""
     return study(source, **{**settings, "grouped": True})
 
 
@@ -102,12 +103,22 @@ def run_study(settings: Settings, progress: Progress = lambda _: None) -> Study:
 
 
 def _count_grouped(settings: Settings) -> Counted:
-    cells, notes = read_grouped(settings.input, settings)
-    if cells.rates_only:
-        settings = settings.model_copy(update={"fit": "least-squares"})
-        notes.append(say("grouped.rates_only"))
-    warnings = [note for note in notes if note.key in ("grouped.open_band", "grouped.spaced_ages")]
-    notes = [note for note in notes if note not in warnings]
-    name = settings.input.name if settings.input else FRAME
-    digest = checksum(settings.input)
-    return Counted(name, digest, settings, cells, None, None, tuple(notes), tuple(warnings))
+    if stored := read_detail(settings.input, settings.lang):
+        (cells, warnings), notes = stored, [say("grouped.refit")]
+        cells = cells if settings.completion else cells.uncompleted()
+    else:
+        cells, notes, warnings = read_grouped(settings.input, settings)
+    resolved = {
+        "age_basis": cells.age_basis,
+        "fit": "least-squares" if cells.rates_only else settings.fit,
+    }
+    return Counted(
+        name=settings.input.name if settings.input else FRAME,
+        checksum=checksum(settings.input),
+        settings=settings.model_copy(update=resolved),
+        cells=cells,
+        extract=None,
+        profiles=None,
+        notes=tuple(notes),
+        warnings=tuple(warnings),
+    )

@@ -2,6 +2,7 @@
 {% for part in source.parts %}
 SELECT
     CAST({{ loop.index0 }} AS SMALLINT) AS part
+    {{ ', row_id' if with_row_id }}
 {% for place in columns %}
   {% if part.types[place] == source.type_of(place) %}
     , {{ part.fields[place] }} AS c{{ place }}

@@ -14,6 +14,6 @@ followed AS (
     FROM dated
 )
 
-SELECT * REPLACE (CASE WHEN vanished THEN seen ELSE last_day END AS last_day)
+SELECT * EXCLUDE (last_day), CASE WHEN vanished THEN seen ELSE last_day END AS last_day
 FROM followed
 WHERE seen = last_seen OR (id_key IS NULL AND NOT vanished)

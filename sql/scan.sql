@@ -249,7 +249,7 @@ OR trim({{ fields.text(probe) }}) = {{ roles[probe] | literal }}
 )
 
 SELECT
-{% if not plain or not numbers_rows %}
+{% if not plain %}
     row_id,
 {% endif %}
     part, reason, sex, birth_date, entry_date, exit_date, status,

@@ -8,7 +8,9 @@ from experience.lag.window import Window
 
 def roll_forward(records: Records, window: Window) -> pl.DataFrame:
     """`year, opening, entries, deaths, other_exits, closing`, each counted on its own."""
-    groups = records.engine.fetch("movements", persons=records.has("person"), start=window.start, end=window.end)
+    groups = records.engine.fetch(
+        "movements", persons=records.has("person"), start=window.start, end=window.end
+    )
     years = pl.DataFrame({"year": range(window.start.year, window.end.year + 1)})
     year, came, went = pl.col("year"), pl.col("entry_year"), pl.col("exit_year")
     leaves_in_year = (went == year) & ~pl.col("goes_on")

@@ -49,5 +49,5 @@ def write_seriatim(records: Records, period: Period, settings: Settings) -> Seri
     folder = TemporaryDirectory(prefix="experience-")
     path = Path(folder.name) / f"seriatim.{kind}"
     rows = seriatim_sql(records, period, settings, as_text=kind == "csv")
-    records.engine.connection.execute(f"COPY ({rows}) TO {literal(str(path))} (FORMAT {kind})")
+    records.engine.execute(f"COPY ({rows}) TO {literal(str(path))} (FORMAT {kind})")
     return SeriatimFile(path, folder)

@@ -1,5 +1,7 @@
 """What the commands print: results on standard output, progress and warnings on standard error."""
 
+import sys
+import time
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
@@ -13,8 +15,30 @@ if TYPE_CHECKING:
     from experience.results import Counted
 
 
-def progress(step: str) -> None:
-    typer.echo(f"{step}...", err=True)
+_BAR_WIDTH = 30
+_SECONDS_BETWEEN_LOGGED_BARS = 5
+
+
+class _Progress:
+    """Prints each step, and a bar for a long one: redrawn on a terminal, now and then in a log."""
+
+    def __init__(self) -> None:
+        self._logged = time.monotonic()
+
+    def __call__(self, step: str | float) -> None:
+        on_terminal = sys.stderr.isatty()
+        if isinstance(step, str):
+            typer.echo(f"{step}...".ljust((_BAR_WIDTH + 9) * on_terminal), err=True)
+            return
+        bar = f"  [{'#' * int(_BAR_WIDTH * step):{_BAR_WIDTH}}] {step:4.0%}"
+        if on_terminal:
+            typer.echo(f"{bar}\r", err=True, nl=False)
+        elif time.monotonic() - self._logged > _SECONDS_BETWEEN_LOGGED_BARS:
+            self._logged = time.monotonic()
+            typer.echo(bar, err=True)
+
+
+progress = _Progress()
 
 
 def show(lines: Iterable[Text], lang: Language = "en") -> None:

@@ -9,6 +9,7 @@ from experience.cli import console
 from experience.cli.flags import Input, as_settings, default_folder, one_input, with_flags
 from experience.options.analysis import AnalysisOptions
 from experience.options.counting import SeriatimOptions, SplitOptions, WindowOptions
+from experience.options.engine import EngineOptions
 from experience.options.graduation import GraduationOptions
 from experience.options.pricing import PricingOptions
 from experience.options.reading import RecordOptions, ValueOptions
@@ -19,7 +20,7 @@ from experience.options.writing import WritingOptions
 app = typer.Typer()
 
 _ANY_INPUT = (WritingOptions, ValueOptions, SplitOptions)
-_RECORDS = (RecordOptions, WindowOptions)
+_RECORDS = (RecordOptions, WindowOptions, EngineOptions)
 _STUDYING = (GraduationOptions, TableOptions, AnalysisOptions, VariantOptions, PricingOptions)
 
 
@@ -49,7 +50,7 @@ def expose(sources: Input, **flags: Any) -> None:
 @with_flags(*_ANY_INPUT, *_STUDYING)
 def graduate(
     source: Annotated[
-        Path, typer.Argument(metavar="FILE", help="age, then deaths and exposure, or rate.")
+        Path, typer.Argument(metavar="FILE", help="Data by age, or a finished study's folder.")
     ],
     **flags: Any,
 ) -> None:

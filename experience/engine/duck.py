@@ -1,6 +1,9 @@
 """The default engine: DuckDB in this process, spilling to a temporary folder."""
 
 import tempfile
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 
@@ -9,35 +12,50 @@ import numpy as np
 import polars as pl
 
 from experience.engine.base import Engine
+from experience.errors import InputError
 
+# Of a limit on the whole process. The rest is for Python and for the ids being sorted.
+_DUCKDB_SHARE = 0.7
 _KEYS_IN_MEMORY = 26_000_000
+_SECONDS_BETWEEN_REPORTS = 0.5
 
 
 class DuckEngine(Engine):
     numbers_rows = True
 
-    def __init__(self) -> None:
+    def __init__(
+        self,
+        threads: int | None = None,
+        memory: int | None = None,
+        on_progress: Callable[[float], None] | None = None,
+    ) -> None:
+        """`on_progress` is told, now and then, what share of a long query is done."""
         self._scratch = tempfile.TemporaryDirectory(prefix="experience-")
-        self.scratch = Path(self._scratch.name)
         self._files = count()
+        self._keys_in_memory = min(_KEYS_IN_MEMORY, memory // 150) if memory else _KEYS_IN_MEMORY
+        self._on_progress = on_progress
         self.connection = duckdb.connect(
             config={
                 # Users' machines are often offline, and their data is confidential.
                 "autoinstall_known_extensions": False,
                 "autoload_known_extensions": False,
                 "python_enable_replacements": False,
-                "temp_directory": str(self.scratch / "spill"),
+                "temp_directory": str(self.scratch_file()),
+                **({"threads": threads} if threads else {}),
+                **({"memory_limit": f"{int(_DUCKDB_SHARE * memory)}B"} if memory else {}),
             }
         )
-        self.connection.execute("SET enable_progress_bar = false")
+        # DuckDB would draw its own bar on standard output.
+        self.connection.execute("SET enable_progress_bar_print = false")
+        self.connection.execute(f"SET enable_progress_bar = {on_progress is not None}")
 
     def scratch_file(self) -> Path:
         """A new path that lasts as long as the engine."""
-        return self.scratch / f"file-{next(self._files)}"
+        return Path(self._scratch.name) / f"file-{next(self._files)}"
 
     def find_repeated_keys(self, rows: str) -> None:
         # Sorting the hashes takes a quarter of the time, and memory, of grouping them.
-        slices = 1 + self.fetch_sql(f"SELECT count(*) FROM {rows}").item() // _KEYS_IN_MEMORY
+        slices = 1 + self.fetch_sql("SELECT count(*) FROM scanned").item() // self._keys_in_memory
         repeated = []
         for part in range(slices):
             within = "id_key IS NOT NULL" if slices == 1 else f"id_key % {slices} = {part}"
@@ -48,12 +66,15 @@ class DuckEngine(Engine):
         self.load("repeated_keys", pl.DataFrame({"id_key": np.concatenate(repeated)}))
 
     def fetch_sql(self, sql: str) -> pl.DataFrame:
-        return pl.DataFrame(self.connection.sql(sql))
+        with self._running():
+            return pl.DataFrame(self.connection.sql(sql).materialize())
 
     def define(self, name: str, sql: str, *, stored: bool) -> None:
-        self.connection.execute(
-            f"CREATE OR REPLACE {'TABLE' if stored else 'VIEW'} {name} AS {sql}"
-        )
+        self.execute(f"CREATE OR REPLACE {'TABLE' if stored else 'VIEW'} {name} AS {sql}")
+
+    def execute(self, sql: str) -> None:
+        with self._running():
+            self.connection.execute(sql)
 
     def load(self, name: str, frame: pl.DataFrame) -> None:
         self.connection.register("incoming", _ArrowStream(frame))
@@ -61,11 +82,32 @@ class DuckEngine(Engine):
         self.connection.unregister("incoming")
 
     def drop(self, table: str) -> None:
-        self.connection.execute(f"DROP TABLE IF EXISTS {table}")
+        self.execute(f"DROP TABLE IF EXISTS {table}")
 
     def close(self) -> None:
         self.connection.close()
         self._scratch.cleanup()
+
+    @contextmanager
+    def _running(self) -> Iterator[None]:
+        done = threading.Event()
+        watcher = threading.Thread(target=self._report_until, args=(done,), daemon=True)
+        watcher.start()
+        try:
+            yield
+        except duckdb.OutOfMemoryException as error:
+            raise InputError(
+                f"The study ran out of room: {str(error).splitlines()[0]} Raise --memory-limit, "
+                "lower --threads, or point TMPDIR at a larger disk."
+            ) from None
+        finally:
+            done.set()
+            watcher.join()
+
+    def _report_until(self, done: threading.Event) -> None:
+        while self._on_progress and not done.wait(_SECONDS_BETWEEN_REPORTS):
+            if (percent := self.connection.query_progress()) > 0:
+                self._on_progress(percent / 100)
 
 
 class _ArrowStream:

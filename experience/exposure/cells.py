@@ -61,6 +61,12 @@ class Cells:
         """The cells that meet a Polars condition."""
         return replace(self, frame=self.frame.filter(condition))
 
+    def uncompleted(self) -> "Cells":
+        """The cells with nothing added for late reports."""
+        observed = [column.removesuffix("_completed") for column in COMPLETED if self.has(column)]
+        reset = pl.col(observed).cast(pl.Float64).name.suffix("_completed")
+        return replace(self, frame=self.frame.with_columns(reset))
+
     def between(self, ages: tuple[int, int]) -> "Cells":
         """The ages, or whole bands, from the first age to the last."""
         width = pl.col("width") if self.has("width") else 1

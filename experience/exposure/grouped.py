@@ -31,8 +31,10 @@ _BAND = r"(?i)^(\d+)(?:[.,]0+)?\s*(?:(?:-|–|—|to|a)\s*(\d+)|(\+|y m.s|and ov
 _OLDEST = 130
 
 
-def read_grouped(path: Path | None, settings: Settings) -> tuple[Cells, list[Message]]:
-    """The file as cells, and what was assumed or left out in reading it."""
+def read_grouped(
+    path: Path | None, settings: Settings
+) -> tuple[Cells, list[Message], list[Message]]:
+    """The file as cells, with notes on how it was read, and warnings."""
     sheet = read_sheet(path, " ".join(_NAMES.values()).split(), settings)
     found = {column: sheet.find(names.split()) for column, names in _NAMES.items()}
     headers = {
@@ -55,7 +57,7 @@ def read_grouped(path: Path | None, settings: Settings) -> tuple[Cells, list[Mes
         for name in settings.by
         if name.lower() not in ("sex", "age", "year", "duration")
     ]
-    sheet, notes = _without_open_band(sheet, headers["age"])
+    sheet, open_band = _without_open_band(sheet, headers["age"])
     frame = pl.concat(
         [
             _ages(sheet, headers["age"]),
@@ -73,6 +75,7 @@ def read_grouped(path: Path | None, settings: Settings) -> tuple[Cells, list[Mes
     if frame.is_empty():
         raise InputError(f"{sheet.name} has no exposure at any age. Check its columns.")
     unused = [h for h in sheet.cells.columns if h not in (*headers.values(), *segments)]
+    notes = [*sheet.notes, *[say("grouped.rates_only")] * (not has_counts)]
     notes += [say("grouped.unused", columns=unused)] if unused else []
     frame, band_notes = _check_bands(frame, sheet.name)
     cells = Cells(frame, tuple(segments), settings.age_basis, rates_only=not has_counts)
@@ -81,7 +84,7 @@ def read_grouped(path: Path | None, settings: Settings) -> tuple[Cells, list[Mes
             f"{sheet.name} has several rates for one age and sex, and rates cannot be added. "
             "Give deaths and exposure, or keep one rate for each age."
         )
-    return cells, [*sheet.notes, *notes, *band_notes]
+    return cells, notes, [*open_band, *band_notes]
 
 
 def _without_open_band(sheet: Sheet, header: str) -> tuple[Sheet, list[Message]]:

@@ -170,7 +170,7 @@ def _settle(name: str, column: Column, orders: list[str], file: str) -> str | No
     if not doubtful:
         return orders[0] if consistent else None
     if consistent:
-        cause = "no date tells the day from the month"
+        cause = "no date shows the order of day, month and year"
     else:
         strays = [v for v, (forms, _) in column.items() if orders[0] not in forms.readings]
         cause = f"dates are written in more than one order (see {quoted(sorted(strays), 3)})"
@@ -185,13 +185,7 @@ def _number_schemes(
 ) -> dict[str, str]:
     """Tell Excel's serials from decimal years, and refuse what is neither."""
     pooled = [(v, forms, n) for c in members.values() for v, (forms, n) in c.items()]
-    # A stray number among written dates is a typing error, not a serial.
-    schemes = {
-        name: "none"
-        for name, column in members.items()
-        if sum(n for _, n in column.values())
-        < 0.02 * sum(n for forms, n in columns[name].values() if forms.readings)
-    }
+    schemes = {name: "none" for name in members if _are_strays(members[name], columns[name])}
     for name, column in members.items():
         if name in schemes:
             continue
@@ -225,6 +219,18 @@ def _number_schemes(
             "excel-1904 or sas; or, if they are ages, give --column entry_age=NAME and exit_age."
         )
     return schemes
+
+
+def _are_strays(numbers: Column, column: Column) -> bool:
+    """Whether a column's few numbers are typing errors, rather than serials among written dates."""
+    written = [held for value, held in column.items() if value not in numbers and held[0].readings]
+    if sum(count for _, count in numbers.values()) >= sum(count for _, count in written):
+        return False
+    years = [day.year for forms, _ in written for day in forms.readings.values()]
+    earliest = 1920 if any(forms.short_year for forms, _ in written) else min(years) - 15
+    return not all(
+        earliest <= f.readings["excel"].year <= max(years) + 15 for f, _ in numbers.values()
+    )
 
 
 def _look_up(column: Column, orders: Mapping[str, str | None]) -> DateColumn:

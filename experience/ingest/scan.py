@@ -53,7 +53,13 @@ def scan(engine: Engine, fields: Fields, settings: Settings, *, keep_ids: bool) 
     quick_text = any(part.repair for part in source.parts)
     columns = [source.headers.index(header) for header in fields.shown]
     try:
-        engine.view("extract_rows", "extract", source=source, columns=columns)
+        engine.view(
+            "extract_rows",
+            "extract",
+            source=source,
+            columns=columns,
+            with_row_id=not engine.numbers_rows,
+        )
         reading = _scan_clean(engine, fields, settings, keep_ids)
         return reading or _scan_any(engine, fields, settings, keep_ids)
     except (duckdb.InvalidInputException, duckdb.ConversionException, duckdb.IOException) as error:
@@ -66,7 +72,8 @@ def scan(engine: Engine, fields: Fields, settings: Settings, *, keep_ids: bool) 
 def _scan_clean(
     engine: Engine, fields: Fields, settings: Settings, keep_ids: bool
 ) -> Reading | None:
-    if (settings.date_format and fields.text_dates) or fields.ages:
+    # Only DuckDB's casts are known to refuse all that is not plain.
+    if (settings.date_format and fields.text_dates) or fields.ages or not engine.numbers_rows:
         return None
     engine.define("first_rows", f"SELECT * FROM extract_rows LIMIT {_FIRST_ROWS}", stored=True)
     try:
@@ -125,7 +132,7 @@ def _blanks(reading: Reading, role: Role) -> list[str]:
 
 def _scan_any(engine: Engine, fields: Fields, settings: Settings, keep_ids: bool) -> Reading:
     engine.drop("scanned")
-    engine.table("as_text", "numbered", numbers_rows=engine.numbers_rows)
+    engine.table("as_text", "as_text")
     _check_row_count(engine, "as_text", fields)
     reading = understand(engine, "as_text", fields, settings)
     for role, column in reading.dates.items():

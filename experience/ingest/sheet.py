@@ -130,7 +130,9 @@ def read_sheet(
 
 def _fetch_text(engine: DuckEngine, source: Source) -> pl.DataFrame:
     try:
-        engine.view("sheet", "extract", source=source, columns=range(len(source.headers)))
+        engine.view(
+            "sheet", "extract", source=source, columns=range(len(source.headers)), with_row_id=False
+        )
         return engine.fetch_sql("SELECT part, CAST(COLUMNS('^c') AS VARCHAR) FROM sheet")
     except duckdb.Error as error:
         cause = str(error).splitlines()[0]

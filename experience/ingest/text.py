@@ -33,7 +33,9 @@ _FILLER_WORDS = {"de", "del", "la", "of", "the"}
 def fold(text: str) -> str:
     """Lower case, no accents, single spaces, and none of Excel's ="..." armour."""
     plain = unicodedata.normalize("NFKD", text)
-    plain = "".join(c for c in plain if unicodedata.category(c) not in ("Mn", "Cf")).replace("\0", "")
+    plain = "".join(c for c in plain if unicodedata.category(c) not in ("Mn", "Cf")).replace(
+        "\0", ""
+    )
     plain = " ".join(plain.casefold().split())
     return plain.removeprefix('="').strip("\"' ")
 

@@ -64,7 +64,11 @@ def choose_period(records: Records, settings: Settings) -> Period:
 
     if settings.start:
         start, start_reason = settings.start, say("lag.start_given", day=settings.start)
-    elif known_from and first_entry < known_from and not (recorded and recorded.day.year > known_from.year):
+    elif (
+        known_from
+        and first_entry < known_from
+        and not (recorded and recorded.day.year > known_from.year)
+    ):
         start, start_reason = known_from, say("lag.start_snapshot", day=known_from)
     elif recorded:
         start = recorded.day

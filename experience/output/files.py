@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from experience.exposure.stored import DETAIL_FILE, to_detail
 from experience.output.folder import replace_files
 from experience.output.spreadsheet_text import to_csv
 from experience.output.summary import to_json
@@ -20,7 +21,9 @@ def exposure_files(counted: Counted, folder: Path) -> dict[str, bytes | Path]:
     if counted.extract and (seriatim := counted.extract.seriatim):
         files[seriatim.path.name] = seriatim.path
     if not cells.rates_only:
-        files["cells.csv"] = to_csv(cells.observed())
+        files["cells.csv"] = observed = to_csv(cells.observed())
+        if detail := to_detail(cells, counted.warnings, observed):
+            files[DETAIL_FILE] = detail
     return files
 
 

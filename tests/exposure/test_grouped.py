@@ -5,10 +5,19 @@ import experience as xp
 COUNTS = "age,deaths,exposure\n60,10,1000\n61,12,1000\n62,15,1000\n"
 
 
-def test_a_studys_cells_give_its_fit_again(sample_output, tmp_path):
-    plain = xp.study(sample_output / "study.toml", completion=False, method="gompertz")
-    again = xp.graduate(sample_output / "cells.csv", method="gompertz")
-    assert again.tables["male"].qx == pytest.approx(plain.tables["male"].qx)
+def test_a_finished_study_is_refitted_without_its_extract(tmp_path):
+    first = xp.study(xp.sample(tmp_path / "data", lives=8000), method="gompertz", ages="62-80")
+    folder = first.write(tmp_path / "out")
+    (tmp_path / "data" / "synthetic_policies.csv").unlink()
+
+    again = xp.graduate(folder)
+    assert again.tables["male"].qx == pytest.approx(first.tables["male"].qx)
+    assert again.summary()["totals"] == pytest.approx(first.summary()["totals"])
+
+    # Away from its folder, or edited, cells.csv is what it says: the counts as observed.
+    (folder / "cells.csv").write_text((folder / "cells.csv").read_text() + "\n")
+    totals = xp.graduate(folder).summary()["totals"]
+    assert totals["deaths_completed"] == first.summary()["totals"]["deaths"]
 
 
 def test_spanish_file_with_a_title_and_a_total(write):
@@ -36,7 +45,7 @@ def test_spanish_file_with_a_title_and_a_total(write):
         (COUNTS + "63,1\n", "Row 5"),
         (COUNTS + "60-64,1,10\n", "overlaps"),
         ("age,rate\n60,14.4\n61,15\n", "per thousand"),
-        ("age,deaths,exposure\n60,0,10\n61,0,10\n", "needs deaths at 2 or more ages"),
+        ("age,deaths,exposure\n60,0,10\n61,0,10\n", "no deaths to fit"),
     ],
 )
 def test_bad_grouped_data_is_refused(text, message, write):

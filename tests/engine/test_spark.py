@@ -1,0 +1,93 @@
+import shutil
+from datetime import date
+
+import polars as pl
+import pytest
+from polars.testing import assert_frame_equal
+
+import experience as xp
+from experience.simulation import Portfolio, simulate
+from tests.support import CASES, WINDOW, assert_cells, lives_frame, random_lives
+
+ENGINES = ("spark", "duckdb")
+
+pytest.importorskip("pyspark", reason='install the Spark extra: pip install ".[spark]"')
+pytestmark = [
+    pytest.mark.skipif(not shutil.which("java"), reason="Spark needs Java 17"),
+    pytest.mark.xdist_group("spark"),
+]
+
+
+@pytest.fixture(scope="module")
+def spark():
+    from experience.engine.spark import start_session
+
+    session = start_session(threads=2, memory=2 << 30)
+    yield session
+    session.stop()
+
+
+def assert_same(in_spark, in_duckdb):
+    assert_frame_equal(in_spark.cells.frame, in_duckdb.cells.frame, rel_tol=1e-10)
+    assert in_spark.records == in_duckdb.records
+    assert in_spark.warnings == in_duckdb.warnings
+    columns = ("row", "id", "reason")
+    assert in_spark.rejected.select(columns).rows() == in_duckdb.rejected.select(columns).rows()
+    for key in ("window", "lag", "checks", "roll_forward"):
+        assert in_spark.summary()[key] == in_duckdb.summary()[key]
+
+
+def test_edge_cases_as_text_in_a_catalogue_table(spark, tmp_path):
+    edges = pl.read_csv(CASES / "edges.csv", infer_schema=False)
+    edges = edges.vstack(edges[0]).vstack(edges[1].with_columns(birth_date=pl.lit("1948")))
+    edges.write_parquet(tmp_path / "edges.parquet")
+    spark.read.parquet(str(tmp_path / "edges.parquet")).createOrReplaceTempView("records")
+
+    found = xp.expose("table:records", engine="spark", **WINDOW)
+
+    assert_cells(found.cells.observed(), CASES / "edges.cells.csv")
+    assert_same(found, xp.expose(tmp_path / "edges.parquet", **WINDOW))
+    assert [table.name for table in spark.catalog.listTables()] == ["records"]
+
+
+def test_a_whole_study_of_a_dataframe_with_lags_and_segments(spark, tmp_path):
+    simulate(Portfolio(), 5000, seed=3).write_parquet(tmp_path / "lives.parquet")
+    settings = {"by": "region", "method": "gompertz", "age_basis": "nearest"}
+    found = xp.study(spark.read.parquet(str(tmp_path / "lives.parquet")), **settings)
+    expected = xp.study(tmp_path / "lives.parquet", **settings)
+    assert_same(found, expected)
+    for name in ("survival", "in_force"):
+        profiles = (getattr(study._counted.profiles, name) for study in (found, expected))
+        assert_frame_equal(*profiles, check_dtypes=False)
+    assert found.tables["male"].qx == pytest.approx(expected.tables["male"].qx)
+
+
+def test_snapshots_persons_ages_and_spanish_text(spark, tmp_path):
+    lives = lives_frame(random_lives(7, 80)).select(
+        "policy_id",
+        "status",
+        pl.col("entry_date", "exit_date").dt.strftime("%d/%m/%y"),
+        edad_entrada=60.25 + pl.int_range(pl.len()) % 7,
+        renta=pl.col("amount").cast(pl.String).str.replace(".", ",", literal=True) + " €",
+        person=pl.int_range(pl.len()) // 2,
+    )
+    ends = date(2019, 12, 31), date(2020, 12, 31)
+    snapshots = [lives[5 * n :].with_columns(snapshot_date=day) for n, day in enumerate(ends)]
+    pl.concat(snapshots).write_parquet(tmp_path / "lives.parquet")
+    settings = {"date_format": "day-first", **WINDOW}
+    assert_same(*(xp.expose(tmp_path / "lives.parquet", engine=e, **settings) for e in ENGINES))
+
+
+def test_french_extract(spark, reference_data, tmp_path):
+    path = tmp_path / "french.parquet"
+    pl.read_csv(reference_data / "french_insurer.csv.gz", try_parse_dates=True).write_parquet(path)
+    settings = {"start": "2002-01-01", "end": "2007-12-31", "codes": {"active": "other"}}
+    found = xp.expose(path, engine="spark", **settings)
+    assert_cells(found.cells.observed(), reference_data / "french_insurer.cells.csv")
+    assert_same(found, xp.expose(path, **settings))
+
+
+@pytest.mark.parametrize("source", [CASES / "edges.csv", "table:nowhere"])
+def test_what_spark_cannot_read_is_an_input_error(source, spark):
+    with pytest.raises(xp.InputError, match="Parquet"):
+        xp.expose(source, engine="spark")

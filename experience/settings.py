@@ -26,8 +26,8 @@ from experience.options.writing import WritingOptions
 
 STUDY_FILE_VERSION = 1
 
-# Such as gam-71 or soa:818, as against a path.
-_TABLE_NAME = re.compile(r"[\w-]{2,}(:.*)?")
+# Such as gam-71, soa:818#2 or a flat rate, as against a path.
+_TABLE_NAME = re.compile(r"[\w-]{2,}([:#].*)?|-?\d*\.?\d+%?")
 # Such as table:policies or hdfs://policies, which Spark reads.
 _REMOTE = re.compile(r"\w{2,}:.*")
 
@@ -61,6 +61,7 @@ class Settings(
         values = self.model_dump(exclude_none=True, exclude={"out"})
         paths = [Path(path) for key, value in values.items() for path in _paths(key, value)]
         paths += [Path(match) for match in glob.glob(str(self.input or ""), recursive=True)]  # noqa: PTH207
+        paths += [Path(str(path).rpartition("#")[0]) for path in paths if "#" in path.name]
         return [*paths, self.origin] if self.origin else paths
 
     def to_values(self, folder: Path) -> dict[str, Any]:

@@ -86,6 +86,8 @@ def run_study(settings: Settings, progress: Progress = lambda _: None) -> Study:
     progress("Graduating and comparing")
     settings = counted.settings
     cells, left_out = ages_studied(counted.cells, settings, counted.name)
+    # Which rates a table gives depends on whether the cells have durations and years.
+    references = tuple(reference.for_cells(cells.frame) for reference in references)
     graduations, doubts = graduate_portfolio(cells, references[0], settings, counted.name)
     compared = compare_all(cells, graduations, references, settings)
     results = Results(

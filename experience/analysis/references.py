@@ -33,8 +33,6 @@ def compare_all(
 ) -> Compared:
     comparisons: list[Comparison] = []
     warnings: list[Message] = []
-    # A table's cautions depend on whether the cells have durations and years.
-    references = [reference.for_cells(cells.frame) for reference in references]
     for sex in cells.sexes:
         own = cells.where(pl.col("sex") == sex)
         fit = graduations[sex].fit if sex in graduations else None

@@ -33,7 +33,7 @@ def opened_source(
         from experience.ingest.spark_source import open_in_spark
     except ImportError as error:
         raise InputError(
-            f'Spark needs the package {error.name}. In the checkout, run: pip install ".[spark]"'
+            f'Spark needs {error.name}. In the checkout, run: pip install ".[spark]"'
         ) from None
     session = getattr(settings.data, "sparkSession", None)
     with SparkEngine(session or start_session(settings.threads, settings.memory_bytes)) as spark:

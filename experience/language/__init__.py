@@ -64,7 +64,7 @@ def localise(value: object, lang: Language, spec: str = "") -> str:
         return _NO_VALUE
     if isinstance(value, Real):
         if "/" in spec:
-            return spec.split("/")[value != 1]
+            return spec.split("/")[int(value != 1)]
         written = format(value, spec)
         if written.startswith("-"):
             rounds_to_zero = not written.strip("-0.,%")

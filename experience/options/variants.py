@@ -1,6 +1,5 @@
 """Settings for tables derived from others: generational, unisex, and closed at another age."""
 
-import re
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
@@ -11,14 +10,8 @@ from experience.options.base import Fraction, Options, Range, Texts, setting
 Blend = Literal["lx", "qx"]
 
 
-def _as_scale(value: object) -> str:
-    # A study file reads its paths from its own folder, and a flat rate is not one.
-    name = Path(str(value)).name
-    return name if re.fullmatch(r"-?\d*\.?\d+%?", name) else str(value)
-
-
 class GenerationOptions(Options):
-    improvement: Annotated[str, BeforeValidator(_as_scale)] | None = setting(
+    improvement: Annotated[str, BeforeValidator(str)] | None = setting(
         None, "TABLE", "Scale for a generational version: mp-2017, nolfi, 0.015, soa:ID or a file."
     )
     base_year: float | None = setting(

@@ -7,12 +7,9 @@ from pathlib import Path
 import polars as pl
 
 from experience.audit.checks import run_checks
-from experience.engine.duck import DuckEngine
 from experience.errors import InputError, quoted
 from experience.exposure.counting import named_sexes, observe
-from experience.ingest.columns import is_known_name
-from experience.ingest.containers import open_source
-from experience.ingest.records import read_records
+from experience.ingest.opening import opened
 from experience.ingest.sheet import read_sheet
 from experience.lag.window import choose_period
 from experience.language import say
@@ -49,9 +46,8 @@ def read_in_force(settings: Settings, remarks: Remarks) -> InForce:
 
 
 def _from_extract(settings: Settings, remarks: Remarks) -> InForce:
-    with DuckEngine() as engine:
-        source = open_source(engine, settings, lambda cell: is_known_name(cell, settings.columns))
-        records = read_records(engine, source, settings)
+    with opened(settings) as records:
+        engine, source = records.engine, records.fields.source
         period = choose_period(records, settings)
         if not period.dated:
             raise InputError(

@@ -6,7 +6,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import polars as pl
+
+from experience.analysis.expected import Weight
 from experience.analysis.references import compare_all
+from experience.chapters.analysis import analyse_results
+from experience.chapters.analysis_frames import analysis_frames, study_ratios
 from experience.chapters.assembly import bind, run_chapters
 from experience.chapters.chapter import Chapter
 from experience.exposure.grouped import read_grouped
@@ -40,6 +45,24 @@ class Study(Exposure):
     def tables(self) -> dict[str, LifeTable]:
         """The graduated table of each sex, and any derived from them on request."""
         return {name: table for chapter in self._chapters for name, table in chapter.tables.items()}
+
+    def actual_to_expected(
+        self,
+        by: Sequence[str] = ("sex",),
+        *,
+        band: int | None = None,
+        weight: Weight | None = None,
+        reference: str | None = None,
+    ) -> pl.DataFrame:
+        """A/E with its 95% interval, split by these columns and by age bands `band` years wide.
+
+        By default it takes the study's weight and its first reference.
+        """
+        return study_ratios(self._results, by, band=band, weight=weight, reference=reference)
+
+    def analysis(self) -> dict[str, pl.DataFrame]:
+        """Credibility, amount bands, relative risks, survival and more: those the data support."""
+        return analysis_frames(analyse_results(self._results))
 
     def summary(self) -> dict[str, Any]:
         """The content of summary.json."""

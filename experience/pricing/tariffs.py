@@ -12,13 +12,13 @@ from experience.pricing.interest import Interest, YieldCurve
 
 
 @dataclass(frozen=True)
-class Unisex:
+class UnisexPremium:
     """One premium for both sexes, from the premium of each.
 
     `fund_ratio` is men's mean fund over women's. At 1 the weights are lives; otherwise they are
     funds, since under one tariff each sex's benefits are in proportion to its funds.
 
-    >>> Unisex(male=180, female=220).premium(male_share=0.25)
+    >>> UnisexPremium(male=180, female=220).premium(male_share=0.25)
     210.0
     """
 
@@ -80,7 +80,9 @@ def tariff(
             values = {sex: [p.value(interest=rate) for p in own] for sex, own in policies.items()}
             if male_share is not None:
                 values["unisex"] = [
-                    Unisex(male=m, female=f, fund_ratio=fund_ratio).premium(male_share=male_share)
+                    UnisexPremium(male=m, female=f, fund_ratio=fund_ratio).premium(
+                        male_share=male_share
+                    )
                     for m, f in zip(values["male"], values["female"], strict=True)
                 ]
             named = (None, rate.name) if isinstance(rate, YieldCurve) else (rate, None)

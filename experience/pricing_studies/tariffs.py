@@ -10,7 +10,7 @@ from experience.options.quotes import GivenTariff, GroupCover, Mix, OneSex, Tari
 from experience.pricing.group import group_premium, read_claims
 from experience.pricing.interest import shifted
 from experience.pricing.portfolio import SHIFTS
-from experience.pricing.tariffs import Unisex, tariff
+from experience.pricing.tariffs import UnisexPremium, tariff
 from experience.pricing_studies.assumptions import (
     Flags,
     basis_from,
@@ -59,7 +59,7 @@ def price_unisex(flags: Flags) -> Quote:
     basis = basis_from(reference_from(flags.get("table"), remarks), _BOTH, flags, remarks)
     interest = interest_from(flags, remarks)
     figures = {sex: basis.policy(contract, sex, age).value(interest=interest) for sex in _BOTH}
-    unisex = Unisex(**figures, fund_ratio=mix.fund_ratio)
+    unisex = UnisexPremium(**figures, fund_ratio=mix.fund_ratio)
     remarks.assume(_weights(mix))
     if given is None or mix.male_share is not None:
         share = required(mix.male_share, "--male-share", "0.4; or a --tariff to examine")

@@ -12,7 +12,7 @@ from experience.pricing.insurances import insurance
 from experience.pricing.lives import SecondLife
 from experience.pricing.monte_carlo import simulate_policy
 from experience.pricing.policy import Policy
-from experience.pricing.tariffs import Unisex, tariff
+from experience.pricing.tariffs import UnisexPremium, tariff
 from experience.tables.generational import GenerationalTable, Improvement
 from experience.tables.life_table import LifeTable
 from experience.tables.references import load_table
@@ -114,7 +114,7 @@ def test_de_moivre(de_moivre):
 def test_the_fair_unisex_premium(uruguay):
     values = {sex: annuity(uruguay[sex], age=60, interest=0.02, **MONTHLY) for sex in uruguay}
     assert values == approx({"male": 182.3395, "female": 223.4790}, abs=5e-5)
-    assert Unisex(**values).premium(male_share=0.4) == approx(207.0232, abs=5e-5)
+    assert UnisexPremium(**values).premium(male_share=0.4) == approx(207.0232, abs=5e-5)
 
 
 @pytest.mark.parametrize(
@@ -127,7 +127,10 @@ def test_the_fair_unisex_premium(uruguay):
     ],
 )
 def test_mixes_implied_by_tables_11_and_12(male, female, charged, share):
-    assert round(100 * Unisex(male=male, female=female).implied_male_share(tariff=charged)) == share
+    assert (
+        round(100 * UnisexPremium(male=male, female=female).implied_male_share(tariff=charged))
+        == share
+    )
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from experience.pricing.insurances import commutation, insurance
 from experience.pricing.interest import YieldCurve, discount, load_yield_curve
 from experience.pricing.lives import SecondLife
 from experience.pricing.policy import Policy
-from experience.pricing.tariffs import Unisex
+from experience.pricing.tariffs import UnisexPremium
 from experience.tables.generational import GenerationalTable, Improvement
 from experience.tables.life_table import LifeTable
 
@@ -230,7 +230,7 @@ def test_a_generational_table_needs_a_year(gam):
 
 
 def test_a_unisex_premium_by_funds_balances_the_books():
-    unisex = Unisex(male=180, female=220, fund_ratio=1.5)
+    unisex = UnisexPremium(male=180, female=220, fund_ratio=1.5)
     premium = unisex.premium(male_share=0.4)
 
     def gain(men, women):

@@ -43,7 +43,7 @@ def compare_all(
             warnings += _coverage_warnings(found, reference.name, own)
     warnings += _other_age_bases(comparisons, cells)
     values = {sex: values_at_65(g.table, settings.interest) for sex, g in graduations.items()}
-    warnings += _implausible_tables(values, comparisons)
+    warnings += _implausible_tables(graduations, comparisons, settings.interest)
     known = {sex: found for sex, found in values.items() if found}
     return Compared(tuple(comparisons), _closest(comparisons), known, tuple(warnings))
 
@@ -69,10 +69,12 @@ def _other_age_bases(comparisons: list[Comparison], cells: Cells) -> list[Messag
 
 
 def _implausible_tables(
-    values: dict[str, ValuesAt65 | None], comparisons: list[Comparison]
+    graduations: Mapping[str, Graduation], comparisons: list[Comparison], interest: float
 ) -> list[Message]:
+    """Judged before any margin, which is chosen and says nothing of the data."""
     warnings = []
-    for sex, own in values.items():
+    for sex, graduation in graduations.items():
+        own = values_at_65(graduation.best_estimate, interest)
         others = [c.values.life_expectancy for c in comparisons if c.sex == sex and c.values]
         if own and others and min(abs(own.life_expectancy - e) for e in others) > _CREDIBLE_GAP:
             lives = say(f"words.{sex}")

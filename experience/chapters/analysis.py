@@ -23,6 +23,9 @@ from experience.results import Results
 from experience.tables.life_table import LifeTable
 from experience.tables.xtbml import to_xtbml
 
+# A yearly change beyond this is more likely to lie in the records than in mortality.
+_FASTEST_TREND = 0.04
+
 
 def analysis_chapter(results: Results) -> Chapter:
     found, settings = analyse_results(results), results.counted.settings
@@ -31,7 +34,7 @@ def analysis_chapter(results: Results) -> Chapter:
     if found.actual_to_expected is not None:
         files["actual_to_expected.csv"] = to_csv(found.actual_to_expected)
     annuities = _holds_annuities(results)
-    warnings = back_test_warnings(found.back_tests)
+    warnings = back_test_warnings(found.back_tests) + _steep_trend(found)
     if found.suspect_amounts is not None:
         warnings.append(say("income.suspect", relative=found.suspect_amounts))
     if settings.credibility_table and not tables:
@@ -101,7 +104,17 @@ def _trend(found: Analysis) -> list[Message]:
     if not (found.regression and found.regression.trend):
         return []
     change, low, high = found.regression.trend
-    return [say("drivers.trend", change=change, low=low, high=high)] if low * high > 0 else []
+    if low * high <= 0 or abs(change) > _FASTEST_TREND:
+        return []
+    return [say("drivers.trend", change=change, low=low, high=high)]
+
+
+def _steep_trend(found: Analysis) -> list[Message]:
+    if not (found.regression and found.regression.trend):
+        return []
+    change, low, high = found.regression.trend
+    steep = low > _FASTEST_TREND or high < -_FASTEST_TREND
+    return [say("drivers.steep_trend", change=change, low=low, high=high)] if steep else []
 
 
 def _headline_credibility(found: Analysis, results: Results) -> dict[str, dict[str, Any]]:
@@ -127,7 +140,8 @@ def _income_bias(found: Analysis, results: Results) -> list[Message]:
         return []
     if results.counted.settings.weight == "amounts":
         return []
-    return [say("income.finding", reserves=total.share_of_reserves, capital=total.share_of_capital)]
+    (low, high), reserves, capital = total.interval, total.share_of_reserves, total.share_of_capital
+    return [say("income.finding", reserves=reserves, low=low, high=high, capital=capital)]
 
 
 def _credibility_tables(results: Results, found: Analysis) -> dict[str, LifeTable]:

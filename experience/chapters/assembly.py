@@ -1,6 +1,7 @@
 """Runs the chapters, and binds them into one report."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import get_args
 
 from experience.chapters.analysis import analysis_chapter
@@ -9,9 +10,12 @@ from experience.chapters.comparison import comparison_chapter
 from experience.chapters.data import data_chapter
 from experience.chapters.graduation import graduation_chapter
 from experience.chapters.pricing import pricing_chapter
+from experience.chapters.ranking import ranked
 from experience.chapters.variants import variants_chapter
 from experience.language import Message, Text, say
-from experience.report.document import Absent, Finding, Report, Section
+from experience.report.document import Absent, Finding, Heading, Report, Section
+from experience.report.sections.method import method_section
+from experience.report.sections.overview import overview_chart
 from experience.results import Counted, Results
 from experience.version import __version__
 
@@ -23,8 +27,11 @@ _CHAPTERS = (
     analysis_chapter,
     variants_chapter,
 )
-# The order of the method, by section key. Sections not named stand at the dots, as they come.
-_ORDER = ("data", "lag", "rates", "graduation", "comparison", "...", "table", "method")
+# The order of the method, by section key. Sections not named come after these, as they come.
+_ORDER = (
+    *("data", "lag", "rates", "graduation", "table"),
+    *("comparison", "breakdown", "credibility", "drivers", "withdrawals", "income", "impact"),
+)
 
 
 def run_chapters(results: Results) -> list[Chapter]:
@@ -40,19 +47,30 @@ def bind(results: Results, chapters: Sequence[Chapter]) -> Report:
         question: [line for chapter in chapters for line in chapter.findings.get(question, ())]
         for question in get_args(Question)
     }
+    parts = _in_order([part for chapter in chapters for part in chapter.sections])
+    present = [part.key for part in parts if isinstance(part, Section)]
+    raised = [*results.warnings, *(warning for c in chapters for warning in c.warnings)]
+    grave, minor = ranked(raised, results)
     return Report(
         title=say("page.title", file=counted.name),
         subtitle=_subtitle(counted),
         findings=[Finding(say(f"findings.{q}"), lines) for q, lines in answers.items() if lines],
-        warnings=[*results.warnings, *(w for chapter in chapters for w in chapter.warnings)],
-        parts=sorted((part for chapter in chapters for part in chapter.sections), key=_place),
+        warnings=[*grave, *minor],
+        parts=[*parts, method_section(results, present)],
         footer=footer,
         data=[] if counted.cells.rates_only else [("cells", counted.cells.observed())],
+        minor=minor,
+        overview=overview_chart(results),
     )
 
 
-def _place(part: Section | Absent) -> int:
-    return _ORDER.index(part.key if isinstance(part, Section) and part.key in _ORDER else "...")
+def _in_order(parts: Sequence[Section | Absent]) -> list[Section | Absent]:
+    sections = {part.key: part for part in parts if isinstance(part, Section)}
+    if {"lag", "back_test"} <= sections.keys():
+        lag, test = sections["lag"], sections.pop("back_test")
+        sections["lag"] = replace(lag, blocks=[*lag.blocks, Heading(test.title), *test.blocks])
+    known = [sections.pop(key) for key in _ORDER if key in sections]
+    return [*known, *sections.values(), *(part for part in parts if isinstance(part, Absent))]
 
 
 def _subtitle(counted: Counted) -> Message:

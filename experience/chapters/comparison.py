@@ -47,7 +47,11 @@ def _level(results: Results) -> list[Message]:
     if len(results.counted.settings.references) > 1 and results.closest:
         closest = [results.closest[sex] for sex in results.graduations if sex in results.closest]
         names = [say("comparison.finding_for", table=c.name, lives=word(c.sex)) for c in closest]
-        lines.append(say("comparison.finding_closest", tables=names))
+        distinct = list({found.name for found in closest})
+        # That the table in use is the closest is no news.
+        if distinct and distinct != [results.references[0].name]:
+            tables = distinct if len(distinct) == 1 else names
+            lines.append(say("comparison.finding_closest", tables=tables))
     return lines
 
 
@@ -64,7 +68,11 @@ def _cost(results: Results) -> list[Message]:
     if not changes:
         return []
     table, interest = results.references[0].name, results.counted.settings.interest
-    return [say("comparison.finding_annuity", table=table, interest=interest, changes=changes)]
+    line = say("comparison.finding_annuity", table=table, interest=interest, changes=changes)
+    lives = [found.expectancy for found in results.graduations.values()]
+    if all(life and life.extrapolated_share > 0.5 for life in lives):
+        line = say("comparison.finding_extrapolated", finding=line)
+    return [line]
 
 
 def _comparison(found: Comparison, results: Results) -> dict[str, Any]:

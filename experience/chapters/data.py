@@ -1,17 +1,16 @@
-"""The records, their reporting lag, and the rules by which they were counted."""
+"""The records, and their reporting lag."""
 
 from experience.chapters.chapter import Chapter
 from experience.language import Message, say
 from experience.report.sections.data import data_section
 from experience.report.sections.lag import lag_section
-from experience.report.sections.method import method_section
 from experience.results import Results
 
 
 def data_chapter(results: Results) -> Chapter:
     counted = results.counted
     return Chapter(
-        sections=[data_section(counted), lag_section(counted), method_section(results)],
+        sections=[data_section(counted), lag_section(counted)],
         findings={"trust": _trust(results)},
     )
 
@@ -28,6 +27,7 @@ def _trust(results: Results) -> list[Message]:
             lines.append(say(key, median=lag.median_months, late=late))
         else:
             lines.append(say("data.finding_lag_unknown"))
-        counts = extract.counts
-        lines.append(say("data.finding_rejected", rejected=counts.rejected, read=counts.read))
+        if rejected := extract.counts.rejected:
+            read = extract.counts.read
+            lines[0] = say("data.finding_rejected", volume=lines[0], rejected=rejected, read=read)
     return lines

@@ -20,13 +20,17 @@ from experience.tables.life_table import Conversion, q_from_m
 from experience.tables.xtbml import to_xtbml
 from experience.version import __version__
 
+# Past this age two extrapolated tails may touch, and nothing rests on it.
+_OLDEST_OF_NOTE = 110
+
 
 def graduation_chapter(results: Results) -> Chapter:
     found = results.graduations
     tables = {sex: own.table for sex, own in found.items()}
     tables |= {f"{sex}_best_estimate": g.best_estimate for sex, g in found.items() if g.margin}
+    crossed = [age for age in crossing(found) if age <= _OLDEST_OF_NOTE]
     return Chapter(
-        sections=[graduation_section(results), table_section(results, crossing(found))],
+        sections=[graduation_section(results), table_section(results, crossed)],
         findings={"proposal": _proposal(results)},
         summary={"graduation": {sex: _summary(results, sex) for sex in found}},
         files=_files(results),

@@ -72,7 +72,7 @@ def pricing_chapter(results: Results) -> Chapter:
         *impact_blocks(found, say("impact.proposed"), with_claims=with_claims),
         Bullets(assumptions),
     ]
-    findings = [_finding(found, end, settings.interest, amounts)]
+    findings = _findings(found, end, settings.interest, amounts)
     summary = {
         "date": end,
         "benefit": benefit,
@@ -133,15 +133,14 @@ def _unfitted_share(results: Results, in_force: pl.DataFrame) -> float:
     return 1 - fitted / float(graduated["amount"].sum())
 
 
-def _finding(found: PortfolioValue, end: date, interest: float, amounts: Message) -> Message:
+def _findings(found: PortfolioValue, end: date, interest: float, amounts: Message) -> list[Message]:
     comparable = [impact for impact in found.impacts if impact.held.value]
     shared = {"end": end, "interest": interest, "amounts": amounts}
     if not comparable:
-        return say(
-            "impact.finding_alone", lives=found.total.lives, value=found.total.value, **shared
-        )
+        total = found.total
+        return [say("impact.finding_alone", lives=total.lives, value=total.value, **shared)]
     first, *others = comparable
-    return say(
+    finding = say(
         "impact.finding",
         lives=first.held.lives,
         verdict=verdict(first),
@@ -149,6 +148,6 @@ def _finding(found: PortfolioValue, end: date, interest: float, amounts: Message
         high=interest + SHIFTS[-1],
         at_low=first.surpluses[0],
         at_high=first.surpluses[-1],
-        others=say("impact.others", verdicts=[verdict(i) for i in others]) if others else "",
         **shared,
     )
+    return [finding, *[say("impact.others", verdicts=[*map(verdict, others)])] * bool(others)]

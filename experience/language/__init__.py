@@ -5,9 +5,11 @@ values. It becomes text only when shown, so one result can be reported in either
 
 Entries are `str.format` templates. Numbers and dates take the language's form, a nested message
 is translated, a list is joined with commas, and `{count:row/rows}` picks singular or plural.
+`{values:codes}` lists codes found in an extract, without any that could be an id or a date.
 """
 
 import math
+import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -22,6 +24,8 @@ Language = Literal["en", "es"]
 
 _SWAP_MARKS = str.maketrans(",.", ".,")
 _NO_VALUE = "–"
+_QUOTES = {"en": r"‘\1’", "es": r"«\1»"}
+_COUNTED_VALUE = re.compile(r"""('(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*") \((\d+)\)""")
 
 
 @dataclass(frozen=True)
@@ -32,8 +36,7 @@ class Message:
     values: Mapping[str, object] = field(default_factory=dict)
 
     def text(self, lang: Language = "en") -> str:
-        area, entry = self.key.split(".", 1)
-        return _Localiser(lang).vformat(catalogue(area)[entry][lang], (), self.values)
+        return localise(self, lang)
 
     def __str__(self) -> str:
         return self.text()
@@ -54,28 +57,65 @@ def catalogue(area: str) -> dict[str, dict[str, str]]:
 
 def localise(value: object, lang: Language, spec: str = "") -> str:
     """Write a message, number, date or list as the language does."""
-    if isinstance(value, Message):
-        return value.text(lang)
-    if isinstance(value, list | tuple):
-        return ", ".join(localise(item, lang, spec) for item in value)
-    if isinstance(value, date):
-        return f"{value:%d/%m}/{value.year}" if lang == "es" else value.isoformat()
-    if value is None or (isinstance(value, float) and not math.isfinite(value)):
-        return _NO_VALUE
-    if isinstance(value, Real):
+    return _localiser(lang, typeset=False).format_field(value, spec)
+
+
+def shown(value: object, lang: Language, spec: str = "") -> str:
+    """As `localise`, for a page, chart or workbook: a catalogue's `backticks` become quotes."""
+    return _localiser(lang, typeset=True).format_field(value, spec)
+
+
+class _Localiser(Formatter):
+    def __init__(self, lang: Language, *, typeset: bool) -> None:
+        self._lang = lang
+        self._typeset = typeset
+        self._stand_ins = {entry["en"]: entry[lang] for entry in catalogue("stand_ins").values()}
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if isinstance(value, str):
+            if format_spec == "codes":
+                return self._codes(value)
+            return self._stand_ins.get(value, value)
+        if isinstance(value, Message):
+            area, entry = value.key.split(".", 1)
+            template = catalogue(area)[entry][self._lang]
+            if self._typeset and "`" in template:
+                template = re.sub("`(.*?)`", _QUOTES[self._lang], template)
+            return self.vformat(template, (), value.values)
+        if value is None or (isinstance(value, float) and not math.isfinite(value)):
+            return _NO_VALUE
+        if isinstance(value, float | int | Real):
+            return self._number(value, format_spec)
+        if isinstance(value, list | tuple):
+            return ", ".join(self.format_field(item, format_spec) for item in value)
+        if isinstance(value, date):
+            return f"{value:%d/%m}/{value.year}" if self._lang == "es" else value.isoformat()
+        return str(value)
+
+    def _number(self, value: float | Real, spec: str) -> str:
         if "/" in spec:
             return spec.split("/")[int(value != 1)]
         written = format(value, spec)
         if written.startswith("-"):
             rounds_to_zero = not written.strip("-0.,%")
             written = written[1:] if rounds_to_zero else "−" + written[1:]
-        return written.translate(_SWAP_MARKS) if lang == "es" else written
-    return str(value)
+        return written.translate(_SWAP_MARKS) if self._lang == "es" else written
+
+    def _codes(self, listing: str) -> str:
+        """Where a row's columns are shifted, its "code" is an id or a birth date."""
+        found = [(value, int(count)) for value, count in _COUNTED_VALUE.findall(listing)]
+        codes: list[object] = [
+            f"{value} ({self._number(count, ',')})"
+            for value, count in found
+            if _is_code(value[1:-1].strip(), count)
+        ]
+        if len(codes) < len(found) or re.search(r" \(\+\d+\)$", listing):
+            codes.append(say("ingest.other_values"))
+        return self.format_field(codes, "")
 
 
-class _Localiser(Formatter):
-    def __init__(self, lang: Language) -> None:
-        self._lang = lang
+def _is_code(value: str, count: int) -> bool:
+    return not re.search(r"\d", value) or len(value) <= (4 if count >= 5 else 2)
 
-    def format_field(self, value: Any, format_spec: str) -> str:
-        return localise(value, self._lang, format_spec)
+
+_localiser = cache(_Localiser)

@@ -1,7 +1,7 @@
 """A report as data. `html` and `workbook` render it, in either language."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 import polars as pl
 
@@ -82,6 +82,11 @@ class Report:
     footer: Sequence[Text] = ()
     # Sheets for the workbook alone, by name.
     data: Sequence[tuple[str, pl.DataFrame]] = ()
+    _: KW_ONLY
+    # Those of `warnings` that are unlikely to change the conclusion, and start folded away.
+    minor: Sequence[Message] = ()
+    # A chart for the first page.
+    overview: Chart | None = None
 
     @property
     def sections(self) -> list[Section]:

@@ -1,14 +1,20 @@
 """Renders a report as one self-contained page."""
 
+import re
+from html import escape
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from experience.language import Language, localise, say
+from experience.language import Language, say, shown
 from experience.report.chart_numbers import chart_tables
-from experience.report.document import Report
-from experience.report.drawing import to_svg
+from experience.report.document import Column, Report, Table
+from experience.report.layout import lay_out
+from experience.report.svg import to_svg
+
+# Text up to this length stays on one line of its cell, and a table of more rows prints in columns.
+_SHORT_TEXT, _LONG_TABLE = 18, 50
 
 
 def to_html(report: Report, lang: Language) -> bytes:
@@ -19,14 +25,39 @@ def to_html(report: Report, lang: Language) -> bytes:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    pages.filters["text"] = lambda value, spec="": localise(value, lang, spec)
+    pages.filters["text"] = lambda value: shown(value, lang)
+    pages.filters["unbroken"] = _unbroken
     page = pages.get_template("report.html").render(
         report=report,
         lang=lang,
         say=say,
         kind=lambda block: type(block).__name__,
         chart_tables=chart_tables,
-        # matplotlib has escaped the text inside.
-        svg=lambda chart, place: Markup(to_svg(chart, place, lang)),
+        lay_out=lambda panel: lay_out(panel, lang),
+        # Both escape the text inside.
+        svg=lambda panel, layout, name: Markup(to_svg(panel, layout, lang, name=name)),
+        is_long=lambda table: len(table.rows) > _LONG_TABLE and len(table.columns) <= 6,
+        rows=lambda table: Markup(_rows(table, lang)),
     )
     return page.encode()
+
+
+def _unbroken(text: str) -> Markup:
+    """A line would otherwise break at the hyphens of a date or a flag."""
+    joined = r"\d{4}-\d\d-\d\d|(?<= )--[a-z-]+"
+    return Markup(re.sub(joined, r'<span class="whole">\g<0></span>', escape(text)))
+
+
+def _rows(table: Table, lang: Language) -> str:
+    """Thousands of cells, which a template would take several times as long to write."""
+    return "\n".join(
+        f"<tr>{''.join(_cell(*cell, lang) for cell in zip(row, table.columns, strict=False))}</tr>"
+        for row in table.rows
+    )
+
+
+def _cell(value: object, column: Column, lang: Language) -> str:
+    text = shown(value, lang, column.format)
+    if column.format:
+        return f"<td>{escape(text)}</td>"
+    return f'<td class="{"t" if len(text) <= _SHORT_TEXT else "t prose"}">{escape(text)}</td>'

@@ -5,13 +5,14 @@ import math
 import re
 from collections.abc import Iterator
 from datetime import date, datetime
+from functools import cache
 from numbers import Real
 from typing import Any
 
 import polars as pl
 import xlsxwriter
 
-from experience.language import Language, localise, say
+from experience.language import Language, catalogue, say, shown
 from experience.report.chart import Chart
 from experience.report.chart_numbers import chart_tables
 from experience.report.document import Column, Report, Table
@@ -24,12 +25,10 @@ def to_workbook(report: Report, lang: Language) -> bytes:
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         # A fixed date, so that the same study gives the same file.
-        book.set_properties(
-            {"title": localise(report.title, lang), "created": datetime(2000, 1, 1)}
-        )
+        book.set_properties({"title": shown(report.title, lang), "created": datetime(2000, 1, 1)})
         writer = _Writer(book, lang)
         sheets = [*_numbered_tables(report, lang)]
-        sheets += [part for name, frame in report.data for part in _data_sheets(name, frame)]
+        sheets += [part for name, frame in report.data for part in _data_sheets(name, frame, lang)]
         contents = Table(
             say("page.contents"),
             [Column(say("page.sheet")), Column(say("page.contents")), Column(say("page.note"))],
@@ -39,10 +38,13 @@ def to_workbook(report: Report, lang: Language) -> bytes:
             say("page.findings"),
             [Column(say("page.question")), Column(say("page.findings"))],
             [[finding.question, line] for finding in report.findings for line in finding.answer]
-            + [[say("page.warnings"), warning] for warning in report.warnings],
+            + [
+                [say("page.minor_point" if warning in report.minor else "page.warnings"), warning]
+                for warning in report.warnings
+            ],
         )
         for table in (findings, contents):
-            writer.add(localise(table.title, lang), table)
+            writer.add(shown(table.title, lang), table)
         for name, table in sheets:
             writer.add(name, table)
     return content.getvalue()
@@ -54,14 +56,21 @@ def _numbered_tables(report: Report, lang: Language) -> Iterator[tuple[str, Tabl
         for block in section.blocks:
             if isinstance(block, Table | Chart):
                 tables += chart_tables(block) if isinstance(block, Chart) else [block]
-        for place, table in enumerate(tables, 1):
-            title = re.sub(r"[\[\]:*?/\\'\x00-\x1f]", " ", localise(table.title, lang))
+        for place, table in enumerate((table for table in tables if table.rows), 1):
+            title = re.sub(r"[\[\]:*?/\\'\x00-\x1f]", " ", shown(table.title, lang))
             yield " ".join(f"{number}.{place} {title}".split())[:_LONGEST_SHEET_NAME].strip(), table
 
 
-def _data_sheets(name: str, frame: pl.DataFrame) -> Iterator[tuple[str, Table]]:
+def _data_sheets(name: str, frame: pl.DataFrame, lang: Language) -> Iterator[tuple[str, Table]]:
     """A frame longer than a sheet goes on in the next."""
-    columns = [Column(heading) for heading in frame.columns]
+    words = {word: entry[lang] for word, entry in catalogue("cells").items() if name == "cells"}
+    if words and "sex" in frame:
+        frame = frame.with_columns(pl.col("sex").cast(pl.String).replace(words))
+    name = words.get(name, name)
+    columns = [
+        Column(words.get(heading, heading), ",.2f" if words and kind.is_float() else "")
+        for heading, kind in frame.schema.items()
+    ]
     for number, part in enumerate(frame.iter_slices(_MOST_ROWS), 1):
         yield name if number == 1 else f"{name} {number}", Table(name, columns, part.rows())
 
@@ -73,15 +82,16 @@ class _Writer:
         self._heading = book.add_format(
             {"bold": True, "bottom": 1, "bg_color": "#E8EEF4", "text_wrap": True, "valign": "top"}
         )
+        self._number = cache(lambda spec: book.add_format({"num_format": _excel_format(spec)}))
         self._date = book.add_format({"num_format": "dd/mm/yyyy" if lang == "es" else "yyyy-mm-dd"})
         self._text = book.add_format({"text_wrap": True, "valign": "top"})
 
     def add(self, name: str, table: Table) -> None:
         sheet = self._book.add_worksheet(name)
         for place, column in enumerate(table.columns):
-            heading = localise(column.heading, self._lang)
+            heading = shown(column.heading, self._lang)
             sheet.write_string(0, place, heading, self._heading)
-            style = self._book.add_format({"num_format": _excel_format(column.format)})
+            style = self._number(column.format) if column.format else None
             widest = max(12, min(len(heading), 22))
             for row, cells in enumerate(table.rows, 1):
                 widest = max(widest, self._write(sheet, row, place, cells[place], style))
@@ -99,7 +109,7 @@ class _Writer:
             sheet.write_datetime(row, place, cell, self._date)
         elif cell is not None:
             # Never `write`, which would turn a user's "=..." into a formula.
-            text = localise(cell, self._lang)
+            text = shown(cell, self._lang)
             sheet.write_string(row, place, text, self._text)
             return len(text)
         return 0

@@ -4,7 +4,8 @@ from string import Formatter
 
 import pytest
 
-from experience.language import catalogue, localise, say
+from experience.ingest.codes import with_counts
+from experience.language import catalogue, localise, say, shown
 from tests.support import ROOT
 
 PACKAGE = ROOT / "experience"
@@ -51,3 +52,42 @@ def test_every_message_in_the_source_exists():
 )
 def test_values_take_each_languages_form(value, spec, english, spanish):
     assert (localise(value, "en", spec), localise(value, "es", spec)) == (english, spanish)
+
+
+def test_every_entry_is_used():
+    """A key is written out, or built from a stem and a word that the source holds."""
+    templates = [*PACKAGE.rglob("*.html"), *(ROOT / "sql").glob("*.sql")]
+    source = SOURCE + "".join(path.read_text(encoding="utf-8") for path in templates)
+    quoted = set(re.findall(r"""["']([\w.-]+)(?=["'])""", source))
+    words = quoted | set(re.findall(r"(?:\bAS |^ *|[(,] ?)(\w+)(?=[:=,\n])", source, re.MULTILINE))
+    stems = set(re.findall(r'f"([a-z_]+\.[\w-]*)\{', source))
+    endings = {stem.strip("_") for stem in re.findall(r'f"(\w+)\{', source)}
+
+    def is_used(key):
+        rests = [key.removeprefix(stem) for stem in stems if key.startswith(stem)]
+        return key in quoted or any(
+            rest in words or any(rest.startswith(f"{ending}_") for ending in endings)
+            for rest in rests
+        )
+
+    # These two catalogues are looked up by the text that they translate.
+    looked_up = ("cells.", "stand_ins.")
+    assert [key for key in ENTRIES if not (key.startswith(looked_up) or is_used(key))] == []
+
+
+def test_backticks_become_quotes_only_on_the_page_and_never_in_users_text():
+    message = say("pricing.amounts_assumed", column="`a`", meaning="b")
+    assert message.text().endswith("`benefit`.")
+    assert shown(message, "es").endswith("«benefit».")
+    assert "`a`" in shown(message, "es")
+
+
+@pytest.mark.parametrize(
+    ("found", "listed"),
+    [
+        ({"it's": 1200, "9": 1, "101": 40}, "\"it's\" (1,200), '101' (40), '9' (1)."),
+        ({"X": 2, "1950-03-02": 9, "4711": 1}, "'X' (2), values listed only in rejected.csv."),
+    ],
+)
+def test_unknown_codes_that_could_identify_someone_are_withheld(found, listed):
+    assert listed in say("ingest.unknown_codes", column="sex", values=with_counts(found)).text()

@@ -6,15 +6,31 @@ from experience.graduation.fit import Fit, Surface
 from experience.graduation.graduate import Graduation
 from experience.language import Message, say
 from experience.report.chart import Chart, HeatMap
-from experience.report.document import Block, Bullets, Column, Table, age_group, column, label, word
+from experience.report.document import (
+    Block,
+    Bullets,
+    Column,
+    Heading,
+    Table,
+    age_group,
+    column,
+    label,
+    word,
+)
 
 _OUTCOMES = {True: "passed", False: "failed", None: "untested"}
 
 
 def adherence_blocks(found: dict[str, Graduation]) -> list[Block]:
-    blocks: list[Block] = [_tests(sex, graduation) for sex, graduation in found.items()]
-    lines = [line for sex, graduation in found.items() if (line := _noise(sex, graduation.fit))]
-    return blocks + [Bullets(lines)] * bool(lines)
+    blocks: list[Block] = [Heading(say("adherence.heading"))]
+    lines = [
+        line
+        for sex, graduation in found.items()
+        for line in (_score(sex, graduation), _noise(sex, graduation.fit))
+        if line
+    ]
+    blocks += [Bullets(lines)] * bool(lines)
+    return blocks + [_tests(sex, graduation) for sex, graduation in found.items()]
 
 
 def surface_blocks(found: dict[str, Graduation]) -> list[Block]:
@@ -43,7 +59,15 @@ def _tests(sex: str, found: Graduation) -> Table:
             for check in found.checks
         ],
         note=say("adherence.note") if len(found.checks) > 1 else None,
+        folded=all(check.passed is not False for check in found.checks),
     )
+
+
+def _score(sex: str, found: Graduation) -> Message | None:
+    outcomes = [check.passed for check in found.checks if check.passed is not None]
+    if not outcomes:
+        return None
+    return say("adherence.score", lives=label(sex), passed=sum(outcomes), count=len(outcomes))
 
 
 def _noise(sex: str, fit: Fit) -> Message | None:

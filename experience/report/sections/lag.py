@@ -11,6 +11,8 @@ from experience.report.document import Absent, Block, Bullets, Section, Table, c
 from experience.results import Counted
 
 _MOST_YEARS_SHOWN = 25
+# With fewer deaths, quarters show nothing but chance, and years are drawn.
+_FEWEST_FOR_QUARTERS = 100
 
 
 def lag_section(counted: Counted) -> Section | Absent:
@@ -37,34 +39,38 @@ def lag_section(counted: Counted) -> Section | Absent:
     return Section("lag", say("lag.title"), blocks)
 
 
-def _quarters(frame: pl.DataFrame, month: str, period: Period) -> pl.DataFrame:
-    quarter = pl.col(month).dt.truncate("1q").alias("quarter")
-    recent = pl.col("quarter").dt.year() > period.window.as_of.year - _MOST_YEARS_SHOWN
-    sums = frame.group_by(quarter).agg(pl.col("^(deaths|exposure)$").sum()).sort("quarter")
-    return sums.filter(recent | (pl.col("quarter") >= period.window.start))
+def _step(period: Period) -> str:
+    return "quarter" if float(period.months["deaths"].sum()) >= _FEWEST_FOR_QUARTERS else "year"
+
+
+def _by_step(frame: pl.DataFrame, month: str, period: Period) -> pl.DataFrame:
+    step = pl.col(month).dt.truncate(f"1{_step(period)[0]}").alias("step")
+    recent = pl.col("step").dt.year() > period.window.as_of.year - _MOST_YEARS_SHOWN
+    sums = frame.group_by(step).agg(pl.col("^(deaths|exposure)$").sum()).sort("step")
+    return sums.filter(recent | (pl.col("step") >= period.window.start))
 
 
 def _occurrences(period: Period) -> Panel:
-    occurred = _quarters(period.months, "month", period)
-    series = [Series(say("lag.occurred"), occurred["quarter"], occurred["deaths"])]
+    occurred = _by_step(period.months, "month", period)
+    series = [Series(say("lag.occurred"), occurred["step"], occurred["deaths"])]
     if period.reporting.triangle is not None:
-        reported = _quarters(period.reporting.triangle, "reported", period)
-        series.append(
-            Series(say("lag.registered"), reported["quarter"], reported["deaths"], "dashed")
-        )
-    return _over_time(period, say("lag.by_quarter"), label("deaths"), series, ",.0f")
+        reported = _by_step(period.reporting.triangle, "reported", period)
+        series.append(Series(say("lag.registered"), reported["step"], reported["deaths"], "dashed"))
+    return _over_time(period, say(f"lag.by_{_step(period)}"), label("deaths"), series, ",.0f")
 
 
 def _crude_rate(period: Period) -> Panel:
-    quarters = _quarters(period.months, "month", period).filter(pl.col("exposure") > 0)
-    rates = 1000 * quarters["deaths"] / quarters["exposure"]
-    series = [Series(label("rate"), quarters["quarter"], rates)]
-    return _over_time(period, say("lag.rate_by_quarter"), label("per_thousand"), series, ",.2f")
+    steps = _by_step(period.months, "month", period).filter(pl.col("exposure") > 0)
+    rates = 1000 * steps["deaths"] / steps["exposure"]
+    series = [Series(label("rate"), steps["step"], rates)]
+    return _over_time(
+        period, say(f"lag.rate_by_{_step(period)}"), label("per_thousand"), series, ",.2f"
+    )
 
 
 def _over_time(period: Period, title: Text, unit: Text, series: list[Series], format: str) -> Panel:
     marks = [(period.window.start, label("start")), (period.window.end, label("cut_off"))]
-    return Panel(title, label("quarter"), unit, series, y_format=format, marks=marks)
+    return Panel(title, label(_step(period)), unit, series, y_format=format, marks=marks)
 
 
 def _development(lags: dict[str, LagDistribution]) -> Panel:

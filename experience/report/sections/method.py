@@ -1,30 +1,75 @@
 """The rules by which this study was made."""
 
-from experience.language import say
-from experience.report.document import Block, Bullets, Section
+from collections.abc import Collection
+
+from experience.language import Message, say
+from experience.report.document import (
+    Block,
+    Bullets,
+    Column,
+    Heading,
+    Section,
+    Table,
+    column,
+    label,
+)
 from experience.results import Results
 
+# Sections whose method is told in a line of the same name.
+_ANALYSES = ("credibility", "drivers", "income", "impact")
 
-def method_section(results: Results) -> Section:
-    settings = results.counted.settings
-    rules = []
+
+def method_section(results: Results, sections: Collection[str]) -> Section:
+    """`sections` are the keys of those in the report: only what was done is described."""
+    analyses = [say(f"method.{key}") for key in _ANALYSES if key in sections]
+    groups = {
+        "counting": _counting(results),
+        "fitting": _fitting(results),
+        "comparing": [*_comparing(results), *analyses],
+    }
+    blocks: list[Block] = [say("method.intro")]
+    for name, rules in groups.items():
+        blocks += [Heading(say(f"method.{name}")), Bullets(rules)] if rules else []
+    sources = [(c.name, label(c.sex), c.table.name, c.table.source) for c in results.comparisons]
+    columns = [column("table"), column("sex"), *map(_column, ("published_as", "origin"))]
+    blocks.append(Table(say("method.sources"), columns, sources, folded=True))
     if results.counted.extract:
-        rules += [
-            say("method.window"),
-            say("method.exit_covered" if settings.exit_day_covered else "method.exit_not_covered"),
-            say(f"method.age_{results.cells.age_basis}"),
-            say("method.exposure"),
-            say("method.lag"),
-        ]
-    ages = results.cells.sums(["age"])
-    first, last = ages["age"][0], ages["age"][-1] + ages["width"][-1] - 1
-    rules += [
-        say("method.rates", first=first, last=last),
-        say(f"method.{settings.conversion}"),
-        say("method.expected"),
-    ]
-    sources = dict.fromkeys(f"{c.table.name} ({c.table.source})" for c in results.comparisons)
-    blocks: list[Block] = [say("method.intro"), Bullets(rules)]
-    if sources:
-        blocks.append(say("method.sources", tables="; ".join(sources)))
+        blocks.append(say("method.sharing"))
     return Section("method", say("method.title"), blocks)
+
+
+def _column(name: str) -> Column:
+    return Column(say(f"method.{name}"))
+
+
+def _counting(results: Results) -> list[Message]:
+    settings, extract = results.counted.settings, results.counted.extract
+    if extract is None:
+        return []
+    if not extract.period.dated:
+        return [say("method.undated")]
+    return [
+        say("method.window"),
+        say("method.exit_covered" if settings.exit_day_covered else "method.exit_not_covered"),
+        say(f"method.age_{results.cells.age_basis}"),
+        say("method.exposure"),
+        *([say("method.lag")] if extract.period.death_completion is not None else []),
+    ]
+
+
+def _fitting(results: Results) -> list[Message]:
+    settings, ages = results.counted.settings, results.cells.sums(["age"])
+    first, last = ages["age"][0], ages["age"][-1] + ages["width"][-1] - 1
+    criterion, weight = say(f"graduation.by_{settings.fit}"), say(f"breakdown.by_{settings.weight}")
+    return [
+        say("method.rates", first=first, last=last),
+        say("method.graduation", criterion=criterion, weight=weight),
+        say("method.closing", age=settings.closing_age),
+        say(f"method.{settings.conversion}"),
+    ]
+
+
+def _comparing(results: Results) -> list[Message]:
+    if not results.comparisons or results.cells.rates_only:
+        return []
+    return [say("method.expected"), say("method.intervals")]

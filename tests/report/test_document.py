@@ -1,0 +1,59 @@
+import pytest
+
+import experience as xp
+from experience.report.document import Table
+
+pytestmark = pytest.mark.xdist_group("report")
+
+
+def keys(messages):
+    return [message.key for message in messages]
+
+
+def answers(report):
+    return [line for finding in report.findings for line in finding.answer]
+
+
+def test_sections_follow_the_method(sample):
+    assert [section.key for section in sample.report.sections] == [
+        *("data", "lag", "rates", "graduation", "table", "comparison", "breakdown"),
+        *("credibility", "drivers", "withdrawals", "income", "impact", "method"),
+    ]
+    tables = [block.title for block in sample.report.sections[1].blocks if isinstance(block, Table)]
+    assert "back_test.to_cut_off" in keys(tables)
+
+
+def test_three_unknown_codes_in_thousands_are_a_minor_point(sample):
+    assert keys(sample.report.minor) == keys(sample.report.warnings) == ["ingest.unknown_codes"]
+
+
+def test_many_unknown_codes_are_not(policies):
+    sexes = policies["sex"].clone().scatter(range(5), "X")
+    report = xp.study(policies.with_columns(sexes))._report
+    assert "ingest.unknown_codes" in set(keys(report.warnings)) - set(keys(report.minor))
+
+
+def test_artefacts_are_warnings_and_the_gravest_come_first(french):
+    report = french.report
+    assert keys(report.warnings[:3]) == [
+        *("graduation.incredible", "drivers.steep_trend", "graduation.young_data")
+    ]
+    assert "men and women" in report.warnings[2].text()
+    assert "ingest.overlaps" in keys(report.minor)
+    assert "drivers.trend" not in keys(answers(report))
+    assert "rests mostly on extrapolation" in answers(report)[-1].text()
+
+
+def test_the_method_tells_only_what_was_done(sample, french):
+    for step in ("Kaplan-Meier in reversed time", "Income bias compares", "surplus or shortfall."):
+        assert step in sample.page("en").read_text(encoding="utf-8")
+        assert step not in french.page("en").read_text(encoding="utf-8")
+
+
+def test_a_margin_does_not_make_a_table_implausible(write):
+    rows = (f"male,{age},10000,{round(150 * 1.1 ** (age - 65))}" for age in range(60, 91))
+    grouped = write("\n".join(["sex,age,exposure,deaths", *rows]))
+    study = xp.graduate(grouped, method="gompertz", margin=0.7, references=["gam-83"])
+    at_65 = study.summary()["comparison"][0]["at_65"]["life_expectancy"]
+    assert abs(study.tables["male"].life_expectancy(65) - at_65) > 7
+    assert "comparison.implausible" not in keys(study._report.warnings)

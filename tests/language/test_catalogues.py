@@ -60,15 +60,14 @@ def test_every_entry_is_used():
     source = SOURCE + "".join(path.read_text(encoding="utf-8") for path in templates)
     quoted = set(re.findall(r"""["']([\w.-]+)(?=["'])""", source))
     words = quoted | set(re.findall(r"(?:\bAS |^ *|[(,] ?)(\w+)(?=[:=,\n])", source, re.MULTILINE))
-    stems = set(re.findall(r'f"([a-z_]+\.[\w-]*)\{', source))
-    endings = {stem.strip("_") for stem in re.findall(r'f"(\w+)\{', source)}
+    built = [
+        re.compile(re.sub(r"\{.*?\}", r"([\\w-]+)", template.replace(".", r"\.", 1)))
+        for template in set(re.findall(r'f"([a-z_]+\.(?:[\w-]|\{.*?\})+)"', source))
+    ]
 
     def is_used(key):
-        rests = [key.removeprefix(stem) for stem in stems if key.startswith(stem)]
-        return key in quoted or any(
-            rest in words or any(rest.startswith(f"{ending}_") for ending in endings)
-            for rest in rests
-        )
+        matches = filter(None, (pattern.fullmatch(key) for pattern in built))
+        return key in quoted or any(set(match.groups()) <= words for match in matches)
 
     # These two catalogues are looked up by the text that they translate.
     looked_up = ("cells.", "stand_ins.")

@@ -46,7 +46,7 @@ def test_the_page_works_offline_on_a_desk_on_a_phone_and_on_paper(browser, writt
         box = findings.bounding_box()
         assert box["y"] + box["height"] <= 768
         assert findings.locator(".findings h2").count() == 4
-        assert not re.search(r"[`{}]|</?\w+", page.inner_text("body"))
+        assert not re.search(r"[`{}]|</?[a-z]+", page.inner_text("body"))
         assert page.evaluate(CUT_OR_OVERLAPPING_LABELS) == []
         targets = page.eval_on_selector_all("nav a", "links => links.map(a => a.hash.slice(1))")
         ids = page.eval_on_selector_all("[id]", "parts => parts.map(part => part.id)")

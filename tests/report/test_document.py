@@ -53,7 +53,9 @@ def test_the_method_tells_only_what_was_done(sample, french):
 def test_a_margin_does_not_make_a_table_implausible(write):
     rows = (f"male,{age},10000,{round(150 * 1.1 ** (age - 65))}" for age in range(60, 91))
     grouped = write("\n".join(["sex,age,exposure,deaths", *rows]))
-    study = xp.graduate(grouped, method="gompertz", margin=0.7, references=["gam-83"])
+    study = xp.graduate(
+        grouped, method="gompertz", margin=0.7, margin_for="annuities", references=["gam-83"]
+    )
     at_65 = study.summary()["comparison"][0]["at_65"]["life_expectancy"]
     assert abs(study.tables["male"].life_expectancy(65) - at_65) > 7
     assert "comparison.implausible" not in keys(study._report.warnings)

@@ -4,7 +4,7 @@ import numpy as np
 
 from experience.graduation.fit import method_name
 from experience.graduation.graduate import Graduation
-from experience.language import Message, say
+from experience.language import Message, Text, say
 from experience.report.chart import Chart, Panel, Series
 from experience.report.document import (
     Block,
@@ -79,8 +79,19 @@ def _symbols(found: dict[str, Graduation], band_age: str) -> list[Message]:
 def _formula(sex: str, found: Graduation) -> Formula:
     values = [say("graduation.parameter", name=n, value=v) for n, v in found.fit.parameters.items()]
     return Formula(
-        say("graduation.formula", lives=label(sex), formula=found.fit.formula, values=values)
+        say(
+            "graduation.formula",
+            lives=label(sex),
+            formula=_written(found.fit.formula),
+            values=values,
+        )
     )
+
+
+def _written(formula: str) -> Text:
+    """Formulas are symbols, except for this one word."""
+    _, worded, penalty = formula.partition("min deviance + ")
+    return say("graduation.penalised", penalty=penalty) if worded else formula
 
 
 def _curve(sex: str, found: Graduation) -> Panel:
@@ -150,7 +161,7 @@ def _parameters(found: dict[str, Graduation]) -> Table:
             (
                 label(sex),
                 method_name(fit.method),
-                fit.formula,
+                _written(fit.formula),
                 name,
                 value,
                 fit.standard_errors.get(name),

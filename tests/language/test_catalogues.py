@@ -69,8 +69,8 @@ def test_every_entry_is_used():
         matches = filter(None, (pattern.fullmatch(key) for pattern in built))
         return key in quoted or any(set(match.groups()) <= words for match in matches)
 
-    # These two catalogues are looked up by the text that they translate.
-    looked_up = ("cells.", "stand_ins.")
+    # These are looked up by the text that they translate, or by an order found in the data.
+    looked_up = ("cells.", "stand_ins.", "date_orders.")
     assert [key for key in ENTRIES if not (key.startswith(looked_up) or is_used(key))] == []
 
 

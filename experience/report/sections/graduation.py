@@ -68,12 +68,12 @@ def _symbols(found: dict[str, Graduation], band_age: str) -> list[Message]:
     """What the letters of the chosen formulas stand for."""
     formulas = " ".join(graduation.fit.formula for graduation in found.values())
     meanings = {
-        "(x)": f"x_is_{band_age}",
-        "M": "symbol_standard",
-        "/ L": "symbol_survivors",
-        "lambda": "symbol_lambda",
+        "(x)": f"graduation.x_is_{band_age}",
+        "M": "graduation.symbol_standard",
+        "/ L": "graduation.symbol_survivors",
+        "lambda": "graduation.symbol_lambda",
     }
-    return [say(f"graduation.{key}") for symbol, key in meanings.items() if symbol in formulas]
+    return [say(key) for symbol, key in meanings.items() if symbol in formulas]
 
 
 def _formula(sex: str, found: Graduation) -> Formula:

@@ -13,6 +13,7 @@ from experience.version import __version__
 
 if TYPE_CHECKING:
     from experience.analysis.deciles import income_deficit
+    from experience.diff_study import diff
     from experience.exposure.cells import Cells
     from experience.extract_study import Exposure, expose
     from experience.lag_study import reporting_lag
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
     from experience.projection_study import project
     from experience.simulation import sample
     from experience.study import Study, graduate, study
+    from experience.table_studies.exporting import export_table
     from experience.table_studies.viewing import compare_tables, show_table
     from experience.tables.generational import GenerationalTable, Improvement
     from experience.tables.library import search_tables
@@ -58,6 +60,8 @@ __all__ = [
     "annuity",
     "commutation",
     "compare_tables",
+    "diff",
+    "export_table",
     "expose",
     "extend",
     "graduate",
@@ -99,6 +103,8 @@ _HOMES = {
     "annuity": "pricing.annuities",
     "commutation": "pricing.insurances",
     "compare_tables": "table_studies.viewing",
+    "diff": "diff_study",
+    "export_table": "table_studies.exporting",
     "expose": "extract_study",
     "extend": "variant_studies.extension",
     "graduate": "study",

@@ -20,18 +20,20 @@ from experience.ingest.checksum import checksum
 from experience.ingest.opening import opened
 from experience.ingest.records import Records
 from experience.lag.window import Period, Window, choose_period
-from experience.language import Message
+from experience.language import Language, Message
 from experience.output.files import exposure_files, write_files
 from experience.output.summary import summarise
+from experience.report.document import Report
 from experience.results import Counted, Extract, RecordCounts
 from experience.settings import Settings, resolve_settings
+from experience.shown import Shown
 
 # Told the name of each step as it starts, and the share done of any long query.
 Progress = Callable[[str | float], None]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Exposure:
+class Exposure(Shown):
     """An extract counted into cells."""
 
     _counted: Counted
@@ -72,6 +74,11 @@ class Exposure:
 
     def _warnings(self) -> Sequence[Message]:
         return self._counted.warnings
+
+    def _view(self) -> tuple[Report, Language]:
+        from experience.display.previews import exposure_preview
+
+        return exposure_preview(self._counted), self._counted.settings.lang
 
     def __repr__(self) -> str:
         totals = self.cells.sums().row(0, named=True)

@@ -21,11 +21,12 @@ from experience.report.document import Report
 from experience.report.html import to_html
 from experience.report.sections.triangle import triangle_report
 from experience.settings import Settings, resolve_settings
+from experience.shown import Shown
 from experience.version import __version__
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ReportingLag:
+class ReportingLag(Shown):
     """A completed reporting triangle, with its back-test."""
 
     _file: TriangleFile
@@ -76,6 +77,9 @@ class ReportingLag:
             "lag.csv": to_csv(self._completion.shares),
         }
         return write_files(Path(folder), files, self.summary(), self._settings)
+
+    def _view(self) -> tuple[Report, Language]:
+        return self._report, self._settings.lang
 
     def __repr__(self) -> str:
         found = self._completion

@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from experience.analysis.expected import Weight
@@ -21,7 +22,7 @@ from experience.graduation.graduate import check_method
 from experience.graduation.portfolio import ages_studied, graduate_portfolio
 from experience.ingest.checksum import checksum
 from experience.ingest.typed import FRAME
-from experience.language import Message, say
+from experience.language import Language, Message, say
 from experience.output.files import exposure_files, write_files
 from experience.output.summary import plain
 from experience.report.document import Report
@@ -45,6 +46,16 @@ class Study(Exposure):
     def tables(self) -> dict[str, LifeTable]:
         """The graduated table of each sex, and any derived from them on request."""
         return {name: table for chapter in self._chapters for name, table in chapter.tables.items()}
+
+    def fitted_rates(self) -> pl.DataFrame:
+        """Each sex's fitted central `rate` at its fitted ages, with the 95% band and no margin."""
+        frames = []
+        for sex, found in self._results.graduations.items():
+            ages = np.arange(found.fitted_ages[0], found.fitted_ages[1] + 1)
+            rates, (low, high) = found.fit.rates(ages), found.fit.band(ages)
+            columns = {"sex": sex, "age": ages, "rate": rates, "rate_low": low, "rate_high": high}
+            frames.append(pl.DataFrame(columns))
+        return pl.concat(frames).fill_nan(None)
 
     def actual_to_expected(
         self,
@@ -80,6 +91,9 @@ class Study(Exposure):
         for chapter in self._chapters:
             files.update(chapter.files)
         return write_files(Path(folder), files, self.summary(), settings)
+
+    def _view(self) -> tuple[Report, Language]:
+        return self._report, self._counted.settings.lang
 
     def _warnings(self) -> Sequence[Message]:
         return self._report.warnings

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from experience.cli import inspection, lag, pricing, projection, studies, tables, variants
+from experience.cli import diff, inspection, lag, pricing, projection, studies, tables, variants
 from experience.errors import InputError
 from experience.version import __version__
 
@@ -18,6 +18,7 @@ app = typer.Typer(
 )
 app.add_typer(studies.app)
 app.add_typer(inspection.app)
+app.add_typer(diff.app)
 app.add_typer(lag.app)
 app.add_typer(projection.app)
 tables.app.add_typer(variants.app)

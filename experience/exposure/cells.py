@@ -9,6 +9,7 @@ import polars as pl
 
 from experience.arrays import Floats, floats
 from experience.errors import InputError, quoted
+from experience.shown import Shown
 
 COUNTS = ("days", "exposure", "deaths", "withdrawals")
 AMOUNTS = (
@@ -35,7 +36,7 @@ AGE_LABEL = (
 
 
 @dataclass(frozen=True, eq=False)
-class Cells:
+class Cells(Shown):
     """Exposure, deaths and withdrawals by sex, age, year and segment.
 
     `frame` is at the finest split counted. Beside the observed sums it has `exposure_completed`

@@ -16,11 +16,12 @@ from experience.output.summary import SUMMARY_VERSION, plain, to_json
 from experience.report.document import Report
 from experience.report.html import to_html
 from experience.report.workbook import to_workbook
+from experience.shown import Shown
 from experience.version import __version__
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Derived(ABC):
+class Derived(Shown, ABC):
     _report: Report
     _summary: Mapping[str, Any]
     _inputs: Sequence[Path]
@@ -47,12 +48,19 @@ class Derived(ABC):
         names = sorted([*files, "summary.json"])
         files["summary.json"] = to_json({**self.summary(), "files": names})
         earlier = earlier_files(folder)
-        if "study.toml" in earlier:
+        if {"study.toml", "study.resolved.toml"} & set(earlier):
             raise InputError(
                 f"{folder} holds a study, which this would replace. Give another --out."
             )
         replace_files(folder, files, outdated=earlier, inputs=self._inputs)
         return folder
+
+    def _view(self) -> tuple[Report, Language]:
+        return self._report, self._lang
+
+    def __repr__(self) -> str:
+        title, subtitle = self._report.title, self._report.subtitle
+        return f"<{type(self).__name__}: {title}. {subtitle}>"
 
     @abstractmethod
     def _files(self) -> Mapping[str, bytes]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from experience.arrays import Floats, frozen
 from experience.errors import InputError
+from experience.shown import Shown
 
 
 class Estimate(NamedTuple):
@@ -16,7 +17,7 @@ class Estimate(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Risk:
+class Risk(Shown):
     """Simulated present `values`, in rising order, and the single `premium` by formula."""
 
     values: Floats

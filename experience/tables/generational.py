@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from experience.arrays import Floats, floats, frozen
 from experience.errors import InputError
+from experience.shown import Shown
 from experience.tables.life_table import LifeTable
 
 Form = Literal["geometric", "exponential"]
@@ -108,7 +109,7 @@ class Improvement:
 
 
 @dataclass(frozen=True, eq=False)
-class GenerationalTable:
+class GenerationalTable(Shown):
     """`base` holds the rates of calendar year `base_year`, and `improvement` gives other years'.
 
     For a study's table, pass its `calendar_year`. A rate of 1 stays 1: closed tables stay closed.

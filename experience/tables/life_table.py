@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from experience.arrays import Floats, floats, frozen
 from experience.errors import InputError
+from experience.shown import Shown
 
 Conversion = Literal["constant-force", "uniform-deaths"]
 
@@ -42,7 +43,7 @@ def central_rates(
 
 
 @dataclass(frozen=True, eq=False)
-class LifeTable:
+class LifeTable(Shown):
     """One-year death probabilities `qx` for consecutive ages from `first_age`. Immutable.
 
     >>> table = LifeTable("Toy", 98, [0.4, 0.5, 1.0])

@@ -1,6 +1,5 @@
 """Every setting of a study. A flag, a study-file key and a keyword argument are the same thing."""
 
-import difflib
 import glob
 import os
 import re
@@ -15,6 +14,7 @@ from pydantic import Field, ValidationError
 from experience.errors import InputError
 from experience.options.analysis import AnalysisOptions
 from experience.options.base import PATH_PLACEHOLDERS, PLURALS
+from experience.options.checking import refusal
 from experience.options.counting import SeriatimOptions, SplitOptions, WindowOptions
 from experience.options.engine import EngineOptions
 from experience.options.graduation import GraduationOptions
@@ -102,7 +102,7 @@ def resolve_settings(source: object, overrides: Mapping[str, Any]) -> Settings:
     try:
         return Settings(**values)
     except ValidationError as error:
-        raise InputError("\n".join(_explain(problem) for problem in error.errors())) from None
+        raise refusal(error, Settings, others="See docs/study-file.md.") from None
 
 
 def _refit_settings(folder: Path, overrides: Mapping[str, Any]) -> Settings:
@@ -165,18 +165,3 @@ def _map_paths(values: Mapping[str, Any], change: Callable[[str], str]) -> dict[
         elif new:
             changed[key] = new[str(value)]
     return changed
-
-
-def _explain(problem: Any) -> str:
-    place = [str(part) for part in problem["loc"] if part != "[key]"]
-    reason = problem["msg"].removeprefix("Value error, ")
-    if not place:
-        return f"{reason}."
-    if problem["type"] == "extra_forbidden":
-        close = difflib.get_close_matches(place[-1], Settings.model_fields, n=1)
-        hint = f"Did you mean {close[0]!r}?" if close else "See docs/study-file.md."
-        return f"Unknown setting {'.'.join(place)!r}. {hint}"
-    singular = {plural: flag for flag, plural in PLURALS.items()}
-    flag = singular.get(place[0], place[0]).replace("_", "-")
-    name = f"--{flag}" if len(place) == 1 or place[0] in singular else ".".join(place)
-    return f"{name} cannot be {problem['input']!r}: {reason[0].lower()}{reason[1:]}."

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, ValidationError, model_validator
 
-from experience.errors import InputError
 from experience.options.base import Options, setting
+from experience.options.checking import refusal
 
 Timing = Literal["advance", "arrears"]
 Approximation = Literal["two-term", "uniform-deaths"]
@@ -38,20 +38,12 @@ class Terms(Options):
             try:
                 super().__init__(**values)
             except ValidationError as error:
-                raise InputError("\n".join(map(_explain, error.errors()))) from None
+                raise refusal(error, type(self)) from None
 
     @classmethod
     def among(cls, flags: Mapping[str, Any]) -> Self:
         """From those of a command's flags that are its own."""
         return cls(**{name: flags[name] for name in cls.model_fields if name in flags})
-
-
-def _explain(problem: Any) -> str:
-    reason = problem["msg"].removeprefix("Value error, ")
-    if not problem["loc"]:
-        return f"{reason}."
-    flag = str(problem["loc"][0]).replace("_", "-")
-    return f"--{flag} cannot be {problem['input']!r}: {reason[0].lower()}{reason[1:]}."
 
 
 class Benefit(Terms):

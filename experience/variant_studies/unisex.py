@@ -71,7 +71,7 @@ def unisex(table: Source, female: Source | None = None, /, **settings: Any) -> U
         pair.append(found)
     men, women = pair
     pivot = usual_age(men, women) if given.pivot_age is None else given.pivot_age
-    share, mix = _share(given, pivot)
+    share, mix = _share(given, pivot, notes)
     year = valuation_year(pair, given.year, notes)
     basis = Basis(given.interest, year, given.frequency, given.timing)
     blends = compare_blends(men, women, share, pivot, given.blend, basis)
@@ -100,7 +100,7 @@ def _one_sex(source: Source, sex: str, notes: list[Message], *, alone: bool) -> 
     )
 
 
-def _share(given: UnisexSettings, pivot: int) -> tuple[float, Mix | None]:
+def _share(given: UnisexSettings, pivot: int, notes: list[Message]) -> tuple[float, Mix | None]:
     if given.portfolio is None and given.male_share is not None:
         return given.male_share, None
     if given.portfolio is None or given.male_share is not None:
@@ -108,6 +108,7 @@ def _share(given: UnisexSettings, pivot: int) -> tuple[float, Mix | None]:
             "Give the mix of the sexes once: --male-share, such as 0.4, or --portfolio with a "
             "study's cells.csv."
         )
-    cells, _ = read_grouped(given.portfolio, Settings())
+    cells, _, warnings = read_grouped(given.portfolio, Settings())
+    notes += warnings
     mix = portfolio_mix(cells, None, pivot, by_amounts=False)
     return mix.male_share, mix

@@ -75,9 +75,11 @@ def restate(both: pl.DataFrame, old: Finished, new: Finished) -> Restatement | N
     by_age = old.settings.age_basis == new.settings.age_basis
     keys = ["sex", "age", "width", "year"] if by_age else ["sex", "year"]
     cells = both.group_by(keys).agg(pl.col(counts).sum()).sort(keys)
+    # A day's year of age may also have 365 days on one basis and 366 on the other.
+    slack = _SAME_EXPOSURE + (0 if by_age else pl.col("exposure_old") / 365)
     moved = [
-        (pl.col(f"{name}_new") - pl.col(f"{name}_old")).abs() > _SAME_EXPOSURE
-        for name in ("exposure", "deaths")
+        (pl.col("exposure_new") - pl.col("exposure_old")).abs() > slack,
+        pl.col("deaths_new").round(6) != pl.col("deaths_old").round(6),
     ]
     unlike = sorted((before.keys() & after.keys()) - set(alike))
     return Restatement(years, cells.filter(pl.any_horizontal(moved)), cells.height, unlike)

@@ -114,7 +114,7 @@ def test_bands_and_pooled_sexes_meet_single_ages(old, graduated):
     crude = found.frames["crude_rates"]
     assert crude.select("sex", "age", "width").rows() == [("all", a, 10) for a in (60, 70, 80)]
     assert found.summary()["restated"]["cells_changed"] == 0
-    assert set(found.frames["values"]["sex"]) == {"male", "female", "all"}
+    assert set(found.frames["values"]["sex"]) == {"male", "female"}
     assert "mix of the sexes" in found.warnings[0]
 
 

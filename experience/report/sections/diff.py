@@ -45,23 +45,25 @@ def diff_sections(found: Changes) -> list[Section | Absent]:
 
 
 def _moves(key: str, moves: Moves) -> list[Block]:
-    """Numbers in one table, with their change, and names and dates in another."""
+    """Counts and sums in one table, with their change, and the rest in another."""
     facts: list[list[object]] = []
     numbers: list[list[object]] = []
     for name, pair in moves.items():
         heading = say(f"diff.figure_{name}")
         if name in _DATES:
             facts.append([heading, *(day and date.fromisoformat(day) for day in pair)])
+        elif name in ("interest", "median_lag_months"):
+            facts.append([heading, *(say(f"diff.as_{name}", value=own) for own in pair)])
         elif name in ("file", "sha256"):
             facts.append(
                 [heading, *(own[:16] if own and name == "sha256" else own for own in pair)]
             )
         else:
-            old, new = (100 * own if own and name == "interest" else own for own in pair)
+            old, new = pair
             change = None if None in pair else new - old
             numbers.append([heading, old, new, change, change / old if old and new else None])
     figure = Column(say("diff.figure"))
-    sides = [Column(_OLD, ",.2f"), Column(_NEW, ",.2f"), Column(_CHANGE, "+,.2f")]
+    sides = [Column(_OLD, ",.0f"), Column(_NEW, ",.0f"), Column(_CHANGE, "+,.0f")]
     tables = [
         Table(say(f"diff.{key}_facts"), [figure, Column(_OLD), Column(_NEW)], facts),
         Table(say(f"diff.{key}_numbers"), [figure, *sides, Column("%", "+.1%")], numbers),
@@ -73,7 +75,7 @@ def _restated(found: Changes) -> list[Block]:
     restated, line = found.restated, restated_line(found)
     if restated is None or line is None:
         return []
-    blocks: list[Block] = [line, say("diff.restated_intro")]
+    blocks: list[Block] = [line, say("diff.restated_intro")] if restated.cells.height else [line]
     if restated.unlike_years:
         blocks.append(say("diff.unlike_years", years=[str(y) for y in restated.unlike_years]))
     years = restated.years.with_columns(more=pl.col("deaths_new") - pl.col("deaths_old"))
@@ -170,7 +172,7 @@ def _ratios(found: Changes) -> list[Block]:
         for side, heading in (("old", _OLD), ("new", _NEW)):
             columns[f"ratio_{side}"] = Column(heading, ".1%")
             columns |= {f"{end}_{side}": column(end, ".1%") for end in ("low", "high")}
-        columns["change"] = Column(_CHANGE, "+.1%")
+        columns["change"] = Column(say("diff.points"), "+.1%")
         blocks += [
             say("diff.stated_intro"),
             _table(say("diff.stated"), found.stated_ratios, columns),

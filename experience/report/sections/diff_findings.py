@@ -25,8 +25,6 @@ def restated_line(found: Changes) -> Message | None:
         return None
     years, sums = restated.years["year"], restated.years.sum().row(0, named=True)
     span = str(years[0]) if len(years) == 1 else f"{years[0]}–{years[-1]}"
-    if restated.cells.is_empty():
-        return say("diff.not_restated", years=span)
     line = say(
         "diff.restated",
         years=span,
@@ -35,6 +33,8 @@ def restated_line(found: Changes) -> Message | None:
         cells=restated.cells.height,
         compared=restated.compared,
     )
+    if restated.cells.is_empty():
+        line = say("diff.not_restated", years=span)
     return say("diff.allowed", line=line, allowed=sums["allowed"]) if sums["allowed"] else line
 
 

@@ -46,7 +46,7 @@ def members(kind):
             methods = property | cached_property | classmethod | type(members)
             found |= {name: own for name, own in vars(base).items() if isinstance(own, methods)}
     for name, own in found.items():
-        if name.startswith(("_", "model_")):
+        if name.startswith(("_", "model_")) or name == "among":  # which serves the command line
             continue
         lines.append(f"{kind.__name__}.{name}")
         if inspect.isfunction(own) or isinstance(own, classmethod):

@@ -1,0 +1,166 @@
+"""Makes the data, runs each contender in turn, checks their totals, and prints ratios.
+
+    python benchmarks/run.py [--rows N] [--rounds N] [--folder DIR] [PART ...]
+
+Times are of the whole process, the least of the rounds. Needs Linux or macOS.
+"""
+
+import argparse
+import json
+import os
+import platform
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+from data import AS_OF, END, LATER_START, START, extract
+
+HERE = Path(__file__).parent
+PARTS = ("expose", "rivals", "large", "fixed", "pricing")
+LIBRARIES = (
+    "duckdb, polars, scipy.optimize, scipy.special, lifelines, matplotlib.figure, "
+    "matplotlib.backends.backend_svg, jinja2, pydantic, typer, xlsxwriter"
+)
+
+
+@dataclass
+class Job:
+    command: list[object]
+    # The job whose time this one's is a multiple of, and the most that the multiple should be.
+    against: str | None = None
+    target: float | None = None
+    # The job whose totals this one's must match, and how closely their conventions allow.
+    agrees_with: tuple[str, float] | None = None
+    once: bool = False
+    seconds: float = float("inf")
+    peak: int = 0
+    totals: dict[str, float] | None = None
+
+    def run(self) -> None:
+        began = time.perf_counter()
+        with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as err:
+            process = subprocess.Popen(list(map(str, self.command)), stdout=out, stderr=err)
+            _, status, usage = os.wait4(process.pid, 0)
+            self.seconds = min(self.seconds, time.perf_counter() - began)
+            out.seek(0)
+            err.seek(0)
+            if status:
+                sys.exit(f"{self.command} failed:\n{err.read()}")
+            last_line = "".join(out.read().splitlines()[-1:])
+        self.peak = max(self.peak, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+        if last_line.startswith("{"):
+            self.totals = json.loads(last_line)
+        elif last_line.endswith("cells.csv"):
+            self.totals = json.loads(Path(last_line).with_name("summary.json").read_text())["totals"]
+
+
+def plan(parts: list[str], rows: int, folder: Path) -> dict[str, Job]:
+    experience = [sys.executable, "-m", "experience"]
+
+    def scan(size: int, kind: str) -> Job:
+        return Job([sys.executable, HERE / "contenders/bare_scan.py", extract(folder, size, kind)])
+
+    def expose(size: int, kind: str, start: str = START, *more: str) -> list[object]:
+        window = ["--start", start, "--end", END, "--as-of", AS_OF, "--out", folder / "out"]
+        return [*experience, "expose", extract(folder, size, kind), *window, *more]
+
+    jobs = {}
+    small, large = rows // 10, rows * 10
+    bare, clean = f"bare scan, {rows:,} CSV rows", "expose, 20 years"
+    if {"expose", "rivals"} & set(parts):
+        jobs[bare] = scan(rows, "csv")
+        jobs[clean] = Job(expose(rows, "csv"), bare, 3)
+    if "expose" in parts:
+        jobs["expose, 10 years"] = Job(expose(rows, "csv", LATER_START))
+        jobs["expose, 20 years against 10"] = Job(expose(rows, "csv"), "expose, 10 years", 1.15)
+        jobs["expose, Spanish CSV"] = Job(expose(rows, "spanish.csv"), clean, 2, (clean, 0))
+        jobs[f"expose, {small:,} CSV rows"] = Job(expose(small, "csv"))
+        jobs["whole study"] = Job([*experience, "study", *expose(rows, "csv")[4:]], clean)
+    if "rivals" in parts:
+        if shutil.which("Rscript"):
+            # pyears divides by 365.25 where we divide by each year of age's own length.
+            command = ["Rscript", HERE / "contenders/pyears.R", extract(folder, rows, "csv")]
+            jobs["pyears"] = Job([*command, START, END], bare, None, (clean, 1e-4), once=True)
+        else:
+            print("pyears is left out: apt-get install r-cran-survival r-cran-data.table")
+        bare, ours = f"bare scan, {small:,} Parquet rows", f"expose, {small:,} Parquet rows"
+        jobs[bare] = scan(small, "parquet")
+        jobs[ours] = Job(expose(small, "parquet"), bare)
+        # actxps counts the day of a withdrawal, and divides by the calendar year's length.
+        command = [actxps_python(folder), HERE / "contenders/actxps_expose.py"]
+        command += [extract(folder, small, "parquet"), START, END]
+        jobs["actxps"] = Job(command, bare, None, (ours, 1e-3), once=True)
+    if "large" in parts:
+        tenth, limit = f"expose, {rows:,} Parquet rows", ("--memory-limit", "4GB")
+        jobs[tenth] = Job(expose(rows, "parquet", START, *limit))
+        command = expose(large, "parquet", START, *limit)
+        jobs[f"expose, {large:,} Parquet rows in 4GB"] = Job(command, tenth, 11, once=True)
+    if "fixed" in parts:
+        jobs["import the libraries"] = Job([sys.executable, "-c", f"import {LIBRARIES}"])
+        sample = [HERE.parent / "sample_data/study.toml", "--out", folder / "sample"]
+        jobs["sample study"] = Job([*experience, "study", *sample], "import the libraries", 2)
+        jobs["--help"] = Job([*experience, "--help"], "import the libraries")
+    return jobs
+
+
+def actxps_python(folder: Path) -> Path:
+    """actxps needs older libraries, so it gets an environment of its own."""
+    home = folder / "actxps"
+    if not (home / "ready").exists():
+        subprocess.run([sys.executable, "-m", "venv", home], check=True)
+        packages = ["actxps==1.1.0", "polars==0.20.31", "numpy<2"]
+        subprocess.run([home / "bin/python", "-m", "pip", "install", "-q", *packages], check=True)
+        (home / "ready").touch()
+    return home / "bin/python"
+
+
+def report(jobs: dict[str, Job]) -> None:
+    print("| Job | Seconds | Peak GiB | Times | Against | Target |\n|---|--:|--:|--:|---|---|")
+    for name, job in jobs.items():
+        ratio = job.seconds / jobs[job.against].seconds if job.against else 0
+        verdict = f"{job.target}, {'met' if ratio <= job.target else 'missed'}" if job.target else ""
+        cells = [name, f"{job.seconds:.1f}", f"{job.peak / 2**30:.2f}", f"{ratio:.2f}" * bool(ratio)]
+        print("| " + " | ".join([*cells, job.against or "", verdict]) + " |")
+    for name, job in jobs.items():
+        if job.agrees_with:
+            other, tolerance = job.agrees_with
+            ours, theirs = jobs[other].totals, job.totals
+            gap = abs(theirs["exposure"] / ours["exposure"] - 1)
+            print(f"{name}: {theirs['deaths']:,} deaths against {ours['deaths']:,}; ", end="")
+            print(f"exposure differs by {gap:.1e}")
+            if theirs["deaths"] != ours["deaths"] or gap > tolerance:
+                sys.exit(f"{name} does not agree with {other}.")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; default: all")
+    parser.add_argument("--rows", type=int, default=10_000_000)
+    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--folder", type=Path, default=HERE / "made")
+    arguments = parser.parse_args()
+    parts = arguments.parts or list(PARTS)
+    if unknown := set(parts) - set(PARTS):
+        parser.error(f"unknown parts: {', '.join(unknown)}")
+    arguments.folder.mkdir(parents=True, exist_ok=True)
+    print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    jobs = plan(parts, arguments.rows, arguments.folder)
+    # The jobs take turns, so that a busy spell falls on all alike.
+    for round_number in range(arguments.rounds):
+        for name, job in jobs.items():
+            if round_number == 0 or not job.once:
+                print(f"round {round_number + 1}: {name}", file=sys.stderr)
+                job.run()
+    if jobs:
+        report(jobs)
+    if "pricing" in parts:
+        sys.stdout.flush()
+        subprocess.run([sys.executable, HERE / "pricing.py"], check=True)
+
+
+if __name__ == "__main__":
+    main()

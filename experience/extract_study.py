@@ -122,7 +122,7 @@ def count_extract(
             rejected=records.rejected,
             period=period,
             checks=tuple(run_checks(records, period, amounts)),
-            roll_forward=roll_forward(records, period.window) if period.dated else None,
+            roll_forward=roll_forward(period) if period.dated else None,
             seriatim=write_seriatim(records, period, settings) if settings.seriatim else None,
         )
         profiles = profile(records, period, settings, amounts) if for_study else None

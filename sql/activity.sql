@@ -1,14 +1,20 @@
--- What happened on each day, from which the window is chosen. `leavers` are at risk for the last
--- time on that day, so the lives in force are a running sum of entries less earlier leavers.
+-- What happened on each day, for choosing the window and for the roll-forward. `leavers` are at
+-- risk for the last time on that day. A record with no day at risk neither enters nor leaves.
 WITH movements AS (
     SELECT entry_date AS day, count(*) AS entries, 0 AS leavers, 0 AS deaths, 0 AS withdrawals
     FROM records
+    WHERE NOT follows
     GROUP BY entry_date
     UNION ALL
-    SELECT last_day, 0, count(*), count(CASE WHEN status = 1 THEN 1 END), count(CASE WHEN status = 2 THEN 1 END)
+    SELECT entry_date, -count(*), 0, 0, 0
     FROM records
-    WHERE last_day IS NOT NULL
-    GROUP BY last_day
+    WHERE last_day < entry_date
+    GROUP BY entry_date
+    UNION ALL
+    SELECT last_day, 0, count(*), CASE WHEN status = 1 THEN count(*) ELSE 0 END, CASE WHEN status = 2 THEN count(*) ELSE 0 END
+    FROM records
+    WHERE last_day >= entry_date AND NOT goes_on
+    GROUP BY last_day, status
 )
 SELECT
     day,
@@ -18,4 +24,5 @@ SELECT
     CAST(sum(withdrawals) AS BIGINT) AS withdrawals
 FROM movements
 GROUP BY day
+HAVING sum(entries) + sum(leavers) > 0
 ORDER BY day

@@ -2,7 +2,7 @@
 
 {# A date's text without its time of day. #}
 {% macro without(text, pattern) -%}
-CASE WHEN contains({{ text }}, ':') THEN regexp_replace({{ text }}, {{ pattern | literal }}, '') ELSE {{ text }} END
+CASE WHEN strlen({{ text }}) > 11 THEN regexp_replace({{ text }}, {{ pattern | literal }}, '') ELSE {{ text }} END
 {%- endmacro %}
 
 {# 1 in a leap year, otherwise 0. #}

@@ -2,7 +2,7 @@
 {% from 'macros.sql' import carried %}
 SELECT
     kept.part, kept.row_id, sex, birth_date, entry_date, exit_date, status, last_day,
-    {{ 'coalesce(first_entry, entry_date)' if shared else 'entry_date' }} AS origin
+    {{ 'coalesce(first_entry, ' ~ issued ~ ')' if shared else issued }} AS origin
     {{ ', person_key' if 'person' in fields.roles }} {{ carried(fields, keep_ids) }}
 FROM {{ rows }} AS kept
 {% if shared %}

@@ -3,5 +3,6 @@ read_csv(
     {{ path | literal }},
     columns = { {% for place in range(width) %}c{{ place }}: 'VARCHAR'{{ ', ' if not loop.last }}{% endfor %} },
     delim = {{ delimiter | literal }}, quote = '"', escape = '"', header = {{ header }},
-    auto_detect = false, strict_mode = true, hive_partitioning = false, compression = 'none'
+    auto_detect = false, strict_mode = true, hive_partitioning = false, compression = 'none',
+    max_line_size = {{ longest }}
 )

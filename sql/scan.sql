@@ -32,7 +32,11 @@ CAST({{ fields.column(roles[role]) }} AS DOUBLE)
 {# Whole numbers in the first rows say nothing of a 1.234 further down. #}
 CASE WHEN {{ 'TRUE' if mark else 'NOT contains(' ~ text ~ ", '.')" }} THEN TRY_CAST({{ text }} AS DOUBLE) END
 {% else %}
-CASE WHEN regexp_matches({{ text }}, {{ number_pattern(mark or 'point') | literal }}) THEN
+{% set group, point = ('.', ',') if mark == 'comma' else (',', '.') %}
+{# Most numbers have no sign, currency or space, and need only the first, cheaper test. #}
+CASE WHEN regexp_matches({{ text }}, '^([0-9]+|[1-9][0-9]{0,2}([{{ group }}][0-9]{3})+)([{{ point }}][0-9]+)?$')
+     THEN TRY_CAST(replace(replace({{ text }}, '{{ group }}', ''), ',', '.') AS DOUBLE)
+     WHEN regexp_matches({{ text }}, {{ number_pattern(mark or 'point') | literal }}) THEN
     TRY_CAST(trim(replace(regexp_replace({{ text }}, {{ not_digits[mark or 'point'] | literal }}, '', 'g'), ',', '.'), '-+−') AS DOUBLE)
     * CASE WHEN regexp_matches({{ text }}, {{ negative | literal }}) THEN -1 ELSE 1 END
 END
@@ -165,6 +169,8 @@ dated AS (
 {% for role in exits + reports %}
         -- Systems write "no date" as the last day that they can hold, or as their day zero.
         CASE WHEN {{ role }}_read >= DATE '9999-01-01' OR {{ role }}_read < {{ earliest | literal }} THEN NULL
+             WHEN {{ role }}_read >= DATE '2999-12-31'
+              AND {{ role }}_read IN (DATE '2999-12-31', DATE '3000-01-01', DATE '4712-12-31') THEN NULL
              WHEN {{ role }}_read <= DATE '1900-01-01' AND {{ role }}_read < entry_placed
               AND {{ role }}_read IN (DATE '1753-01-01', DATE '1899-12-30', DATE '1899-12-31', DATE '1900-01-01') THEN NULL
              ELSE {{ in_century(role, 'entry_placed + INTERVAL 90 YEAR') }} END AS {{ role }}_given,
@@ -189,6 +195,10 @@ with_status AS (
         CASE WHEN status_read IS NULL AND coalesce({{ died }}, {{ withdrew }}, {{ left }}) IS NULL
               AND lower(trim(coalesce({{ fields.text('status') }}, ''))) IN ({{ blanks | literal }})
              THEN CAST(0 AS TINYINT) ELSE status_read END AS status
+{% elif status_is_flag and 'withdrawal_date' in roles %}
+        -- "Did not die" says nothing of how the record ended.
+        CASE WHEN status_read = 0 AND {{ withdrew }} <= coalesce({{ left }}, {{ withdrew }})
+             THEN CAST(2 AS TINYINT) ELSE status_read END AS status
 {% else %}
         status_read AS status
 {% endif %}
@@ -203,7 +213,7 @@ with_exit AS (
 {% else %}
         CASE status WHEN 1 THEN coalesce({{ died }}, {{ left }})
                     WHEN 2 THEN coalesce({{ withdrew }}, {{ left }})
-                    ELSE coalesce({{ left }}, {{ withdrew }}) END AS exit_date
+                    ELSE least({{ left }}, {{ withdrew }}) END AS exit_date
 {% endif %}
     FROM with_status
 ),
@@ -276,6 +286,14 @@ SELECT
 {% endfor %}
 {% if 'snapshot_date' in roles %}
     coalesce(trim({{ fields.text('snapshot_date') }}), '') AS snapshot,
+{% endif %}
+{% if fields.second_opinions %}
+    -- Another column says that this life died, though the record ends alive.
+    status <> 1 AND coalesce({{ died }} IS NOT NULL
+  {% for header in fields.second_opinions if header in death_words %}
+        OR lower(trim({{ fields.text_of(header) }})) IN ({{ death_words[header] | literal }})
+  {% endfor %}
+    , FALSE) AS uncounted_death,
 {% endif %}
     number_unread, report_unread,
     CASE WHEN reason > 0 OR number_unread OR report_unread THEN {{ as_typed }} END AS as_typed

@@ -3,7 +3,8 @@
 {% from 'macros.sql' import carried %}
 WITH copies AS (
     SELECT
-        part, row_id, id_key, entry_date,
+        part, row_id, id_key, entry_date, status,
+        {{ issued }} AS issued,
         coalesce(last_day, DATE '9999-12-31') AS last_day,
         row_number() OVER (
             PARTITION BY id_key, sex, birth_date, entry_date, exit_date, status
@@ -16,7 +17,9 @@ WITH copies AS (
 
 SELECT
     part, row_id, is_duplicate,
-    min(entry_date) OVER (PARTITION BY id_key) AS first_entry,
+    min(issued) OVER (PARTITION BY id_key) AS first_entry,
+    status = 1 AND NOT is_duplicate
+        AND row_number() OVER (PARTITION BY id_key, is_duplicate, status ORDER BY row_id) > 1 AS dies_again,
     entry_date > min(entry_date) OVER (PARTITION BY id_key) AS is_later_spell,
     NOT is_duplicate AND entry_date <= last_day AND entry_date <= max(last_day) OVER (
         PARTITION BY id_key, is_duplicate ORDER BY entry_date, row_id

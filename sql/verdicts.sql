@@ -4,6 +4,7 @@ SELECT
     reason,
     count(*) AS row_count,
     count(CASE WHEN status = 1 THEN 1 END) AS deaths,
+    count(CASE WHEN reason = 0 AND {{ 'uncounted_death' if fields.second_opinions else 'FALSE' }} THEN 1 END) AS uncounted_deaths,
     min(row_id) AS first_id,
     count(CASE WHEN reason = 0 AND {{ 'amount IS NULL' if 'amount' in fields.roles else 'FALSE' }} THEN 1 END) AS unread_amounts,
     count(CASE WHEN reason = 0 AND report_unread THEN 1 END) AS unread_reports

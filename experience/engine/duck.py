@@ -84,6 +84,14 @@ class DuckEngine(Engine):
     def drop(self, table: str) -> None:
         self.execute(f"DROP TABLE IF EXISTS {table}")
 
+    def __exit__(self, kind: object = None, error: object = None, *_: object) -> None:
+        self.close()
+        if "No space left" in str(error) and not isinstance(error, InputError):
+            raise InputError(
+                f"The disk of {tempfile.gettempdir()} is full. Free some space, or point TMPDIR "
+                "at a larger disk."
+            ) from None
+
     def close(self) -> None:
         self.connection.close()
         self._scratch.cleanup()
@@ -100,6 +108,8 @@ class DuckEngine(Engine):
                 f"The study ran out of room: {str(error).splitlines()[0]} Raise --memory-limit, "
                 "lower --threads, or point TMPDIR at a larger disk."
             ) from None
+        except duckdb.InterruptException:
+            raise KeyboardInterrupt from None
         finally:
             done.set()
             watcher.join()

@@ -1,5 +1,6 @@
 """Reads data that is already grouped by age: deaths and exposure, or rates."""
 
+import re
 from itertools import pairwise
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from experience.errors import InputError, quoted
 from experience.exposure.cells import AMOUNTS, Cells
 from experience.ingest.columns import find_column
 from experience.ingest.sheet import Sheet, read_sheet
-from experience.ingest.text import name_key
+from experience.ingest.text import fold, name_key
 from experience.language import Message, say
 from experience.settings import Settings
 
@@ -28,6 +29,7 @@ _NAMES = {
     **{column: name_key(column) for column in AMOUNTS},
 }
 _BAND = r"(?i)^(\d+)(?:[.,]0+)?\s*(?:(?:-|–|—|to|a)\s*(\d+)|(\+|y m.s|and over))?$"
+_OTHER_UNITS = r"initial|inicial|month|meses|days|dias|thousand|\bmil(es|le)?\b|000|%|‰|cent\b"
 _OLDEST = 130
 
 
@@ -57,6 +59,9 @@ def read_grouped(
         for name in settings.by
         if name.lower() not in ("sex", "age", "year", "duration")
     ]
+    _refuse_other_units(sheet, headers, has_counts)
+    _refuse_subtotals(sheet, headers)
+    repeated = int((~sheet.cells.select(pl.struct(pl.all()).is_first_distinct()).to_series()).sum())
     sheet, open_band = _without_open_band(sheet, headers["age"])
     frame = pl.concat(
         [
@@ -77,6 +82,9 @@ def read_grouped(
     unused = [h for h in sheet.cells.columns if h not in (*headers.values(), *segments)]
     notes = [*sheet.notes, *[say("grouped.rates_only")] * (not has_counts)]
     notes += [say("grouped.unused", columns=unused)] if unused else []
+    if frame["sex"].n_unique() == 3:
+        frame = frame.filter(pl.col("sex") != "all")
+        notes.append(say("doubts.both_sexes"))
     frame, band_notes = _check_bands(frame, sheet.name)
     cells = Cells(frame, tuple(segments), settings.age_basis, rates_only=not has_counts)
     if not has_counts and frame.select("sex", "age").is_duplicated().any():
@@ -84,7 +92,26 @@ def read_grouped(
             f"{sheet.name} has several rates for one age and sex, and rates cannot be added. "
             "Give deaths and exposure, or keep one rate for each age."
         )
-    return cells, notes, [*open_band, *band_notes]
+    return (
+        cells,
+        notes,
+        [*open_band, *band_notes, *[say("doubts.repeated_rows", count=repeated)] * bool(repeated)],
+    )
+
+
+def _refuse_other_units(sheet: Sheet, headers: dict[str, str], has_counts: bool) -> None:
+    header = headers["exposure" if has_counts else "rate"]
+    if re.search(_OTHER_UNITS, fold(header)):
+        wanted = "central exposure in years" if has_counts else "rates per life, such as 0.0144"
+        raise InputError(f"Column {header!r} of {sheet.name} names another unit. Give {wanted}.")
+
+
+def _refuse_subtotals(sheet: Sheet, headers: dict[str, str]) -> None:
+    for header in sheet.cells.columns:
+        text = sheet.cells[header]
+        if header not in headers.values() and text.n_unique() > 1:
+            is_total = text.str.contains(r"(?i)^((sub|grand? )?total(es|s)?|all|tod[oa]s)$")
+            sheet.refuse(header, is_total, "a total would count its parts twice; delete those rows")
 
 
 def _without_open_band(sheet: Sheet, header: str) -> tuple[Sheet, list[Message]]:

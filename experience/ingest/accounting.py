@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from experience.engine.base import Engine
-from experience.errors import InputError
+from experience.errors import InputError, quoted
 from experience.ingest.codes import with_counts
 from experience.ingest.fields import Fields
 from experience.ingest.reading import Reading
@@ -15,6 +15,7 @@ from experience.ingest.scan import REASONS
 from experience.ingest.text import CELL_SEPARATOR
 from experience.language import say
 from experience.options.reading import Role
+from experience.settings import Settings
 
 BROKEN_ROW = "broken_row"
 
@@ -36,6 +37,9 @@ class Ledger:
     read: int
     reasons: dict[str, int]
     rejected_deaths: int
+    deaths: int
+    # Valid rows that end alive, though another of their columns shows a death.
+    uncounted_deaths: int
     # Blank rows, footers and repeated headers, which are not counted as read.
     not_records: int
     footers: tuple[str, ...]
@@ -73,6 +77,8 @@ def account_for_rows(engine: Engine, fields: Fields, max_rejected: float) -> Led
     return Ledger(
         read=read,
         reasons=dict((+reasons).most_common()),
+        deaths=int(verdicts.filter(reason=0)["deaths"].sum()),
+        uncounted_deaths=int(verdicts["uncounted_deaths"].sum()),
         rejected_deaths=int(verdicts.filter(pl.col("reason") > 0)["deaths"].sum()),
         not_records=not_records + sum(len(part.left_out) - len(part.broken) for part in parts),
         footers=tuple(footers),
@@ -154,6 +160,18 @@ def stop_if_too_many(ledger: Ledger, fields: Fields, reading: Reading, limit: fl
             lines.append(f"    {advice}")
     lines.append("Correct the file or the settings, or accept the loss with --max-rejected SHARE.")
     raise InputError("\n".join(lines))
+
+
+def stop_if_deaths_are_missed(ledger: Ledger, fields: Fields, settings: Settings) -> None:
+    """Deaths after a withdrawal do not count, but if they are most, the columns are misread."""
+    chosen = settings.columns.keys() & {"status", "exit_date"}
+    if ledger.uncounted_deaths > max(ledger.deaths, 5) and not chosen:
+        raise InputError(
+            f"In {fields.source.name}, {ledger.uncounted_deaths:,} records end alive although "
+            f"{quoted(fields.second_opinions)} shows a death, and only {ledger.deaths:,} deaths "
+            "would count. Name the columns to trust with --column status=NAME or --column "
+            "exit_date=NAME; with no NAME, the column is left out."
+        )
 
 
 def _advice(reason: str, rows: pl.DataFrame, fields: Fields, reading: Reading) -> str | None:

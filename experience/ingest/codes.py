@@ -76,6 +76,12 @@ def read_statuses(counts: Counts, header: str, chosen: Mapping[Meaning, tuple[st
     return _apply(counts, known | _given(chosen, ("active", "death", "withdrawal")), [])
 
 
+def death_words(header: str) -> list[str]:
+    """The values, in lower case, by which a column of this name would say that a life died."""
+    flags = _FLAG_WORDS["death"].split() if is_death_flag(header) else []
+    return [*_STATUS_WORDS["death"].split(), "defunción", *flags]
+
+
 def with_counts(counts: Mapping[str, int], limit: int = 12) -> str:
     ranked = sorted(counts.items(), key=lambda item: (-item[1], item[0]))
     more = f" (+{len(ranked) - limit})" if len(ranked) > limit else ""

@@ -93,6 +93,10 @@ def recognised_roles(headers: Sequence[str]) -> dict[Role, str]:
     }
 
 
+def could_be_status(header: str) -> bool:
+    return _ROLE_OF.get(name_key(header)) == "status"
+
+
 def is_death_flag(header: str) -> bool:
     """Whether the name asks "did this life die?", so that yes and no have a meaning."""
     return name_key(header) in _DEATH_FLAGS.split()

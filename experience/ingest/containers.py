@@ -14,6 +14,7 @@ from experience.ingest.delimited import open_delimited
 from experience.ingest.encoding import gunzip
 from experience.ingest.excel import open_workbook
 from experience.ingest.fixed_width import open_fixed_width
+from experience.ingest.limits import DEEPEST_NESTING, check_unpacked
 from experience.ingest.source import TEXT, KnownName, Part, Source
 from experience.ingest.text import name_key
 from experience.language import say
@@ -69,9 +70,14 @@ class _Opener:
     engine: DuckEngine
     settings: Settings
     known: KnownName
+    depth: int = 0
 
     def open(self, path: Path, name: str) -> list[Part]:
         engine, settings, known = self.engine, self.settings, self.known
+        if self.depth > DEEPEST_NESTING:
+            raise InputError(
+                f"{name} is packed more than {DEEPEST_NESTING} deep. Unpack it yourself."
+            )
         try:
             with path.open("rb") as file:
                 magic = file.read(16)
@@ -81,7 +87,7 @@ class _Opener:
             if magic.startswith(start):
                 raise InputError(f"{name} is {kind}. Save it as CSV, Excel or Parquet.")
         if magic.startswith(b"\x1f\x8b"):
-            return self.open(gunzip(path, engine.scratch_file()), name)
+            return self._inner().open(gunzip(path, name, engine.scratch_file()), name)
         if magic.startswith(b"PK\x03\x04"):
             return self._open_zip(path, name)
         if magic.startswith(_OLD_EXCEL):
@@ -96,10 +102,15 @@ class _Opener:
             return [open_fixed_width(path, name, engine.scratch_file(), settings)]
         return [open_delimited(path, name, engine.scratch_file(), known, settings.encoding)]
 
+    def _inner(self) -> "_Opener":
+        return replace(self, depth=self.depth + 1)
+
     def _open_zip(self, path: Path, name: str) -> list[Part]:
         parts, ignored = [], []
         try:
             with zipfile.ZipFile(path) as archive:
+                size = sum(member.file_size for member in archive.infolist())
+                check_unpacked(size, path, name, self.engine.scratch_file().parent)
                 if _WORKBOOK_MEMBERS & set(archive.namelist()):
                     return open_workbook(self.engine, path, name, self.known, self.settings.sheet)
                 members = [
@@ -128,8 +139,11 @@ class _Opener:
         target = self.engine.scratch_file()
         with archive.open(member) as packed, target.open("wb") as plain:
             shutil.copyfileobj(packed, plain)
-        parts = self.open(target, member)
-        return parts if alone or layout.known_names(parts[0].headers, self.known) >= 2 else []
+        parts = self._inner().open(target, member)
+        if alone or layout.known_names(parts[0].headers, self.known) >= 2:
+            return parts
+        layout.refuse_headless(parts[0].headers, member, "Give it the header of the other files")
+        return []
 
 
 def _aligned(parts: list[Part], known: KnownName) -> tuple[Part, ...]:

@@ -2,6 +2,7 @@
 
 import re
 from calendar import isleap, monthrange
+from collections import Counter
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 
@@ -9,7 +10,8 @@ from experience.ingest.text import BLANKS, fold
 
 # Written for both Python and SQL, which strips times first so that few distinct values remain.
 TIME_OF_DAY = (
-    r"(?i)[ T:_]+[0-9]{1,2}:[0-9]{2}(:[0-9]{2}([.,][0-9]+)?)? ?([ap]\.? ?m\.?)?"
+    r"(?i)([ T:_]+[0-9]{1,2}:[0-9]{2}(:[0-9]{2})?|[ -][0-9]{2}[.][0-9]{2}[.][0-9]{2})"
+    r"([.,][0-9]+)? ?([ap]\.? ?m\.?)?"
     r" ?(z|utc|gmt|[+-][0-9]{2}(:?[0-9]{2})?)? *$"
 )
 
@@ -45,7 +47,10 @@ _WEEKDAYS = (
     "lunes martes miercoles jueves viernes sabado domingo"
 )
 _IGNORED_WORDS = {"de", "del", "of", "st", "nd", "rd", "th", "o", *_WEEKDAYS.split()}
-_OPEN_ENDED = re.compile(r"[0\s/.:-]*|9{5,8}|99[/.-]99[/.-]9+|9999[/.-]99[/.-]99|0001-01-01")
+_OPEN_ENDED = re.compile(
+    r"[0\s/.:-]*|9{5,8}|99[/.-]99[/.-]9+|9999[/.-]99[/.-]99"
+    r"|0001-01-01|0?1[/.-]0?1[/.-]0001|(0?0[/.-]0?1|0?1[/.-]0?0)[/.-]1900"
+)
 
 
 @dataclass(frozen=True)
@@ -63,6 +68,19 @@ class Forms:
 
 EMPTY = Forms("empty")
 UNREADABLE = Forms("unreadable")
+
+
+# The distinct values of a column, each with its readings and its count.
+Column = dict[str, tuple[Forms, int]]
+
+
+def readable(column: Column) -> Counter[str]:
+    """How many of a column's values each order can read."""
+    counts: Counter[str] = Counter()
+    for forms, count in column.values():
+        for order in forms.readings:
+            counts[order] += count
+    return counts
 
 
 def forms_of(value: str) -> Forms:
@@ -89,6 +107,13 @@ def forms_of(value: str) -> Forms:
 
 def month_end(day: date) -> date:
     return day.replace(day=monthrange(day.year, day.month)[1])
+
+
+def months_before(day: date, months: int) -> date:
+    """The same day of an earlier month; a month end gives a month end."""
+    year, month = divmod(day.year * 12 + day.month - 1 - months, 12)
+    last = month_end(date(year, month + 1, 1))
+    return last if day == month_end(day) else last.replace(day=min(day.day, last.day))
 
 
 def from_serial(number: float, scheme: str) -> date | None:

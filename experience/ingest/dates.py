@@ -1,7 +1,6 @@
 """Decides how dates are written, from every value of a column and of its sibling columns."""
 
 import re
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -14,11 +13,14 @@ from experience.ingest.date_forms import (
     SERIAL_ORIGINS,
     TIME_OF_DAY,
     UNREADABLE,
+    Column,
     Forms,
     forms_of,
     from_decimal_year,
     from_serial,
+    readable,
 )
+from experience.ingest.number_dates import number_schemes
 
 _NAMED_ORDERS = {"day-first": "dmy", "month-first": "mdy", "year-first": "ymd"}
 _SCHEMES = (*SERIAL_ORIGINS, "decimal-year")
@@ -26,8 +28,6 @@ _SCHEMES = (*SERIAL_ORIGINS, "decimal-year")
 _CUSTOMARY = {"month name": "dmy", "compact": "ymd"}
 # This many values that fit only another order are typing errors; more are a mixture.
 _STRAY_SHARE = 0.005
-
-Column = dict[str, tuple[Forms, int]]
 
 
 @dataclass(frozen=True)
@@ -50,11 +50,32 @@ def read_dates(
         for name, column in counts.items()
     }
     families = {found.family for found in forms.values() if found.readings}
+    if date_format is None:
+        _refuse_half_converted(columns, file)
     orders = {family: _choose(columns, family, date_format, file) for family in sorted(families)}
     return {
         name: _look_up(column, {family: chosen.get(name) for family, chosen in orders.items()})
         for name, column in columns.items()
     }
+
+
+def _refuse_half_converted(columns: Mapping[str, Column], file: str) -> None:
+    """A spreadsheet set to the other order swaps the dates that it can, and leaves the rest."""
+    held = [pair for column in columns.values() for pair in column.values() if pair[0].readings]
+    as_text = [(forms, n) for forms, n in held if forms.family in ("year last", "short year")]
+    converted = [(forms, n) for forms, n in held if forms.family in ("year first", "number")]
+    if min(len(as_text), len(converted)) < 8:
+        return
+    could_swap = all(
+        day.day <= 12 for forms, _ in converted for day in [*forms.readings.values()][:1]
+    )
+    could_not = not any({"dmy", "mdy"} <= forms.readings.keys() for forms, _ in as_text)
+    if could_swap and could_not:
+        raise InputError(
+            f"In {file}, every date with a day up to 12 is stored one way and every other is text. "
+            "A spreadsheet does that when it swaps days and months. Export the original again; or, "
+            "if the dates are right as they stand, give the text's order with --date-format."
+        )
 
 
 def _check_format(date_format: str | None) -> None:
@@ -92,7 +113,10 @@ def _forms_given(value: str, date_format: str | None) -> Forms:
         return Forms("given", {date_format: day}) if day else UNREADABLE
     try:
         pattern = re.split(r"[ T]%[HI]", date_format)[0]
-        day = datetime.strptime(re.sub(TIME_OF_DAY, "", value.strip()), pattern).date()
+        text = re.sub(TIME_OF_DAY, "", value.strip())
+        if text.isdecimal():  # a spreadsheet may have dropped its leading zero
+            text = text.zfill(len(date(2000, 1, 1).strftime(pattern)))
+        day = datetime.strptime(text, pattern).date()
     except (ValueError, re.error):
         return forms
     short_year = "%y" in date_format
@@ -110,7 +134,7 @@ def _choose(
         if (found := {value: held for value, held in column.items() if held[0].family == family})
     }
     if family == "number":
-        return dict(_number_schemes(members, columns, file))
+        return dict(number_schemes(members, columns, file))
     given = _order_of(date_format)
     possible = {
         order for c in members.values() for forms, _ in c.values() for order in forms.readings
@@ -132,21 +156,24 @@ def _choose(
             [order for order in own if order in shared] if _is_consistent(pooled, shared) else own
         )
         chosen[name] = _settle(name, column, agreed or shared, file)
+        if len(own) > 1 and chosen[name]:
+            chosen[name] = _first_of_month(column, own) or chosen[name]
     return chosen
 
 
-def _readable(column: Column) -> Counter[str]:
-    readable: Counter[str] = Counter()
-    for forms, count in column.values():
-        for order in forms.readings:
-            readable[order] += count
-    return readable
+def _first_of_month(column: Column, orders: list[str]) -> str | None:
+    """The order that makes a column all firsts of the month, rather than all early January."""
+    for order in orders:
+        days = [forms.readings.get(order) for forms, _ in column.values()]
+        if all(day and day.day == 1 for day in days) and len({d.month for d in days if d}) >= 6:
+            return order
+    return None
 
 
 def _best_orders(column: Column, family: str) -> list[str]:
-    readable = _readable(column)
-    most = max(readable.values())
-    best = sorted(order for order, count in readable.items() if count == most)
+    counts = readable(column)
+    most = max(counts.values())
+    best = sorted(order for order, count in counts.items() if count == most)
     return [_CUSTOMARY[family]] if _CUSTOMARY.get(family) in best else best
 
 
@@ -160,7 +187,7 @@ def _is_consistent(column: Column, orders: list[str]) -> bool:
 
 
 def _settle(name: str, column: Column, orders: list[str], file: str) -> str | None:
-    consistent = _is_consistent(column, orders) or _readable(column).most_common(1)[0][1] <= 1
+    consistent = _is_consistent(column, orders) or readable(column).most_common(1)[0][1] <= 1
     doubtful = [
         value
         for value, (forms, _) in column.items()
@@ -177,59 +204,6 @@ def _settle(name: str, column: Column, orders: list[str], file: str) -> str | No
     raise InputError(
         f"In column {name!r} of {file}, {cause}, so {quoted(sorted(doubtful), 3)} could be read "
         "two ways. Settle it with --date-format %d/%m/%Y or --date-format %m/%d/%Y."
-    )
-
-
-def _number_schemes(
-    members: Mapping[str, Column], columns: Mapping[str, Column], file: str
-) -> dict[str, str]:
-    """Tell Excel's serials from decimal years, and refuse what is neither."""
-    pooled = [(v, forms, n) for c in members.values() for v, (forms, n) in c.items()]
-    schemes = {name: "none" for name in members if _are_strays(members[name], columns[name])}
-    for name, column in members.items():
-        if name in schemes:
-            continue
-        as_years = _readable(column)["decimal-year"] >= 0.9 * _readable(column)["excel"]
-        if as_years and any(re.search(r"[.,]\d*[1-9]", value) for value, _, _ in pooled):
-            schemes[name] = "decimal-year"
-        elif as_years:
-            raise InputError(
-                f"Column {name!r} of {file} holds whole years, such as {quoted(column, 3)}, and "
-                "exact exposure needs dates. To read each as 1 January, give --date-format "
-                "decimal-year."
-            )
-        else:
-            schemes[name] = "excel"
-    serials = [
-        forms.readings["excel"]
-        for name, column in members.items()
-        if schemes[name] == "excel"
-        for forms, _ in column.values()
-    ]
-    all_numbers = all(
-        forms.family == "number" or not forms.readings
-        for column in columns.values()
-        for forms, _ in column.values()
-    )
-    # SAS counts from 1960: read as Excel's, its dates would all be 60 years early.
-    if serials and (min(serials).year < 1899 or (all_numbers and max(serials).year < 1975)):
-        raise InputError(
-            f"The dates of {file} are day counts, such as {quoted([v for v, _, _ in pooled], 3)}, "
-            "that do not look like Excel's. Say where they count from with --date-format excel, "
-            "excel-1904 or sas; or, if they are ages, give --column entry_age=NAME and exit_age."
-        )
-    return schemes
-
-
-def _are_strays(numbers: Column, column: Column) -> bool:
-    """Whether a column's few numbers are typing errors, rather than serials among written dates."""
-    written = [held for value, held in column.items() if value not in numbers and held[0].readings]
-    if sum(count for _, count in numbers.values()) >= sum(count for _, count in written):
-        return False
-    years = [day.year for forms, _ in written for day in forms.readings.values()]
-    earliest = 1920 if any(forms.short_year for forms, _ in written) else min(years) - 15
-    return not all(
-        earliest <= f.readings["excel"].year <= max(years) + 15 for f, _ in numbers.values()
     )
 
 

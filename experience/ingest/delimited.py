@@ -2,8 +2,8 @@
 
 import csv
 import glob
-import shutil
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -13,22 +13,34 @@ import numpy as np
 from experience.engine.queries import render
 from experience.errors import InputError
 from experience.ingest import layout
-from experience.ingest.encoding import CHUNK_BYTES, chunks, detect_encoding, open_text
+from experience.ingest.encoding import (
+    CHUNK_BYTES,
+    chunks,
+    detect_encoding,
+    open_text,
+    windows_to_utf8,
+)
+from experience.ingest.limits import LONGEST_LINE, check_columns, check_line
 from experience.ingest.repair import repair_lines
 from experience.ingest.source import TEXT, KnownName, Part
 from experience.language import say
 
 _DELIMITERS = (",", ";", "\t", "|", "~", "^", ":", " ")
-_LONGEST_LINE = 100_000
 
 
 def open_delimited(
     path: Path, name: str, stage: Path, known: KnownName, encoding: str | None
 ) -> Part:
     """Open `path`, using it where it lies if it is UTF-8 with the header on top."""
-    encoding = encoding or detect_encoding(path)
+    given = encoding
+    # A later byte that is not UTF-8 fails the quick reading, and `repair` then looks at them all.
+    encoding = given or detect_encoding(path, whole=False)
     with open_text(path, encoding) as text:
-        head = list(islice(iter(lambda: text.readline(_LONGEST_LINE), ""), layout.HEAD_ROWS))
+        head = []
+        for line in islice(iter(lambda: text.readline(LONGEST_LINE + 1), ""), layout.HEAD_ROWS):
+            check_line(len(line), name)
+            head.append(line)
+    check_columns(max(head[0].count(mark) for mark in ",;\t|") + 1 if head else 0, name)
     if not "".join(head).strip():
         raise InputError(f"{name} is empty. Export it again.")
     delimiter = max(_DELIMITERS, key=lambda mark: _plausibility(head, mark, known))
@@ -41,6 +53,8 @@ def open_delimited(
     if header:
         notes.append(say("ingest.header_row", row=header + 1))
     in_place = encoding == "utf-8" and header_lines == 1
+    if not (in_place or given) and (found := detect_encoding(path)) != encoding:
+        return open_delimited(path, name, stage, known, found)
     body = path if in_place else _copy_body(path, encoding, header_lines, stage)
 
     part = Part(
@@ -55,6 +69,9 @@ def open_delimited(
     )
 
     def repair() -> Part:
+        if not given and encoding == "utf-8" and (found := detect_encoding(path)) != encoding:
+            reopened = open_delimited(path, name, stage, known, found)
+            return reopened.repair() if reopened.repair else reopened
         target = stage.with_name(f"{stage.name}-repaired")
         with open_text(body, "utf-8") as lines:
             if in_place:
@@ -66,12 +83,22 @@ def open_delimited(
 
     if delimiter == " " or _ends_in_footer(body, delimiter, len(headers)):
         return repair()
-    return replace(part, expected_rows=_count_lines(body) - in_place, repair=repair)
+    background = ThreadPoolExecutor(1)
+    lines = background.submit(_count_lines, body)
+    background.shutdown(wait=False)
+    return replace(part, expected_rows=lambda: lines.result() - in_place, repair=repair)
 
 
 def text_relation(path: Path, delimiter: str, width: int, *, header: bool) -> str:
     pattern = glob.escape(str(path.resolve()))
-    return render("read_text", path=pattern, delimiter=delimiter, width=width, header=header)
+    return render(
+        "read_text",
+        path=pattern,
+        delimiter=delimiter,
+        width=width,
+        header=header,
+        longest=4 * LONGEST_LINE,
+    )
 
 
 def _split(lines: list[str], delimiter: str) -> tuple[list[list[str]], list[int]]:
@@ -104,16 +131,21 @@ def _plausibility(lines: list[str], delimiter: str, known: KnownName) -> tuple[i
 
 
 def _copy_body(path: Path, encoding: str, header_lines: int, target: Path) -> Path:
-    with open_text(path, encoding) as text, target.open("w", encoding="utf-8", newline="") as copy:
+    """Copy as UTF-8 all that follows the header."""
+    with open_text(path, encoding) as text, target.open("wb") as copy:
         for _ in range(header_lines):
             text.readline()
-        shutil.copyfileobj(text, copy, CHUNK_BYTES)
+        # A position beyond the file's size is a decoder's state, not a count of bytes.
+        if encoding == "cp1252" and (start := text.tell()) <= path.stat().st_size:
+            copy.writelines(map(windows_to_utf8, chunks(path, start)))
+        else:
+            copy.writelines(part.encode() for part in iter(lambda: text.read(CHUNK_BYTES), ""))
     return target
 
 
 def _tail(path: Path) -> bytes:
     with path.open("rb") as file:
-        file.seek(max(0, path.stat().st_size - _LONGEST_LINE))
+        file.seek(max(0, path.stat().st_size - LONGEST_LINE))
         return file.read()
 
 

@@ -3,12 +3,14 @@
 import codecs
 import gzip
 import io
-import shutil
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+
 from experience.errors import InputError
+from experience.ingest.limits import check_unpacked
 
 CHUNK_BYTES = 1 << 20
 
@@ -22,23 +24,26 @@ _WESTERN_CODE_PAGES = ("cp1252", "cp850", "mac-roman")
 _WESTERN_CHARACTERS = frozenset("áéíóúñüçàèâêôãõäößÁÉÍÓÚÑÜÇÄÖºª°€£¿¡–—‘’“”\xa0")
 
 
-def chunks(path: Path) -> Iterator[bytes]:
+def chunks(path: Path, start: int = 0) -> Iterator[bytes]:
     with path.open("rb") as file:
+        file.seek(start)
         while chunk := file.read(CHUNK_BYTES):
             yield chunk
 
 
-def gunzip(path: Path, target: Path) -> Path:
+def gunzip(path: Path, name: str, target: Path) -> Path:
     try:
         with gzip.open(path) as packed, target.open("wb") as plain:
-            shutil.copyfileobj(packed, plain, CHUNK_BYTES)
+            while chunk := packed.read(CHUNK_BYTES):
+                plain.write(chunk)
+                check_unpacked(plain.tell(), path, name, target.parent)
     except (EOFError, gzip.BadGzipFile, zlib.error) as error:
-        raise InputError(f"{path} is damaged or cut short ({error}). Copy it again.") from None
+        raise InputError(f"{name} is damaged or cut short ({error}). Copy it again.") from None
     return target
 
 
-def detect_encoding(path: Path) -> str:
-    """The encoding of the whole file: one accent in the last line is enough to rule out UTF-8."""
+def detect_encoding(path: Path, *, whole: bool = True) -> str:
+    """The encoding of the file's start or, if `whole`, of it all: one late accent can change it."""
     head = next(chunks(path), b"")
     for mark, name in _MARKS:
         if head.startswith(mark):
@@ -48,7 +53,7 @@ def detect_encoding(path: Path) -> str:
     decoder = codecs.getincrementaldecoder("utf-8")()
     chunk = head
     try:
-        for chunk in chunks(path):
+        for chunk in chunks(path) if whole else [head]:
             if not chunk.isascii() or decoder.getstate()[0]:
                 decoder.decode(chunk)
     except UnicodeDecodeError:
@@ -72,10 +77,19 @@ def _code_page(sample: bytes) -> str:
     return match.encoding if match else "cp1252"
 
 
+def windows_to_utf8(chunk: bytes) -> bytes:
+    # Windows-1252 is Latin-1, which decodes far faster, but for 32 bytes.
+    is_latin = not ((np.frombuffer(chunk, np.uint8) & 0xE0) == 0x80).any()
+    return chunk.decode("latin-1" if is_latin else "cp1252", errors="replace").encode()
+
+
 def open_text(path: Path, encoding: str) -> io.TextIOWrapper:
     """Open for reading, with any line end as \\n. A stray byte spoils one value, not the run."""
     try:
         name = codecs.lookup(encoding).name
+        if name == "utf-16":  # which, with no byte-order mark, does not say which way round
+            found = detect_encoding(path, whole=False)
+            name = found if found.startswith("utf-16") else "utf-16-le"
         return path.open(encoding="utf-8-sig" if name == "utf-8" else name, errors="replace")
     except LookupError:
         raise InputError(

@@ -34,13 +34,20 @@ def open_workbook(
         header_rows = {sheet: layout.find_header(rows, known) for sheet, rows in heads.items()}
         headers = {sheet: heads[sheet][row] for sheet, row in header_rows.items()}
         parts = []
-        for sheet in layout.choose_tables(headers, known, wanted, name, "--sheet", several=True):
+        chosen = layout.choose_tables(headers, known, wanted, name, "--sheet", several=True)
+        others = [sheet for sheet in headers if sheet not in chosen]
+        for sheet in others if wanted in (None, "*") else ():
+            if sheets[sheet].width == sheets[chosen[0]].width:
+                fix = "Give it a header, or name the one sheet to read with --sheet"
+                layout.refuse_headless(headers[sheet], f"Sheet {sheet!r} of {name}", fix)
+        unread = [say("doubts.other_sheets", sheets=others)] if others else []
+        for sheet in chosen:
             row = header_rows[sheet]
             cells = _with_exact_numbers(book, sheet, sheets[sheet]).slice(row + 1)
             cells.columns = list(layout.header_names(headers[sheet]))
             part = stage_frame(engine, cells, f"{name} [{sheet}]")
             note = say("ingest.sheet", sheet=sheet, row=row + 1)
-            parts.append(replace(part, first_row=row + 2, notes=(note,)))
+            parts.append(replace(part, first_row=row + 2, notes=(note, *unread)))
     except fastexcel.FastExcelError as error:
         raise InputError(
             f"Cannot read {name} as a workbook ({str(error).splitlines()[0]}). Remove any "

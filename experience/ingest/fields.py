@@ -1,9 +1,10 @@
 """The columns that a study uses, and how the queries name them."""
 
+import re
 from dataclasses import dataclass
 
 from experience.errors import InputError
-from experience.ingest.columns import assign_roles, find_column
+from experience.ingest.columns import assign_roles, could_be_status, find_column
 from experience.ingest.source import Source
 from experience.options.reading import Role
 from experience.settings import Settings
@@ -13,7 +14,8 @@ _PRIVATE_ROLES: tuple[Role, ...] = ("id", "person", "birth_date")
 _NUMERIC_TYPES = ("DOUBLE", "FLOAT", "DECIMAL", "INT", "BIGINT", "SMALLINT", "TINYINT", "HUGEINT")
 # Cells are always split by the first three, and duration is worked out from the entry date.
 _BUILT_IN_SPLITS = ("sex", "age", "year", "duration")
-_CELL_COLUMNS = ("days", "exposure", "deaths", "withdrawals")
+_CELL_COLUMNS = ("days", "exposure", "deaths", "withdrawals", "width", "rate", "expected", "actual")
+_OWN_COLUMN = re.compile(r"(amount|split|segment|rate)_.*|.*_completed|age_months|entries")
 # A rejected row is shown whole up to this width. Wider extracts show the columns in use.
 _MOST_COLUMNS_SHOWN = 30
 
@@ -32,7 +34,22 @@ class Fields:
         headers = self.source.headers
         if len(headers) <= _MOST_COLUMNS_SHOWN:
             return list(headers)
-        return [h for h in headers if h in (headers[0], *self.roles.values(), *self.segments)]
+        used = (headers[0], *self.roles.values(), *self.segments, *self.rival_statuses)
+        return [header for header in headers if header in used]
+
+    @property
+    def rival_statuses(self) -> list[str]:
+        """Unused columns whose names suggest that they too could record a death."""
+        return [
+            h for h in self.source.headers if could_be_status(h) and h not in self.roles.values()
+        ]
+
+    @property
+    def second_opinions(self) -> list[str]:
+        """The columns that may show a death where the record, as read, ends alive."""
+        ends_alive = self.roles.keys() & {"status", "exit_date", "withdrawal_date"}
+        dated = [self.roles["death_date"]] if ends_alive and "death_date" in self.roles else []
+        return [*dated, *self.rival_statuses]
 
     @property
     def text_dates(self) -> list[Role]:
@@ -80,9 +97,9 @@ def choose_fields(source: Source, settings: Settings) -> Fields:
         if name.lower() not in _BUILT_IN_SPLITS
     ]
     for header in segments:
-        if header in (*_BUILT_IN_SPLITS, *_CELL_COLUMNS) or header.startswith("amount_"):
+        if header in (*_BUILT_IN_SPLITS, *_CELL_COLUMNS) or _OWN_COLUMN.fullmatch(header):
             raise InputError(
-                f"--by {header}: cells.csv has a column of that name. Rename it in {source.name}."
+                f"--by {header}: the cells have a column of that name. Rename it in {source.name}."
             )
         private = [role for role in _PRIVATE_ROLES if roles.get(role) == header]
         if private:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from experience.errors import InputError, quoted
+from experience.ingest.date_forms import forms_of
 from experience.ingest.source import KnownName
 from experience.ingest.text import fold
 
@@ -27,6 +28,12 @@ def find_header(rows: Sequence[Sequence[str]], known: KnownName) -> int:
     scores = [known_names(row, known) for row in rows]
     best = max(scores, default=0)
     return scores.index(best) if best >= 2 else first_full
+
+
+def refuse_headless(row: Sequence[str], name: str, fix: str) -> None:
+    """Stop if what would be passed over starts with a record, as a file's continuation does."""
+    if sum(bool(forms_of(cell).readings) and len(cell) > 7 for cell in row) >= 2 and len(row) > 2:
+        raise InputError(f"{name} seems to hold records, and has no known header. {fix}.")
 
 
 def header_names(row: Sequence[str]) -> tuple[str, ...]:

@@ -6,8 +6,14 @@ import polars as pl
 
 from experience.engine.base import Engine
 from experience.errors import InputError
-from experience.ingest.accounting import Ledger, account_for_rows, stop_if_too_many
+from experience.ingest.accounting import (
+    Ledger,
+    account_for_rows,
+    stop_if_deaths_are_missed,
+    stop_if_too_many,
+)
 from experience.ingest.fields import Fields, choose_fields
+from experience.ingest.limits import MOST_SEGMENT_CELLS
 from experience.ingest.reading import Reading
 from experience.ingest.scan import scan
 from experience.ingest.shapes import Shape, shape_records
@@ -15,8 +21,6 @@ from experience.ingest.source import NeedsRepair, Source
 from experience.ingest.understanding import Understanding, describe, reading_warnings
 from experience.language import Message
 from experience.settings import Settings
-
-_MOST_SEGMENT_VALUES = 2000
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,7 @@ def read_records(
     engine.view("numbered_rows", "row_ids", plain=reading.plain)
     ledger = account_for_rows(engine, fields, settings.max_rejected)
     stop_if_too_many(ledger, fields, reading, settings.max_rejected)
+    stop_if_deaths_are_missed(ledger, fields, settings)
 
     shape = shape_records(engine, fields, settings, keep_ids=keep_ids)
     warnings = (*reading_warnings(ledger, fields, reading), *shape.warnings)
@@ -70,10 +75,11 @@ def _scan_or_repair(
 
 
 def _check_segments(records: Records) -> None:
-    for column, name in records.segments.items():
-        values = records.engine.fetch_sql(f"SELECT count(DISTINCT {column}) FROM records").item()
-        if values > _MOST_SEGMENT_VALUES:
-            raise InputError(
-                f"--by {name}: that column has {values:,} different values, too many to study one "
-                f"by one. Group them into at most {_MOST_SEGMENT_VALUES:,}."
-            )
+    if not records.segments:
+        return
+    count = records.engine.fetch("segment_cells", segments=records.segments).item()
+    if count > MOST_SEGMENT_CELLS:
+        raise InputError(
+            f"--by {', '.join(records.segments.values())} splits the records {count:,} ways, and "
+            f"the limit is {MOST_SEGMENT_CELLS:,}. Group the values, or split by fewer columns."
+        )

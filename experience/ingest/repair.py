@@ -9,6 +9,7 @@ from typing import TextIO
 
 import polars as pl
 
+from experience.ingest.limits import check_line
 from experience.ingest.source import Part
 from experience.ingest.text import holds_no_record
 
@@ -23,6 +24,7 @@ def repair_lines(text: TextIO, target: Path, part: Part) -> Part:
     with target.open("w", encoding="utf-8", newline="") as copy:
         while True:
             fresh = text.readlines(_BATCH_CHARACTERS)
+            check_line(max(map(len, fresh), default=0), part.name)
             lines = waiting + fresh
             # The last lines wait for the next batch, where a quoted cell of theirs may end.
             stop = len(lines) - _MOST_LINES_IN_A_ROW if fresh else len(lines)

@@ -13,8 +13,8 @@ import polars as pl
 from experience.engine.base import Engine
 from experience.errors import InputError
 from experience.ingest import numbers
-from experience.ingest.codes import SEXES, STATUSES
-from experience.ingest.columns import is_exit_reason
+from experience.ingest.codes import SEXES, STATUSES, death_words
+from experience.ingest.columns import is_death_flag, is_exit_reason
 from experience.ingest.date_forms import EARLIEST_YEAR, TIME_OF_DAY, UNREADABLE, forms_of
 from experience.ingest.fields import Fields
 from experience.ingest.reading import Reading, understand
@@ -63,6 +63,8 @@ def scan(engine: Engine, fields: Fields, settings: Settings, *, keep_ids: bool) 
         reading = _scan_clean(engine, fields, settings, keep_ids)
         return reading or _scan_any(engine, fields, settings, keep_ids)
     except (duckdb.InvalidInputException, duckdb.ConversionException, duckdb.IOException) as error:
+        if "No space left" in str(error):
+            raise
         if quick_text:
             raise NeedsRepair from error
         cause = str(error).splitlines()[0]
@@ -146,7 +148,9 @@ def _check_row_count(engine: Engine, table: str, fields: Fields) -> None:
     parts = fields.source.parts
     if any(part.expected_rows is not None for part in parts):
         found = dict(engine.fetch("value_counts", table=table, text="part", strip="").iter_rows())
-        if any(p.expected_rows not in (None, found.get(n, 0)) for n, p in enumerate(parts)):
+        if any(
+            p.expected_rows and p.expected_rows() != found.get(n, 0) for n, p in enumerate(parts)
+        ):
             raise NeedsRepair
 
 
@@ -166,6 +170,8 @@ def _fill(
         reason={name: number for number, name in enumerate(REASONS, 1)},
         numbering={"sex": SEXES, "status": STATUSES},
         blank_status_is_active=is_exit_reason(fields.roles.get("status", "")),
+        status_is_flag=is_death_flag(fields.roles.get("status", "")),
+        death_words={header: death_words(header) for header in fields.rival_statuses},
         blank_dates={role: _blanks(reading, role) for role in reading.dates},
         short_years=[role for role, c in reading.dates.items() if c.lookup["short_year"].any()],
         nominal_entry=NOMINAL_ENTRY,

@@ -1,73 +1,104 @@
 """From valid rows to spells of life: repeats, snapshots and a person's several policies."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from typing import Any
 
 from experience.engine.base import Engine
+from experience.errors import InputError
+from experience.ingest.date_forms import months_before
 from experience.ingest.fields import Fields
-from experience.ingest.snapshots import find_snapshots
+from experience.ingest.snapshots import Snapshots, find_snapshots
 from experience.language import Message, say
 from experience.settings import Settings
+
+_DAYS_A_MONTH = 365.25 / 12
+# More than typing errors could give one person.
+_MOST_BIRTH_DATES = 3
 
 
 @dataclass(frozen=True)
 class Shape:
     """What was merged. The views `policies` and `records` hold the outcome."""
 
-    duplicates: int
-    overlaps: int
-    vanished: int
+    duplicates: int = 0
+    overlaps: int = 0
+    vanished: int = 0
     # Set by snapshots: the first day from which exits are known, and the date of the last one.
-    known_from: date | None
-    last_snapshot: date | None
-    notes: tuple[Message, ...]
-    warnings: tuple[Message, ...]
+    known_from: date | None = None
+    last_snapshot: date | None = None
+    notes: tuple[Message, ...] = ()
+    warnings: tuple[Message, ...] = ()
 
 
 def shape_records(engine: Engine, fields: Fields, settings: Settings, *, keep_ids: bool) -> Shape:
-    notes, warnings = [], []
-    duplicates = overlaps = spells = superseded = vanished = 0
-    known_from = None
+    engine.view("valid", "valid")
     found = find_snapshots(engine, fields, settings)
     snapshots = found if found and found.first < found.last else None
-    values = {"fields": fields, "keep_ids": keep_ids}
+    shape = _merge_snapshots(engine, snapshots) if snapshots else Shape()
+    shape = replace(shape, last_snapshot=found.last if found else None)
+    by_person = "person" in fields.roles
+    rows, issued = ("latest", "issued") if snapshots else ("valid", "entry_date")
+    values = {"fields": fields, "keep_ids": keep_ids, "rows": rows, "issued": issued}
 
-    engine.view("valid", "valid")
-    if snapshots:
-        engine.table("latest", "latest_snapshot", snapshots=snapshots)
-        superseded, vanished, first_exit = engine.fetch("snapshot_counts").row(0)
-        known_from = snapshots.first + timedelta(days=1)
-        if first_exit and first_exit < known_from:
-            known_from = date(first_exit.year, 1, 1)
-        count = len(set(snapshots.dates.values()))
-        notes.append(
-            say("ingest.snapshots", count=count, first=snapshots.first, last=snapshots.last)
-        )
-        warnings += [say("ingest.vanished", count=vanished)] if vanished else []
-    rows = "latest" if snapshots else "valid"
+    duplicates = overlaps = spells = further_deaths = 0
     if "id" in fields.roles:
         engine.find_repeated_keys(rows)
-        engine.table("shared_ids", "shared_ids", rows=rows, **values)
-        duplicates, overlaps, spells = engine.fetch("shared_id_counts").row(0)
-        warnings += [say("ingest.overlaps", count=overlaps)] * (
-            overlaps > 0 and "person" not in fields.roles
-        )
-    kept = {"rows": rows, "shared": duplicates + spells > 0, **values}
+        engine.table("shared_ids", "shared_ids", **values)
+        duplicates, overlaps, spells, further_deaths = engine.fetch("shared_id_counts").row(0)
+    shape = replace(shape, duplicates=shape.duplicates + duplicates, overlaps=overlaps)
+    view = "own_policies" if by_person else "policies"
+    engine.view(view, "policies", shared=duplicates + spells > 0, **values)
 
-    if "person" in fields.roles:
-        engine.view("own_policies", "policies", **kept)
-        engine.table("persons", "persons", **values)
-        engine.view("policies", "person_policies", **values)
-        engine.table("person_spells", "person_spells", **values)
-        engine.view("records", "records", persons=True, **values)
-        people, policies, disagreeing, outlived = engine.fetch("person_counts").row(0)
-        notes.append(say("ingest.persons", people=people, policies=policies))
-        warnings += [say("ingest.persons_disagree", count=disagreeing)] if disagreeing else []
-        warnings += [say("ingest.persons_outlived", count=outlived)] if outlived else []
+    steps = False
+    if snapshots and "amount" in fields.roles:
+        engine.table("amount_steps", "amount_steps", snapshots=snapshots)
+        steps = engine.fetch_sql("SELECT count(*) FROM amount_steps").item() > 0
+    if by_person:
+        shape = _merge_persons(engine, fields, shape, values)
+        doubts = {"doubts.latest_amounts": int(steps)}
     else:
-        engine.view("policies", "policies", **kept)
-        engine.view("records", "records", persons=False, **values)
-    last = found.last if found else None
-    return Shape(
-        duplicates + superseded, overlaps, vanished, known_from, last, tuple(notes), tuple(warnings)
+        doubts = {"doubts.further_deaths": further_deaths, "ingest.overlaps": overlaps}
+    engine.view("records", "records", persons=by_person, steps=steps and not by_person, **values)
+    return _warned(shape, doubts)
+
+
+def _merge_snapshots(engine: Engine, snapshots: Snapshots) -> Shape:
+    engine.table("latest", "latest_snapshot", snapshots=snapshots)
+    superseded, vanished, appeared, days_back = engine.fetch(
+        "snapshot_counts", snapshots=snapshots
+    ).row(0)
+    first, second, *_ = dates = sorted(set(snapshots.dates.values()))
+    # The first snapshot lists the exits of no earlier period, of one, or of several.
+    months = max(1, round((second - first).days / _DAYS_A_MONTH))
+    periods = 0 if days_back is None else max(1, round(2 * days_back / _DAYS_A_MONTH / months))
+    shape = Shape(
+        duplicates=superseded,
+        vanished=vanished,
+        known_from=months_before(first, periods * months) + timedelta(days=1),
+        notes=(say("ingest.snapshots", count=len(dates), first=first, last=dates[-1]),),
     )
+    return _warned(shape, {"ingest.vanished": vanished, "doubts.appeared": appeared})
+
+
+def _merge_persons(engine: Engine, fields: Fields, shape: Shape, values: dict[str, Any]) -> Shape:
+    if (births := engine.fetch("person_births").item()) > _MOST_BIRTH_DATES:
+        raise InputError(
+            f"One value of column {fields.roles['person']!r} of {fields.source.name} has "
+            f"{births:,} dates of birth, so it is not one person. Blank the values that stand for "
+            "unknown, or leave the column out with --column person=."
+        )
+    engine.table("persons", "persons", **values)
+    engine.view("policies", "person_policies", **values)
+    engine.table("person_spells", "person_spells", **values)
+    people, policies, disagreeing, outlived = engine.fetch("person_counts").row(0)
+    note = say("ingest.persons", people=people, policies=policies)
+    doubts = {"ingest.persons_disagree": disagreeing, "ingest.persons_outlived": outlived}
+    return _warned(replace(shape, notes=(*shape.notes, note)), doubts)
+
+
+def _warned(shape: Shape, counts: Mapping[str, int]) -> Shape:
+    """Add the warning of each key whose count is not zero."""
+    added = (say(key, count=count) for key, count in counts.items() if count)
+    return replace(shape, warnings=(*shape.warnings, *added))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from experience.arrays import Integers
+from experience.ingest.limits import check_columns
 from experience.language import Message
 
 # Tells whether a cell is a column name that the caller knows, which is how a header is found.
@@ -32,7 +33,7 @@ class Part:
     broken: dict[int, list[str]] = field(default_factory=dict)
     footers: tuple[str, ...] = ()
     # A quick reading is trusted only if it finds `expected_rows`; `repair` is the careful one.
-    expected_rows: int | None = None
+    expected_rows: Callable[[], int] | None = None
     repair: Callable[[], "Part"] | None = None
 
     def row_numbers(self, positions: Integers) -> Integers:
@@ -49,6 +50,9 @@ class Source:
 
     name: str
     parts: tuple[Part, ...]
+
+    def __post_init__(self) -> None:
+        check_columns(len(self.headers), self.name)
 
     @property
     def headers(self) -> tuple[str, ...]:

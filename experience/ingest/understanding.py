@@ -80,6 +80,14 @@ def reading_warnings(ledger: Ledger, fields: Fields, reading: Reading) -> list[M
             # Some trailers count the header, or themselves too.
             if not ledger.read <= number <= ledger.read + 2:
                 warnings.append(say("ingest.footer_count", stated=number, read=ledger.read))
+    if ledger.uncounted_deaths:
+        count, columns = ledger.uncounted_deaths, fields.second_opinions
+        warnings.append(say("doubts.uncounted_deaths", count=count, columns=columns))
+    unused = [
+        h for h in fields.source.headers if h not in (*fields.roles.values(), *fields.segments)
+    ]
+    if unused and not fields.roles.keys() & {"status", "exit_date", "withdrawal_date"}:
+        warnings.append(say("doubts.no_other_exits", columns=unused[:12]))
     if ledger.unread_amounts:
         warnings.append(say("ingest.unread_amounts", count=ledger.unread_amounts))
     if ledger.unread_reports:

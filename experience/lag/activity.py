@@ -7,7 +7,6 @@ import numpy as np
 import polars as pl
 
 from experience.arrays import Floats
-from experience.ingest.date_forms import month_end
 
 _BASELINE_MONTHS = 36
 _LONGEST_FALL_MONTHS = 60
@@ -25,13 +24,6 @@ class Break:
 
     day: date
     ratio: float
-
-
-def months_before(day: date, months: int) -> date:
-    """The same day of an earlier month; a month end gives a month end."""
-    year, month = divmod(day.year * 12 + day.month - 1 - months, 12)
-    last = month_end(date(year, month + 1, 1))
-    return last if day == month_end(day) else last.replace(day=min(day.day, last.day))
 
 
 def last_regular_day(days: pl.Series, events: pl.Series) -> tuple[date, int] | None:

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 import polars as pl
 
 from experience.errors import InputError
+from experience.ingest.date_forms import months_before
 from experience.ingest.records import Records
 from experience.lag import activity as dates
 from experience.lag.reporting import (
@@ -37,6 +38,8 @@ class Period:
 
     window: Window
     reporting: Reporting
+    # As sql/activity.sql gives it.
+    activity: pl.DataFrame
     # Deaths and approximate exposure by `month`, from the first entry to the extract's date.
     months: pl.DataFrame
     # As `monthly_completion` gives them, or None where nothing is grossed up.
@@ -50,6 +53,11 @@ class Period:
 
 def choose_period(records: Records, settings: Settings) -> Period:
     activity = records.engine.fetch("activity")
+    if activity.is_empty():
+        raise InputError(
+            f"No record of {records.fields.source.name} has a day at risk: each leaves on the day "
+            "it enters. Check the entry_date and exit_date columns."
+        )
     if not records.fields.has_calendar:
         return _undated(records, activity, settings)
     reports = count_reports(records)
@@ -97,7 +105,7 @@ def choose_period(records: Records, settings: Settings) -> Period:
     if strays := int(activity.filter(pl.col("day") > reporting.horizon)["deaths"].sum()):
         warnings.append(say("lag.deaths_after", count=strays, as_of=reporting.horizon))
     reasons = (start_reason, end_reason, as_of_reason)
-    return Period(window, reporting, months, deaths, entries, reasons, tuple(warnings))
+    return Period(window, reporting, activity, months, deaths, entries, reasons, tuple(warnings))
 
 
 def _undated(records: Records, activity: pl.DataFrame, settings: Settings) -> Period:
@@ -116,7 +124,9 @@ def _undated(records: Records, activity: pl.DataFrame, settings: Settings) -> Pe
     first, last = activity["day"][0], activity["day"][-1]
     reporting = Reporting(last, None, None, None, ())
     months = dates.by_month(activity, last)
-    return Period(Window(first, last, last), reporting, months, None, None, (), (), dated=False)
+    return Period(
+        Window(first, last, last), reporting, activity, months, None, None, (), (), dated=False
+    )
 
 
 def _choose_as_of(
@@ -135,7 +145,9 @@ def _choose_as_of(
     if reported and (not deaths or reported >= deaths[0]):
         return reported, say("lag.as_of_last_report", day=reported)
     found = max((found[0] for found in (deaths, last) if found), default=None)
-    if settings.end and not reported and (found is None or found < settings.end):
+    # The end stands in only if so long a quiet spell after the last death could be chance.
+    quiet = timedelta(days=max(92, 10 * deaths[1])) if deaths else timedelta(days=365_000)
+    if settings.end and not reported and (not found or found < settings.end <= found + quiet):
         return settings.end, say("lag.as_of_end", day=settings.end)
     if found is None:
         raise InputError("Every record is dated in the future. Check --date-format, or give --end.")
@@ -148,7 +160,7 @@ def _choose_end(
     if settings.end:
         return settings.end, say("lag.end_given", day=settings.end)
     if isinstance(settings.cutoff, int):
-        end = dates.months_before(as_of, settings.cutoff)
+        end = months_before(as_of, settings.cutoff)
         return end, say("lag.end_months", day=end, months=settings.cutoff)
     if settings.cutoff == "none":
         return as_of, say("lag.end_uncut", day=as_of)

@@ -29,12 +29,13 @@ def _as_texts(value: object) -> object:
 
 def _as_date(value: object) -> object:
     # Left to pydantic, a bare number would be read as seconds since 1970.
-    if isinstance(value, date):
-        return value
     try:
-        return date.fromisoformat(str(value))
+        day = value if isinstance(value, date) else date.fromisoformat(str(value))
     except ValueError:
         raise ValueError("write a date as YYYY-MM-DD, such as 2003-12-31") from None
+    if not 1600 <= day.year <= 2200:
+        raise ValueError("give a date between the years 1600 and 2200, or leave it out")
+    return day
 
 
 def _as_range(value: object) -> object:

@@ -33,10 +33,14 @@ def write_files(
     """Write the files and their summary, in place of those of an earlier run."""
     files = dict(files)
     own_study_file = folder / "study.toml"
-    if settings.origin and own_study_file.exists() and own_study_file.samefile(settings.origin):
+    earlier = earlier_files(folder)
+    if own_study_file.exists() and (
+        "study.toml" not in earlier
+        or (settings.origin and own_study_file.samefile(settings.origin))
+    ):
         files["study.resolved.toml"] = files.pop("study.toml")
     files["summary.json"] = to_json({**summary, "files": sorted([*files, "summary.json"])})
-    replace_files(folder, files, outdated=earlier_files(folder), inputs=settings.input_files())
+    replace_files(folder, files, outdated=earlier, inputs=settings.input_files())
     return folder
 
 

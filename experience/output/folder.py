@@ -32,6 +32,7 @@ def replace_files(
         if (folder / name).is_dir():
             raise InputError(f"{folder / name} is a folder. Move it, or give another --out.")
     removed = [name for name in outdated if name not in files and not is_input(name)]
+    is_new = not folder.exists()
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as scratch:
@@ -39,8 +40,11 @@ def replace_files(
     except OSError as error:
         raise InputError(
             f"Cannot write {error.filename or folder}: {error.strerror}. Close it if it is open in "
-            "another program, or give another --out."
+            "another program, free some space, or give another --out."
         ) from None
+    finally:
+        if is_new and folder.is_dir() and not any(folder.iterdir()):
+            folder.rmdir()
 
 
 def _swap(
@@ -58,9 +62,10 @@ def _swap(
     done = []
     try:
         for source, target in moves:
-            source.replace(target)
             done.append((source, target))
+            source.replace(target)
     except BaseException:
         for source, target in reversed(done):
-            target.replace(source)
+            if not source.exists():
+                target.replace(source)
         raise

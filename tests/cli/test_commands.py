@@ -96,6 +96,29 @@ def test_a_failed_run_leaves_the_earlier_output_whole(cli, monkeypatch):
     assert contents("out") == before
 
 
+@pytest.mark.parametrize("failure", [KeyboardInterrupt(), OSError(28, "No space left on device")])
+def test_an_interruption_or_a_full_disk_leaves_nothing_half_written(failure, cli, monkeypatch):
+    cli("expose", CLEAN, "--out", "out")
+    before = contents("out")
+
+    def fail(self, content, write=Path.write_bytes):
+        write(self, content[:10])
+        raise failure
+
+    monkeypatch.setattr(Path, "write_bytes", fail)
+    for folder in ("out", "new"):
+        assert cli("expose", CLEAN, "--out", folder, "--end", "2015-12-31").status in (2, 130)
+    assert contents("out") == before
+    assert not Path("new").exists()
+
+
+def test_a_study_file_of_the_users_is_never_replaced(cli, write):
+    mine = write("# mine", "out/study.toml")
+    for _ in range(2):
+        assert cli("expose", CLEAN, "--out", "out").status == 0
+    assert mine.read_text() == "# mine"
+
+
 def test_the_input_is_never_replaced(cli, write):
     path = write(CLEAN.read_bytes(), "cells.csv")
     assert "replace the input" in cli("expose", path, "--out", ".").err

@@ -44,6 +44,8 @@ def test_spanish_file_with_a_title_and_a_total(write):
         (COUNTS + "63,,10\n", "give a number"),
         (COUNTS + "63,1\n", "Row 5"),
         (COUNTS + "60-64,1,10\n", "overlaps"),
+        ("age,deaths,exposure (months)\n60,1,90\n", "central exposure in years"),
+        ("plan,age,deaths,exposure\nTotal,60,1,90\nA,60,1,90\n", "count its parts twice"),
         ("age,rate\n60,14.4\n61,15\n", "per thousand"),
         ("age,deaths,exposure\n60,0,10\n61,0,10\n", "no deaths to fit"),
     ],
@@ -51,3 +53,13 @@ def test_spanish_file_with_a_title_and_a_total(write):
 def test_bad_grouped_data_is_refused(text, message, write):
     with pytest.raises(xp.InputError, match=message):
         xp.graduate(write(text))
+
+
+def test_rows_for_both_sexes_are_not_added_to_each_sexs(write):
+    rows = [
+        f"{sex},{age},{n * age},{n}000"
+        for sex, n in (("Total", 2), ("M", 1), ("F", 1))
+        for age in (60, 70)
+    ]
+    found = xp.graduate(write("sex,age,deaths,exposure\n" + "\n".join(rows)))
+    assert found.summary()["totals"]["deaths"] == 260

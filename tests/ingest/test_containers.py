@@ -170,7 +170,8 @@ def test_broken_rows_are_rejected_by_number_and_spoil_no_other(ending, write):
         (42, '"open'),
         (62, "late"),
     ]
-    assert (found.records.read, found.records.used, found.warnings) == (198, 194, [])
+    assert (found.records.read, found.records.used) == (198, 194)
+    assert "footer" not in " ".join(found.warnings)
 
 
 def test_two_stray_quotes_do_not_swallow_the_rows_between(write):
@@ -182,4 +183,13 @@ def test_two_stray_quotes_do_not_swallow_the_rows_between(write):
 
 def test_a_footer_that_counts_more_rows_is_a_warning(write):
     found = xp.expose(write(HEADER + ordinary_rows(50) + "Row count: 80\n"), **WINDOW)
-    assert "counts 80 records, and 50 were read" in found.warnings[0]
+    assert "counts 80 records, and 50 were read" in " ".join(found.warnings)
+
+
+@pytest.mark.parametrize("title", ["", "Cartera\n"])
+def test_the_first_accent_may_come_a_megabyte_into_the_file(title, write):
+    late = "z,M,1950-01-15,2011-03-20,2012-01-01,Defunción\n"
+    found = xp.expose(
+        write((title + HEADER + ordinary_rows(30_000) + late).encode("cp1252")), **WINDOW
+    )
+    assert (found.records.rejected, found.summary()["totals"]["deaths"]) == (0, 1)

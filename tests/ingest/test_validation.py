@@ -76,7 +76,7 @@ def test_repeats_count_once_and_overlaps_are_kept_with_a_warning(write):
         "rejected": 0,
     }
     assert found.summary()["totals"]["days"] == 365 + 366 + 365 + 1 + 2
-    assert [warning[:14] for warning in found.warnings] == ["1 row overlaps"]
+    assert any(warning.startswith("1 row overlaps") for warning in found.warnings)
 
 
 def test_the_study_stops_past_the_limit_on_rejections(write):

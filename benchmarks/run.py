@@ -93,7 +93,9 @@ def plan(parts: list[str], rows: int, folder: Path) -> dict[str, Job]:
         jobs[bare] = scan(small, "parquet")
         jobs[ours] = Job(expose(small, "parquet"), bare)
         # actxps counts the day of a withdrawal, and leaves out deaths on the window's first day.
-        command = [actxps_python(folder), HERE / "contenders/actxps_expose.py"]
+        # On more than one thread, the Polars that it needs panics.
+        command = ["env", "POLARS_MAX_THREADS=1", actxps_python(folder)]
+        command += [HERE / "contenders/actxps_expose.py"]
         command += [extract(folder, small, "parquet"), START, END]
         jobs["actxps"] = Job(command, bare, None, (ours, 1e-3), once=True)
     if "large" in parts:

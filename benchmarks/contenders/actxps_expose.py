@@ -11,9 +11,6 @@ start, end = map(date.fromisoformat, sys.argv[2:4])
 lives = pl.read_parquet(sys.argv[1]).rename(
     {"policy_id": "pol_num", "entry_date": "issue_date", "exit_date": "term_date"}
 )
-# actxps would drop these itself, and then fail on a frame that is in several chunks.
-exposed = (pl.col("issue_date") < end) & (pl.col("term_date").fill_null(end) > start)
-lives = lives.filter(exposed).rechunk()
 # With no target status, a death is not exposed to the end of its year: central exposure.
 rows = ExposedDF.expose_cy(lives, end, start_date=start, default_status="active").data
 year = pl.col("cal_yr").dt.year()

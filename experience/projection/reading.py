@@ -64,7 +64,8 @@ def _read_sheet(
     path: Path, reading: ValueOptions | None
 ) -> tuple[str, pl.DataFrame, list[Message]]:
     given = reading.model_dump(include=set(ValueOptions.model_fields)) if reading else {}
-    cells, notes = read_grouped(path, Settings(**given))
+    cells, notes, warnings = read_grouped(path, Settings(**given))
+    notes += warnings
     if cells.rates_only or not cells.has("year"):
         raise InputError(f"{path.name} needs the columns year, age, deaths and exposure.")
     if cells.has("width"):

@@ -14,6 +14,7 @@ from experience.lag.back_test import as_frame
 from experience.lag.completion import Completion, complete
 from experience.lag.triangle_file import TriangleFile, read_triangle
 from experience.language import Language
+from experience.output.derived import refuse_study_folder
 from experience.output.files import write_files
 from experience.output.spreadsheet_text import to_csv
 from experience.output.summary import SUMMARY_VERSION, plain
@@ -71,6 +72,7 @@ class ReportingLag(Shown):
 
     def write(self, folder: str | PathLike[str]) -> Path:
         """Write report.html, completion.csv, lag.csv and summary.json; return the folder."""
+        refuse_study_folder(Path(folder))
         files = {
             "report.html": to_html(self._report, self._settings.lang),
             "completion.csv": to_csv(self.periods),

@@ -57,3 +57,9 @@ def test_it_is_compared_with_a_study_of_today(stored, sample_output):
     stated = summary_of(stored)["graduation"]["male"]["at_65"]["annuity"]
     assert found.frames["values"].filter(sex="male", age=65)["annuity_old"][0] == approx(stated)
     assert found.warnings == []
+
+
+def test_another_commands_report_does_not_replace_it(stored, cli, write):
+    triangle = write("year,0,1,2\n2019,310,52,6\n2020,295,61,\n2021,330,,\n", "triangle.csv")
+    assert "holds a study" in cli("lag", triangle, "--out", stored).err
+    assert (stored / "table.csv").is_file()

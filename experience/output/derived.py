@@ -47,12 +47,8 @@ class Derived(Shown, ABC):
         }
         names = sorted([*files, "summary.json"])
         files["summary.json"] = to_json({**self.summary(), "files": names})
-        earlier = earlier_files(folder)
-        if {"study.toml", "study.resolved.toml"} & set(earlier):
-            raise InputError(
-                f"{folder} holds a study, which this would replace. Give another --out."
-            )
-        replace_files(folder, files, outdated=earlier, inputs=self._inputs)
+        refuse_study_folder(folder)
+        replace_files(folder, files, outdated=earlier_files(folder), inputs=self._inputs)
         return folder
 
     def _view(self) -> tuple[Report, Language]:
@@ -65,6 +61,11 @@ class Derived(Shown, ABC):
     @abstractmethod
     def _files(self) -> Mapping[str, bytes]:
         """The exports, which are made only when they are written."""
+
+
+def refuse_study_folder(folder: Path) -> None:
+    if {"study.toml", "study.resolved.toml"} & set(earlier_files(folder)):
+        raise InputError(f"{folder} holds a study, which this would replace. Give another --out.")
 
 
 def footer(inputs: Sequence[Path]) -> list[Text]:

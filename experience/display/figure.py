@@ -11,8 +11,8 @@ from experience.language import Language
 from experience.report.document import Report
 from experience.report.drawing import to_figure
 
-# A study opens with its data, but is known by its table.
-_MAIN = ("graduation", "tables")
+# A report opens with its data, but is known by its table or its forecast.
+_MAIN = ("graduation", "tables", "fan")
 
 
 def named_figure(report: Report, name: str | None, lang: Language) -> Figure:

@@ -129,8 +129,8 @@ def _credibility(found: Analysis, results: Results) -> list[Message]:
         say("credibility.finding_for", share=row["credibility"], lives=word(sex))
         for sex, row in _headline_credibility(found, results).items()
     ]
-    weight = say(f"breakdown.by_{results.counted.settings.weight}")
-    return [say("credibility.finding", weight=weight, shares=shares)] if shares else []
+    weight = results.counted.settings.weight
+    return [say(f"credibility.finding_{weight}", shares=shares)] if shares else []
 
 
 def _income_bias(found: Analysis, results: Results) -> list[Message]:

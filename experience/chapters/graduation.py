@@ -28,7 +28,8 @@ def graduation_chapter(results: Results) -> Chapter:
     found = results.graduations
     tables = {sex: own.table for sex, own in found.items()}
     tables |= {f"{sex}_best_estimate": g.best_estimate for sex, g in found.items() if g.margin}
-    crossed = [age for age in crossing(found) if age <= _OLDEST_OF_NOTE]
+    ages = crossing(found)
+    crossed = ages if ages and min(ages) <= _OLDEST_OF_NOTE else []
     return Chapter(
         sections=[graduation_section(results), table_section(results, crossed)],
         findings={"proposal": _proposal(results)},

@@ -13,8 +13,10 @@ from experience.report.document import Column, Report, Table
 from experience.report.layout import lay_out
 from experience.report.svg import to_svg
 
-# Text up to this length stays on one line of its cell, and a table of more rows prints in columns.
-_SHORT_TEXT, _LONG_TABLE = 18, 50
+# Text up to this length stays on one line of its cell.
+_SHORT_TEXT = 18
+# A table of more rows than this, each of fewer letters than that, prints in two columns.
+_MANY_ROWS, _HALF_PAGE = 50, 60
 
 
 def to_html(report: Report, lang: Language) -> bytes:
@@ -36,7 +38,7 @@ def to_html(report: Report, lang: Language) -> bytes:
         lay_out=lambda panel: lay_out(panel, lang),
         # Both escape the text inside.
         svg=lambda panel, layout, name: Markup(to_svg(panel, layout, lang, name=name)),
-        is_long=lambda table: len(table.rows) > _LONG_TABLE and len(table.columns) <= 6,
+        is_long=lambda table: _is_long_and_narrow(table, lang),
         rows=lambda table: Markup(_rows(table, lang)),
     )
     return page.encode()
@@ -46,6 +48,17 @@ def _unbroken(text: str) -> Markup:
     """A line would otherwise break at the hyphens of a date or a flag."""
     joined = r"\d{4}-\d\d-\d\d|(?<= )--[a-z-]+"
     return Markup(re.sub(joined, r'<span class="whole">\g<0></span>', escape(text)))
+
+
+def _is_long_and_narrow(table: Table, lang: Language) -> bool:
+    if len(table.rows) <= _MANY_ROWS:
+        return False
+    ends = zip(table.columns, table.rows[0], table.rows[-1], strict=False)
+    widths = (
+        max(len(shown(value, lang, column.format)) for value in (column.heading, *cells))
+        for column, *cells in ends
+    )
+    return sum(width + 2 for width in widths) <= _HALF_PAGE
 
 
 def _rows(table: Table, lang: Language) -> str:

@@ -12,7 +12,7 @@ from experience.arrays import Floats
 from experience.language import Language, localise
 
 # How many letters fit along an axis, and how many labels can be told apart.
-_LETTERS_ACROSS, _MOST_LABELS = 52, 9
+_LETTERS_ACROSS, _MOST_LABELS = 52, 8
 
 
 @dataclass(frozen=True)

@@ -101,11 +101,11 @@ def count_extract(
 ) -> Counted:
     """Count the cells; `for_study` adds duration and the profiles, which cost more."""
     progress("Reading the extract")
-    with (
-        ThreadPoolExecutor(1) as background,
-        opened(settings, keep_ids=settings.seriatim, on_progress=progress) as records,
-    ):
-        digest = background.submit(checksum, settings.input)
+    # Hashing takes the second core while the first is busy starting the engine.
+    background = ThreadPoolExecutor(1)
+    digest = background.submit(checksum, settings.input)
+    background.shutdown(wait=False)
+    with opened(settings, keep_ids=settings.seriatim, on_progress=progress) as records:
         progress("Choosing the window")
         period = choose_period(records, settings)
         progress("Counting exposure")

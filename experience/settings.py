@@ -94,7 +94,10 @@ def resolve_settings(source: object, overrides: Mapping[str, Any]) -> Settings:
             return _refit_settings(path, overrides)
         is_study_file = path.suffix.lower() == ".toml"
         values = {**_read_study_file(path), "origin": path} if is_study_file else {"input": path}
-    for key, value in _canonical(overrides).items():
+    overrides = _canonical(overrides)
+    if "cutoff" in overrides:  # which would otherwise lose to the end that the file gives
+        values.pop("end", None)
+    for key, value in overrides.items():
         both_tables = isinstance(value, Mapping) and isinstance(values.get(key), Mapping)
         values[key] = {**values[key], **value} if both_tables else value
     if "origin" in values and "input" not in values:

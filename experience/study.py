@@ -15,7 +15,7 @@ from experience.chapters.analysis import analyse_results
 from experience.chapters.analysis_frames import analysis_frames, study_ratios
 from experience.chapters.assembly import bind, run_chapters
 from experience.chapters.chapter import Chapter
-from experience.exposure.grouped import read_grouped
+from experience.exposure.grouped import read_grouped, within_years
 from experience.exposure.stored import read_detail
 from experience.extract_study import Exposure, Progress, count_extract
 from experience.graduation.graduate import check_method
@@ -147,6 +147,7 @@ def _count_grouped(settings: Settings) -> Counted:
         cells = cells if settings.completion else cells.uncompleted()
     else:
         cells, notes, warnings = read_grouped(settings.input, settings)
+    cells = within_years(cells, settings.start, settings.end)
     resolved = {
         "age_basis": cells.age_basis,
         "fit": "least-squares" if cells.rates_only else settings.fit,

@@ -21,6 +21,7 @@ LABELS = {
     **dict.fromkeys(("year", "ano", "anio", "time", "calendaryear"), "year"),
 }
 # Our own exports' columns, and others that describe a row without telling tables apart.
+_BEHIND_A_MARGIN = ("margin_for", "margin_factor", "qx_best_estimate")
 ABOUT = ("source", "provenance", "scale", "baseyear", "anobase", "centraldate", "agebasis")
 
 # Tried in order against a heading's words.
@@ -62,7 +63,8 @@ class Heading:
 
 def read_headings(texts: Sequence[str]) -> list[Heading]:
     letters = _sex_letters(texts)
-    found = [_read(text, letters) for text in texts]
+    # A study's table with a margin says how it got there, and `qx` is the table.
+    found = [_read(text, letters) for text in texts if text not in _BEHIND_A_MARGIN]
     # Continental usage: x is a man's age, and y a woman's.
     symbols = {"".join(words(h.text)): h for h in found if not h.sex}
     for men, women in (("qx", "qy"), ("lx", "ly")):

@@ -174,7 +174,12 @@ def load_table(name: str | Path, sex: str | None = None) -> LifeTable:
     A select table gives its ultimate rates, and a generational one those of its base year.
     """
     reference = load_reference(str(name))
-    return reference.for_sex(_given_sex(reference, sex))[0]
+    table = reference.for_sex(_given_sex(reference, sex))[0]
+    if {table.sex, sex} == {"male", "female"}:
+        raise InputError(
+            f"{reference.name} is a {table.sex} table, and not a {sex} one. Name the other."
+        )
+    return table
 
 
 def load_generational(

@@ -80,6 +80,12 @@ def test_a_flag_wins_over_the_study_file(cli, write):
     assert "end = 2014-12-31" in Path("work/study.resolved.toml").read_text()
 
 
+def test_a_cutoff_flag_wins_over_the_end_in_a_study_file(cli):
+    cli("expose", CLEAN, *WINDOW_FLAGS, "--out", "first")
+    cli("expose", "first/study.toml", "--cutoff", 24, "--out", "second")
+    assert json.loads(Path("second/summary.json").read_text())["window"]["end"] == "2019-12-31"
+
+
 def test_a_failed_run_leaves_the_earlier_output_whole(cli, monkeypatch):
     cli("study", CLEAN, "--out", "out")
     before = contents("out")

@@ -63,3 +63,14 @@ def test_rows_for_both_sexes_are_not_added_to_each_sexs(write):
     ]
     found = xp.graduate(write("sex,age,deaths,exposure\n" + "\n".join(rows)))
     assert found.summary()["totals"]["deaths"] == 260
+
+
+def test_a_window_chooses_whole_years(write):
+    rows = [
+        f"{year},{age},{year - 2000 + age},1000" for year in (2001, 2002, 2003) for age in (60, 70)
+    ]
+    path = write("year,age,deaths,exposure\n" + "\n".join(rows))
+    found = xp.graduate(path, start="2002-01-01", end="2002-12-31")
+    assert found.summary()["totals"]["deaths"] == 62 + 72
+    with pytest.raises(xp.InputError, match="Start on a 1 January"):
+        xp.graduate(path, start="2002-07-01")

@@ -63,3 +63,14 @@ def test_a_table_of_one_sex_used_for_the_other_is_flagged(write):
 def test_a_table_cannot_be_changed():
     with pytest.raises(ValueError, match="read-only"):
         xp.load_table("gam-71", "male").qx[0] = 0
+
+
+def test_one_sexs_table_is_not_handed_out_for_the_other():
+    with pytest.raises(xp.InputError, match="male table, and not a female one"):
+        xp.load_table("soa:818", "female")
+
+
+def test_a_table_with_a_margin_reads_back_with_it(write, tmp_path):
+    study = xp.graduate(write(BELLIARD_RATES), margin=0.1, margin_for="annuities")
+    table = xp.load_table(study.write(tmp_path / "out") / "table.csv", "male")
+    assert list(table.qx) == list(study.tables["male"].qx)

@@ -39,11 +39,17 @@ _STRAY_SHARE = 0.02
 
 @dataclass(frozen=True)
 class Codes:
-    """The meaning of each value as typed, and the values that have none, with their counts."""
+    """Each value as typed, with its count and any meaning."""
 
+    counts: Counts
     meanings: dict[str | None, Meaning]
-    unknown: dict[str, int]
     notes: tuple[Message, ...] = ()
+
+    @property
+    def unknown(self) -> dict[str, int]:
+        """The values that have no meaning, with their counts."""
+        found = self.counts.items()
+        return {v: n for v, n in found if v and v not in self.meanings and not is_blank(v)}
 
     def values_for(self, meaning: str) -> list[str]:
         return sorted(value or "" for value, held in self.meanings.items() if held == meaning)
@@ -136,5 +142,4 @@ def _given(
 
 def _apply(counts: Counts, known: Mapping[str, Meaning], notes: list[Message]) -> Codes:
     meanings = {value: known[_key(value)] for value in counts if _key(value) in known}
-    unknown = {v: n for v, n in counts.items() if v and v not in meanings and not is_blank(v)}
-    return Codes(meanings, unknown, tuple(notes))
+    return Codes(counts, meanings, tuple(notes))

@@ -3,6 +3,7 @@
 import re
 from calendar import isleap, monthrange
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 
@@ -47,6 +48,7 @@ _WEEKDAYS = (
     "lunes martes miercoles jueves viernes sabado domingo"
 )
 _IGNORED_WORDS = {"de", "del", "of", "st", "nd", "rd", "th", "o", *_WEEKDAYS.split()}
+_ISO = re.compile(r"(1[6-9]|20)\d\d-\d\d-\d\d")
 _OPEN_ENDED = re.compile(
     r"[0\s/.:-]*|9{5,8}|99[/.-]99[/.-]9+|9999[/.-]99[/.-]99"
     r"|0001-01-01|0?1[/.-]0?1[/.-]0001|(0?0[/.-]0?1|0?1[/.-]0?0)[/.-]1900"
@@ -84,6 +86,9 @@ def readable(column: Column) -> Counter[str]:
 
 
 def forms_of(value: str) -> Forms:
+    if _ISO.fullmatch(value):  # by far the commonest, and spared the tests below
+        with suppress(ValueError):
+            return Forms("year first", {"ymd": date.fromisoformat(value)})
     text = re.sub(TIME_OF_DAY, "", value.strip().lower() if value.isascii() else fold(value))
     text = text.removeprefix('="').strip("\"' ")
     if text in BLANKS or _OPEN_ENDED.fullmatch(text):

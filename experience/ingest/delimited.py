@@ -43,7 +43,8 @@ def open_delimited(
     check_columns(max(head[0].count(mark) for mark in ",;\t|") + 1 if head else 0, name)
     if not "".join(head).strip():
         raise InputError(f"{name} is empty. Export it again.")
-    delimiter = max(_DELIMITERS, key=lambda mark: _plausibility(head, mark, known))
+    present = [mark for mark in _DELIMITERS if any(mark in line for line in head)] or [","]
+    delimiter = max(present, key=lambda mark: _plausibility(head, mark, known))
     rows, first_lines = _split(head, delimiter)
     header = layout.find_header(rows, known)
     headers = layout.header_names(rows[header])

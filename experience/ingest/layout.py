@@ -1,5 +1,6 @@
 """Finds the header among a file's first rows."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
@@ -10,13 +11,16 @@ from experience.ingest.text import fold
 
 HEAD_ROWS = 200
 
+_LONGEST_NAME = 200
+_LETTER = re.compile(r"[^\W\d]")
+
 
 def filled(row: Sequence[str]) -> int:
     return sum(bool(cell.strip()) for cell in row)
 
 
 def known_names(row: Sequence[str], known: KnownName) -> int:
-    return sum(known(cell) for cell in row if cell.strip())
+    return sum(known(cell) for cell in row if len(cell) < _LONGEST_NAME and _LETTER.search(cell))
 
 
 def find_header(rows: Sequence[Sequence[str]], known: KnownName) -> int:

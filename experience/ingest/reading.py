@@ -1,16 +1,22 @@
 """How an extract's values are read: the decisions, and the evidence that they rest on."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from experience.engine.base import Engine
 from experience.ingest import numbers
-from experience.ingest.codes import Codes, read_sexes, read_statuses
+from experience.ingest.codes import Codes, Counts, read_sexes, read_statuses
 from experience.ingest.date_forms import TIME_OF_DAY
 from experience.ingest.dates import DateColumn, read_dates
 from experience.ingest.fields import Fields
 from experience.language import Message
-from experience.options.reading import Role
+from experience.options.reading import Meaning, Role
 from experience.settings import Settings
+
+CODE_READERS: dict[Role, Callable[[Counts, str, Mapping[Meaning, tuple[str, ...]]], Codes]] = {
+    "sex": read_sexes,
+    "status": read_statuses,
+}
 
 
 @dataclass(frozen=True)
@@ -31,13 +37,11 @@ class Reading:
 def understand(engine: Engine, table: str, fields: Fields, settings: Settings) -> Reading:
     """Decide from the rows of `table`, which is the whole extract or its first rows."""
     roles = fields.roles
-    codes: dict[Role, Codes] = {}
-    if "sex" in roles:
-        counts = _count(engine, table, fields.text("sex"))
-        codes["sex"] = read_sexes(counts, roles["sex"], settings.codes)
-    if "status" in roles:
-        counts = _count(engine, table, fields.text("status"))
-        codes["status"] = read_statuses(counts, roles["status"], settings.codes)
+    codes = {
+        role: read(_count(engine, table, fields.text(role)), roles[role], settings.codes)
+        for role, read in CODE_READERS.items()
+        if role in roles
+    }
     notes = [note for found in codes.values() for note in found.notes]
 
     date_counts = {

@@ -4,6 +4,7 @@ A clean file is read once, on the strength of its first rows. That reading stand
 value contradicts it; otherwise every distinct value is weighed first and looked up afterwards.
 """
 
+from collections import Counter
 from dataclasses import replace
 from datetime import date
 
@@ -17,7 +18,7 @@ from experience.ingest.codes import SEXES, STATUSES, death_words
 from experience.ingest.columns import is_death_flag, is_exit_reason
 from experience.ingest.date_forms import EARLIEST_YEAR, TIME_OF_DAY, UNREADABLE, forms_of
 from experience.ingest.fields import Fields
-from experience.ingest.reading import Reading, understand
+from experience.ingest.reading import CODE_READERS, Reading, understand
 from experience.ingest.source import NeedsRepair
 from experience.ingest.text import BLANKS, CELL_SEPARATOR, EMPTY_ROW, FOOTER_ROW
 from experience.options.reading import Role
@@ -87,37 +88,48 @@ def _scan_clean(
     reading = replace(reading, plain=True)
     _fill(engine, "extract_rows", fields, reading, settings, keep_ids)
     _check_row_count(engine, "scanned", fields)
-    return reading if _doubts_are_faults(engine, fields, reading) else None
+    return _confirmed(engine, fields, reading, settings)
 
 
 def _is_plain(reading: Reading) -> bool:
-    """Whether the first rows have ISO dates, bare numbers and only known codes."""
+    """Whether the first rows have ISO dates and bare numbers."""
     for column in reading.dates.values():
         is_iso = pl.col("text").str.contains(r"^\d{4}-\d\d-\d\d$")
         if not column.lookup.drop_nulls("day").select(is_iso.all()).item():
             return False
-    if any(codes.unknown for codes in reading.codes.values()):
-        return False
     return "comma" not in reading.decimals.values() and not any(
         note.key == "ingest.point_assumed" for note in reading.notes
     )
 
 
-def _doubts_are_faults(engine: Engine, fields: Fields, reading: Reading) -> bool:
-    """Whether the values that the plain reading could not read are beyond any reading."""
+def _confirmed(
+    engine: Engine, fields: Fields, reading: Reading, settings: Settings
+) -> Reading | None:
+    """The plain reading, if all that it could not read is beyond any reading."""
     doubts = engine.fetch("doubts", limit=_MOST_DOUBTS)
     if doubts.height == _MOST_DOUBTS or doubts["number_unread"].any():
-        return False
+        return None
     cells = doubts["as_typed"].str.split(CELL_SEPARATOR)
-    for role, header in fields.roles.items():
-        values = set(cells.list.get(fields.shown.index(header), null_on_oob=True)) - {"", None}
-        if role in reading.codes and not values <= reading.codes[role].meanings.keys():
-            return False
-        if role in reading.dates:
-            blanks = set(_blanks(reading, role))
-            if not all(_is_iso(v) or v in blanks or forms_of(v) is UNREADABLE for v in values):
-                return False
-    return True
+
+    def typed(role: Role) -> list[str]:
+        return cells.list.get(fields.shown.index(fields.roles[role])).to_list()
+
+    for role in reading.dates:
+        values = set(typed(role)) - {"", *_blanks(reading, role)}
+        if not all(_is_iso(value) or forms_of(value) is UNREADABLE for value in values):
+            return None
+    codes = {}
+    for role, first in reading.codes.items():
+        # Every row with a code that has no meaning is among the doubts.
+        unread = Counter(v or None for v in typed(role) if (v or None) not in first.meanings)
+        counts = {value: first.counts[value] for value in first.meanings} | unread
+        try:
+            codes[role] = CODE_READERS[role](counts, fields.roles[role], settings.codes)
+        except InputError:  # to be raised with the whole column's counts
+            return None
+        if codes[role].meanings != first.meanings:
+            return None
+    return replace(reading, codes=codes)
 
 
 def _is_iso(value: str) -> bool:

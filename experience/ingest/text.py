@@ -32,11 +32,10 @@ _FILLER_WORDS = {"de", "del", "la", "of", "the"}
 
 def fold(text: str) -> str:
     """Lower case, no accents, single spaces, and none of Excel's ="..." armour."""
-    plain = unicodedata.normalize("NFKD", text)
-    plain = "".join(c for c in plain if unicodedata.category(c) not in ("Mn", "Cf")).replace(
-        "\0", ""
-    )
-    plain = " ".join(plain.casefold().split())
+    if not text.isascii():
+        decomposed = unicodedata.normalize("NFKD", text)
+        text = "".join(c for c in decomposed if unicodedata.category(c) not in ("Mn", "Cf"))
+    plain = " ".join(text.replace("\0", "").casefold().split())
     return plain.removeprefix('="').strip("\"' ")
 
 

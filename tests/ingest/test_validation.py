@@ -131,3 +131,10 @@ def test_quotes_in_names_and_values_stay_text(write):
     path = write(header + "1,M,1950-01-01,2011-01-01,,o'k,');drop\n", "it's [1].csv")
     found = xp.expose(path, by='it\'s "x"; --', codes={"active": "o'k"}, **WINDOW)
     assert set(found.cells.observed()['it\'s "x"; --']) == {"');drop"}
+
+
+def test_codes_first_met_far_down_the_file_are_counted_or_given_their_meaning(write):
+    late = "x,U,1950-01-15,2011-03-20,,active\n" * 3 + "y,M,1950-01-15,2011-03-20,,\n"
+    path = write(HEADER + ordinary_rows(5000) + late)
+    assert "'U' (3)" in " ".join(xp.expose(path, **WINDOW).warnings)
+    assert xp.expose(path, codes={"active": ""}, **WINDOW).records.rejected == 3

@@ -6,6 +6,7 @@ Times are of the whole process, the least of the rounds. Needs Linux or macOS.
 """
 
 import argparse
+import compileall
 import json
 import os
 import platform
@@ -157,6 +158,8 @@ def main() -> None:
     parts = arguments.parts or list(PARTS)
     if unknown := set(parts) - set(PARTS):
         parser.error(f"unknown parts: {', '.join(unknown)}")
+    # An installed package has its bytecode, as the libraries that it is timed against do.
+    compileall.compile_dir(HERE.parent / "experience", quiet=1)
     arguments.folder.mkdir(parents=True, exist_ok=True)
     print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     jobs = plan(parts, arguments.rows, arguments.folder)

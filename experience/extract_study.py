@@ -113,7 +113,7 @@ def count_extract(
         counts = _reconcile(records, period, used)
         cells = _count(records, period, settings, for_study)
         progress("Checking the records")
-        amounts = records.engine.fetch("amount_counts") if records.has("amount") else None
+        amounts = records.amount_counts()
         extract = Extract(
             understanding=records.understanding,
             counts=counts,

@@ -30,7 +30,11 @@ END AS TINYINT)
 CAST({{ fields.column(roles[role]) }} AS DOUBLE)
 {% elif plain %}
 {# Whole numbers in the first rows say nothing of a 1.234 further down. #}
-CASE WHEN {{ 'TRUE' if mark else 'NOT contains(' ~ text ~ ", '.')" }} THEN TRY_CAST({{ text }} AS DOUBLE) END
+{% if mark %}
+TRY_CAST({{ text }} AS DOUBLE)
+{% else %}
+CASE WHEN NOT contains({{ text }}, '.') THEN TRY_CAST({{ text }} AS DOUBLE) END
+{% endif %}
 {% else %}
 {% set group, point = ('.', ',') if mark == 'comma' else (',', '.') %}
 {# Most numbers have no sign, currency or space, and need only the first, cheaper test. #}
@@ -164,18 +168,22 @@ entered AS (
 dated AS (
     SELECT
         *,
-        CASE WHEN birth_date_read BETWEEN {{ earliest | literal }} AND DATE '9000-01-01'
-             THEN {{ in_century('birth_date', 'entry_placed') }} END AS birth_date,
+        {{ in_century('birth_date', 'entry_placed') }} AS birth_date,
 {% for role in exits + reports %}
         -- Systems write "no date" as the last day that they can hold, or as their day zero.
-        CASE WHEN {{ role }}_read >= DATE '9999-01-01' OR {{ role }}_read < {{ earliest | literal }} THEN NULL
+{% if role not in short_years %}
+        CASE WHEN {{ role }}_read IS NULL OR {{ role }}_read BETWEEN DATE '1900-01-02' AND DATE '2999-12-30' THEN {{ role }}_read
+{% else %}
+        CASE
+{% endif %}
+             WHEN {{ role }}_read >= DATE '9999-01-01' OR {{ role }}_read < {{ earliest | literal }} THEN NULL
              WHEN {{ role }}_read >= DATE '2999-12-31'
               AND {{ role }}_read IN (DATE '2999-12-31', DATE '3000-01-01', DATE '4712-12-31') THEN NULL
              WHEN {{ role }}_read <= DATE '1900-01-01' AND {{ role }}_read < entry_placed
               AND {{ role }}_read IN (DATE '1753-01-01', DATE '1899-12-30', DATE '1899-12-31', DATE '1900-01-01') THEN NULL
              ELSE {{ in_century(role, 'entry_placed + INTERVAL 90 YEAR') }} END AS {{ role }}_given,
 {% endfor %}
-        CASE WHEN entry_placed BETWEEN {{ earliest | literal }} AND DATE '9000-01-01' THEN entry_placed END AS entry_date
+        entry_placed AS entry_date
     FROM entered
 ),
 
@@ -225,7 +233,7 @@ judged AS (
     SELECT
         *,
         CAST(CASE
-            WHEN birth_date IS NULL THEN CASE
+            WHEN birth_date IS NULL OR birth_date NOT BETWEEN {{ earliest | literal }} AND DATE '9000-01-01' THEN CASE
                 WHEN entry_date IS NULL AND (
                     regexp_matches(lower({{ as_typed }}), {{ empty_row | literal }})
                     OR regexp_matches(lower({{ as_typed }}), {{ footer_row | literal }})
@@ -235,7 +243,8 @@ OR trim({{ fields.text(probe) }}) = {{ roles[probe] | literal }}
                 WHEN birth_date_bad THEN {{ reason.unreadable_birth_date }}
                 ELSE {{ reason.missing_birth_date }} END
             WHEN entry_date_bad THEN {{ reason.unreadable_entry_date }}
-            WHEN entry_date IS NULL THEN {{ reason.missing_entry_date }}
+            WHEN entry_date IS NULL OR entry_date NOT BETWEEN {{ earliest | literal }} AND DATE '9000-01-01'
+                THEN {{ reason.missing_entry_date }}
             WHEN sex IS NULL THEN {{ reason.unknown_sex }}
             WHEN status IS NULL THEN {{ reason.unknown_status }}
             WHEN {{ exits | join('_bad OR ') }}_bad THEN {{ reason.unreadable_exit_date }}

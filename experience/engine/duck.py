@@ -40,6 +40,8 @@ class DuckEngine(Engine):
                 "autoinstall_known_extensions": False,
                 "autoload_known_extensions": False,
                 "python_enable_replacements": False,
+                # Memory given back between queries would only have to be faulted in again.
+                **({} if memory else {"allocator_bulk_deallocation_flush_threshold": "2GB"}),
                 "temp_directory": str(self.scratch_file()),
                 **({"threads": threads} if threads else {}),
                 **({"memory_limit": f"{int(_DUCKDB_SHARE * memory)}B"} if memory else {}),

@@ -18,14 +18,17 @@ def observe(records: Records, period: Period, *, nearest: bool = False) -> int:
     engine, start, end = records.engine, period.window.start, period.window.end
     for view, table in (("observed", "records"), ("observed_policies", "policies")):
         engine.view(view, "observed", table=table, start=start, end=end)
-    used, first_birth, first_entry = engine.fetch("observed_span").row(0)
+    first_birth, first_entry = engine.fetch("earliest").row(0)
     years = range(start.year, end.year + 1)
     engine.load("years", pl.DataFrame({"year": years, "leap": [int(isleap(y)) for y in years]}))
     engine.load("calendar", _with_factor(calendar(start, end), period.death_completion))
     engine.load("birthdays", anniversaries(min(first_birth or end, end), end, nearest=nearest))
     entries = anniversaries(min(first_entry or end, end), end)
     engine.load("anniversaries", _with_factor(entries, period.entry_completion))
-    return int(used)
+    if records.has("person"):  # the activity is then of lives, not of policies
+        return int(engine.fetch_sql("SELECT count(*) FROM observed_policies").item())
+    entered = period.activity.filter(pl.col("day") <= end)["entries"].sum()
+    return int(entered) - int(period.activity.filter(pl.col("day") < start)["leavers"].sum())
 
 
 def count_cells(

@@ -42,6 +42,11 @@ class Records:
         """Each segment's column in the engine, and its name in the extract."""
         return {f"segment_{n}": name for n, name in enumerate(self.fields.segments)}
 
+    def amount_counts(self) -> pl.DataFrame | None:
+        """The spread of the amounts observed, from at most two million rows."""
+        stride = max(1, self.ledger.read // 1_000_000)
+        return self.engine.fetch("amount_counts", stride=stride) if self.has("amount") else None
+
     @property
     def rejected(self) -> pl.DataFrame:
         return self.ledger.rejected

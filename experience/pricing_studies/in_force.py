@@ -57,7 +57,7 @@ def _from_extract(settings: Settings, remarks: Remarks) -> InForce:
         observe(records, period)
         end, amounts = period.window.end, records.has("amount")
         frame = named_sexes(engine.fetch("in_force_by_size", end=end, amounts=amounts))
-        checks = run_checks(records, period, engine.fetch("amount_counts") if amounts else None)
+        checks = run_checks(records, period, records.amount_counts())
     if frame.is_empty():
         raise InputError(f"No record of {source.name} is in force on {end}. Give another --end.")
     remarks.assume(

@@ -11,7 +11,7 @@ from experience.errors import InputError
 from experience.exposure.counting import observe
 from experience.extract_study import count_extract
 from experience.ingest.columns import recognised_roles
-from experience.ingest.opening import opened, opened_source
+from experience.ingest.opening import in_spark, opened, opened_source
 from experience.lag.window import Period, choose_period
 from experience.language import Message
 from experience.options.reading import ROLES
@@ -44,6 +44,8 @@ def inspect_extract(settings: Settings) -> Inspection:
 
 
 def explain(settings: Settings, wanted: str) -> tuple[Explanation, Period]:
+    if in_spark(settings):
+        raise InputError("explain needs --engine duckdb. Export the policy's rows to a file first.")
     by_age = settings.model_copy(update={"seriatim_period": "age", "seriatim_exposure": "central"})
     with opened(settings, keep_ids=True) as records:
         period = choose_period(records, settings)

@@ -133,6 +133,10 @@ def _unfitted_share(results: Results, in_force: pl.DataFrame) -> float:
     return 1 - fitted / float(graduated["amount"].sum())
 
 
+def _short_or_over(surplus: float) -> Message:
+    return say("impact.short_by" if surplus < 0 else "impact.over_by", amount=abs(surplus))
+
+
 def _findings(found: PortfolioValue, end: date, interest: float, amounts: Message) -> list[Message]:
     comparable = [impact for impact in found.impacts if impact.held.value]
     shared = {"end": end, "interest": interest, "amounts": amounts}
@@ -146,8 +150,8 @@ def _findings(found: PortfolioValue, end: date, interest: float, amounts: Messag
         verdict=verdict(first),
         low=interest + SHIFTS[0],
         high=interest + SHIFTS[-1],
-        at_low=first.surpluses[0],
-        at_high=first.surpluses[-1],
+        at_low=_short_or_over(first.surpluses[0]),
+        at_high=_short_or_over(first.surpluses[-1]),
         **shared,
     )
     return [finding, *[say("impact.others", verdicts=[*map(verdict, others)])] * bool(others)]

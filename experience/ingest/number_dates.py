@@ -53,6 +53,8 @@ def _are_strays(numbers: Column, column: Column) -> bool:
     written = [held for value, held in column.items() if value not in numbers and held[0].readings]
     if sum(count for _, count in numbers.values()) >= sum(count for _, count in written):
         return False
+    if all("decimal-year" in forms.readings for forms, _ in numbers.values()):
+        return True  # a year alone, which as a serial would fall around 1905
     years = [day.year for forms, _ in written for day in forms.readings.values()]
     earliest = 1920 if any(forms.short_year for forms, _ in written) else min(years) - 15
     return not all(

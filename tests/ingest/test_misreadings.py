@@ -142,3 +142,9 @@ def test_a_continuation_with_no_header_is_not_passed_over(tmp_path):
 def test_limits(content, by, message, write):
     with pytest.raises(xp.InputError, match=message):
         totals(write(content()), by=by)
+
+
+def test_a_year_alone_among_dates_is_rejected_not_read_as_a_serial(write):
+    rows = "a,M,1903-05-05,2011-01-01,,active\nb,M,1948,2011-01-01,,active\n"
+    found = xp.expose(write(HEADER + ordinary_rows(30) + rows), **WINDOW)
+    assert found.rejected.select("id", "reason").rows() == [("b", "unreadable birth date")]

@@ -8,8 +8,11 @@ import polars as pl
 from actxps import ExposedDF
 
 start, end = map(date.fromisoformat, sys.argv[2:4])
-lives = pl.read_parquet(sys.argv[1]).rename(
-    {"policy_id": "pol_num", "entry_date": "issue_date", "exit_date": "term_date"}
+# actxps fails on a frame that is in several chunks.
+lives = (
+    pl.read_parquet(sys.argv[1])
+    .rechunk()
+    .rename({"policy_id": "pol_num", "entry_date": "issue_date", "exit_date": "term_date"})
 )
 # With no target status, a death is not exposed to the end of its year: central exposure.
 rows = ExposedDF.expose_cy(lives, end, start_date=start, default_status="active").data

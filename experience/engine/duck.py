@@ -15,7 +15,7 @@ from experience.engine.base import Engine
 from experience.errors import InputError
 
 # Of a limit on the whole process. The rest is for Python and for the ids being sorted.
-_DUCKDB_SHARE = 0.7
+_DUCKDB_SHARE = 0.6
 _KEYS_IN_MEMORY = 26_000_000
 _SECONDS_BETWEEN_REPORTS = 0.5
 

@@ -13,6 +13,7 @@ from experience.pricing.portfolio import (
     SHIFTS,
     PortfolioValue,
     benefit_of,
+    doubts_on_amounts,
     unit_contract,
     value_portfolio,
     with_exact_ages,
@@ -53,6 +54,7 @@ def pricing_chapter(results: Results) -> Chapter:
 
     amounts = amounts_in_words(benefit, column, stated=bool(settings.benefit))
     slight, warnings = left_out(found)
+    warnings += doubts_on_amounts(column)
     if (unfitted := _unfitted_share(results, in_force)) > 0.001:
         note = say("impact.unfitted", share=unfitted)
         (warnings if unfitted > _MUCH_UNFITTED else slight).append(note)

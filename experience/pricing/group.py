@@ -12,6 +12,7 @@ from experience.ingest.sheet import read_sheet
 from experience.ingest.text import fold
 from experience.options.contracts import Annuity
 from experience.pricing.basis import Basis
+from experience.pricing.headers import OTHER_PERIOD, THOUSANDS, YEARLY, says
 from experience.pricing.interest import Interest
 from experience.pricing.lives import whole_ages
 from experience.pricing.policy import Policy
@@ -22,6 +23,10 @@ _KINDS = {
     "temporary": ("tempora", "transitori", "parcial", "partial"),
     "permanent": ("permanent",),
 }
+# The paper's fourth type of claim: a disabled pensioner dies, and leaves a widow or a child.
+_AFTER_DISABILITY = {"widow-of-disabled": "widow", "child-of-disabled": "child"}
+_DISABLED = r"(disab|invalid|incapac|discapac)\w*"
+_OF_THE_DISABLED = rf"(of|de|del) (\w+ ){{0,2}}{_DISABLED}"
 _COLUMNS = {
     "kind": ("kind", "type", "claim", "claimtype", "tipo", "prestacion"),
     "sex": ("sex", "gender", "sexo"),
@@ -34,7 +39,10 @@ _COLUMNS = {
 
 @dataclass(frozen=True)
 class GroupPremium:
-    """At one interest rate: the reserves R by kind of claim, the accounts S and the salaries A."""
+    """At one interest rate: the reserves R by kind of claim, the accounts S and the salaries A.
+
+    The survivors of disabled pensioners, if there are any, are under `disabled_death`.
+    """
 
     interest: Interest
     by_kind: dict[str, float]
@@ -57,6 +65,11 @@ class GroupPremium:
 
 def read_claims(path: str | PathLike[str]) -> pl.DataFrame:
     """A file of `kind, sex, age, amount` (monthly), with `account` and `count` if it has them."""
+    return claims_and_unused(path)[0]
+
+
+def claims_and_unused(path: str | PathLike[str]) -> tuple[pl.DataFrame, list[str]]:
+    """The claims, and the file's columns that were not read."""
     sheet = read_sheet(Path(path), [name for names in _COLUMNS.values() for name in names])
     found = {role: header for role, names in _COLUMNS.items() if (header := sheet.find(names))}
     if not {"kind", "sex", "age", "amount"} <= found.keys():
@@ -64,21 +77,42 @@ def read_claims(path: str | PathLike[str]) -> pl.DataFrame:
             f"{sheet.name} needs the columns kind, sex, age and amount (monthly), and may have "
             f"account and count. Its columns are {quoted(sheet.cells.columns)}."
         )
+    for role, header in found.items():
+        other_period = role == "amount" and says(header, f"{YEARLY}|{OTHER_PERIOD}")
+        if other_period or says(header, THOUSANDS):
+            raise InputError(
+                f"Column {header!r} of {sheet.name} names another unit. Give monthly pensions, "
+                "and no sum in thousands."
+            )
+    unused = [header for header in sheet.cells.columns if header not in found.values()]
     kind, sex = found.pop("kind"), found.pop("sex")
     kinds = pl.Series([_kind_of(text or "") for text in sheet.cells[kind]], dtype=pl.String)
-    sheet.refuse(kind, kinds.is_null(), f"write one of {quoted(_KINDS)}")
+    sheet.refuse(kind, kinds.is_null(), f"write one of {_all_kinds()}")
+    disabled = pl.Series([says(text, _DISABLED) for text in sheet.cells[kind]])
+    sheet.refuse(
+        kind,
+        (kinds == "child") & disabled,
+        "write permanent if the pension is for life, or child if it stops at the age limit",
+    )
     numbers = sheet.numbers(list(found.values()))
     for role, header in found.items():
         sheet.refuse(header, numbers[header] < 0, "it cannot be negative")
         if role != "account":
             sheet.refuse(header, numbers[header].is_null(), f"give each claim its {role}")
     claims = numbers.select(**{role: numbers[header] for role, header in found.items()})
-    return claims.fill_null(0).with_columns(kind=kinds, sex=sheet.sexes(sex))
+    return claims.fill_null(0).with_columns(kind=kinds, sex=sheet.sexes(sex)), unused
 
 
 def _kind_of(text: str) -> str | None:
     kinds = [kind for kind, stems in _KINDS.items() if any(s in fold(text) for s in stems)]
+    survivors = [kind for kind in kinds if kind in _AFTER_DISABILITY.values()]
+    if len(survivors) == 1 and says(text, _OF_THE_DISABLED):
+        return f"{survivors[0]}-of-disabled"
     return kinds[0] if len(kinds) == 1 else None
+
+
+def _all_kinds() -> str:
+    return ", ".join(map(repr, [*_KINDS, *_AFTER_DISABILITY]))
 
 
 def group_premium(
@@ -97,7 +131,8 @@ def group_premium(
     `claims` has the columns that `read_claims` gives. Pensions are monthly in arrears: for life
     to widows and the permanently disabled, to `child_age` for children, and for `temporary_years`
     in temporary disability. `yearly_temporary` values the last two as Barszcz et al. do, yearly in
-    advance. The account of a temporary claim stays with its member, and so is not counted.
+    advance. The account of a temporary claim stays with its member, and so is not counted. Nor is
+    that of a `widow-of-disabled` or `child-of-disabled`, which passed on with the disability.
     """
     if not salaries > 0:
         raise InputError("The salaries must be above 0: give the year's total for all members.")
@@ -110,9 +145,11 @@ def group_premium(
     totals = claims.group_by("kind", "sex", "age", maintain_order=True).agg(
         (pl.col("amount") * pl.col("count")).sum()
     )
-    for kind, sex, age, amount in totals.iter_rows():
+    for claim, sex, age, amount in totals.iter_rows():
+        kind = _AFTER_DISABILITY.get(claim, claim)
+        heading = "disabled_death" if claim in _AFTER_DISABILITY else kind
         if kind not in _KINDS:
-            raise InputError(f"A claim's kind is one of {quoted(_KINDS)}, and not {kind!r}.")
+            raise InputError(f"A claim's kind is one of {_all_kinds()}, and not {kind!r}.")
         if kind == "child" and age >= child_age:
             raise InputError(
                 f"A child's claim has age {age:g}, and children are paid until {child_age}. "
@@ -122,13 +159,13 @@ def group_premium(
         for whole, weight in whole_ages(own.policy(monthly, sex, age).table, age):
             term = {"child": child_age - whole, "temporary": temporary_years}.get(kind)
             contract = monthly if term is None else limited.model_copy(update={"term": term})
-            parts.append((kind, amount * weight, own.policy(contract, sex, whole)))
-    passed_on = claims.filter(pl.col("kind") != "temporary")
+            parts.append((heading, amount * weight, own.policy(contract, sex, whole)))
+    passed_on = claims.filter(~pl.col("kind").is_in(["temporary", *_AFTER_DISABILITY]))
     accounts = float((passed_on["account"] * passed_on["count"]).sum())
     premiums = []
     for rate in interest:
         reserves = dict.fromkeys(_KINDS, 0.0)
         for kind, amount, policy in parts:
-            reserves[kind] += amount * policy.value(interest=rate)
+            reserves[kind] = reserves.get(kind, 0.0) + amount * policy.value(interest=rate)
         premiums.append(GroupPremium(rate, reserves, accounts, salaries))
     return premiums

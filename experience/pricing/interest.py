@@ -10,10 +10,13 @@ import polars as pl
 from experience.arrays import Floats, floats, frozen
 from experience.errors import InputError, quoted
 from experience.ingest.sheet import read_sheet
+from experience.pricing.headers import MONTHLY, OTHER_PERIOD, says
 
 _TERMS = ("term", "maturity", "tenor", "years", "year", "t", "plazo", "anos", "ano")
 _RATES = ("rate", "spot", "spotrate", "interest", "yield", "tasa", "tipo", "interes")
 _LONGEST_TERM = 200
+_HIGHEST_FRACTION = 0.2
+_NOT_SPOT = rf"forward|fwd|par|swap|continu\w+|{MONTHLY}|{OTHER_PERIOD}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +75,10 @@ def shifted(interest: Interest, shift: float) -> Interest:
 
 
 def load_yield_curve(path: str | PathLike[str]) -> YieldCurve:
-    """From a file with the columns `term` (years) and `rate` (spot: 0.03 or 3%)."""
+    """From a file with the columns `term` (years) and `rate` (spot: 0.03 or 3%).
+
+    A header may state other units: `term (months)`, `rate (%)` or `rate (bp)`.
+    """
     sheet = read_sheet(Path(path), (*_TERMS, *_RATES))
     term, rate = sheet.find(_TERMS), sheet.find(_RATES)
     if not term or not rate:
@@ -80,12 +86,29 @@ def load_yield_curve(path: str | PathLike[str]) -> YieldCurve:
             f"{sheet.name} needs the columns term (years) and rate (the spot rate). "
             f"Its columns are {quoted(sheet.cells.columns)}."
         )
-    in_percent = sheet.cells[rate].str.ends_with("%")
+    if says(term, OTHER_PERIOD) or says(rate, _NOT_SPOT):
+        raise InputError(
+            f"{sheet.name} has the columns {quoted([term, rate])}. Give terms in years or months, "
+            "and effective yearly spot rates."
+        )
+    marked, unit = sheet.cells[rate].str.ends_with("%"), _rate_unit(rate)
     bare = replace(sheet, cells=sheet.cells.with_columns(pl.col(rate).str.strip_chars_end("% ")))
-    frame = bare.numbers([term, rate]).with_columns(pl.col(rate) / (1 + 99 * in_percent.cast(int)))
+    frame = bare.numbers([term, rate]).with_columns(
+        pl.col(rate) / pl.when(marked).then(100).otherwise(unit),
+        pl.col(term) / (12 if says(term, MONTHLY) else 1),
+    )
     for header in (term, rate):
         sheet.refuse(header, frame[header].is_null(), "give every row a term and a rate")
+    if unit > 1 and (frame[rate].abs() * unit < _HIGHEST_FRACTION).all():
+        # A spreadsheet shows 3% under such a header, and holds 0.03.
+        sheet.refuse(rate, ~marked, "write % after each, or for fractions call the column rate")
     sheet.refuse(rate, frame[rate].abs() >= 1, "write a rate as a fraction, 0.03, or as 3%")
     # A rate for no time discounts nothing.
     frame = frame.filter(pl.col(term) != 0).sort(term)
     return YieldCurve(frame[term].to_numpy(), frame[rate].to_numpy(), name=sheet.name)
+
+
+def _rate_unit(header: str) -> int:
+    if says(header, "bps?|basis points|pbs?|puntos basicos"):
+        return 10_000
+    return 100 if "%" in header or says(header, r"per ?cent\w*|pct|por ?ciento|porcentaje") else 1

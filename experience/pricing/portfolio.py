@@ -10,17 +10,23 @@ import polars as pl
 from experience.arrays import Floats
 from experience.errors import InputError
 from experience.ingest.text import fold
+from experience.language import Message, say
 from experience.options.contracts import Annuity, Contract, Insurance
 from experience.options.pricing import BenefitKind, PricingOptions
 from experience.pricing.basis import Basis
+from experience.pricing.headers import MONTHLY, OTHER_PERIOD, THOUSANDS, says
 from experience.pricing.interest import Interest, shifted
 from experience.pricing.lives import base_of
 
 SHIFTS = (-0.01, -0.005, 0.0, 0.005, 0.01)
 
-_SUM_ASSURED = re.compile(r"face|assured|insured|asegura|capital|death|cover|sum.?at.?risk")
+_SUM_ASSURED = re.compile(r"face|assured|insured|asegura|capital|death|(?<!re)cover|sum.?at.?risk")
 _ANNUITY = re.compile(r"pension|annuit|renta|haber")
-_MONTHLY = re.compile(r"month|mensual|\bmes\b")
+_YEARS_TOTAL = rf"(annual|anual|yearly) (\w+ )*({MONTHLY})|12 (months|meses)"
+_NO_BENEFIT = (
+    r"premiums?|primas?|salary|salaries|wages?|salarios?|sueldos?|reserves?|reservas?|funds?"
+    r"|fondos?|balance|saldo|account|constitutivo"
+)
 
 
 @dataclass(frozen=True)
@@ -80,7 +86,14 @@ def benefit_of(stated: BenefitKind | None, column: str) -> BenefitKind:
         return stated
     if _SUM_ASSURED.search(fold(column)) and not _ANNUITY.search(fold(column)):
         return "sum-assured"
-    return "monthly-annuity" if _MONTHLY.search(fold(column)) else "annuity"
+    monthly = says(column, MONTHLY) or re.search("month|mensual", fold(column))
+    return "monthly-annuity" if monthly and not says(column, _YEARS_TOTAL) else "annuity"
+
+
+def doubts_on_amounts(column: str) -> list[Message]:
+    """Warnings if the column's name says that no kind of benefit describes its amounts."""
+    signs = {"other_period": OTHER_PERIOD, "thousands": THOUSANDS, "no_benefit": _NO_BENEFIT}
+    return [say(f"pricing.{key}", column=column) for key in signs if says(column, signs[key])]
 
 
 def unit_contract(benefit: BenefitKind, options: PricingOptions) -> Contract:

@@ -26,6 +26,11 @@ _LISTED = {
         *("faceamount", "monto", "importe", "renta", "rentamensual", "capital", "sumaasegurada"),
     ),
 }
+# Taken only if no column has one of the names above.
+_OTHER_AMOUNTS = (
+    *("annualamount", "pensionamount", "annuityamount", "benefit", "benefitamount"),
+    *("suminsured", "rentaanual", "capitalasegurado", "haber", "habermensual"),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +44,7 @@ class InForce:
 
 def read_in_force(settings: Settings, remarks: Remarks) -> InForce:
     remarks.inputs += settings.input_files()
-    found = _from_listing(settings) if settings.grouped else _from_extract(settings, remarks)
+    found = (_from_listing if settings.grouped else _from_extract)(settings, remarks)
     if not found.column:
         remarks.warn(say("pricing.no_amounts"))
     return found
@@ -74,18 +79,22 @@ def _from_extract(settings: Settings, remarks: Remarks) -> InForce:
     return InForce(groups, records.understanding.columns.get("amount"), end)
 
 
-def _from_listing(settings: Settings) -> InForce:
+def _from_listing(settings: Settings, remarks: Remarks) -> InForce:
     known = [name for names in _LISTED.values() for name in names]
     sheet = read_sheet(Path(settings.input or ""), known, settings)
     given: dict[str, str] = {str(role): header for role, header in settings.columns.items()}
     found = {
         r: header for r, names in _LISTED.items() if (header := given.get(r) or sheet.find(names))
     }
+    if "amount" not in found and (header := sheet.find(_OTHER_AMOUNTS)):
+        found["amount"] = header
     if "age" not in found or not set(found.values()) <= set(sheet.cells.columns):
         raise InputError(
             f"{sheet.name} needs the column age, and may have sex, amount and lives, or those "
             f"that --column names. Its columns are {quoted(sheet.cells.columns)}."
         )
+    if unused := [header for header in sheet.cells.columns if header not in found.values()]:
+        remarks.warn(say("pricing.unused", columns=unused))
     sex = found.pop("sex", None)
     numbers = sheet.numbers(list(found.values()))
     for header in found.values():
@@ -94,5 +103,9 @@ def _from_listing(settings: Settings) -> InForce:
     if "lives" in found and "amount" in found:
         nobody = (frame["lives"] == 0) & (frame["amount"] > 0)
         sheet.refuse(found["lives"], nobody, "a row with an amount needs lives")
-    frame = frame.with_columns(sex=sheet.sexes(sex)) if sex else frame
+    if sex:
+        frame = frame.with_columns(sex=sheet.sexes(sex))
+        if frame["sex"].n_unique() > 1:
+            totals = sheet.cells[sex].str.contains("(?i)total")
+            sheet.refuse(sex, totals, "a total would count its parts twice; delete those rows")
     return InForce(as_groups(frame), found.get("amount"), None)

@@ -15,7 +15,13 @@ from experience.options.quotes import Trend
 from experience.options.reading import RecordOptions, ValueOptions
 from experience.pricing.basis import Basis, decimal_year
 from experience.pricing.interest import Interest
-from experience.pricing.portfolio import PortfolioValue, benefit_of, unit_contract, value_portfolio
+from experience.pricing.portfolio import (
+    PortfolioValue,
+    benefit_of,
+    doubts_on_amounts,
+    unit_contract,
+    value_portfolio,
+)
 from experience.pricing.summaries import left_out, portfolio_summary
 from experience.pricing.wording import amounts_in_words, contract_in_words
 from experience.pricing_studies.assumptions import (
@@ -66,6 +72,7 @@ def book_from(source: Path, flags: Flags, remarks: Remarks, *, compare: bool) ->
     contract = type(contract).among({**contract.model_dump(), **flags})
     if in_force.column:
         remarks.assume(amounts_in_words(benefit, in_force.column, stated=bool(settings.benefit)))
+        remarks.warn(*doubts_on_amounts(in_force.column))
     remarks.assume(contract_in_words(contract, with_amount=False))
     if benefit == "sum-assured":
         remarks.assume(say("impact.no_premiums"))

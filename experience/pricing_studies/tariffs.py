@@ -7,7 +7,7 @@ import polars as pl
 from experience.errors import InputError
 from experience.language import Message, say
 from experience.options.quotes import GivenTariff, GroupCover, Mix, OneSex, TariffScope
-from experience.pricing.group import group_premium, read_claims
+from experience.pricing.group import claims_and_unused, group_premium
 from experience.pricing.interest import shifted
 from experience.pricing.portfolio import SHIFTS
 from experience.pricing.tariffs import UnisexPremium, tariff
@@ -101,7 +101,9 @@ def _weights(mix: Mix) -> Message:
 def price_group(source: Path, flags: Flags) -> Quote:
     remarks, cover = Remarks(inputs=[source]), GroupCover.among(flags)
     salaries = required(cover.salaries, "--salaries", "250000000")
-    claims = read_claims(source)
+    claims, unused = claims_and_unused(source)
+    if unused:
+        remarks.warn(say("pricing.unused", columns=unused))
     sexes = claims["sex"].unique().sort(descending=True).to_list()
     basis = basis_from(reference_from(flags.get("table"), remarks), sexes, flags, remarks)
     disabled = None
@@ -121,6 +123,8 @@ def price_group(source: Path, flags: Flags) -> Quote:
     remarks.assume(
         say("pricing.accounts" if "account" in claims.columns else "pricing.no_accounts")
     )
+    if "disabled_death" in found[0].by_kind:
+        remarks.assume(say("pricing.disabled_death"))
     if found[0].rate <= 0:
         remarks.warn(say("pricing.accounts_suffice"))
     rows = [

@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import polars as pl
 import pytest
@@ -21,3 +23,13 @@ def uruguay(reference_data):
 def de_moivre():
     """lₓ = 100, 90 … 10 at ages 0 to 9."""
     return LifeTable("De Moivre", 0, 1 / np.arange(10, 0, -1))
+
+
+@pytest.fixture
+def price(cli):
+    def run(line, *more):
+        done = cli("price", *line.split(), *more, "--json")
+        assert done.status == 0, done.err
+        return json.loads(done.out)
+
+    return run

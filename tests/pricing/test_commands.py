@@ -1,5 +1,3 @@
-import json
-
 import pytest
 from pymort import MortXML
 from pytest import approx
@@ -14,16 +12,6 @@ Hijo;M;18,5;500;
 Incapacidad transitoria;M;40;800;99999
 Incapacidad permanente;M;55;900;30000
 """
-
-
-@pytest.fixture
-def price(cli):
-    def run(line, *more):
-        done = cli("price", *line.split(), *more, "--json")
-        assert done.status == 0, done.err
-        return json.loads(done.out)
-
-    return run
 
 
 def test_the_amount_is_each_payment(price):

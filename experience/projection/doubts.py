@@ -25,7 +25,13 @@ def doubts(history: History, model: Model, walk: RandomWalk, future: Floats) -> 
         found.append(say("projection.pandemic", year=int(years[-1])))
     shocks = np.abs(walk.shocks[0] - np.median(walk.shocks[0]))
     if (wild := shocks > _SHOCK * 1.4826 * np.median(shocks) + 1e-9).any() and len(years) >= 10:
-        found.append(say("projection.shocks", years=runs(years[1:][wild])))
+        if wild[:-1].any():
+            found.append(say("projection.shocks", years=runs(years[1:][wild])))
+        if wild[-1] and years[-1] not in _PANDEMIC:
+            found.append(say("projection.last_shock", year=int(years[-1])))
+    short = (history.exposure > 0).mean(axis=1) < 0.5
+    if model.method == "lee-carter" and short.any():
+        found.append(say("projection.short_ages", ages=runs(ages[short])))
     if model.method == "cbd" and ages[0] < 45:
         found.append(say("projection.cbd_young", age=int(ages[0])))
     if ages[-1] < 80:

@@ -81,10 +81,11 @@ def _climb(history: History, tied: NDArray[np.bool_]) -> tuple[Floats, Floats, F
             return a, b, k
         before = fitted
         expected = exposure * np.exp(fitted)
-        k = k + _step(b, deaths, expected)
+        k = k + _step(b[:, None], deaths, expected)
         if not tied.all():
             expected = exposure * np.exp(a[:, None] + np.outer(b, k))
-            b = b + _step(k, deaths.T, expected.T)
+            # About each age's own mean k, or a and b crawl where it has only some of the years.
+            b = b + _step(k[:, None] - expected @ k / expected.sum(axis=1), deaths.T, expected.T)
             b[tied] = b[~tied].mean()
         k -= k.mean()
         if not np.abs(b).max() * np.abs(k).max() < _RUNAWAY:
@@ -95,8 +96,8 @@ def _climb(history: History, tied: NDArray[np.bool_]) -> tuple[Floats, Floats, F
 def _step(weights: Floats, deaths: Floats, expected: Floats) -> Floats:
     """A Newton step for each column's coefficient of `weights`, moving no ln m by more than 1."""
     limit = 1 / max(np.abs(weights).max(), 1e-12)
-    curvature = np.maximum(weights**2 @ expected, 1e-12)
-    step: Floats = np.clip(weights @ (deaths - expected) / curvature, -limit, limit)
+    curvature = np.maximum((weights**2 * expected).sum(axis=0), 1e-12)
+    step: Floats = np.clip((weights * (deaths - expected)).sum(axis=0) / curvature, -limit, limit)
     return step
 
 

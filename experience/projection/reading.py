@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+from experience.arrays import Floats, Integers
 from experience.errors import InputError, quoted
 from experience.exposure.grouped import read_grouped
 from experience.language import Message, say
@@ -20,6 +21,9 @@ from experience.tables.hmd import is_hmd
 
 # Older ages have few lives and doubtful birth dates.
 _LAST_AGE = 100
+_CREDIBLE_YEARS = (1600, 2300)
+# Past 70 no generation is this much larger than the next, year after year.
+_OPEN_FROM, _OPEN_RATIO = 70, 1.3
 
 
 def read_history(
@@ -70,7 +74,29 @@ def _read_sheet(
         raise InputError(f"{path.name} needs the columns year, age, deaths and exposure.")
     if cells.has("width"):
         raise InputError(f"{path.name} has bands of age. A projection needs single ages.")
-    return path.name, cells.frame.select("sex", "age", "year", "deaths", "exposure"), notes
+    frame = cells.frame.select("sex", "age", "year", "deaths", "exposure")
+    if (odd := frame.filter(~pl.col("year").is_between(*_CREDIBLE_YEARS))).height:
+        raise InputError(f"{path.name} has the year {odd['year'][0]}. Write years as 2014.")
+    return path.name, _without_open_ages(frame, notes), notes
+
+
+def _without_open_ages(frame: pl.DataFrame, notes: list[Message]) -> pl.DataFrame:
+    """Leaves out a group such as 85 and over that is written as 85."""
+    exposure = pl.col("exposure")
+    tops = (
+        frame.group_by("year", "age")
+        .agg(exposure.sum())
+        .sort("year", "age")
+        .with_columns(swollen=exposure > _OPEN_RATIO * exposure.shift().over("year"))
+        .filter(pl.col("age") == pl.col("age").max().over("year"), pl.col("age") >= _OPEN_FROM)
+        # A small portfolio's oldest age is erratic, but it does not stay the same.
+        .filter(
+            pl.col("swollen").sum().over("age") >= 4, pl.col("swollen").mean().over("age") > 0.8
+        )
+    )
+    for (age,), rows in tops.group_by("age", maintain_order=True):
+        notes.append(say("projection.open_age", age=age, years=runs(rows["year"].to_numpy())))
+    return frame.join(tops, ["year", "age"], how="anti", maintain_order="left")
 
 
 def _usual_ages(
@@ -113,6 +139,7 @@ def _as_grid(
     deaths, exposure = np.zeros((2, len(ages), len(years)))
     np.add.at(deaths, (rows, columns), frame["deaths"].to_numpy())
     np.add.at(exposure, (rows, columns), frame["exposure"].to_numpy())
+    _refuse_stray_years(name, years, exposure)
     if not (totals := deaths.sum(axis=0)).all():
         raise InputError(
             f"{name} has no death at all in {', '.join(runs(years[totals == 0]))}. Leave out "
@@ -123,3 +150,14 @@ def _as_grid(
     if missing := int((exposure == 0).sum()):
         notes.append(say("projection.missing_cells", count=missing))
     return History(name, sex, ages, years, deaths, exposure, paths, tuple(notes))  # type: ignore[arg-type]
+
+
+def _refuse_stray_years(name: str, years: Integers, exposure: Floats) -> None:
+    """The first and last years alone set the drift, so one mistyped year would decide it."""
+    for end, neighbour in ((0, 1), (-1, -2)) if len(years) > 1 else ():
+        held = np.count_nonzero(exposure[:, end])
+        if abs(years[end] - years[neighbour]) > 1 and 5 * held < len(exposure):
+            raise InputError(
+                f"{name} has only {held} of its {len(exposure)} ages in {years[end]}, which is "
+                "apart from the other years. Correct that year, or leave it out with --years."
+            )

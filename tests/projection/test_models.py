@@ -177,3 +177,20 @@ def test_the_back_test_does_not_see_the_years_held_out():
 )
 def test_doubtful_histories_are_flagged(change, doubt):
     assert keys(projected(change(synthetic())).warnings) == {doubt}
+
+
+def test_old_ages_that_only_late_years_hold_keep_their_own_trend():
+    history = synthetic()
+    held = ~np.outer(AGES >= 85, YEARS < 2011)
+    found = projected(
+        replace(history, deaths=history.deaths * held, exposure=history.exposure * held)
+    )
+    assert found.model.loadings[:, 0] == pytest.approx(B)
+    assert found.model.indices[0] == pytest.approx(K)
+    assert keys(found.warnings) == {"short_ages"}
+
+
+def test_a_last_year_with_deaths_missing_is_named_as_the_jump_off():
+    history = synthetic()
+    found = projected(replace(history, deaths=history.deaths * np.where(YEARS == 2014, 0.8, 1)))
+    assert keys(found.warnings) == {"last_shock"}

@@ -110,3 +110,24 @@ def test_the_spread_of_annuities_is_that_of_the_simulated_cohorts(write):
     assert spread["annuity"] == pytest.approx(
         np.percentile(12 * (due - 13 / 24), spread["percentiles"])
     )
+
+
+@pytest.mark.parametrize("raised_in", [2100, 2000])
+def test_an_open_age_written_as_a_plain_number_is_left_out(write, raised_in):
+    top = pl.when(pl.col("year") < raised_in).then(85).otherwise(95)
+    cells = pl.read_csv(as_csv(HISTORY).encode()).with_columns(pl.min_horizontal("age", top))
+    found = read(write(cells.group_by("year", "age").sum().write_csv()))
+    single = (HISTORY.ages[:, None] < 85) | (HISTORY.years >= raised_in)
+    assert found.deaths == pytest.approx((HISTORY.deaths * single)[single.any(axis=1)])
+    assert "projection.open_age" in [note.key for note in found.notes]
+
+
+def test_a_year_that_cannot_be_one_is_refused(write):
+    for year in ("14", "2914"):
+        with pytest.raises(InputError, match=f"the year {year}"):
+            read(write(as_csv(HISTORY).replace("\n2014,", f"\n{year},")))
+
+
+def test_a_last_year_that_holds_few_of_the_ages_is_refused(write):
+    with pytest.raises(InputError, match="only 1 of its 36 ages in 2041"):
+        read(write(as_csv(HISTORY).replace("\n2014,70,", "\n2041,70,")))

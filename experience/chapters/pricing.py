@@ -1,14 +1,20 @@
 """The records in force, valued on the proposed table and on each reference."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from datetime import date
 
 import polars as pl
 
 from experience.chapters.chapter import Chapter
 from experience.language import Message, say
-from experience.pricing.basis import Basis, closed_in_every_year, decimal_year, mortality_in
-from experience.pricing.lives import Mortality, base_of
+from experience.pricing.basis import (
+    Basis,
+    as_counted,
+    closed_in_every_year,
+    decimal_year,
+    mortality_in,
+)
+from experience.pricing.lives import Mortality, base_of, years_ahead
 from experience.pricing.portfolio import (
     SHIFTS,
     PortfolioValue,
@@ -36,13 +42,13 @@ def pricing_chapter(results: Results) -> Chapter:
     extract, profiles = counted.extract, counted.profiles
     if not (extract and extract.period.dated and profiles and "amount" in profiles.in_force):
         return _absent(say("impact.needs_amounts"))
-    in_force = with_exact_ages(profiles.in_force, settings.age_basis)
+    in_force = with_exact_ages(profiles.in_force)
     end, column = extract.period.window.end, extract.understanding.columns["amount"]
     benefit = benefit_of(settings.benefit, column)
     contract = unit_contract(benefit, settings)
     notes: list[Message] = []
     tables = {sex: graduation.table for sex, graduation in results.graduations.items()}
-    references = [_basis(reference, list(tables), end, notes) for reference in results.references]
+    references = [_basis(reference, results, end, notes) for reference in results.references]
 
     def value(own: Mapping[str, Mortality]) -> PortfolioValue:
         basis, interest = Basis(own, year=decimal_year(end)), settings.interest
@@ -102,11 +108,11 @@ def _absent(needs: Message) -> Chapter:
     return Chapter([Absent(say("impact.title"), needs)], summary={"portfolio": None})
 
 
-def _basis(reference: Reference, sexes: Sequence[str], end: date, notes: list[Message]) -> Basis:
+def _basis(reference: Reference, results: Results, end: date, notes: list[Message]) -> Basis:
     tables: dict[str, Mortality] = {}
-    for sex in sexes:
+    for sex in results.graduations:
         # Its cautions are already among the comparison's.
-        table = mortality_in(reference, sex)[0]
+        table = as_counted(mortality_in(reference, sex)[0], results.counted.settings.age_basis)
         base, own = base_of(table), []
         if not base.is_closed:
             own.append(say("impact.extended", table=reference.name, age=base.last_age))
@@ -129,7 +135,8 @@ def _table_notes(results: Results) -> list[Message]:
 def _unfitted_share(results: Results, in_force: pl.DataFrame) -> float:
     fitted = 0.0
     for sex, graduation in results.graduations.items():
-        within = pl.col("age").floor().is_between(*graduation.fitted_ages)
+        ages = pl.col("age") + years_ahead(graduation.table)
+        within = ages.floor().is_between(*graduation.fitted_ages)
         fitted += float(in_force.filter(within, sex=sex)["amount"].sum())
     graduated = in_force.filter(pl.col("sex").is_in(list(results.graduations)))
     return 1 - fitted / float(graduated["amount"].sum())

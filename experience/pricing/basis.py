@@ -11,7 +11,7 @@ from experience.arrays import Floats
 from experience.errors import InputError, quoted
 from experience.language import Message, say
 from experience.options.contracts import Contract
-from experience.pricing.lives import Mortality, SecondLife, base_of, covers
+from experience.pricing.lives import Mortality, SecondLife, base_of, covers, years_ahead
 from experience.pricing.policy import Policy
 from experience.tables.extension import closed
 from experience.tables.generational import GenerationalTable
@@ -46,8 +46,8 @@ class Basis:
         return Policy(contract, self.tables[sex], age=age, second=second, year=self.year)
 
     def covers(self, sexes: np.ndarray, ages: Floats) -> np.ndarray:
-        """Whether each life, and its second life, is within the tables."""
-        inside = np.zeros(len(ages), dtype=bool)
+        """Whether each life of these exact ages, and its second life, is within the tables."""
+        inside, ages = np.zeros(len(ages), dtype=bool), table_ages(self, sexes, ages)
         for sex, table in self.tables.items():
             own = (sexes == sex) & covers(table, ages)
             if (second := self.seconds.get(sex)) and second.age is None:
@@ -55,6 +55,19 @@ class Basis:
                     own &= covers(second.table, whole - second.age_gap)
             inside |= own
         return inside
+
+
+def table_ages(basis: Basis, sexes: np.ndarray, exact: Floats) -> Floats:
+    """Exact ages on the scale of each life's own table."""
+    return exact + sum(years_ahead(table) * (sexes == sex) for sex, table in basis.tables.items())
+
+
+def as_counted(table: Mortality, age_basis: str | None) -> Mortality:
+    """A study's table.csv states no basis of age, and is taken to be on the one given."""
+    if age_basis != "nearest" or base_of(table).age_basis:
+        return table
+    base = replace(base_of(table), age_basis="nearest")
+    return replace(table, base=base) if isinstance(table, GenerationalTable) else base
 
 
 def mortality_in(reference: Reference, sex: str) -> tuple[Mortality, list[Message]]:

@@ -10,7 +10,7 @@ import polars as pl
 from experience.arrays import Floats, Integers
 from experience.errors import InputError
 from experience.options.contracts import Contract
-from experience.pricing.basis import Basis
+from experience.pricing.basis import Basis, table_ages
 from experience.pricing.futures import Futures, Longevity
 from experience.pricing.interest import Interest
 from experience.pricing.lives import SecondLife, alive_at, base_of, whole_ages
@@ -75,12 +75,14 @@ def simulate_portfolio(
     of the rest with exactly their mean and variance.
     """
     groups = as_groups(in_force)
-    outside = groups.filter(~basis.covers(groups["sex"].to_numpy(), groups["age"].to_numpy()))
+    sexes, ages = groups["sex"].to_numpy(), groups["age"].to_numpy()
+    outside = groups.filter(~basis.covers(sexes, ages))
     if outside.height:
         raise InputError(
             f"{outside['lives'].sum():,.0f} lives are outside {basis.name}, such as one aged "
             f"{outside['age'][0]:g} ({outside['sex'][0]}). Extend the table, or leave them out."
         )
+    groups = groups.with_columns(age=table_ages(basis, sexes, ages))
     blocks = _blocks(groups.filter(pl.col("amount_squared") > 0), contract, basis)
     if not blocks:
         raise InputError("No record in force has an amount, so there is nothing to simulate.")

@@ -13,7 +13,7 @@ from experience.ingest.text import fold
 from experience.language import Message, say
 from experience.options.contracts import Annuity, Contract, Insurance
 from experience.options.pricing import BenefitKind, PricingOptions
-from experience.pricing.basis import Basis
+from experience.pricing.basis import Basis, table_ages
 from experience.pricing.headers import MONTHLY, OTHER_PERIOD, THOUSANDS, says
 from experience.pricing.interest import Interest, shifted
 from experience.pricing.lives import base_of
@@ -110,11 +110,9 @@ def unit_contract(benefit: BenefitKind, options: PricingOptions) -> Contract:
     )
 
 
-def with_exact_ages(in_force: pl.DataFrame, age_basis: str) -> pl.DataFrame:
-    """Adds `age` to a frame with completed months, on the scale that the study's tables use."""
-    # A year of age nearest birthday starts half a year before the birthday.
-    ahead = 0.5 if age_basis == "nearest" else 0.0
-    return in_force.with_columns(age=(pl.col("age_months") + 0.5) / 12 + ahead)
+def with_exact_ages(in_force: pl.DataFrame) -> pl.DataFrame:
+    """Adds `age` to a frame with completed months."""
+    return in_force.with_columns(age=(pl.col("age_months") + 0.5) / 12)
 
 
 def as_groups(in_force: pl.DataFrame) -> pl.DataFrame:
@@ -151,7 +149,7 @@ def value_portfolio(
     interest: Interest,
     references: Sequence[Basis] = (),
 ) -> PortfolioValue:
-    """Value rows of `sex`, `age` and `amount`, each holding `amount` times `contract`.
+    """Value rows of `sex`, exact `age` and `amount`, each holding `amount` times `contract`.
 
     Each reference is compared with `basis` on the records that both can value.
     """
@@ -188,7 +186,7 @@ def _unit_values(
 ) -> Floats:
     """For each row, the value of 1 at each rate and then next year's q. NaN outside the tables."""
     ages = groups["age"].to_numpy()
-    inside = basis.covers(sexes, ages)
+    inside, ages = basis.covers(sexes, ages), table_ages(basis, sexes, ages)
     units = np.full((len(ages), len(rates) + 1), np.nan)
     one_year = Insurance(term=1)
     for sex, table in basis.tables.items():

@@ -10,9 +10,9 @@ from experience.errors import InputError
 from experience.language import say
 from experience.options.contracts import Annuity, Contract, Cover, Insurance, Payments
 from experience.options.quotes import Discounting, Grid, Partner, Trend
-from experience.pricing.basis import Basis, mortality_in
+from experience.pricing.basis import Basis, as_counted, mortality_in
 from experience.pricing.interest import Interest, YieldCurve, load_yield_curve
-from experience.pricing.lives import Mortality, SecondLife, base_of
+from experience.pricing.lives import Mortality, SecondLife, base_of, years_ahead
 from experience.pricing.wording import contract_in_words, rate_in_words, second_in_words
 from experience.pricing_studies.quote import Remarks
 from experience.tables.generational import GenerationalTable
@@ -113,13 +113,24 @@ def basis_from(
     remarks: Remarks,
     *,
     year: float | None = None,
+    counted_by: str | None = None,
 ) -> Basis:
-    """`year` holds unless the flags give one."""
+    """`year` holds unless the flags give one.
+
+    `counted_by` is given for a portfolio, whose exact ages are put on each table's scale. It is
+    the basis of a study's table that states none.
+    """
     trend, partner = Trend.among(flags), Partner.among(flags)
     year = year if trend.year is None else trend.year
     if not trend.improvement:
         refuse(flags, ["base_year"], "has no effect without --improvement")
     tables = {sex: _mortality(reference, sex, trend, remarks) for sex in sexes}
+    tables = {sex: as_counted(table, counted_by) for sex, table in tables.items()}
+    if any(map(years_ahead, tables.values())):
+        if counted_by:
+            remarks.assume(say("pricing.read_older", table=reference.name))
+        else:
+            remarks.warn(say("pricing.age_nearest", table=reference.name))
     for sex, table in tables.items():
         lives = say(f"words.{sex}")
         if isinstance(table, GenerationalTable):

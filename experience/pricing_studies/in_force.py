@@ -73,7 +73,7 @@ def _from_extract(settings: Settings, remarks: Remarks) -> InForce:
         remarks.warn(say("pricing.rejected", count=rejected))
     if amounts and (blank := int(frame["without_amount"].sum())):
         remarks.warn(say("pricing.blank_amounts", count=blank))
-    groups = as_groups(with_exact_ages(frame, settings.age_basis))
+    groups = as_groups(with_exact_ages(frame))
     # Threads add in no fixed order. Without the last digits, a seed repeats its result.
     groups = groups.with_columns(pl.col("^amount.*$").round_sig_figs(12))
     return InForce(groups, records.understanding.columns.get("amount"), end)

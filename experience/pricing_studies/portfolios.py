@@ -1,6 +1,7 @@
 """`experience price portfolio`."""
 
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -79,10 +80,11 @@ def book_from(source: Path, flags: Flags, remarks: Remarks, *, compare: bool) ->
 
     sexes = in_force.groups["sex"].unique().sort(descending=True).to_list()
     year = decimal_year(in_force.day) if in_force.day else None
-    basis = basis_from(first, sexes, flags, remarks, year=year)
+    on = partial(basis_from, remarks=remarks, year=year, counted_by=settings.age_basis)
+    basis = on(first, sexes, flags)
     # A reference is compared as it stands, without the best estimate's improvement.
     plain = {k: v for k, v in flags.items() if k == "year" or k not in Trend.model_fields}
-    references = [basis_from(other, sexes, plain, remarks, year=year) for other in others]
+    references = [on(other, sexes, plain) for other in others]
     found = value_portfolio(
         in_force.groups, contract, basis, interest=interest, references=references
     )

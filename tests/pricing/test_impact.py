@@ -84,15 +84,33 @@ def test_sums_assured_turn_the_sign(records, extract):
     assert found["references"][0]["surplus"] == approx(-surplus * 0.03 / 1.03)
 
 
-def test_age_nearest_gives_the_same_value(extract):
+def test_age_nearest_gives_the_same_values(records, extract, gam, price, tmp_path):
     last, nearest = (
-        xp.study(extract, end=END, method="gompertz", age_basis=basis).summary()["portfolio"][
-            "value"
-        ]
+        xp.study(extract, end=END, method="gompertz", age_basis=basis, references=["gam-83"])
         for basis in ("last", "nearest")
     )
+    found = nearest.summary()["portfolio"]
     # Half a year of age would be 1.5%.
-    assert nearest == approx(last, rel=0.005)
+    assert found["value"] == approx(last.summary()["portfolio"]["value"], rel=0.005)
+    held = one_by_one(records, gam, interest=0.03)[1]
+    assert found["references"][0]["value"] == approx(held, rel=1e-4)
+    folder = nearest.write(tmp_path / "nearest")
+    again = price("portfolio --table", folder / "table.csv", folder / "study.toml")
+    assert (again["value"], again["references"][0]["value"]) == approx(
+        (found["value"], held), rel=1e-4
+    )
+    on_itself = xp.study(folder / "study.toml", references=["gam-83", str(folder / "table.csv")])
+    assert on_itself.summary()["portfolio"]["references"][1]["surplus"] == approx(0, abs=1)
+
+
+def test_a_table_counted_by_age_nearest_is_read_at_exact_ages(gam, price, write):
+    rows = [f"{age},{gam['male'].q(age)},fitted,nearest\n" for age in gam["male"].ages]
+    table = write("age,qx,source,age_basis\n" + "".join(rows), "counted.csv")
+    lives = write("age,amount\n64.5,1\n")
+    for command in ("portfolio", "risk --paths 100"):
+        found = price(f"{command} --grouped --interest 0.05 --table", table, lives)
+        assert found["value"] == approx(11.14317, abs=1e-5)
+    assert "65.5" in price("annuity --age 65 --table", table)["warnings"][0]
 
 
 def test_a_study_without_amounts_has_no_impact(records, write):

@@ -1,12 +1,15 @@
 """The records in force, valued on the proposed table and on each reference."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
+from functools import partial
+from typing import Any
 
 import polars as pl
 
 from experience.chapters.chapter import Chapter
 from experience.language import Message, say
+from experience.options.contracts import Contract
 from experience.pricing.basis import (
     Basis,
     as_counted,
@@ -24,10 +27,11 @@ from experience.pricing.portfolio import (
     value_portfolio,
     with_exact_ages,
 )
+from experience.pricing.sampling_error import value_reach
 from experience.pricing.summaries import left_out, portfolio_summary
 from experience.pricing.wording import amounts_in_words, contract_in_words
 from experience.report.document import Absent, Block, Bullets, Heading, Section
-from experience.report.sections.impact import impact_blocks, verdict
+from experience.report.sections.impact import Interval, impact_blocks, interval_table, verdict
 from experience.results import Results
 from experience.tables.generational import GenerationalTable
 from experience.tables.references import Reference
@@ -58,6 +62,7 @@ def pricing_chapter(results: Results) -> Chapter:
     if not found.total.value > 0:
         return _absent(say("impact.needs_in_force", end=end))
 
+    ranges = _intervals(results, in_force, contract, found, references)
     amounts = amounts_in_words(benefit, column, stated=bool(settings.benefit))
     slight, warnings = left_out(found)
     warnings += doubts_on_amounts(column)
@@ -72,23 +77,32 @@ def pricing_chapter(results: Results) -> Chapter:
         *slight,
         *warnings,
         *notes,
+        say("impact.estimate"),
         *_table_notes(results),
     ]
     with_claims = benefit == "sum-assured"
     blocks: list[Block] = [
         say("impact.intro", end=end, interest=settings.interest),
         *impact_blocks(found, say("impact.proposed"), with_claims=with_claims),
+        *[interval_table(found, ranges[0], ranges[1:])] * bool(ranges[0]),
         Bullets(assumptions),
     ]
-    findings = _findings(found, end, settings.interest, amounts)
-    summary = {
+    # Where the tail is mostly assumed, an interval for chance alone would lend false precision.
+    lives = [graduation.expectancy for graduation in results.graduations.values()]
+    informed = all(life and life.extrapolated_share <= 0.5 for life in lives)
+    shown = [interval if informed else None for interval in ranges[1:]]
+    findings = _findings(found, shown, end, settings.interest, amounts)
+    summary: dict[str, Any] = {
         "date": end,
         "benefit": benefit,
         "benefit_assumed": settings.benefit is None,
         "interest": settings.interest,
         "contract": contract.model_dump(),
         **portfolio_summary(found),
+        "value_interval": ranges[0],
     }
+    for compared_with, interval in zip(summary["references"], ranges[1:], strict=True):
+        compared_with["surplus_interval"] = interval
     if settings.improvement or settings.history:
         improved = value(study_scales(tables, settings, end.year).tables)
         blocks.append(Heading(say("impact.improved_heading")))
@@ -123,8 +137,36 @@ def _basis(reference: Reference, results: Results, end: date, notes: list[Messag
     return Basis(tables, name=reference.name, year=decimal_year(end))
 
 
+def _intervals(
+    results: Results,
+    in_force: pl.DataFrame,
+    contract: Contract,
+    found: PortfolioValue,
+    references: Sequence[Basis],
+) -> list[Interval]:
+    """The 95% interval of the value, and then that of the surplus on each reference."""
+    settings, graduations = results.counted.settings, results.graduations
+    reach_of = partial(
+        value_reach,
+        contract=contract,
+        graduations=graduations,
+        standards={sex: results.references[0].for_sex(sex)[0] for sex in graduations},
+        interest=settings.interest,
+        conversion=settings.conversion,
+    )
+    whole, total = reach_of(in_force), found.total
+    intervals = [whole and (total.value + whole[0], total.value + whole[1])]
+    for reference, impact in zip(references, found.impacts, strict=True):
+        reach = whole
+        if impact.needed.lives < total.lives:
+            inside = reference.covers(in_force["sex"].to_numpy(), in_force["age"].to_numpy())
+            reach = reach_of(in_force.filter(inside))
+        intervals.append(reach and (impact.surplus - reach[1], impact.surplus - reach[0]))
+    return intervals
+
+
 def _table_notes(results: Results) -> list[Message]:
-    notes = [say("impact.estimate")]
+    notes = []
     if any(graduation.margin for graduation in results.graduations.values()):
         notes.append(say("impact.with_margin"))
     if results.counted.settings.weight == "lives":
@@ -146,17 +188,33 @@ def _short_or_over(surplus: float) -> Message:
     return say("impact.short_by" if surplus < 0 else "impact.over_by", amount=abs(surplus))
 
 
-def _findings(found: PortfolioValue, end: date, interest: float, amounts: Message) -> list[Message]:
+def _with_interval(said: Message, low: float, high: float) -> Message:
+    if low < 0 < high:
+        return say("impact.either_way", verdict=said, short=-low, over=high)
+    least, most = sorted((abs(low), abs(high)))
+    return say("impact.between", verdict=said, least=least, most=most)
+
+
+def _findings(
+    found: PortfolioValue,
+    intervals: Sequence[Interval],
+    end: date,
+    interest: float,
+    amounts: Message,
+) -> list[Message]:
     comparable = [impact for impact in found.impacts if impact.held.value]
     shared = {"end": end, "interest": interest, "amounts": amounts}
     if not comparable:
         total = found.total
         return [say("impact.finding_alone", lives=total.lives, value=total.value, **shared)]
     first, *others = comparable
+    said = verdict(first)
+    if interval := intervals[found.impacts.index(first)]:
+        said = _with_interval(said, *interval)
     finding = say(
         "impact.finding",
         lives=first.held.lives,
-        verdict=verdict(first),
+        verdict=said,
         low=interest + SHIFTS[0],
         high=interest + SHIFTS[-1],
         at_low=_short_or_over(first.surpluses[0]),

@@ -1,10 +1,13 @@
 """The records in force, in a study and on their own."""
 
 import json
+from dataclasses import replace
 from datetime import date
 
+import numpy as np
 import polars as pl
 import pytest
+import statsmodels.api as sm
 from pytest import approx
 
 import experience as xp
@@ -111,6 +114,38 @@ def test_a_table_counted_by_age_nearest_is_read_at_exact_ages(gam, price, write)
         found = price(f"{command} --grouped --interest 0.05 --table", table, lives)
         assert found["value"] == approx(11.14317, abs=1e-5)
     assert "65.5" in price("annuity --age 65 --table", table)["warnings"][0]
+
+
+def test_the_interval_is_that_of_a_poisson_regression(write):
+    # Old enough that each table is its Gompertz law at every age that matters.
+    records = simulate(Portfolio(youngest_entry=(75.0, 78.0)), 40_000, 1).drop("true_death_date")
+    study = xp.study(write(records.write_csv()), end=END, method="gompertz", references=["gam-83"])
+    found, variance = study.summary()["portfolio"], 0
+    in_force = records.filter(
+        pl.col("entry_date") <= END, pl.col("exit_date").is_null() | (pl.col("exit_date") > END)
+    ).with_columns(age=((END - pl.col("birth_date")).dt.total_days() / 365.25).round())
+    for sex, table in study.tables.items():
+        cells = study.cells.frame.filter(sex=sex)
+        deaths, exposure = cells.select("deaths_completed", "exposure_completed").to_numpy().T
+        design = sm.add_constant(cells["age"].to_numpy())
+        fit = sm.GLM(deaths, design, sm.families.Poisson(), exposure=exposure).fit()
+        held = in_force.filter(sex=sex[0].upper()).group_by("age").agg(pl.sum("annual_pension"))
+        totals = []
+        for shift in (0, 1e-6, 1e-6 * table.ages):
+            moved = replace(table, qx=1 - (1 - table.qx) ** np.exp(shift), mx=None)
+            totals.append(sum(a * xp.annuity(moved, age=x, interest=0.03) for x, a in held.rows()))
+        slopes = (np.array(totals[1:]) - totals[0]) / 1e-6
+        variance += slopes @ fit.cov_params() @ slopes
+    low, high = found["value_interval"]
+    assert high - low == approx(2 * 1.96 * variance**0.5, rel=0.03)
+    held = found["references"][0]
+    assert held["surplus_interval"] == approx([held["value"] - high, held["value"] - low])
+
+
+def test_the_first_screen_has_the_interval(sample_study, sample_output):
+    page = (sample_output / "report.html").read_text(encoding="utf-8")
+    most, least = sample_study.summary()["portfolio"]["references"][0]["surplus_interval"]
+    assert f"{-least:,.0f} to {-most:,.0f}" in page[: page.index('id="data"')]
 
 
 def test_a_study_without_amounts_has_no_impact(records, write):

@@ -8,6 +8,7 @@ from experience.pricing.portfolio import SHIFTS, Impact, PortfolioValue
 from experience.report.document import Block, Column, Table, column, label
 
 _Part = TypeVar("_Part")
+Interval = tuple[float, float] | None
 
 
 def heading(name: str, format: str = "") -> Column:
@@ -21,6 +22,15 @@ def impact_blocks(found: PortfolioValue, name: Text, *, with_claims: bool) -> li
     if found.impacts:
         blocks.append(_against_references(found, name, with_claims))
     return [*blocks, _sensitivity(found, name)]
+
+
+def interval_table(found: PortfolioValue, value: Interval, surpluses: Sequence[Interval]) -> Table:
+    parts = [(say("priced.needed", table=say("impact.proposed")), found.total.value, value)]
+    for impact, interval in zip(found.impacts, surpluses, strict=True):
+        parts.append((say("impact.surplus_on", table=impact.name), impact.surplus, interval))
+    columns = [heading("measure"), *(heading(n, ",.0f") for n in ("estimate", "lower", "upper"))]
+    rows = [[name, estimate, *interval] for name, estimate, interval in parts if interval]
+    return Table(say("impact.intervals"), columns, rows, say("impact.intervals_note"))
 
 
 def verdict(impact: Impact) -> Message:

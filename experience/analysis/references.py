@@ -1,19 +1,29 @@
 """Compares every sex with every reference, and says where a comparison needs care."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import polars as pl
 
-from experience.analysis.comparison import Comparison, ValuesAt65, compare, values_at_65
+from experience.analysis.comparison import (
+    PENSION_AGE,
+    Comparison,
+    ValuesAt65,
+    compare,
+    values_at_65,
+)
 from experience.exposure.cells import Cells
 from experience.graduation.graduate import Graduation
 from experience.language import Message, say
 from experience.settings import Settings
+from experience.tables.age_basis import start_of_age, table_start
 from experience.tables.references import Reference
 
 # Years of life expectancy at 65. Real populations lie within this of a usual table.
 _CREDIBLE_GAP = 7
+_YEARLY_AGEING = 0.1
+_OTHER_AGES = {-0.5: "ages_earlier", 0.0: "ages_exact", 0.5: "ages_later"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,9 +73,20 @@ def _coverage_warnings(found: Comparison | None, name: str, cells: Cells) -> lis
 
 def _other_age_bases(comparisons: list[Comparison], cells: Cells) -> list[Message]:
     """Half a year of age is worth about 5% of mortality, which would pass for experience."""
-    names = [c.name for c in comparisons if c.table.age_basis not in (None, cells.age_basis)]
-    key = f"comparison.study_on_age_{cells.age_basis}"
-    return [say(key, tables=list(dict.fromkeys(names)))] if names else []
+    study = start_of_age(cells.age_basis)
+    by_start: dict[float, dict[str, None]] = defaultdict(dict)
+    for found in comparisons:
+        by_start[table_start(found.table)][found.name] = None
+    return [
+        say(
+            f"comparison.{_OTHER_AGES[start]}",
+            tables=list(names),
+            study=PENSION_AGE + study,
+            share=_YEARLY_AGEING * abs(start - study),
+        )
+        for start, names in by_start.items()
+        if start != study
+    ]
 
 
 def _implausible_tables(

@@ -11,6 +11,7 @@ import xlsxwriter
 
 from experience.errors import InputError, quoted
 from experience.output.spreadsheet_text import to_csv
+from experience.tables.age_basis import POLICY_AGES
 from experience.tables.generational import GenerationalTable, Improvement
 from experience.tables.kinds import AnyTable, static
 from experience.tables.select import SelectTable
@@ -73,6 +74,7 @@ def table_frame(tables: Mapping[str, AnyTable]) -> pl.DataFrame:
         }
         if isinstance(table, GenerationalTable) and not isinstance(table, YearlyTable):
             about["scale"] = pl.lit(table.improvement.name)
+        about["ages_at"] = pl.lit(POLICY_AGES if base._policy_ages else None)
         frames.append(_rates(table).select(pl.lit(sex).alias("sex"), pl.all(), **about))
     frame = pl.concat(frames, how="diagonal_relaxed")
     return frame.select(c.name for c in frame.iter_columns() if c.name == "ex" or c.count())

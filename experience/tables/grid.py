@@ -11,6 +11,7 @@ from experience.arrays import Floats, Integers
 from experience.errors import InputError
 from experience.ingest.sheet import Sheet
 from experience.tables import columns, headings
+from experience.tables.age_basis import POLICY_AGES
 from experience.tables.columns import Column
 from experience.tables.entries import Entry, Held, dated
 from experience.tables.headings import Heading
@@ -93,6 +94,7 @@ class Grid:
             source=source,
             sex=sex,
             age_basis="last" if basis == "last" else "nearest" if basis == "nearest" else None,
+            _policy_ages=self._about(rows, "agesat") == POLICY_AGES,
             base_year=self._year(rows, "centraldate") or (base_year and base_year + 0.5),
         )
         if select := _of(others, "select"):

@@ -22,7 +22,16 @@ LABELS = {
 }
 # Our own exports' columns, and others that describe a row without telling tables apart.
 _BEHIND_A_MARGIN = ("margin_for", "margin_factor", "qx_best_estimate")
-ABOUT = ("source", "provenance", "scale", "baseyear", "anobase", "centraldate", "agebasis")
+ABOUT = (
+    "source",
+    "provenance",
+    "scale",
+    "baseyear",
+    "anobase",
+    "centraldate",
+    "agebasis",
+    "agesat",
+)
 
 # Tried in order against a heading's words.
 _MEASURES = {

@@ -13,6 +13,7 @@ from experience.arrays import Floats, Integers, floats
 from experience.errors import InputError
 from experience.language import Message, say
 from experience.tables import errata
+from experience.tables.age_basis import POLICY_AGES
 from experience.tables.document import Block, Cells, Document
 from experience.tables.entries import Entry, Held, dated
 from experience.tables.generational import Form, Improvement
@@ -22,6 +23,7 @@ from experience.tables.select import SelectTable
 from experience.tables.wording import SEXES, Sex, stated_basis, stated_sex
 
 _MORTALITY = re.compile(r"mortality|life table|group life|CSO|CET|^$", re.IGNORECASE)
+_OWN_BASIS = re.compile(r" Sex: (male|female|all)\. Basis: Age [^.]*")
 _OWN_SCALE = re.compile(r"Improvement scale \((geometric|exponential)\): (.*)")
 
 
@@ -138,11 +140,14 @@ def _life_table(document: Document, cells: Cells) -> tuple[LifeTable, list[Messa
         table, notes = to_life_table(Rates(document.name, measure, ages, values))
     except InputError as error:
         raise InputError(str(error).replace(document.name, name, 1)) from None
+    own = _OWN_BASIS.search(document.description)
+    basis = stated_basis(own[0] if own else f"{document.name} {document.description}")
     described = replace(
         table,
         source=_source(document),
         sex=sex_of(document),
-        age_basis=stated_basis(f"{document.name} {document.description}"),
+        age_basis=basis,
+        _policy_ages=bool(basis) and (not own or POLICY_AGES in own[0]),
         base_year=_stated(document, "Central date"),
     )
     return described, notes

@@ -59,6 +59,8 @@ class LifeTable(Shown):
     sex: Literal["male", "female", "all"] | None = None
     # As the table states it; None where it does not.
     age_basis: Literal["last", "nearest"] | None = None
+    # Whether that is the age at a policy anniversary, kept for a year, as in insurers' tables.
+    _policy_ages: bool = False
     # The date, as a decimal year, at which the rates hold.
     base_year: float | None = None
     # The central rates from which `qx` was made, if it was.

@@ -6,6 +6,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from experience.arrays import Floats
+from experience.tables.age_basis import POLICY_AGES
 from experience.tables.generational import GenerationalTable
 from experience.tables.kinds import AnyTable, static
 from experience.tables.select import SelectTable
@@ -19,8 +20,10 @@ def to_xtbml(table: AnyTable, comments: str = "") -> bytes:
     """
     base = static(table)
     description = f"{base.name}."
-    description += f" Sex: {base.sex}." if base.sex else ""
-    description += f" Basis: Age {base.age_basis.title()} Birthday." if base.age_basis else ""
+    description += f" Sex: {base.sex or 'all'}." if base.sex or base.age_basis else ""
+    if base.age_basis:
+        when = f", at {POLICY_AGES}" * base._policy_ages
+        description += f" Basis: Age {base.age_basis.title()} Birthday{when}."
     description += f" Central date: {float(base.base_year)!r}." if base.base_year else ""
     if isinstance(table, GenerationalTable):
         description += f" Base year: {float(table.base_year)!r}."

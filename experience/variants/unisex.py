@@ -9,6 +9,7 @@ from experience.arrays import Floats, Integers, floats
 from experience.errors import InputError
 from experience.options.variants import Blend
 from experience.projection.implied import yearly_table
+from experience.tables.age_basis import table_start
 from experience.tables.generational import GenerationalTable
 from experience.tables.life_table import LifeTable
 from experience.variants.values import Basis, Mortality, ages_in, base_of, usual_age
@@ -62,13 +63,15 @@ def unisex_table(
     _check(*bases, male_share, blend, pivot)
     ages = _shared_ages(*bases)
     mix = f"{100 * male_share:.4g}% men" + (f" at age {pivot}" if blend == "lx" else "")
+    stated = bases[0] if bases[0].age_basis else bases[1]
     table = LifeTable(
         f"Unisex {blend}, {mix}",
         int(ages[0]),
         np.ones(len(ages)),
         source=f"Blend of {blend}, {mix}, from {male.name} and {female.name}",
         sex="all",
-        age_basis=bases[0].age_basis or bases[1].age_basis,
+        age_basis=stated.age_basis,
+        _policy_ages=stated._policy_ages,
         origins=("blended",) * len(ages),
     )
     moving = [found for found in (male, female) if isinstance(found, GenerationalTable)]
@@ -158,9 +161,10 @@ def _check(male: LifeTable, female: LifeTable, male_share: float, blend: str, pi
             f"The men's table is {male.name!r} and the women's {female.name!r}, and one is for "
             "the other sex. Give the men's table first."
         )
-    if {male.age_basis, female.age_basis} == {"last", "nearest"}:
+    if male.age_basis and female.age_basis and table_start(male) != table_start(female):
         raise InputError(
-            "One table is by age last birthday and the other by age nearest. Give two on one basis."
+            f"The men's table is by age {male.age_basis} birthday and the women's by age "
+            f"{female.age_basis}, and their years of age do not match. Give two on one basis."
         )
     male.require_closed()
     female.require_closed()

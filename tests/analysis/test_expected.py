@@ -9,6 +9,8 @@ from scipy.stats import chi2
 import experience as xp
 from experience.analysis.expected import actual_to_expected
 from experience.chapters.analysis import analyse_results
+from experience.output.table_files import table_files
+from experience.tables.age_basis import table_start
 from tests.analysis.cells import REFERENCE, cells_of, force
 
 
@@ -100,17 +102,39 @@ def test_the_headline_by_amounts_says_so(write, cli, tmp_path):
     assert found["mean_relative_difference"] == pytest.approx(-0.4, abs=0.01)
 
 
-def test_a_table_on_another_age_basis_is_flagged(write):
+@pytest.mark.parametrize(
+    ("reference", "basis", "advice"),
+    [
+        # The 1980 CSO for men: table 42 is ANB, and 41 is ALB.
+        ("soa:42", "last", None),
+        ("soa:42", "nearest", "about 5%, and raises the study's life expectancies; count with"),
+        ("gam-83", "nearest", "count with --age-basis last"),
+        ("soa:41", "last", "lowers A/E by about 5%; compare with their ANB version"),
+        ("soa:41", "nearest", "lowers A/E by about 10%"),
+    ],
+)
+def test_a_table_whose_years_of_age_lie_elsewhere_is_flagged(reference, basis, advice, write):
     path = write("age,sex,deaths,exposure\n" + "".join(f"{x},m,{x},5000\n" for x in range(60, 80)))
+    found = xp.graduate(path, references=reference, age_basis=basis, method="gompertz")
+    flags = [warning for warning in found.warnings if "--age-basis" in warning]
+    assert [advice in flag for flag in flags] == [True] * bool(advice)
 
-    def flags(reference, basis):
-        found = xp.graduate(path, references=reference, age_basis=basis, method="gompertz")
-        return [warning for warning in found.warnings if "--age-basis" in warning]
 
-    # The 1980 CSO for men: table 42 is by age nearest birthday, and 41 by age last birthday.
-    assert "--age-basis nearest" in flags("soa:42", "last")[0]
-    assert "--age-basis last" in flags("soa:41", "nearest")[0]
-    assert not flags("soa:42", "nearest")
+def test_an_anb_table_runs_from_the_birthday_as_a_study_does(reference_data):
+    """The SOA marks the US life table of 1999-2001 ANB. HMD's rates are from exact age x."""
+    ages, anb = np.arange(55, 85), xp.load_table("soa:2023")
+    exact = xp.load_table(f"{reference_data}/hmd/USA.bltper_1x1.txt#2000")
+    assert np.mean(exact.q_at(ages) / anb.q_at(ages)) == pytest.approx(1, abs=0.015)
+    assert (anb.age_basis, exact.age_basis) == ("nearest", "last")
+    assert table_start(anb) == table_start(exact) == 0
+
+
+@pytest.mark.parametrize(("basis", "start"), [("last", 0), ("nearest", -0.5)])
+def test_a_studys_own_table_keeps_its_years_of_age_whatever_its_name(basis, start, tmp_path):
+    table = xp.LifeTable("CSO ANB at 90%", 60, [0.01, 0.02, 0.03], age_basis=basis)
+    for name, content in table_files({"all": table}, formats=["csv", "xml"]).items():
+        (tmp_path / name).write_bytes(content)
+        assert table_start(xp.load_table(tmp_path / name)) == start
 
 
 def test_a_select_table_is_read_at_each_policys_duration(write):

@@ -7,6 +7,7 @@ from pymort import MortXML
 
 import experience as xp
 from experience.output.table_files import table_files
+from experience.tables.age_basis import table_start
 from experience.tables.references import load_reference
 from experience.tables.scales import load_improvement
 
@@ -43,6 +44,7 @@ def test_every_export_reads_back_unchanged(name, tmp_path):
             old = before.tables[sex]
             assert type(after.whole(sex)) is type(before.whole(sex))
             assert (list(table.qx), table.age_basis) == (list(old.qx), old.age_basis), file
+            assert table_start(table) == table_start(old), file
             assert table.name.startswith(old.name)
             assert old.source in table.source
             np.testing.assert_array_equal(after.rates_in(sex, CELLS), before.rates_in(sex, CELLS))

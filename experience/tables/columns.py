@@ -23,6 +23,10 @@ _AGE = re.compile(
 )
 # No scale of improvement runs at this much a year over most ages.
 _INCREDIBLE_IMPROVEMENT = 0.15
+# A column that falls from less than this may be life expectancies as well as survivors.
+_SMALLEST_RADIX = 100
+# Times a usual human rate. Few impaired lives reach it, and a light table in percent does.
+_SUSPECT_LEVEL = 15
 
 
 def read_age(text: str) -> tuple[int, int, bool] | None:
@@ -50,15 +54,15 @@ class Column:
 
 def life_table(
     column: Column, request: Request, open_expectancy: float | None
-) -> tuple[LifeTable, list[Message]]:
+) -> tuple[LifeTable, float, list[Message]]:
+    """The table, the unit in which its rates were written, and what had to be assumed."""
     notes: list[Message] = []
     given = request.options.get("measure", "").lower()
     if given and given not in _MEASURES:
         raise InputError(f"#measure={given} is not known. Give qx, nqx, mx, lx or px.")
     measure = _MEASURES.get(given) or column.heading.measure or _guess(column, notes)
-    values = column.values
-    if measure != "l":
-        values = values / _unit(column, request, measure, notes)
+    unit = 1 if measure == "l" else _unit(column, request, measure, notes)
+    values = column.values / unit
     rates = Rates(
         column.name,
         "l" if measure == "l" else "m" if measure == "m" else "q",
@@ -71,7 +75,7 @@ def life_table(
     if rates.measure == "q" and rates.is_abridged and _is_regular(rates):
         rates = _yearly_or_by_band(rates, column, given)
     table, found = to_life_table(rates)
-    return table, notes + found
+    return table, unit, notes + found
 
 
 def scale(columns: list[Column], request: Request, name: str) -> Improvement:
@@ -123,8 +127,15 @@ def _last_width(column: Column) -> int | None:
 
 def _guess(column: Column, notes: list[Message]) -> str:
     values = column.values
-    if values[0] >= 1 and values[0] > values[-1] and np.mean(np.diff(values) <= 0) > 0.9:
-        return "l"
+    if values[0] > values[-1] and np.mean(np.diff(values) <= 0) > 0.9:
+        if values[0] == 1 or values[0] >= _SMALLEST_RADIX:
+            return "l"
+        if values[0] > 0.5:
+            raise InputError(
+                f"Column {column.heading.text!r} of {column.name} falls with age from "
+                f"{values[0]:g}, and does not say what it holds. Add to the file's name "
+                "#measure=px or #measure=lx. Life expectancies alone do not make a table."
+            )
     is_closed = values[-1] in (1, 1000)
     if not is_closed and len(values) > 1:
         if np.median(np.diff(column.ages)) > 1:
@@ -147,6 +158,8 @@ def _unit(column: Column, request: Request, measure: str, notes: list[Message]) 
         usual = np.minimum(usual * np.append(np.diff(ages), 1), 1)
     level = float(np.median(values / usual))
     if measure == "p" or level < (30 if values.max() > 1 else 150):
+        if measure != "p" and level > _SUSPECT_LEVEL and not (measure == "q" and values[-1] == 1):
+            notes.append(say("tables.heavy", table=column.name, times=level))
         return 1
     if measure == "q" and values[-1] == values.max() and values[-1] in (100, 1000, 100_000):
         unit = values[-1]

@@ -44,7 +44,7 @@ def read_xtbml(path: Path, label: str, *, outline: bool = False) -> Document:
     """An `outline` has each table's first and last age and no values. It is much quicker."""
     try:
         raw = path.read_bytes()
-        root = ElementTree.fromstring(_outline(raw) if outline else raw)
+        root = ElementTree.fromstring(_outline(raw) if outline else _decoded(raw))
     except (ElementTree.ParseError, LookupError, ValueError) as error:
         raise InputError(f"{label} is not valid XML: {error}. Download it again.") from None
     if root.tag.startswith("{"):
@@ -66,15 +66,16 @@ def read_xtbml(path: Path, label: str, *, outline: bool = False) -> Document:
 
 def read_soa_csv(path: Path, encoding: str | None) -> Document:
     with open_text(path, encoding or detect_encoding(path)) as file:
-        delimiter = re.search(r'Name:"?(.?)', file.readline())
+        delimiter = re.search(r'(?i)Row\\Column[ "]*([,;\t|])', file.read())
         file.seek(0)
-        marks = delimiter[1] if delimiter and delimiter[1] else ","
-        rows = [row for row in csv.reader(file, delimiter=marks) if any(map(str.strip, row))]
-    starts = [place for place, row in enumerate(rows) if row[0].startswith("Table #")]
+        read = csv.reader(file, delimiter=delimiter[1] if delimiter else ",")
+        rows = [[cell.strip() for cell in row] for row in read if any(map(str.strip, row))]
+    starts = [place for place, row in enumerate(rows) if row[0].lower().startswith("table #")]
     blocks, nation = [], ""
     for start, end in zip(starts, [*starts[1:], len(rows)], strict=False):
         part = rows[start:end]
-        top = next((p for p, row in enumerate(part) if row[0].startswith("Row\\")), len(part) - 1)
+        heads = (place for place, row in enumerate(part) if row[0].lower().startswith("row\\"))
+        top = next(heads, len(part) - 1)
         names = next((row[1:] for row in part[:top] if "AxisName" in row[0]), [])
         axes, about = tuple(filter(None, map(_tidy, names))), _fields(part[:top])
         columns = [cell for cell in part[top][1:] if cell.strip()]
@@ -87,6 +88,12 @@ def read_soa_csv(path: Path, encoding: str | None) -> Document:
         blocks.append(Block(about.get("TableDescription", ""), axes, cells))
         nation = about.get("Nation", "")
     return _document(path.name, _fields(rows[: min(starts, default=0)]), nation, blocks)
+
+
+def _decoded(raw: bytes) -> bytes | str:
+    """The XML parser knows no encoding of several bytes but Unicode's."""
+    declared = re.match(rb"<\?xml[^>]*encoding=.(?!utf)([\w-]+)", raw, re.IGNORECASE)
+    return raw.decode(declared[1].decode()) if declared else raw
 
 
 def _outline(raw: bytes) -> bytes:

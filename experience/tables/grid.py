@@ -1,5 +1,6 @@
 """Builds the tables in a group of a sheet's rows."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
@@ -8,12 +9,14 @@ from typing import Any
 import numpy as np
 
 from experience.arrays import Floats, Integers
-from experience.errors import InputError
+from experience.errors import InputError, quoted
 from experience.ingest.sheet import Sheet
+from experience.language import say
 from experience.tables import columns, headings
 from experience.tables.age_basis import POLICY_AGES
 from experience.tables.columns import Column
 from experience.tables.entries import Entry, Held, dated
+from experience.tables.generational import Improvement
 from experience.tables.headings import Heading
 from experience.tables.life_table import LifeTable
 from experience.tables.request import Request
@@ -52,6 +55,11 @@ class Grid:
                 continue
             mains = _of(own, best)
             by_year = len({h.year for h in mains} - {None}) == len(mains) > 1
+            if column_sex and any(h.measure == "select" and not h.sex for h in values):
+                raise InputError(
+                    f"{self.sheet.name} has rates for each sex, and select rates for neither. "
+                    "Head them as select_1_male, or give a column sex."
+                )
             scale_alone: list[Heading | None] = [None] if _of(shared, *_SCALES) else []
             for main in mains or scale_alone:
                 more = {"year": str(main.year)} if main and by_year else {}
@@ -81,13 +89,14 @@ class Grid:
             scale = columns.scale(parts, self.request, self._about(rows, "scale") or name)
             scale = replace(scale, source=source, sex=sex)
         base_year = self._year(rows, "baseyear", "anobase")
+        doubts = [say("tables.worsening", table=name)] if scale and _worsens(scale) else []
         if main is None:
-            return Held(None, scale)
+            return Held(None, scale, tuple(doubts))
         column = self._column(name, main, rows)
         open_years = self._open_years(rows, others)
         if open_years and main.measure == "q" and len(column.ages) == len(rows) - 1:
             column = self._with_open_band(column, rows[-1])
-        table, notes = columns.life_table(column, self.request, open_years)
+        table, unit, notes = columns.life_table(column, self.request, open_years)
         basis = self._about(rows, "agebasis")
         table = replace(
             self._as_exported(table, column, rows, others),
@@ -97,17 +106,42 @@ class Grid:
             _policy_ages=self._about(rows, "agesat") == POLICY_AGES,
             base_year=self._year(rows, "centraldate") or (base_year and base_year + 0.5),
         )
+        whole: LifeTable | SelectTable = dated(table, labels)
         if select := _of(others, "select"):
-            rates = np.column_stack([self.numbers[h.text][rows] for h in select])
-            used = np.flatnonzero(~np.isnan(rates).all(axis=1))
-            first = int(self.ages[rows[used[0]], 0])
-            return Held(SelectTable(table, first, rates[used[0] : used[-1] + 1]), notes=(*notes,))
-        return Held(dated(table, labels), scale, tuple(notes), base_year)
+            whole = SelectTable(dated(table, labels), *self._select(name, select, rows, unit))
+        return Held(whole, scale, (*notes, *doubts), base_year)
+
+    def _select(
+        self, name: str, found: list[Heading], rows: Integers, unit: float
+    ) -> tuple[int, Floats]:
+        """The first age at selection, and the rates. Their unit is the ultimate's unless stated."""
+        found = sorted(found, key=lambda heading: heading.policy_year)
+        years = [heading.policy_year for heading in found]
+        if years[0] > 1 or (np.diff(years) != 1).any():
+            raise InputError(
+                f"{name} has select rates in {quoted(h.text for h in found)}. Give one column for "
+                "each policy year, from select_1, with none missing."
+            )
+        given = self.request.number("per")
+        rates = np.column_stack(
+            [self.numbers[h.text][rows] / (given or h.per or unit) for h in found]
+        )
+        used = np.flatnonzero(~np.isnan(rates).all(axis=1))
+        ages = self.ages[rows[used[0] : used[-1] + 1], 0]
+        if len(gaps := np.flatnonzero(np.diff(ages) > 1)):
+            raise InputError(
+                f"{name} has no select rates between ages {ages[gaps[0]]} and {ages[gaps[0] + 1]}. "
+                "Give them for each single age."
+            )
+        return int(ages[0]), rates[used[0] : used[-1] + 1]
 
     def _column(self, name: str, heading: Heading, rows: Integers) -> Column:
         values = self.numbers[heading.text][rows]
         ages = self.ages[rows][~np.isnan(values)]
         is_open = bool(ages[-1, 2])
+        # A select table prints its ultimate rate as qx+2, in the row of age x.
+        if ahead := re.search(r"x ?\+ ?(\d\d?)\b", heading.text):
+            ages = ages + int(ahead[1]) * (ages >= 0)
         return Column(name, heading, ages[:, 0], ages[:, 1], is_open, values[~np.isnan(values)])
 
     def _with_open_band(self, column: Column, last_row: int) -> Column:
@@ -155,3 +189,8 @@ class Grid:
 
 def _of(found: list[Heading], *measures: str | None) -> list[Heading]:
     return [heading for heading in found if heading.measure in measures]
+
+
+def _worsens(scale: Improvement) -> bool:
+    """Some publishers write a fall in mortality as a negative number."""
+    return bool(np.median(scale.rates) < 0)

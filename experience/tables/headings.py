@@ -38,7 +38,7 @@ _MEASURES = {
     "other": r"^n? ?(d|t|a|s) ?x( n)?$|^n ?l ?x$|\bl x n$|^n$|interval|span|^(deaths|exposures?)$"
     r"|number of deaths|person years|years lived|survival ratio|^(notes?|notas?|comments?)$"
     r"|^(defunciones|expuestos|exposicion|low|high|lower|upper)$",
-    "select": r"^select \d+$",
+    "select": r"^select \d+\b",
     "lambda": r"\blam[b]?da\b|\bλ",
     "improvement": r"improvement|mejora|\baa ?x?\b",
     "q": r"\bn?q( ?[xy]| ?xn)?\b|probabilit\w* of d|death probab|probab\w* de (mor|mue|fall)",
@@ -48,9 +48,11 @@ _MEASURES = {
     "e": r"\be ?[xy]\b|expecta|esperanza",
 }
 _UNITS = {
-    100_000: r"100[ ,.]?000|cien mil",
+    1_000_000: r"1[ ,.]?000[ ,.]?000|million|mill[oó]n",
+    100_000: r"100[ ,.]?000|cien mil|hundred thousand",
+    10_000: r"10[ ,.]?000|diez mil|ten thousand|‱",
     1000: r"(?<!\d)1[ ,.]?000(?!\d)|‰|thousand|mille?\b|por[ _]mil",
-    100: r"%|per ?cent|por ?ciento",
+    100: r"%|per[ _]?cent|por[ _]?cien|p[eo]r[ _]?100(?!\d)|hundred|(?<![a-z])pct",
 }
 
 
@@ -63,6 +65,11 @@ class Heading:
     sex: Sex | None
     year: int | None
     per: int | None
+
+    @property
+    def policy_year(self) -> int:
+        """Of a column of select rates."""
+        return next(int(word) for word in words(self.text) if word.isdigit())
 
     @property
     def is_over_band(self) -> bool:

@@ -60,7 +60,7 @@ def _entries(sheet: Sheet, request: Request, path: Path) -> list[Entry]:
     rest = [text for text in texts if name_key(text) not in taken]
     rest = [text for text in rest if text not in (age, *labels.values())]
     values, unread = _value_headings(sheet, rest, request)
-    if age is None or not values:
+    if age is None or all(h.measure in ("select", "e") for h in values):
         is_counts = {"deaths", "exposure"} <= set(map(name_key, texts))
         raise InputError(
             f"{sheet.name} needs a column age, and one of qx, mx, lx or improvement. Its columns "
@@ -70,6 +70,7 @@ def _entries(sheet: Sheet, request: Request, path: Path) -> list[Entry]:
         )
     has_value = pl.any_horizontal(pl.nth([texts.index(h.text) for h in values]).is_not_null())
     sheet = sheet.where(sheet.cells.select(has_value).to_series())
+    _refuse_other_ages(sheet, age)
     sheet, values = _without_percent_signs(sheet, values)
     file = Grid(sheet, request, path.stem, _ages(sheet, age), _numbers(sheet, values))
 
@@ -93,6 +94,23 @@ def _unheaded_ages(sheet: Sheet) -> str | None:
     return first.name if (np.diff([age[0] for age in ages if age]) > 0).all() else None
 
 
+def _refuse_other_ages(sheet: Sheet, age: str) -> None:
+    """Blocks printed side by side have ages of their own, and the first's would misplace them."""
+
+    def firsts(header: str) -> list[int | None]:
+        read = (columns.read_age(text or "") for text in sheet.cells[header])
+        return [found and found[0] for found in read]
+
+    for header in sheet.cells.columns:
+        if header != age and name_key(header) in (*headings.AGES, "y"):
+            pairs = zip(firsts(age), firsts(header), strict=True)
+            if any(None not in pair and pair[0] != pair[1] for pair in pairs):
+                raise InputError(
+                    f"{sheet.name} has different ages in {quoted([age, header])}. Keep one column "
+                    "of ages, with each rate in the row of its own age."
+                )
+
+
 def _value_headings(
     sheet: Sheet, texts: list[str], request: Request
 ) -> tuple[list[Heading], list[str]]:
@@ -114,7 +132,7 @@ def _value_headings(
 def _is_numeric(cells: pl.Series, *, bare: bool) -> bool:
     """Numbers that vary, as against words or a code. Beside a scale they must vary a good deal."""
     filled = cells.drop_nulls()
-    numbers = filled.str.contains(r"^[-+−]?[\d.,\s]+([eE][-+]?\d+)?\s?%?$").sum()
+    numbers = filled.str.contains(r"^[-+−]?[\d.,\s]+([eE][-+]?\d+)?\s?[%‰]?$").sum()
     is_code = filled.str.contains(r"^\d+$").all() and filled.n_unique() * 3 <= len(filled)
     return numbers > 0.8 * len(filled) and not is_code and (bare or filled.n_unique() > 2)
 
@@ -123,9 +141,11 @@ def _without_percent_signs(sheet: Sheet, values: list[Heading]) -> tuple[Sheet, 
     found = []
     for heading in values:
         cells = sheet.cells[heading.text]
-        if cells.str.ends_with("%").all():
-            sheet = replace(sheet, cells=sheet.cells.with_columns(cells.str.strip_chars_end("% ")))
-            heading = replace(heading, per=100)
+        for sign, per in (("%", 100), ("‰", 1000)):
+            if cells.str.ends_with(sign).all():
+                bare = cells.str.strip_chars_end(f"{sign} ")
+                sheet = replace(sheet, cells=sheet.cells.with_columns(bare))
+                heading = replace(heading, per=per)
         found.append(heading)
     return sheet, found
 

@@ -40,6 +40,8 @@ NAMED = {
 }
 _FLAT = re.compile(r"([-+]?\d*\.?\d+(?:e-?\d+)?) ?(%?)")
 _FASTEST_FLAT_RATE = 0.2
+# The SOA's CSV heads its rates so, after comments that may run to pages.
+_SOA_CSV, _HEAD_BYTES = re.compile(rb'(?i)[\r\n][ "]*Row\\Column'), 1 << 16
 
 
 def open_tables(request: Request) -> tuple[str | None, dict[str, Held]]:
@@ -110,12 +112,14 @@ def _pair(found: list[dict[str, Held]], name: str) -> dict[str, Held]:
 def _file(path: Path, request: Request) -> list[Entry]:
     try:
         with path.open("rb") as file:
-            head = file.read(400).replace(b"\0", b"").lstrip(b'\xef\xbb\xbf\xff\xfe \t\r\n"')
+            head = (
+                file.read(_HEAD_BYTES).replace(b"\0", b"").lstrip(b'\xef\xbb\xbf\xff\xfe \t\r\n"')
+            )
     except OSError as error:
         raise InputError(f"Cannot open {path}: {error.strerror}. Check its permissions.") from None
     if path.suffix.lower() in (".xml", ".xtbml") or head.startswith((b"<?xml", b"<XTbML")):
         return entries_of(read_xtbml(path, path.name))
-    if head.startswith(b"Table Name:"):
+    if _SOA_CSV.search(head):
         return entries_of(read_soa_csv(path, request.options.get("encoding")))
     return _hmd_entries(path) if is_hmd(path) else sheet_entries(path, request)
 

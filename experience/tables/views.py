@@ -60,7 +60,7 @@ def _improved(held: Held, scale: Improvement | None, request: Request) -> Loaded
         year = int(base_year or table.base_year)
         base = replace(table.period(year), name=table.name)
         table = base if scale else replace(table, base=base, base_year=year)
-    elif scale:
+    elif scale or (select and held.improvement):
         table = static(table)
     held = anchored(replace(held, table=table, improvement=scale or held.improvement), base_year)
     if isinstance(held.table, GenerationalTable):

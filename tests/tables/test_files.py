@@ -10,6 +10,7 @@ from experience.tables.hmd import read_hmd
 from experience.tables.references import load_reference
 from experience.tables.request import parse
 from experience.tables.sheets import sheet_entries
+from experience.tables.xtbml import to_xtbml
 
 AGES = np.arange(60, 101)
 MEN = np.round(0.01 * np.exp(0.09 * (AGES - 60)), 5)
@@ -95,6 +96,14 @@ def test_survivors_that_run_out_close_the_table(write):
         ("age,deaths,exposure\n60,1,100\n61,2,100", "experience graduate"),
         ("age,old,new\n60,.01,.02\n61,.02,.03", "'old', 'new'"),
         ("age,qx,improvement\n60,.01,0.9\n61,.02,0.8", "such as 0.015"),
+        ("x,qx,y,qy\n60,.01,65,.01\n61,.02,66,.02", "different ages in 'x', 'y'"),
+        ("age,qx,age,qx\n60,.01,62,.03\n61,.02,63,.04", "different ages"),
+        ("age,male\n60,21.5\n61,20.7\n62,19.9", "Life expectancies alone"),
+        ("age,male\n60,.99\n61,.98\n62,.97", "#measure=px"),
+        ("age,select_1,select_3,qx\n60,.01,.01,.02\n61,.01,.02,.03", "with none missing"),
+        ("age,select_1,nqx\n60,.01,.05\n65,.02,.08\n70,.03,.1", "select rates between ages 60"),
+        ("age,select_1,qx_male,qx_female\n60,.01,.02,.01\n61,.01,.03,.02", "select_1_male"),
+        ("age,select_1\n60,.01\n61,.02", "needs a column age, and one of qx"),
         ("<XTbML><Table>", "not valid XML"),
     ],
 )
@@ -194,3 +203,74 @@ def test_the_soas_csv_download_equals_its_xtbml(number, reference_data):
     (sex,) = other.tables
     assert (ours.name, list(ours.tables)) == (other.name, [sex])
     assert list(ours.rates_in(sex, cells)) == list(other.rates_in(sex, cells))
+
+
+@pytest.mark.parametrize(
+    ("heading", "unit", "sign"),
+    [
+        ("qx per 100", 100, ""),
+        ("qx_pct", 100, ""),
+        ("qx", 1000, "‰"),
+        ('"qx per 10,000"', 10_000, ""),
+        ('"qx (per 1,000,000)"', 1_000_000, ""),
+    ],
+)
+def test_a_stated_unit_is_read(heading, unit, sign, write):
+    rows = "".join(f"\n{40 + n},{unit * (n + 1) / 1000:g}{sign}" for n in range(5))
+    assert xp.load_table(write(f"age,{heading}{rows}")).qx == pytest.approx(np.arange(1, 6) / 1000)
+
+
+@pytest.mark.parametrize(
+    ("text", "key"),
+    [
+        ("age,qx\n40,0.12\n41,0.13\n42,0.15", "tables.heavy"),
+        ("age,qx,improvement,base_year\n60,.01,-.02,2020\n61,.02,-.02,2020", "tables.worsening"),
+    ],
+)
+def test_a_likely_slip_of_unit_or_sign_gets_a_warning(text, key, write):
+    assert [note.key for note in load_reference(str(write(text))).notes["all"]] == [key]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        lines("age,qx,select_2,select_1", lambda x, m, f: f"{x},{m},{0.8 * m},{f}"),
+        lines("age,select_1,select_2,qx (%)", lambda x, m, f: f"{x},{100 * f},{80 * m},{100 * m}"),
+        lines("age,select_1,select_2,qx", lambda x, m, f: f"{x},{1e3 * f},{800 * m},{1e3 * m}"),
+        lines("age,select 1 per 1000,select_2,qx", lambda x, m, f: f"{x},{1e3 * f},{0.8 * m},{m}"),
+    ],
+)
+def test_select_rates_in_any_order_and_unit(text, write):
+    select = load_reference(str(write(text))).select["all"]
+    assert select.q([60, 61, 62], [0, 1, 2]) == pytest.approx([0.006, 0.008, MEN[2]])
+
+
+def test_a_select_table_keeps_its_own_improvement(write):
+    text = lines("age,select_1,qx,improvement,base_year", lambda x, m, f: f"{x},{f},{m},.1,2020")
+    cells = pl.DataFrame({"age": 60, "duration": [0, 1], "year": 2022})
+    forces = load_reference(str(write(text))).rates_in("all", cells)
+    assert -np.expm1(-forces) == pytest.approx([0.006 * 0.81, 0.01 * 0.81])
+
+
+def test_an_ultimate_column_printed_ahead_is_put_at_its_own_age(write):
+    path = write(lines("x,q[x],qx+1", lambda x, m, f: f"{x},{f},{m}"))
+    assert xp.load_table(f"{path}#qx+1").q(61) == 0.01
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("表", "shift_jis"), ("Tabla ñ", "iso-8859-1")])
+def test_xtbml_in_the_encoding_that_it_declares(name, encoding, tmp_path):
+    text = to_xtbml(xp.LifeTable("NAME", 60, MEN)).decode().replace("utf-8", encoding)
+    (tmp_path / "t.xml").write_bytes(text.replace("NAME", name).encode(encoding))
+    table = xp.load_table(tmp_path / "t.xml")
+    assert (table.name, table.q(60)) == (name, 0.01)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "sep=;\nTable Name:;T\n Table # ;1\n ROW\\COLUMN ;1\n60;0,01\n61;0,02",
+        "Table Name:,T\nage,qx\n60,0.01\n61,0.02",
+    ],
+)
+def test_the_soas_csv_is_told_by_its_rates_and_not_by_its_first_line(text, write):
+    assert list(xp.load_table(write(text)).qx) == [0.01, 0.02]

@@ -1,6 +1,7 @@
 """The rule of `--method auto`: the simplest curve that the data do not contradict."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,8 +10,9 @@ from scipy.special import softmax
 from experience.arrays import Floats, Integers
 from experience.graduation.closing import supported_ages
 from experience.graduation.data import AgeData
-from experience.graduation.fit import Fit
+from experience.graduation.fit import Fit, FitFailure
 from experience.graduation.shape import ADULT_AGE, falling_ages
+from experience.graduation.whittaker import WHITTAKER, fit_whittaker
 from experience.language import Message, say
 
 FEW_DEATHS = 100
@@ -78,18 +80,36 @@ def choose(fits: Sequence[Fit]) -> Choice:
     # Rounded, so that a tie goes to the simpler method and not to the optimiser's last digit.
     best = min(fits, key=lambda fit: round(scores[fit.method], 2))
     chances = softmax([-scores[fit.method] / 2 for fit in fits])
-    return Choice(_allowing_for(best, list(zip(chances, fits, strict=True))), rule, scores)
+    smooth = _shape_free(fits)
+    rivals = [(1.0, smooth)] if smooth else list(zip(chances, fits, strict=True))
+    return Choice(_allowing_for(best, rivals), rule, scores)
+
+
+def _shape_free(fits: Sequence[Fit]) -> Fit | None:
+    """Whittaker's fit, whose posterior says where the truth may lie if it follows no law.
+
+    The scores cannot say so: they charge for parameters to favour a simple table, and would give
+    a real bend next to no weight until the deaths had proved it.
+    """
+    data = fits[0].data
+    if data.evidence >= FEW_DEATHS:
+        tried = next((fit for fit in fits if fit.method == WHITTAKER), None)
+        with suppress(FitFailure):
+            return tried or fit_whittaker(data)
+    return None
 
 
 def _allowing_for(best: Fit, rivals: list[tuple[float, Fit]]) -> Fit:
-    """The same curve, with a band that allows for another candidate being the true one."""
+    """The same curve, with the mean squared error that it has if a rival is the true one."""
 
     def curve(ages: Integers) -> tuple[Floats, Floats]:
         rates, parts = best.rates(ages), []
         for chance, rival in rivals:
             if chance > _NEGLIGIBLE:
                 others, loadings = rival.curve(ages)
-                parts.append(np.sqrt(chance) * np.column_stack([loadings, np.log(others / rates)]))
+                # The gap is as the data have it, so overdispersion must not widen it again.
+                gap = np.log(others / rates) / best.widening
+                parts.append(np.sqrt(chance) * np.column_stack([loadings, gap]))
         return rates, np.hstack(parts)
 
     return replace(best, curve=curve)

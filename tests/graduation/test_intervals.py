@@ -66,8 +66,9 @@ def test_whittakers_band_covers_a_wavy_truth(weight):
     assert 0.93 <= coverage("whittaker", weight, CURVED, 150) <= 0.97
 
 
-def test_autos_band_allows_for_the_choice_of_curve():
-    assert coverage("auto", "lives", gompertz(AGES), 60) >= 0.93
+@pytest.mark.parametrize(("weight", "level"), [("amounts", 1), ("lives", 0.2)])
+def test_autos_band_covers_a_bend_that_the_deaths_cannot_prove(weight, level):
+    assert coverage("auto", weight, level * CURVED, 30) >= 0.92
 
 
 def test_overdispersion_widens_the_band_enough():

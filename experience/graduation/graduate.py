@@ -1,6 +1,7 @@
 """Graduates one sex: fits the candidates, chooses one, and makes its table."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -20,6 +21,10 @@ from experience.settings import Settings
 from experience.tables.life_table import LifeTable, q_from_m
 
 __all__ = ["Graduation", "check_method", "graduate_sex"]
+
+_WHOLE_BAND_METHODS = ("relational", "brass", "multiple")
+# A band is worth a warning if wider than usual, with this share of the deaths, and this far off.
+_USUAL_BAND, _TELLING_SHARE, _MISPLACED_YEARS = 5, 0.05, 0.75
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,6 +131,24 @@ def _warnings(found: Graduation, settings: Settings, lives: Message) -> list[Mes
         warnings.append(say("graduation.falls", lives=lives, ages=as_ranges(falls)))
     if found.fitted_ages[1] < 80:
         warnings.append(say("graduation.young_data", lives=lives, age=found.fitted_ages[1]))
+    if wide := _misplaced_band(fit):
+        warnings.append(say("graduation.wide_band", lives=lives, **wide))
     if found.tail != settings.tail:
         warnings.append(say("graduation.no_kannisto", lives=lives))
     return warnings
+
+
+def _misplaced_band(fit: Fit) -> dict[str, Any] | None:
+    """The band whose lives are furthest below its middle age, at which a curve is read."""
+    data = fit.data
+    if fit.method in _WHOLE_BAND_METHODS:
+        return None
+    # The mean age of lives that die at the band's rate all through it.
+    hazards = np.clip(data.rates * data.widths, 1e-3, 50)
+    early = data.widths * (0.5 - 1 / hazards + 1 / np.expm1(hazards))
+    early *= (data.widths > _USUAL_BAND) & (data.deaths >= _TELLING_SHARE * data.deaths.sum())
+    worst = int(early.argmax())
+    if early[worst] < _MISPLACED_YEARS:
+        return None
+    first = int(data.ages[worst])
+    return {"first": first, "last": first + int(data.widths[worst]) - 1, "years": early[worst]}

@@ -33,7 +33,11 @@ def ages_studied(counted: Cells, settings: Settings, name: str) -> tuple[Cells, 
     warnings = []
     if cells.frame.height < counted.frame.height:
         left_out = counted.sums()["exposure"][0] - cells.sums()["exposure"][0]
-        warnings.append(say("graduation.oldest_left_out", age=OLDEST_CREDIBLE_AGE, years=left_out))
+        last = pl.col("age") + (pl.col("width") if counted.has("width") else 1) - 1
+        first = min(counted.frame.filter(last > OLDEST_CREDIBLE_AGE)["age"])
+        key = "oldest_left_out" if first > OLDEST_CREDIBLE_AGE else "last_band_left_out"
+        age = min(first, OLDEST_CREDIBLE_AGE)
+        warnings.append(say(f"graduation.{key}", age=age, years=left_out))
     return (cells, warnings) if cells.rates_only else _credible(cells, warnings)
 
 

@@ -9,6 +9,8 @@ import polars as pl
 
 from experience.analysis.expected import RATIO_COLUMNS, Weight, expect, weights_of
 from experience.changes.finished import Finished
+from experience.errors import InputError
+from experience.graduation.portfolio import ages_studied
 from experience.pricing.annuities import annuity
 from experience.tables.life_table import LifeTable
 
@@ -106,7 +108,10 @@ def against_old_table(old: Finished, new: Finished) -> pl.DataFrame:
     }
     if new.cells is None or not tables:
         return pl.DataFrame()
-    cells = new.cells.between(new.settings.ages) if new.settings.ages else new.cells
+    try:
+        cells, _ = ages_studied(new.cells, new.settings, new.folder.name)
+    except InputError:  # a folder of `expose`, with none of the ages
+        return pl.DataFrame()
     cells = cells.where(pl.col("sex").is_in(list(tables)))
     weight: Weight = old.settings.weight if old.settings.weight in weights_of(cells) else "lives"
     spans = {"all": cells}

@@ -168,3 +168,11 @@ def test_an_edited_table_is_pointed_out(old, tmp_path):
     table = shutil.copytree(old, tmp_path / "edited") / "table.csv"
     table.write_text(re.sub(r"(?m)^male,70,[^,]+", "male,70,0.5", table.read_text()))
     assert "table.csv of edited no longer agrees" in xp.diff(old, table.parent).warnings[0]
+
+
+def test_ages_that_the_study_disbelieves_do_not_count_against_the_old_table(graduated):
+    """A Poisson fit gives back its own deaths, so a study scores 100% on its own table."""
+    immortal = synthetic().with_columns(deaths=pl.col("deaths") * (pl.col("age") < 85))
+    folder = graduated(immortal)
+    ratios = xp.diff(folder, folder).frames["against_old_table"]["ratio"]
+    assert ratios.to_list() == approx([1, 1], abs=1e-4)

@@ -29,7 +29,7 @@ from experience.pricing.portfolio import (
 )
 from experience.pricing.sampling_error import value_reach
 from experience.pricing.summaries import left_out, portfolio_summary
-from experience.pricing.wording import amounts_in_words, contract_in_words
+from experience.pricing.wording import ages_in_words, amounts_in_words, contract_in_words
 from experience.report.document import Absent, Block, Bullets, Heading, Section
 from experience.report.sections.impact import Interval, impact_blocks, interval_table, verdict
 from experience.results import Results
@@ -127,7 +127,7 @@ def _basis(reference: Reference, results: Results, end: date, notes: list[Messag
     for sex in results.graduations:
         # Its cautions are already among the comparison's.
         table = as_counted(mortality_in(reference, sex)[0], results.counted.settings.age_basis)
-        base, own = base_of(table), []
+        base, own = base_of(table), ages_in_words(reference.name, table)
         if not base.is_closed:
             own.append(say("impact.extended", table=reference.name, age=base.last_age))
         if isinstance(table, GenerationalTable):

@@ -59,14 +59,21 @@ class Basis:
 
 def table_ages(basis: Basis, sexes: np.ndarray, exact: Floats) -> Floats:
     """Exact ages on the scale of each life's own table."""
-    return exact + sum(years_ahead(table) * (sexes == sex) for sex, table in basis.tables.items())
+    ages = exact.copy()
+    for sex, table in basis.tables.items():
+        own = sexes == sex
+        # The first half year of an ALB table has no younger age to lean on.
+        youngest = np.minimum(exact[own], base_of(table).first_age)
+        ages[own] = np.maximum(exact[own] + years_ahead(table), youngest)
+    return ages
 
 
 def as_counted(table: Mortality, age_basis: str | None) -> Mortality:
     """A study's table.csv states no basis of age, and is taken to be on the one given."""
-    if age_basis != "nearest" or base_of(table).age_basis:
+    base = base_of(table)
+    if age_basis != "nearest" or base.age_basis or "fitted" not in (base.origins or ()):
         return table
-    base = replace(base_of(table), age_basis="nearest")
+    base = replace(base, age_basis="nearest")
     return replace(table, base=base) if isinstance(table, GenerationalTable) else base
 
 

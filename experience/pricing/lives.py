@@ -8,6 +8,7 @@ import numpy as np
 
 from experience.arrays import Floats, floats
 from experience.errors import InputError
+from experience.tables.age_basis import table_start
 from experience.tables.generational import GenerationalTable
 from experience.tables.life_table import LifeTable
 
@@ -57,15 +58,8 @@ def base_of(table: Mortality) -> LifeTable:
 
 
 def years_ahead(table: Mortality) -> float:
-    """How far the table's ages run ahead of exact ages.
-
-    A study by age nearest birthday starts its age 65 at 64½. A published table on that basis is
-    for lives who are 65 nearest as their year starts, which is 65 on average.
-    """
-    base = base_of(table)
-    # XTbML keeps a study's name for its table, and not how each rate was reached.
-    counted = "fitted" in (base.origins or ()) or "Graduated table" in base.name + base.source
-    return 0.5 if counted and base.age_basis == "nearest" else 0.0
+    """How far the table's ages run ahead of exact ages."""
+    return -table_start(base_of(table))
 
 
 def covers(table: Mortality, ages: Floats | float) -> np.ndarray:

@@ -4,7 +4,7 @@ from experience.language import Message, say
 from experience.options.contracts import Annuity, Contract
 from experience.options.pricing import BenefitKind
 from experience.pricing.interest import Interest, YieldCurve
-from experience.pricing.lives import SecondLife
+from experience.pricing.lives import Mortality, SecondLife, years_ahead
 
 
 def rate_in_words(interest: Interest) -> Message:
@@ -51,3 +51,10 @@ def second_in_words(sex: str, second: SecondLife) -> Message:
 def amounts_in_words(benefit: BenefitKind, column: str, *, stated: bool) -> Message:
     key = "pricing.amounts_stated" if stated else "pricing.amounts_assumed"
     return say(key, column=column, meaning=say(f"pricing.means_{benefit}"))
+
+
+def ages_in_words(name: str, table: Mortality) -> list[Message]:
+    """How a portfolio's exact ages are put on the table's scale, if they are moved."""
+    if not (ahead := years_ahead(table)):
+        return []
+    return [say("pricing.read_older" if ahead > 0 else "pricing.read_younger", table=name)]

@@ -13,7 +13,12 @@ from experience.options.quotes import Discounting, Grid, Partner, Trend
 from experience.pricing.basis import Basis, as_counted, mortality_in
 from experience.pricing.interest import Interest, YieldCurve, load_yield_curve
 from experience.pricing.lives import Mortality, SecondLife, base_of, years_ahead
-from experience.pricing.wording import contract_in_words, rate_in_words, second_in_words
+from experience.pricing.wording import (
+    ages_in_words,
+    contract_in_words,
+    rate_in_words,
+    second_in_words,
+)
 from experience.pricing_studies.quote import Remarks
 from experience.tables.generational import GenerationalTable
 from experience.tables.references import Reference, load_reference
@@ -126,11 +131,11 @@ def basis_from(
         refuse(flags, ["base_year"], "has no effect without --improvement")
     tables = {sex: _mortality(reference, sex, trend, remarks) for sex in sexes}
     tables = {sex: as_counted(table, counted_by) for sex, table in tables.items()}
-    if any(map(years_ahead, tables.values())):
-        if counted_by:
-            remarks.assume(say("pricing.read_older", table=reference.name))
-        else:
-            remarks.warn(say("pricing.age_nearest", table=reference.name))
+    if counted_by:
+        for table in tables.values():
+            remarks.assume(*ages_in_words(reference.name, table))
+    elif any(years_ahead(table) > 0 for table in tables.values()):
+        remarks.warn(say("pricing.age_nearest", table=reference.name))
     for sex, table in tables.items():
         lives = say(f"words.{sex}")
         if isinstance(table, GenerationalTable):

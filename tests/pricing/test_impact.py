@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 import pytest
 import statsmodels.api as sm
+from pymort import MortXML
 from pytest import approx
 
 import experience as xp
@@ -114,6 +115,12 @@ def test_a_table_counted_by_age_nearest_is_read_at_exact_ages(gam, price, write)
         found = price(f"{command} --grouped --interest 0.05 --table", table, lives)
         assert found["value"] == approx(11.14317, abs=1e-5)
     assert "65.5" in price("annuity --age 65 --table", table)["warnings"][0]
+
+
+def test_an_alb_table_is_read_at_the_age_last_birthday(price, write):
+    rates = MortXML.from_id(41).Tables[0].Values["vals"]
+    found = price("portfolio --grouped --table soa:41", write("sex,age\nM,65.5\nM,0.2\n"))
+    assert found["amount_dying_next_year"] == approx(rates[65] + rates[0])
 
 
 def test_the_interval_is_that_of_a_poisson_regression(write):

@@ -140,11 +140,14 @@ def _files(results: Results) -> dict[str, bytes]:
                 f"Includes {found.margin.description}. Every central rate is the best estimate "
                 f"times {found.margin.factor:g}."
             )
+        ages = "The rate for age x runs from exact age x, as in an insurer's ANB table."
+        if found.table.age_basis == "nearest":
+            ages = "The rate for age x runs from exact age x - 0.5."
         provenance = (
             f"Graduated by experience {__version__} from {counted.name} "
             f"(SHA-256 {counted.checksum}). Method: {found.fit.method}, by "
             f"{found.fit.data.weight}, fitted at ages {first} to {last}; other ages are blended "
-            f"or extrapolated, with a {found.tail.title()} tail. {margin}"
+            f"or extrapolated, with a {found.tail.title()} tail. {margin} {ages}"
         )
         files[f"table_{sex}.xml"] = to_xtbml(found.table, provenance)
         if surface := found.fit.surface:

@@ -19,6 +19,7 @@ from experience.output.table_files import scale_file, table_files
 from experience.report.document import Finding, Report, Section, Table
 from experience.report.sections import library as sections
 from experience.table_studies import figures
+from experience.tables.age_basis import table_start
 from experience.tables.generational import Improvement
 from experience.tables.kinds import AnyTable
 from experience.tables.references import Reference, load_reference
@@ -100,6 +101,8 @@ def compare_tables(first: Name, /, *others: Name, **settings: Any) -> TableView:
     groups, doubts = _alike(references, given.sex)
     members = [member for group in groups.values() for member in group]
     values, notes = _values(members, given)
+    if len({table_start(own.tables[sex]) for own, sex in members}) > 1:
+        doubts.append(say("library.other_ages"))
     # The rows run member by member, so each group's first rows are the first table's.
     per_member = len(values) // len(members)
     lives = [sex for sex, group in groups.items() for _ in range(len(group) * per_member)]

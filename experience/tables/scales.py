@@ -1,5 +1,6 @@
 """Finds the scale of improvement that a user names: mp-2017, nolfi, 0.015, soa:ID or a file."""
 
+import math
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -7,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from experience.errors import InputError, quoted
-from experience.language import Message
+from experience.language import Message, say
 from experience.tables.entries import Held
 from experience.tables.generational import GenerationalTable, Improvement
 from experience.tables.kinds import static
@@ -47,6 +48,15 @@ def scale_for(scales: dict[str, Improvement], sex: str | None) -> Improvement:
         raise InputError(f"Give the sex for {first.name}: one of {quoted(scales)}.")
     mean = (first.rates + others[0].rates) / 2
     return replace(first, name=f"{first.name} (½ M + ½ F)", rates=mean, sex="all")
+
+
+def years_assumed(table: GenerationalTable) -> list[Message]:
+    """A note if the scale starts after the table's base year, and so is carried back to it."""
+    first = table.improvement.first_year
+    if first is None or first <= math.ceil(table.base_year) + 1:
+        return []
+    values = {"scale": table.improvement.name, "first": first, "base": table.base_year}
+    return [say("tables.scale_starts_late", **values)]
 
 
 def generalised_nolfi(history: YearlyTable, first: int, last: int) -> Improvement:

@@ -9,7 +9,7 @@ from experience.tables.generational import GenerationalTable, Improvement
 from experience.tables.kinds import static
 from experience.tables.life_table import LifeTable
 from experience.tables.request import Request
-from experience.tables.scales import fitted_scale, load_scales, scale_for
+from experience.tables.scales import fitted_scale, load_scales, scale_for, years_assumed
 from experience.tables.select import SelectTable
 from experience.tables.yearly import YearlyTable
 
@@ -64,7 +64,8 @@ def _improved(held: Held, scale: Improvement | None, request: Request) -> Loaded
         table = static(table)
     held = anchored(replace(held, table=table, improvement=scale or held.improvement), base_year)
     if isinstance(held.table, GenerationalTable):
-        return Loaded(held.table.name, held.table.base, held.table, select, held.notes)
+        notes = (*held.notes, *years_assumed(held.table))
+        return Loaded(held.table.name, held.table.base, held.table, select, notes)
     base = static(table)
     if scale:
         raise InputError(

@@ -12,7 +12,7 @@ from experience.tables.kinds import AnyTable, static
 from experience.tables.life_table import LifeTable
 from experience.tables.references import load_reference
 from experience.tables.request import table_paths
-from experience.tables.scales import load_scales, scale_for
+from experience.tables.scales import load_scales, scale_for, years_assumed
 from experience.tables.select import SelectTable
 from experience.variants.through_time import base_year_of
 from experience.variants.values import Mortality, base_of
@@ -42,7 +42,9 @@ def prepared(
         notes += assumed
         scale = scale_for(scales, sex)
         base = base_of(table)
-        return GenerationalTable(base, scale, base_year_of(base, options.base_year or own))
+        improved = GenerationalTable(base, scale, base_year_of(base, options.base_year or own))
+        notes += years_assumed(improved)
+        return improved
     if options.base_year is not None or (options.year and isinstance(table, LifeTable)):
         raise InputError("--base-year, and --year on a static table, need --improvement.")
     return table

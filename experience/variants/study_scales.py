@@ -12,7 +12,7 @@ from experience.projection.reading import read_history
 from experience.settings import Settings
 from experience.tables.generational import GenerationalTable
 from experience.tables.life_table import LifeTable
-from experience.tables.scales import load_scales, scale_for
+from experience.tables.scales import load_scales, scale_for, years_assumed
 from experience.variants.loading import once_each
 from experience.variants.through_time import base_year_of
 
@@ -44,6 +44,7 @@ def study_scales(
             projection = found.projections[sex] = _project(sex, settings)
             scale = smoothed(implied_scale(projection, year, since=math.floor(bases[sex])))
         found.tables[sex] = GenerationalTable(table, scale, bases[sex])
+        found.warnings[:] = once_each([*found.warnings, *years_assumed(found.tables[sex])])
         found.notes.append(say("variants.scale", lives=lives, scale=scale.name, base=bases[sex]))
     for sex, projection in found.projections.items():
         notes = _described(projection), *projection.history.notes, *projection.notes

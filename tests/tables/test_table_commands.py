@@ -115,3 +115,15 @@ def test_compare_measures_each_table_against_the_first(cli, tmp_path):
 def test_mistakes_get_a_message(arguments, message, cli):
     done = cli("tables", *arguments)
     assert (done.status, message in done.err) == (2, True), done.err
+
+
+def test_tables_that_count_age_differently_are_compared_with_a_warning():
+    assert "do not count age alike" in xp.compare_tables("soa:41", "soa:42").warnings[0]
+    assert not xp.compare_tables("gam-83", "soa:42").warnings
+
+
+@pytest.mark.parametrize(("base", "count"), [(2019, 0), (2018.5, 0), (2018, 1)])
+def test_a_scale_carried_back_to_an_earlier_base_year_says_so(base, count, write):
+    scale = write("age,2020,2021\n60,.02,.01\n61,.02,.01")
+    notes = load_reference("soa:826", improvement=str(scale), base_year=base).notes["male"]
+    assert [note.key for note in notes] == ["tables.scale_starts_late"] * count

@@ -64,6 +64,10 @@ def _coverage_warnings(found: Comparison | None, name: str, cells: Cells) -> lis
         return [say("comparison.no_common_age", table=name, lives=lives)]
     deaths, years = found.uncovered
     totals = cells.sums().row(0, named=True)
+    if cells.rates_only:
+        # Each rate is held as one year of exposure.
+        note = say("comparison.rates_uncovered", table=name, lives=lives, count=years)
+        return [note] if years > 0.01 * totals["exposure"] else []
     if deaths > 0.01 * totals["deaths"] or years > 0.01 * totals["exposure"]:
         return [
             say("comparison.partly_covered", table=name, lives=lives, deaths=deaths, years=years)

@@ -15,7 +15,7 @@ from experience.graduation.expectancy import Expectancy, expectancy
 from experience.graduation.fit import Fit, FitFailure
 from experience.graduation.margin import Margin
 from experience.graduation.methods import by_likelihood, check_method, fit_method
-from experience.graduation.shape import as_ranges, falling_ages
+from experience.graduation.shape import FAR_OFF, as_ranges, falling_ages, straying_ages
 from experience.language import Message, say
 from experience.settings import Settings
 from experience.tables.life_table import LifeTable, q_from_m
@@ -127,6 +127,8 @@ def _warnings(found: Graduation, settings: Settings, lives: Message) -> list[Mes
         warnings.append(say(f"graduation.few_{data.weight}", lives=lives, count=data.evidence))
     if fit.chi_square_p is not None and fit.chi_square_p < 0.01:
         warnings.append(say("graduation.poor_fit", lives=lives, dispersion=fit.dispersion))
+    if data.rates_only and (astray := straying_ages(fit)):
+        warnings.append(say("graduation.strays", lives=lives, gap=FAR_OFF, ages=as_ranges(astray)))
     if falls := falling_ages(table.ages, table.qx):
         warnings.append(say("graduation.falls", lives=lives, ages=as_ranges(falls)))
     if found.fitted_ages[1] < 80:

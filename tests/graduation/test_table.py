@@ -154,3 +154,19 @@ def test_a_margin_is_applied_and_recorded(cli, write, purpose, factor, words):
 def test_a_margins_direction_is_never_guessed(write, settings, message):
     with pytest.raises(xp.InputError, match=message):
         xp.graduate(write(BELLIARD_RATES), **settings)
+
+
+@pytest.mark.parametrize("accidents", [0, 0.001])
+def test_a_curve_that_misses_a_files_lowest_rates_says_where(accidents, write):
+    """The oldest rates decide the fit, so Gompertz's curve is found and the constant is missed."""
+    ages = np.arange(2, 101)
+    rates = accidents + gompertz(ages)
+    path = write(
+        "age,sex,rate\n" + "".join(f"{x},m,{m}\n" for x, m in zip(ages, rates, strict=True))
+    )
+    found = xp.graduate(path, method="gompertz", references="gam-83")
+    missed = ages[-np.log1p(-found.tables["male"].q_at(ages)) < 0.8 * rates]
+    said = [warning for warning in found.warnings if "more than 20%" in warning]
+    assert len(said) == bool(accidents) == bool(len(missed))
+    assert all(f"ages 2–{missed[-1]}." in warning for warning in said)
+    assert any("leaves out 3 of the rates given" in warning for warning in found.warnings)

@@ -80,9 +80,10 @@ def choose(fits: Sequence[Fit]) -> Choice:
     # Rounded, so that a tie goes to the simpler method and not to the optimiser's last digit.
     best = min(fits, key=lambda fit: round(scores[fit.method], 2))
     chances = softmax([-scores[fit.method] / 2 for fit in fits])
-    smooth = _shape_free(fits)
-    rivals = [(1.0, smooth)] if smooth else list(zip(chances, fits, strict=True))
-    return Choice(_allowing_for(best, rivals), rule, scores)
+    chosen = _allowing_for(best, list(zip(chances, fits, strict=True)))
+    if smooth := _shape_free(fits):
+        chosen = _allowing_for_any_shape(chosen, smooth)
+    return Choice(chosen, rule, scores)
 
 
 def _shape_free(fits: Sequence[Fit]) -> Fit | None:
@@ -113,6 +114,33 @@ def _allowing_for(best: Fit, rivals: list[tuple[float, Fit]]) -> Fit:
         return rates, np.hstack(parts)
 
     return replace(best, curve=curve)
+
+
+def _allowing_for_any_shape(chosen: Fit, smooth: Fit) -> Fit:
+    """Whittaker's fit is the rival at the ages that support it.
+
+    Beyond them it runs wild, and its own table would not follow it. There the error at the last
+    such age stays, and the variance grows as it does among the candidates.
+    """
+    within, ends = _allowing_for(chosen, [(1.0, smooth)]), supported_ages(smooth, trim=True)
+
+    def curve(ages: Integers) -> tuple[Floats, Floats]:
+        nearest = np.clip(ages, *ends)
+        rates, own = chosen.curve(ages)
+        at_end, here = (np.sum(part**2, axis=1) for part in (chosen.curve(nearest)[1], own))
+        growth = own * np.sqrt(np.maximum(1 - at_end / here, 0))[:, None]
+        return rates, _fewer_columns(np.hstack([within.curve(nearest)[1], growth]))
+
+    return replace(chosen, curve=curve)
+
+
+def _fewer_columns(loadings: Floats) -> Floats:
+    """The same covariance but for what is negligible. Each column costs a valuation later."""
+    if not np.isfinite(loadings).all():
+        return loadings
+    directions, sizes, _ = np.linalg.svd(loadings, full_matrices=False)
+    fewer: Floats = (directions * sizes)[:, sizes >= _NEGLIGIBLE / 5 * sizes[0]]
+    return fewer
 
 
 def _falls(fit: Fit) -> bool:

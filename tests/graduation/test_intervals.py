@@ -121,3 +121,13 @@ def test_equal_amounts_change_nothing(method):
 def test_weighting_by_amounts_needs_them():
     with pytest.raises(InputError, match=r"has none.*--column amount=NAME"):
         graduated(drawn(AGES, gompertz(AGES), LIVES, seed=1), weight="amounts")
+
+
+def test_a_few_old_lives_that_happen_not_to_die_leave_autos_interval_sane():
+    """Whittaker's curve dives after the last death, at ages that its own table would not use."""
+    lives = 3000 * np.exp(-(AGES - 60) / 5)
+    deaths = np.round(lives * 0.6 * gompertz(AGES) * np.exp(0.5 * np.sin((AGES - 60) / 7)))
+    cells = cells_of(AGES, deaths * (AGES < 82), lives)
+    auto, law = (graduated(cells, method=method) for method in ("auto", "gompertz"))
+    assert auto.fit.data.evidence > 100
+    assert np.ptp(auto.expectancy.interval) < 1.6 * np.ptp(law.expectancy.interval)

@@ -16,6 +16,8 @@ from experience.analysis.comparison import (
 from experience.exposure.cells import Cells
 from experience.graduation.graduate import Graduation
 from experience.language import Message, say
+from experience.pricing.basis import as_counted
+from experience.pricing.lives import base_of
 from experience.settings import Settings
 from experience.tables.age_basis import start_of_age, table_start
 from experience.tables.references import Reference
@@ -80,7 +82,8 @@ def _other_age_bases(comparisons: list[Comparison], cells: Cells) -> list[Messag
     study = start_of_age(cells.age_basis)
     by_start: dict[float, dict[str, None]] = defaultdict(dict)
     for found in comparisons:
-        by_start[table_start(found.table)][found.name] = None
+        table = base_of(as_counted(found.table, cells.age_basis))
+        by_start[table_start(table)][found.name] = None
     return [
         say(
             f"comparison.{_OTHER_AGES[start]}",

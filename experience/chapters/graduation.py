@@ -157,6 +157,9 @@ def _files(results: Results) -> dict[str, bytes]:
 
 def _table_rows(sex: str, found: Graduation) -> pl.DataFrame:
     rows = found.table.to_frame().select(pl.lit(sex).alias("sex"), pl.all())
+    # A table that states no basis is taken to run from the birthday, and this one does not.
+    if found.table.age_basis == "nearest":
+        rows = rows.with_columns(age_basis=pl.lit("nearest"))
     if found.margin is None:
         return rows
     return rows.with_columns(

@@ -120,6 +120,18 @@ def test_a_table_whose_years_of_age_lie_elsewhere_is_flagged(reference, basis, a
     assert [advice in flag for flag in flags] == [True] * bool(advice)
 
 
+def test_last_years_table_by_age_nearest_is_known_for_one(write, tmp_path):
+    path = write("age,sex,deaths,exposure\n" + "".join(f"{x},m,{x},5000\n" for x in range(60, 80)))
+
+    def study(basis, **more):
+        return xp.graduate(path, age_basis=basis, method="gompertz", **more)
+
+    old = str(study("nearest").write(tmp_path / "old") / "table.csv")
+    for basis, count in (("nearest", 0), ("last", 1)):
+        warnings = study(basis, references=old).warnings
+        assert sum("--age-basis" in warning for warning in warnings) == count
+
+
 def test_an_anb_table_runs_from_the_birthday_as_a_study_does(reference_data):
     """The SOA marks the US life table of 1999-2001 ANB. HMD's rates are from exact age x."""
     ages, anb = np.arange(55, 85), xp.load_table("soa:2023")

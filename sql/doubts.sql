@@ -1,2 +1,5 @@
--- The rows in which the plain reading met something that it could not read.
-SELECT as_typed, number_unread FROM scanned WHERE as_typed IS NOT NULL LIMIT {{ limit }}
+-- The rows in which the one-pass reading met something that it could not read.
+SELECT as_typed, {{ 'amount IS NULL' if 'amount' in fields.roles else 'FALSE' }} AS unread
+FROM scanned
+WHERE as_typed IS NOT NULL
+LIMIT {{ limit }}

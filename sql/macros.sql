@@ -5,6 +5,23 @@
 CASE WHEN strlen({{ text }}) > 11 THEN regexp_replace({{ text }}, {{ pattern | literal }}, '') ELSE {{ text }} END
 {%- endmacro %}
 
+{# Text as a date, by a strptime pattern. The plain cast is quicker for ISO dates, times and all. #}
+{% macro cast_date(text, pattern, time_of_day) -%}
+{% if pattern == '%Y-%m-%d' %}
+TRY_CAST({{ text }} AS DATE)
+{%- elif pattern == '%Y%m%d' %}
+CASE WHEN strlen({{ text }}) = 8 THEN CAST(try_strptime({{ text }}, '%Y%m%d') AS DATE) END
+{%- else %}
+CAST(try_strptime({{ without(text, time_of_day) }}, {{ pattern | literal }}) AS DATE)
+{%- endif %}
+{%- endmacro %}
+
+{# Days from the last one at risk to the exit. A death is observed on its date, and any other exit
+   is not, unless the setting says so (counting rules 2 and 3). #}
+{% macro unobserved_days(exit_day_covered) -%}
+{{ 0 if exit_day_covered else 'CAST(status <> 1 AS INTEGER)' }}
+{%- endmacro %}
+
 {# 1 in a leap year, otherwise 0. #}
 {% macro leap(year) -%}
 CASE WHEN ({{ year }}) % 4 = 0 AND (({{ year }}) % 100 <> 0 OR ({{ year }}) % 400 = 0) THEN 1 ELSE 0 END

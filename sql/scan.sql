@@ -1,8 +1,8 @@
 -- Reads each row of the extract into typed values and gives it a verdict (counting rule 8).
 -- Sex: 0 all, 1 male, 2 female. Status: 0 active, 1 death, 2 withdrawal.
--- `plain` casts ISO dates and bare numbers as they stand. Otherwise each date is looked up in a
--- table of the column's distinct values, which Python has read.
-{% from 'macros.sql' import without %}
+-- With `casts`, dates are read by one pattern. Otherwise each is looked up in a table of the
+-- column's distinct values, which Python has read.
+{% from 'macros.sql' import cast_date, unobserved_days, without %}
 {% set roles = fields.roles %}
 {% set exits = ['exit_date', 'death_date', 'withdrawal_date'] | select('in', roles) | list + ['exit_date'] * ('exit_age' in roles) %}
 {% set reports = ['report_date', 'entry_report_date'] | select('in', roles) | list %}
@@ -15,36 +15,52 @@ CASE WHEN length(trim({{ fields.text(role) }})) > 4 OR lower(trim({{ fields.text
 
 {% macro decode(role) -%}
 {% set text = fields.text(role) %}
-CAST(CASE
+CASE
 {% for value, meaning in reading.codes[role].meanings.items() %}
-    WHEN {{ text }} {{ 'IS NULL' if value is none else '= ' ~ value | literal }} THEN {{ numbering[role].index(meaning) }}
+    WHEN {{ text }} {{ 'IS NULL' if value is none else '= ' ~ value | literal }} THEN CAST({{ numbering[role].index(meaning) }} AS TINYINT)
 {% else %}
-    WHEN FALSE THEN 0
+    WHEN FALSE THEN CAST(0 AS TINYINT)
 {% endfor %}
-END AS TINYINT)
+END
 {%- endmacro %}
 
 {% macro number(role) -%}
 {% set text, mark = fields.text(role), reading.decimals.get(role) %}
 {% if fields.is_number(role) %}
 CAST({{ fields.column(roles[role]) }} AS DOUBLE)
-{% elif plain %}
-{# Whole numbers in the first rows say nothing of a 1.234 further down. #}
-{% if mark %}
+{% elif casts and role in casts.bare and mark %}
 TRY_CAST({{ text }} AS DOUBLE)
-{% else %}
+{# Whole numbers in the first rows say nothing of a 1.234 further down. #}
+{% elif casts and role in casts.bare %}
 CASE WHEN NOT contains({{ text }}, '.') THEN TRY_CAST({{ text }} AS DOUBLE) END
-{% endif %}
 {% else %}
 {% set group, point = ('.', ',') if mark == 'comma' else (',', '.') %}
+CASE
+{% if casts and not mark %}
+     WHEN contains({{ text }}, '.') OR contains({{ text }}, ',') THEN NULL
+{% endif %}
 {# Most numbers have no sign, currency or space, and need only the first, cheaper test. #}
-CASE WHEN regexp_matches({{ text }}, '^([0-9]+|[1-9][0-9]{0,2}([{{ group }}][0-9]{3})+)([{{ point }}][0-9]+)?$')
+     WHEN regexp_matches({{ text }}, '^([0-9]+|[1-9][0-9]{0,2}([{{ group }}][0-9]{3})+)([{{ point }}][0-9]+)?$')
      THEN TRY_CAST(replace(replace({{ text }}, '{{ group }}', ''), ',', '.') AS DOUBLE)
      WHEN regexp_matches({{ text }}, {{ number_pattern(mark or 'point') | literal }}) THEN
     TRY_CAST(trim(replace(regexp_replace({{ text }}, {{ not_digits[mark or 'point'] | literal }}, '', 'g'), ',', '.'), '-+−') AS DOUBLE)
     * CASE WHEN regexp_matches({{ text }}, {{ negative | literal }}) THEN -1 ELSE 1 END
 END
 {% endif %}
+{%- endmacro %}
+
+{# Whether a date was typed and could not be read. Written out where it is needed, which is rarely. #}
+{% macro unreadable(role) -%}
+{% if role not in roles %}
+({{ role }}_read IS NULL AND lower(trim({{ fields.text('exit_age' if role == 'exit_date' else 'entry_age') }})) NOT IN ({{ blanks | literal }}))
+{%- elif fields.is_date(role) %}
+FALSE
+{%- elif casts %}
+({{ fields.text(role) }} IS NOT NULL AND ({{ role }}_read IS NULL OR {{ role }}_read < {{ earliest | literal }})
+  {%- if reading.dates[role].blanks %} AND {{ without(fields.text(role), time_of_day) }} NOT IN ({{ reading.dates[role].blanks | literal }}){% endif %})
+{%- else %}
+{{ role }}_unreadable
+{%- endif %}
 {%- endmacro %}
 
 {# A two-digit year takes the latest century that puts it on or before `limit`. #}
@@ -72,7 +88,7 @@ END
 WITH {{ 'with_ages' if fields.ages else 'typed' }} AS (
     SELECT
         source.*,
-{% if not plain and numbers_rows %}
+{% if not casts and numbers_rows %}
         source.rowid AS row_id,
 {% endif %}
 {% for role in fields.ages %}
@@ -81,8 +97,8 @@ WITH {{ 'with_ages' if fields.ages else 'typed' }} AS (
 {% for role in dates if role in roles %}
   {% if fields.is_date(role) %}
         CAST({{ fields.column(roles[role]) }} AS DATE) AS {{ role }}_read,
-  {% elif plain %}
-        TRY_CAST({{ fields.text(role) }} AS DATE) AS {{ role }}_read,
+  {% elif casts %}
+        {{ cast_date(fields.text(role), casts.date_pattern, time_of_day) }} AS {{ role }}_read,
   {% else %}
         {{ role }}_lookup.day AS {{ role }}_read,
         {{ role }}_lookup.short_year AS {{ role }}_short,
@@ -95,7 +111,7 @@ WITH {{ 'with_ages' if fields.ages else 'typed' }} AS (
         {{ decode('sex') if 'sex' in roles else 'CAST(0 AS TINYINT)' }} AS sex,
         {{ decode('status') if 'status' in roles else 'NULL' }} AS status_read
     FROM {{ table }} AS source
-{% for role in fields.text_dates if not plain %}
+{% for role in fields.text_dates if not casts %}
     LEFT JOIN {{ role }}_lookup ON {{ role }}_lookup.text = {{ without(fields.text(role), time_of_day) }}
 {% endfor %}
 ),
@@ -142,24 +158,6 @@ typed AS (
 entered AS (
     SELECT
         *,
-{% for role in dates %}
-        coalesce(
-  {% if role not in roles %}
-            {{ role }}_read IS NULL
-            AND lower(trim({{ fields.text('exit_age' if role == 'exit_date' else 'entry_age') }})) NOT IN ({{ blanks | literal }})
-  {% elif fields.is_date(role) %}
-            FALSE
-  {% elif plain %}
-            {{ fields.text(role) }} IS NOT NULL
-            AND ({{ role }}_read IS NULL OR {{ role }}_read < {{ earliest | literal }})
-    {% if blank_dates[role] %}
-            AND {{ fields.text(role) }} NOT IN ({{ blank_dates[role] | literal }})
-    {% endif %}
-  {% else %}
-            {{ role }}_unreadable
-  {% endif %}
-        , FALSE) AS {{ role }}_bad,
-{% endfor %}
         -- A few entries are dated ahead of the extract; none is dated 90 years before it.
         {{ in_century('entry_date', today | literal ~ ' + INTERVAL 10 YEAR') }} AS entry_placed
     FROM typed
@@ -240,41 +238,36 @@ judged AS (
 {% set probe = 'birth_date' if 'birth_date' in roles else 'entry_age' %}
 OR trim({{ fields.text(probe) }}) = {{ roles[probe] | literal }}
                 ) THEN {{ reason.not_a_record }}
-                WHEN birth_date_bad THEN {{ reason.unreadable_birth_date }}
+                WHEN {{ unreadable('birth_date') }} THEN {{ reason.unreadable_birth_date }}
                 ELSE {{ reason.missing_birth_date }} END
-            WHEN entry_date_bad THEN {{ reason.unreadable_entry_date }}
-            WHEN entry_date IS NULL OR entry_date NOT BETWEEN {{ earliest | literal }} AND DATE '9000-01-01'
-                THEN {{ reason.missing_entry_date }}
+            WHEN entry_date IS NULL OR entry_date NOT BETWEEN {{ earliest | literal }} AND DATE '9000-01-01' THEN CASE
+                WHEN {{ unreadable('entry_date') }} THEN {{ reason.unreadable_entry_date }}
+                ELSE {{ reason.missing_entry_date }} END
             WHEN sex IS NULL THEN {{ reason.unknown_sex }}
             WHEN status IS NULL THEN {{ reason.unknown_status }}
-            WHEN {{ exits | join('_bad OR ') }}_bad THEN {{ reason.unreadable_exit_date }}
+{% for role in exits %}
+            WHEN {{ unreadable(role) }} THEN {{ reason.unreadable_exit_date }}
+{% endfor %}
             WHEN entry_date < birth_date THEN {{ reason.entry_before_birth }}
             WHEN exit_date < entry_date THEN {{ reason.exit_before_entry }}
-            WHEN exit_date IS NULL AND status = 1 THEN {{ reason.death_without_date }}
-            WHEN exit_date IS NULL AND status = 2 THEN {{ reason.withdrawal_without_date }}
+            WHEN exit_date IS NULL AND status > 0 THEN CASE
+                WHEN status = 1 THEN {{ reason.death_without_date }}
+                ELSE {{ reason.withdrawal_without_date }} END
 {% if 'status' in roles and 'death_date' in roles %}
             WHEN status <> 1 AND {{ died }} <= coalesce(exit_date, {{ died }}) THEN {{ reason.active_with_death_date }}
 {% endif %}
             ELSE 0
         END AS TINYINT) AS reason,
-{% if 'amount' in roles and not fields.is_number('amount') %}
-        CASE WHEN amount_read IS NULL AND {{ fields.text('amount') }} IS NOT NULL
-             THEN lower(trim({{ fields.text('amount') }})) NOT IN ({{ blanks | literal }}) ELSE FALSE END AS number_unread,
-{% else %}
-        FALSE AS number_unread,
-{% endif %}
-        {% for role in reports %}{{ role }}_bad OR {% endfor %}FALSE AS report_unread
+        coalesce({% for role in reports %}{{ unreadable(role) }} OR {% endfor %}FALSE, FALSE) AS report_unread
     FROM with_exit
 )
 
 SELECT
-{% if not plain %}
-    row_id,
-{% endif %}
-    part, reason, sex, birth_date, entry_date, exit_date, status,
-    -- The last day at risk, or NULL with no exit. A death is observed on its date, and any other
-    -- exit is not, unless the setting says so (counting rules 2 and 3).
-    {{ 'exit_date' if exit_day_covered else 'exit_date - CAST(status <> 1 AS INTEGER)' }} AS last_day,
+    {{ 'row_id,' if not casts }}
+    {{ 'part,' if fields.source.parts | length > 1 }}
+    reason, sex, birth_date, entry_date, status,
+    -- The last day at risk, or NULL with no exit.
+    exit_date - {{ unobserved_days(exit_day_covered) }} AS last_day,
 {% for role in ['id', 'person'] if role in roles %}
     -- Half the memory of the text. Rows count as repeats only if all their values agree too.
     {% set text = fields.text(role) %}
@@ -304,6 +297,18 @@ SELECT
   {% endfor %}
     , FALSE) AS uncounted_death,
 {% endif %}
-    number_unread, report_unread,
-    CASE WHEN reason > 0 OR number_unread OR report_unread THEN {{ as_typed }} END AS as_typed
+    {{ 'report_unread,' if reports }}
+{% for role in (casts.unsettled if casts else []) %}
+    dayofyear({{ role }}_read) <= 12 AS {{ role }}_early,
+{% endfor %}
+    CASE WHEN reason > 0 THEN {{ as_typed }}
+{% if casts %}
+         -- Kept so that Python can check that no other reading would have done better.
+         WHEN report_unread THEN {{ as_typed }}
+  {% if 'amount' in fields.text_numbers %}
+         WHEN amount_read IS NULL THEN CASE
+             WHEN lower(trim({{ fields.text('amount') }})) NOT IN ({{ blanks | literal }}) THEN {{ as_typed }} END
+  {% endif %}
+{% endif %}
+    END AS as_typed
 FROM judged

@@ -1,5 +1,7 @@
 """The `experience` command. It only parses and calls, and loads a stage only when it runs."""
 
+import atexit
+import gc
 import sys
 from typing import Annotated
 
@@ -8,6 +10,8 @@ import typer
 from experience.cli import diff, inspection, lag, pricing, projection, studies, tables, variants
 from experience.errors import InputError
 from experience.version import __version__
+
+_OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
 app = typer.Typer(
     help="Mortality experience studies: a policy extract in, a report and a graduated table out.",
@@ -42,6 +46,10 @@ def _options(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    if arguments is None:  # the process is ours
+        # Loading libraries makes half a million objects that never become garbage.
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         # A Windows console that cannot show a character must not end the run.
         if hasattr(stream, "reconfigure"):

@@ -4,7 +4,9 @@ from datetime import date
 from functools import cache
 from pathlib import Path
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import Environment
+
+from experience.templates import environment
 
 _IN_WHEEL = Path(__file__).parent / "sql"
 _IN_CHECKOUT = Path(__file__).parents[2] / "sql"
@@ -29,14 +31,9 @@ def identifier(name: str) -> str:
 
 @cache
 def _templates() -> Environment:
-    environment = Environment(
-        loader=FileSystemLoader(_IN_WHEEL if _IN_WHEEL.is_dir() else _IN_CHECKOUT),
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters.update(literal=literal, identifier=identifier)
-    return environment
+    queries = environment(_IN_WHEEL if _IN_WHEEL.is_dir() else _IN_CHECKOUT, autoescape=False)
+    queries.filters.update(literal=literal, identifier=identifier)
+    return queries
 
 
 def render(query: str, /, **values: object) -> str:

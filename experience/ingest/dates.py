@@ -37,6 +37,11 @@ class DateColumn:
     lookup: pl.DataFrame
     orders: tuple[str, ...]
 
+    @property
+    def blanks(self) -> list[str]:
+        """The values that stand for no date."""
+        return self.lookup.filter(pl.col("day").is_null() & ~pl.col("unreadable"))["text"].to_list()
+
 
 def read_dates(
     counts: Mapping[str, Mapping[str, int]], date_format: str | None, file: str
@@ -81,14 +86,14 @@ def _refuse_half_converted(columns: Mapping[str, Column], file: str) -> None:
 def _check_format(date_format: str | None) -> None:
     if date_format is None or date_format in (*_NAMED_ORDERS, *_SCHEMES):
         return
-    if _order_of(date_format) is None:
+    if order_of(date_format) is None:
         raise InputError(
             f"--date-format {date_format!r} is not understood. Give a pattern such as %d/%m/%Y, "
             f"or one of {', '.join((*_NAMED_ORDERS, *_SCHEMES))}."
         )
 
 
-def _order_of(date_format: str | None) -> str | None:
+def order_of(date_format: str | None) -> str | None:
     """ "dmy" for day-first, %d/%m/%Y or DD/MM/YYYY."""
     if date_format is None or date_format in _NAMED_ORDERS:
         return _NAMED_ORDERS.get(date_format or "")
@@ -121,7 +126,7 @@ def _forms_given(value: str, date_format: str | None) -> Forms:
         return forms
     short_year = "%y" in date_format
     day = day.replace(year=2000 + day.year % 100) if short_year else day
-    return Forms("given", {_order_of(date_format) or "": day}, short_year)
+    return Forms("given", {order_of(date_format) or "": day}, short_year)
 
 
 def _choose(
@@ -135,7 +140,7 @@ def _choose(
     }
     if family == "number":
         return dict(number_schemes(members, columns, file))
-    given = _order_of(date_format)
+    given = order_of(date_format)
     possible = {
         order for c in members.values() for forms, _ in c.values() for order in forms.readings
     }

@@ -20,6 +20,18 @@ CODE_READERS: dict[Role, Callable[[Counts, str, Mapping[Meaning, tuple[str, ...]
 
 
 @dataclass(frozen=True)
+class Casts:
+    """How the engine reads values as it parses them, with no table to look them up in."""
+
+    # For strptime.
+    date_pattern: str
+    # Date columns whose first rows could still prove to be in the other order of day and month.
+    unsettled: tuple[Role, ...]
+    # Number columns that need no cleaning.
+    bare: tuple[Role, ...]
+
+
+@dataclass(frozen=True)
 class Reading:
     """What the values of each column mean. Columns that come typed need no entry."""
 
@@ -30,15 +42,15 @@ class Reading:
     notes: tuple[Message, ...]
     # Whether entry and exit ages, standing in for dates, have no fractions.
     whole_ages: bool
-    # Whether the values were cast as they stand, in one pass, rather than looked up.
-    plain: bool = False
+    # None where every value was weighed first.
+    casts: Casts | None = None
 
 
 def understand(engine: Engine, table: str, fields: Fields, settings: Settings) -> Reading:
     """Decide from the rows of `table`, which is the whole extract or its first rows."""
     roles = fields.roles
     codes = {
-        role: read(_count(engine, table, fields.text(role)), roles[role], settings.codes)
+        role: read(count_values(engine, table, fields.text(role)), roles[role], settings.codes)
         for role, read in CODE_READERS.items()
         if role in roles
     }
@@ -47,7 +59,7 @@ def understand(engine: Engine, table: str, fields: Fields, settings: Settings) -
     date_counts = {
         roles[role]: {
             value: count
-            for value, count in _count(engine, table, fields.text(role), TIME_OF_DAY).items()
+            for value, count in count_values(engine, table, fields.text(role), TIME_OF_DAY).items()
             if value is not None
         }
         for role in fields.text_dates
@@ -66,7 +78,7 @@ def understand(engine: Engine, table: str, fields: Fields, settings: Settings) -
     return Reading(codes, dates, decimals, tuple(notes), whole_ages)
 
 
-def _count(engine: Engine, table: str, text: str, strip: str = "") -> dict[str | None, int]:
+def count_values(engine: Engine, table: str, text: str, strip: str = "") -> dict[str | None, int]:
     return dict(engine.fetch("value_counts", table=table, text=text, strip=strip).iter_rows())
 
 

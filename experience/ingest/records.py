@@ -56,7 +56,6 @@ def read_records(
     engine: Engine, source: Source, settings: Settings, *, keep_ids: bool = False
 ) -> Records:
     fields, reading = _scan_or_repair(engine, source, settings, keep_ids)
-    engine.view("numbered_rows", "row_ids", plain=reading.plain)
     ledger = account_for_rows(engine, fields, settings.max_rejected)
     stop_if_too_many(ledger, fields, reading, settings.max_rejected)
     stop_if_deaths_are_missed(ledger, fields, settings)

@@ -4,7 +4,6 @@ import re
 from html import escape
 from pathlib import Path
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from experience.language import Language, say, shown
@@ -12,6 +11,7 @@ from experience.report.chart_numbers import chart_tables
 from experience.report.document import Column, Report, Table
 from experience.report.layout import lay_out
 from experience.report.svg import to_svg
+from experience.templates import environment
 
 # Text up to this length stays on one line of its cell.
 _SHORT_TEXT = 18
@@ -20,13 +20,7 @@ _MANY_ROWS, _HALF_PAGE = 50, 60
 
 
 def to_html(report: Report, lang: Language) -> bytes:
-    pages = Environment(
-        loader=FileSystemLoader(Path(__file__).parent / "templates"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    pages = environment(Path(__file__).parent / "templates", autoescape=True)
     pages.filters["text"] = lambda value: shown(value, lang)
     pages.filters["unbroken"] = _unbroken
     page = pages.get_template("report.html").render(

@@ -1,0 +1,110 @@
+"""Reading in one pass must give what weighing every value gives."""
+
+import random
+from datetime import date, timedelta
+
+import pytest
+
+import experience as xp
+from experience.ingest import one_pass
+
+WINDOW = {"start": "2000-01-01", "end": "2019-12-31", "as_of": "2021-12-31"}
+FIRST_ROWS = 30
+BIRTH, ENTRY, EXIT, AMOUNT = 2, 3, 4, 6
+
+
+def lives(dates="%d/%m/%Y", amounts="{:,.2f}", marks=".,"):
+    draw, rows = random.Random(1), []
+    for number in range(2 * FIRST_ROWS):
+        birth = date(1935, 1, 1) + timedelta(draw.randrange(5000))
+        entry = date(2000, 1, 1) + timedelta(draw.randrange(4000))
+        status = draw.choice(["active", "death", "withdrawal"])
+        left = "" if status == "active" else f"{entry + timedelta(draw.randrange(3000)):{dates}}"
+        amount = amounts.format(draw.uniform(1, 9000)).translate(str.maketrans(",.", marks))
+        sex = draw.choice("MF")
+        rows.append(
+            [f"P{number}", sex, f"{birth:{dates}}", f"{entry:{dates}}", left, status, amount]
+        )
+    return rows
+
+
+@pytest.fixture
+def read_both_ways(write, monkeypatch):
+    """Checks that the two readings agree, and says whether the quick one stood."""
+    monkeypatch.setattr(one_pass, "_FIRST_ROWS", FIRST_ROWS)
+    confirm, stood = one_pass.confirm, []
+
+    def spy(*arguments):
+        stood.append(confirm(*arguments))
+        return stood[-1]
+
+    monkeypatch.setattr(one_pass, "confirm", spy)
+
+    def outcome(path, settings):
+        try:
+            found = xp.expose(path, **WINDOW, **settings)
+        except xp.InputError as error:
+            return str(error)
+        return found.cells.frame.rows(), found.rejected.rows(), found.summary()
+
+    def read(rows, **settings):
+        header = "id;sex;birth_date;entry_date;exit_date;status;amount\n"
+        path = write(header + "".join(";".join(row) + "\n" for row in rows))
+        quick = outcome(path, settings)
+        monkeypatch.setattr(one_pass, "propose", lambda *_: None)
+        assert quick == outcome(path, settings)
+        return any(stood)
+
+    return read
+
+
+@pytest.mark.parametrize(
+    ("dates", "amounts", "marks", "settings"),
+    [
+        ("%Y-%m-%d", "{:.2f}", ",.", {}),
+        ("%Y-%m-%d %H:%M:%S", "{:,.2f}", ",.", {}),
+        ("%d/%m/%Y", "{:,.2f}", ".,", {}),
+        ("%d.%m.%Y", "{:.2f} €", ".,", {"date_format": "day-first"}),
+        ("%m/%d/%Y 12:00:00 AM", "${:.0f}", ",.", {}),
+        ("%Y%m%d", "{:.0f}", ",.", {}),
+        ("%d%b%Y", "({:,.2f})", ",.", {}),
+    ],
+)
+def test_regular_files_are_read_once(dates, amounts, marks, settings, read_both_ways):
+    rows = lives(dates, amounts, marks)
+    rows[-1][BIRTH], rows[-2][AMOUNT] = "unknown", "ask"
+    assert read_both_ways(rows, **settings)
+
+
+@pytest.mark.parametrize(
+    ("written", "column", "late_value", "stands"),
+    [
+        ({}, BIRTH, "1/2/1940", True),
+        ({}, BIRTH, "31/02/1940", True),
+        ({}, EXIT, "31/12/9999", True),
+        ({}, BIRTH, "01/02/40", False),
+        ({}, BIRTH, "02/25/1940", False),
+        ({}, BIRTH, "1940-02-01", False),
+        ({}, EXIT, "NULL", False),
+        ({}, AMOUNT, "1234.5", False),
+        ({"amounts": "{:.0f}"}, AMOUNT, "1.234", False),
+        ({"amounts": "${:.0f}"}, AMOUNT, "$1,234", False),
+        ({"dates": "%Y%m%d"}, BIRTH, "1011940", False),
+        ({"dates": "%Y-%m-%d"}, BIRTH, "1940-02-01 12:00:00 a.m.", False),
+    ],
+)
+def test_a_late_value_that_reads_another_way_sends_the_file_to_be_weighed(
+    written, column, late_value, stands, read_both_ways
+):
+    rows = lives(**written)
+    rows[-1][column] = late_value
+    assert read_both_ways(rows) == stands
+
+
+@pytest.mark.parametrize(("exit_date", "stands"), [("{}/01/2015", False), ("01/{}/2015", True)])
+def test_a_column_that_starts_blank_may_be_firsts_of_the_month(exit_date, stands, read_both_ways):
+    rows = lives()
+    for number, row in enumerate(rows):
+        left = exit_date.format(1 + number % 12) if number >= FIRST_ROWS else ""
+        row[EXIT : EXIT + 2] = left, "active"
+    assert read_both_ways(rows) == stands

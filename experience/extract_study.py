@@ -14,7 +14,7 @@ from experience.audit.roll_forward import roll_forward
 from experience.audit.seriatim import write_seriatim
 from experience.errors import InputError
 from experience.exposure.cells import Cells
-from experience.exposure.counting import count_cells, observe
+from experience.exposure.counting import Observed, count_cells, observe
 from experience.exposure.profiles import profile
 from experience.ingest.checksum import checksum
 from experience.ingest.opening import opened
@@ -109,9 +109,9 @@ def count_extract(
         progress("Choosing the window")
         period = choose_period(records, settings)
         progress("Counting exposure")
-        used = observe(records, period, nearest=settings.age_basis == "nearest")
-        counts = _reconcile(records, period, used)
-        cells = _count(records, period, settings, for_study)
+        observed = observe(records, period, settings.age_basis)
+        counts = _reconcile(records, period, observed.count())
+        cells = _count(observed, settings, for_study)
         progress("Checking the records")
         amounts = records.amount_counts()
         extract = Extract(
@@ -125,7 +125,7 @@ def count_extract(
             roll_forward=roll_forward(period) if period.dated else None,
             seriatim=write_seriatim(records, period, settings) if settings.seriatim else None,
         )
-        profiles = profile(records, period, settings, amounts) if for_study else None
+        profiles = profile(observed, settings, amounts) if for_study else None
     doubts = [check.warning for check in extract.checks if check.warning]
     return Counted(
         name=records.fields.source.name,
@@ -139,15 +139,10 @@ def count_extract(
     )
 
 
-def _count(records: Records, period: Period, settings: Settings, for_study: bool) -> Cells:
+def _count(observed: Observed, settings: Settings, for_study: bool) -> Cells:
     by_duration = "duration" in map(str.lower, settings.by)
-    cells = count_cells(
-        records,
-        period,
-        splits={name: column for column, name in records.segments.items()},
-        duration=by_duration or for_study,
-        nearest=settings.age_basis == "nearest",
-    )
+    splits = {name: column for column, name in observed.records.segments.items()}
+    cells = count_cells(observed, splits=splits, duration=by_duration or for_study)
     return replace(cells, segments=(*cells.segments, "duration")) if by_duration else cells
 
 

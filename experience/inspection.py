@@ -49,8 +49,8 @@ def explain(settings: Settings, wanted: str) -> tuple[Explanation, Period]:
     by_age = settings.model_copy(update={"seriatim_period": "age", "seriatim_exposure": "central"})
     with opened(settings, keep_ids=True) as records:
         period = choose_period(records, settings)
-        observe(records, period, nearest=settings.age_basis == "nearest")
-        return explain_policy(records, period, by_age, wanted), period
+        observed = observe(records, period, settings.age_basis)
+        return explain_policy(observed, by_age, wanted), period
 
 
 def write_starter(found: Inspection, given: Settings, folder: Path) -> Path:

@@ -6,10 +6,9 @@ import polars as pl
 
 from experience.audit.seriatim import seriatim_sql
 from experience.errors import InputError
-from experience.exposure.counting import count_cells
+from experience.exposure.counting import Observed, count_cells
 from experience.ingest.accounting import locate
 from experience.ingest.records import Records
-from experience.lag.window import Period
 from experience.settings import Settings
 
 
@@ -23,10 +22,9 @@ class Explanation:
     cells: pl.DataFrame
 
 
-def explain_policy(
-    records: Records, period: Period, settings: Settings, wanted: str
-) -> Explanation:
+def explain_policy(observed: Observed, settings: Settings, wanted: str) -> Explanation:
     """Explain the policy with this id or, where the extract has none, the row with this number."""
+    records, period = observed.records, observed.period
     engine, window, name = records.engine, period.window, records.fields.source.name
     wanted = wanted.strip()
     has_ids = records.has("id") or records.has("person")
@@ -51,7 +49,7 @@ def explain_policy(
     )
     engine.view("observed", "observed", table="explained", start=window.start, end=window.end)
     ages = engine.fetch_sql(seriatim_sql(records, period, settings, as_text=False))
-    cells = count_cells(records, period, splits={}, nearest=settings.age_basis == "nearest")
+    cells = count_cells(observed, splits={})
     return Explanation(
         rows=locate(rows, records.fields, records.ledger.first_ids).sort("part", "row"),
         rejected=rejected,

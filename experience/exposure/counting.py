@@ -2,7 +2,8 @@
 
 from calendar import isleap
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import polars as pl
 
@@ -13,8 +14,25 @@ from experience.ingest.records import Records
 from experience.lag.window import Period
 
 
-def observe(records: Records, period: Period, *, nearest: bool = False) -> int:
-    """Define the view `observed`, and return the number of records with a day in the window."""
+@dataclass(frozen=True)
+class Observed:
+    """The records inside a window, which the engine has as the view `observed`."""
+
+    records: Records
+    period: Period
+    age_basis: Literal["last", "nearest"]
+
+    def count(self) -> int:
+        """The number of records with a day in the window."""
+        if self.records.has("person"):  # the activity is then of lives, not of policies
+            counted = self.records.engine.fetch_sql("SELECT count(*) FROM observed_policies")
+            return int(counted.item())
+        activity, window = self.period.activity, self.period.window
+        entered = activity.filter(pl.col("day") <= window.end)["entries"].sum()
+        return int(entered) - int(activity.filter(pl.col("day") < window.start)["leavers"].sum())
+
+
+def observe(records: Records, period: Period, age_basis: Literal["last", "nearest"]) -> Observed:
     engine, start, end = records.engine, period.window.start, period.window.end
     for view, table in (("observed", "records"), ("observed_policies", "policies")):
         engine.view(view, "observed", table=table, start=start, end=end)
@@ -22,24 +40,16 @@ def observe(records: Records, period: Period, *, nearest: bool = False) -> int:
     years = range(start.year, end.year + 1)
     engine.load("years", pl.DataFrame({"year": years, "leap": [int(isleap(y)) for y in years]}))
     engine.load("calendar", _with_factor(calendar(start, end), period.death_completion))
-    engine.load("birthdays", anniversaries(min(first_birth or end, end), end, nearest=nearest))
+    births = anniversaries(min(first_birth or end, end), end, nearest=age_basis == "nearest")
+    engine.load("birthdays", births)
     entries = anniversaries(min(first_entry or end, end), end)
     engine.load("anniversaries", _with_factor(entries, period.entry_completion))
-    if records.has("person"):  # the activity is then of lives, not of policies
-        return int(engine.fetch_sql("SELECT count(*) FROM observed_policies").item())
-    entered = period.activity.filter(pl.col("day") <= end)["entries"].sum()
-    return int(entered) - int(period.activity.filter(pl.col("day") < start)["leavers"].sum())
+    return Observed(records, period, age_basis)
 
 
-def count_cells(
-    records: Records,
-    period: Period,
-    *,
-    splits: Mapping[str, str],
-    duration: bool = False,
-    nearest: bool = False,
-) -> Cells:
-    """Cells of the view `observed`. `splits` gives each further column's name and its SQL."""
+def count_cells(observed: Observed, *, splits: Mapping[str, str], duration: bool = False) -> Cells:
+    """`splits` gives each further column's name and its SQL."""
+    records, period = observed.records, observed.period
     amounts = records.has("amount")
     late_entries = period.entry_completion is not None
     weights = {"exposure": "1"}
@@ -74,7 +84,7 @@ def count_cells(
     # Threads add fractions in no fixed order. Without the last digits, a rerun gives the same file.
     inexact = ["^amount_.*$", "deaths_completed", *(["exposure_completed"] if late_entries else [])]
     frame = frame.with_columns(pl.col(name).round_sig_figs(12) for name in inexact)
-    cells = Cells(frame.sort(keys).rename(names), tuple(splits), "nearest" if nearest else "last")
+    cells = Cells(frame.sort(keys).rename(names), tuple(splits), observed.age_basis)
     if records.fields.has_calendar:
         return cells
     undated = cells.sums([key for key in ("sex", *scales, *splits) if key != "year"])

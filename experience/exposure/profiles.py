@@ -6,9 +6,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from experience.exposure.cells import Cells
-from experience.exposure.counting import count_cells, named_sexes
-from experience.ingest.records import Records
-from experience.lag.window import Period
+from experience.exposure.counting import Observed, count_cells, named_sexes
 from experience.settings import Settings
 
 
@@ -27,18 +25,16 @@ class Profiles:
     amount_edges: tuple[float, ...]
 
 
-def profile(
-    records: Records, period: Period, settings: Settings, amount_counts: pl.DataFrame | None
-) -> Profiles:
+def profile(observed: Observed, settings: Settings, amount_counts: pl.DataFrame | None) -> Profiles:
+    records, period = observed.records, observed.period
     engine, amounts = records.engine, records.has("amount")
     survival = engine.fetch("survival", segments=list(records.segments)).rename(records.segments)
-    in_force = engine.fetch("in_force", end=period.window.end, amounts=amounts)
+    in_force = engine.fetch("in_force", end=period.window.end, amounts=amounts, by_size=False)
     edges = () if amount_counts is None else _amount_edges(amount_counts, settings.amount_bands)
     by_amount = None
     if edges:
         band = " + ".join(f"CASE WHEN amount >= {edge!r} THEN 1 ELSE 0 END" for edge in edges)
-        nearest = settings.age_basis == "nearest"
-        by_amount = count_cells(records, period, splits={"amount_band": band}, nearest=nearest)
+        by_amount = count_cells(observed, splits={"amount_band": band})
     return Profiles(named_sexes(survival), named_sexes(in_force), by_amount, edges)
 
 

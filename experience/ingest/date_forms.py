@@ -22,6 +22,7 @@ SERIAL_ORIGINS = {
     "sas": date(1960, 1, 1),
 }
 EARLIEST_YEAR = 1600
+DAYS_A_MONTH = 365.25 / 12
 
 _MONTH_NAMES = (
     "january enero",

@@ -7,13 +7,12 @@ from typing import Any
 
 from experience.engine.base import Engine
 from experience.errors import InputError
-from experience.ingest.date_forms import months_before
+from experience.ingest.date_forms import DAYS_A_MONTH, months_before
 from experience.ingest.fields import Fields
 from experience.ingest.snapshots import Snapshots, find_snapshots
 from experience.language import Message, say
 from experience.settings import Settings
 
-_DAYS_A_MONTH = 365.25 / 12
 # More than typing errors could give one person.
 _MOST_BIRTH_DATES = 3
 
@@ -71,8 +70,8 @@ def _merge_snapshots(engine: Engine, snapshots: Snapshots) -> Shape:
     ).row(0)
     first, second, *_ = dates = sorted(set(snapshots.dates.values()))
     # The first snapshot lists the exits of no earlier period, of one, or of several.
-    months = max(1, round((second - first).days / _DAYS_A_MONTH))
-    periods = 0 if days_back is None else max(1, round(2 * days_back / _DAYS_A_MONTH / months))
+    months = max(1, round((second - first).days / DAYS_A_MONTH))
+    periods = 0 if days_back is None else max(1, round(2 * days_back / DAYS_A_MONTH / months))
     shape = Shape(
         duplicates=superseded,
         vanished=vanished,

@@ -1,16 +1,17 @@
 """Says how an extract was understood, and what in it needs a second look."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from experience.ingest.accounting import Ledger
-from experience.ingest.codes import with_counts
 from experience.ingest.columns import is_exit_reason
 from experience.ingest.fields import Fields
 from experience.ingest.reading import Reading
 from experience.language import Message, Text, say
 from experience.options.reading import Meaning, Role
+
+_MOST_CODES_SHOWN = 12
 
 
 @dataclass(frozen=True)
@@ -66,9 +67,20 @@ def _age_notes(fields: Fields, reading: Reading) -> list[Message]:
     return [say("ingest.whole_ages" if at_entry else "ingest.exact_ages")]
 
 
+def _codes_shown(counts: Mapping[str, int]) -> list[Message]:
+    """Where a row's columns are shifted, its "code" is an id or a birth date, and is not shown."""
+    commonest = sorted(counts.items(), key=lambda item: (-item[1], item[0]))[:_MOST_CODES_SHOWN]
+    shown = [
+        say("ingest.counted_value", value=repr(value), count=count)
+        for value, count in commonest
+        if not re.search(r"\d", value) or len(value.strip()) <= (4 if count >= 5 else 2)
+    ]
+    return shown if len(shown) == len(counts) else [*shown, say("ingest.other_values")]
+
+
 def reading_warnings(ledger: Ledger, fields: Fields, reading: Reading) -> list[Message]:
     warnings = [
-        say("ingest.unknown_codes", column=fields.roles[role], values=with_counts(found.unknown))
+        say("ingest.unknown_codes", column=fields.roles[role], values=_codes_shown(found.unknown))
         for role, found in reading.codes.items()
         if found.unknown and f"unknown_{role}" in ledger.reasons
     ]

@@ -10,8 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from experience.arrays import Floats, Integers, frozen
-
-DAYS_A_MONTH = 365.25 / 12
+from experience.ingest.date_forms import DAYS_A_MONTH
 
 _FEWEST_EVENTS = 10
 # One long lag among a handful of early events would otherwise scale the whole curve.

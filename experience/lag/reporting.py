@@ -7,9 +7,10 @@ import numpy as np
 import polars as pl
 
 from experience.arrays import Integers
+from experience.ingest.date_forms import DAYS_A_MONTH
 from experience.ingest.records import Records
 from experience.lag.activity import last_regular_day
-from experience.lag.distribution import DAYS_A_MONTH, LagDistribution, estimate_lag
+from experience.lag.distribution import LagDistribution, estimate_lag
 from experience.language import Message, say
 
 # Below this share a month's few reports say too little to be grossed up.

@@ -5,7 +5,6 @@ values. It becomes text only when shown, so one result can be reported in either
 
 Entries are `str.format` templates. Numbers and dates take the language's form, a nested message
 is translated, a list is joined with commas, and `{count:row/rows}` picks singular or plural.
-`{values:codes}` lists codes found in an extract, without any that could be an id or a date.
 """
 
 import math
@@ -25,7 +24,6 @@ Language = Literal["en", "es"]
 _SWAP_MARKS = str.maketrans(",.", ".,")
 _NO_VALUE = "–"
 _QUOTES = {"en": r"‘\1’", "es": r"«\1»"}
-_COUNTED_VALUE = re.compile(r"""('(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*") \((\d+)\)""")
 
 
 @dataclass(frozen=True)
@@ -73,8 +71,6 @@ class _Localiser(Formatter):
 
     def format_field(self, value: Any, format_spec: str) -> str:
         if isinstance(value, str):
-            if format_spec == "codes":
-                return self._codes(value)
             return self._stand_ins.get(value, value)
         if isinstance(value, Message):
             area, entry = value.key.split(".", 1)
@@ -100,22 +96,6 @@ class _Localiser(Formatter):
             rounds_to_zero = not written.strip("-0.,%")
             written = written[1:] if rounds_to_zero else "−" + written[1:]
         return written.translate(_SWAP_MARKS) if self._lang == "es" else written
-
-    def _codes(self, listing: str) -> str:
-        """Where a row's columns are shifted, its "code" is an id or a birth date."""
-        found = [(value, int(count)) for value, count in _COUNTED_VALUE.findall(listing)]
-        codes: list[object] = [
-            f"{value} ({self._number(count, ',')})"
-            for value, count in found
-            if _is_code(value[1:-1].strip(), count)
-        ]
-        if len(codes) < len(found) or re.search(r" \(\+\d+\)$", listing):
-            codes.append(say("ingest.other_values"))
-        return self.format_field(codes, "")
-
-
-def _is_code(value: str, count: int) -> bool:
-    return not re.search(r"\d", value) or len(value) <= (4 if count >= 5 else 2)
 
 
 _localiser = cache(_Localiser)

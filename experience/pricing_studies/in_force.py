@@ -59,9 +59,9 @@ def _from_extract(settings: Settings, remarks: Remarks) -> InForce:
                 f"{source.name} has ages and no dates, so it does not say who is in force. List "
                 "the lives in force with sex, age and amount, and give --grouped."
             )
-        observe(records, period)
+        observe(records, period, settings.age_basis)
         end, amounts = period.window.end, records.has("amount")
-        frame = named_sexes(engine.fetch("in_force_by_size", end=end, amounts=amounts))
+        frame = named_sexes(engine.fetch("in_force", end=end, amounts=amounts, by_size=True))
         checks = run_checks(records, period, records.amount_counts())
     if frame.is_empty():
         raise InputError(f"No record of {source.name} is in force on {end}. Give another --end.")

@@ -138,3 +138,17 @@ def test_codes_first_met_far_down_the_file_are_counted_or_given_their_meaning(wr
     path = write(HEADER + ordinary_rows(5000) + late)
     assert "'U' (3)" in " ".join(xp.expose(path, **WINDOW).warnings)
     assert xp.expose(path, codes={"active": ""}, **WINDOW).records.rejected == 3
+
+
+@pytest.mark.parametrize(
+    ("found", "listed"),
+    [
+        ({"it's": 1200, "9": 1, "101": 40}, "\"it's\" (1,200), '101' (40), '9' (1)."),
+        ({"X": 2, "1950-03-02": 9, "4711": 1}, "'X' (2), values listed only in rejected.csv."),
+    ],
+)
+def test_unknown_codes_that_could_identify_someone_are_withheld(found, listed, write):
+    sexes = ["M", *(code for code, count in found.items() for _ in range(count))]
+    rows = "".join(f"{n},{sex},1950-01-01,2010-01-01,,active\n" for n, sex in enumerate(sexes))
+    counted = xp.expose(write(HEADER + rows), max_rejected=0.9999, **WINDOW)
+    assert any(listed in warning for warning in counted.warnings)

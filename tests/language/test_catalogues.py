@@ -4,7 +4,6 @@ from string import Formatter
 
 import pytest
 
-from experience.ingest.codes import with_counts
 from experience.language import catalogue, localise, say, shown
 from tests.support import ROOT
 
@@ -79,14 +78,3 @@ def test_backticks_become_quotes_only_on_the_page_and_never_in_users_text():
     assert message.text().endswith("`benefit`.")
     assert shown(message, "es").endswith("«benefit».")
     assert "`a`" in shown(message, "es")
-
-
-@pytest.mark.parametrize(
-    ("found", "listed"),
-    [
-        ({"it's": 1200, "9": 1, "101": 40}, "\"it's\" (1,200), '101' (40), '9' (1)."),
-        ({"X": 2, "1950-03-02": 9, "4711": 1}, "'X' (2), values listed only in rejected.csv."),
-    ],
-)
-def test_unknown_codes_that_could_identify_someone_are_withheld(found, listed):
-    assert listed in say("ingest.unknown_codes", column="sex", values=with_counts(found)).text()

@@ -3,7 +3,8 @@
 import numpy as np
 import polars as pl
 
-from experience.lag.distribution import DAYS_A_MONTH, LagDistribution
+from experience.ingest.date_forms import DAYS_A_MONTH
+from experience.lag.distribution import LagDistribution
 from experience.lag.window import REPORTED_ENOUGH, Period
 from experience.language import Text, say
 from experience.report.chart import Chart, Panel, Series

@@ -1,14 +1,11 @@
 -- What happened on each day, for choosing the window and for the roll-forward. `leavers` are at
 -- risk for the last time on that day. A record with no day at risk neither enters nor leaves.
 WITH movements AS (
-    SELECT entry_date AS day, count(*) AS entries, 0 AS leavers, 0 AS deaths, 0 AS withdrawals
+    SELECT
+        entry_date AS day,
+        count(CASE WHEN NOT follows THEN 1 END) - count(CASE WHEN last_day < entry_date THEN 1 END) AS entries,
+        0 AS leavers, 0 AS deaths, 0 AS withdrawals
     FROM records
-    WHERE NOT follows
-    GROUP BY entry_date
-    UNION ALL
-    SELECT entry_date, -count(*), 0, 0, 0
-    FROM records
-    WHERE last_day < entry_date
     GROUP BY entry_date
     UNION ALL
     SELECT last_day, 0, count(*), CASE WHEN status = 1 THEN count(*) ELSE 0 END, CASE WHEN status = 2 THEN count(*) ELSE 0 END

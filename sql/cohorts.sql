@@ -47,7 +47,7 @@ SELECT
 {% for name, weight in weights.items() %}
     , CAST({{ 'count(*)' if weight == '1' else 'sum(' ~ weight ~ ')' }} AS DOUBLE) AS {{ name }}
   {% for offset in clocks + ['first', 'last'] %}
-    , CAST(sum({{ weight ~ ' * ' if weight != '1' }}{{ offset }}_offset) AS DOUBLE) AS {{ name }}_{{ offset }}
+    , sum({{ weight ~ ' * ' if weight != '1' }}{{ offset }}_offset) AS {{ name }}_{{ offset }}
   {% endfor %}
 {% endfor %}
 {% if late_deaths %}

@@ -1,11 +1,10 @@
 -- The records that are observed on the window's last day and neither die nor withdraw on it.
 -- `by_size` also splits them so that a simulation can tell the large ones: the amounts in one class
 -- of size are within a factor of √2 of each other.
-{% from 'macros.sql' import age_months %}
 {% set keys = '1, 2, 3' if by_size else '1, 2' %}
 SELECT
     sex,
-    {{ age_months('observed_to') }} AS age_months,
+    12 * ({{ end.year }} - year(birth_date)) + {{ end.month }} - month(birth_date) - CAST({{ end.day }} < day(birth_date) AS INTEGER) AS age_months,
 {% if by_size %}
     {{ 'CASE WHEN amount > 0 THEN floor(2 * ln(amount) / ln(2)) END' if amounts else 'NULL' }} AS size_class,
 {% endif %}

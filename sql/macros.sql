@@ -27,16 +27,6 @@ CAST(try_strptime({{ without(text, time_of_day) }}, {{ pattern | literal }}) AS 
 CASE WHEN ({{ year }}) % 4 = 0 AND (({{ year }}) % 100 <> 0 OR ({{ year }}) % 400 = 0) THEN 1 ELSE 0 END
 {%- endmacro %}
 
-{# A month as a number that goes up by one each month. #}
-{% macro month_number(day) -%}
-(year({{ day }}) * 12 + month({{ day }}) - 1)
-{%- endmacro %}
-
-{# Age on a day, in completed months. #}
-{% macro age_months(day) -%}
-{{ month_number(day) }} - {{ month_number('birth_date') }} - CASE WHEN day({{ day }}) < day(birth_date) THEN 1 ELSE 0 END
-{%- endmacro %}
-
 {# The date of the snapshot that a row comes from. #}
 {% macro snapshot_date(snapshots) -%}
 CASE {{ snapshots.column }}{% for value, day in snapshots.dates.items() %} WHEN {{ value | literal }} THEN {{ day | literal }}{% endfor %} END

@@ -1,11 +1,12 @@
 -- The part of each record that falls inside the window (counting rules 1 to 4).
 -- `outcome` is the status of a record whose last observed day is its last, and otherwise 0.
 -- CASE is quicker than greatest() and least().
-SELECT
-    *,
-    CASE WHEN entry_date > {{ start | literal }} THEN entry_date ELSE {{ start | literal }} END AS observed_from,
-    CASE WHEN last_day <= {{ end | literal }} THEN last_day ELSE {{ end | literal }} END AS observed_to,
-    CASE WHEN last_day <= {{ end | literal }} THEN status ELSE CAST(0 AS TINYINT) END AS outcome
-FROM {{ table }}
-WHERE entry_date <= {{ end | literal }}
-  AND (last_day < {{ start | literal }} OR last_day < entry_date) IS NOT TRUE
+SELECT * FROM (
+    SELECT
+        *,
+        CASE WHEN entry_date > {{ start | literal }} THEN entry_date ELSE {{ start | literal }} END AS observed_from,
+        CASE WHEN last_day <= {{ end | literal }} THEN last_day ELSE {{ end | literal }} END AS observed_to,
+        CASE WHEN last_day <= {{ end | literal }} THEN status ELSE CAST(0 AS TINYINT) END AS outcome
+    FROM {{ table }}
+) AS clipped
+WHERE observed_from <= observed_to

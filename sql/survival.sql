@@ -1,13 +1,21 @@
 -- Lives coming under observation, and leaving it, by age in months: all that Kaplan-Meier needs.
-{% from 'macros.sql' import age_months %}
+{% macro age_months(day) -%}
+{{ day }}.month_number - born.month_number - CAST({{ day }}.day_of_month < born.day_of_month AS INTEGER)
+{%- endmacro %}
 {% set keys %}sex{% for segment in segments %}, {{ segment }}{% endfor %}{% endset %}
 WITH movements AS (
-    SELECT {{ keys }}, {{ age_months('observed_from') }} AS age_months, 1 AS entries, 0 AS deaths, 0 AS departures
+    SELECT {{ keys }}, {{ age_months('opens') }} AS age_months, count(*) AS entries, 0 AS deaths, 0 AS departures
     FROM observed
+    JOIN calendar AS opens ON opens.day = observed_from
+    JOIN birthdays AS born ON born.day = birth_date
+    GROUP BY ALL
     UNION ALL
-    SELECT {{ keys }}, {{ age_months('observed_to') }}, 0,
-           CASE WHEN outcome = 1 THEN 1 ELSE 0 END, CASE WHEN outcome = 1 THEN 0 ELSE 1 END
+    SELECT {{ keys }}, {{ age_months('closes') }}, 0,
+           count(CASE WHEN outcome = 1 THEN 1 END), count(CASE WHEN outcome <> 1 THEN 1 END)
     FROM observed
+    JOIN calendar AS closes ON closes.day = observed_to
+    JOIN birthdays AS born ON born.day = birth_date
+    GROUP BY ALL
 )
 SELECT
     {{ keys }}, age_months,

@@ -16,6 +16,7 @@ from experience.language import Message, say
 # Dates that systems put where a birth date is not known.
 _PLACEHOLDERS = (date(1899, 12, 30), date(1899, 12, 31), date(1900, 1, 1), date(1901, 1, 1))
 _EXAMPLES = 3
+_DAYS_TO_110 = int(110 * 365.25)
 # The share of the records from which a finding could move a rate, and so becomes a warning.
 _MATERIAL = 0.01
 
@@ -78,7 +79,7 @@ def _heaps(records: Records, valid: int) -> dict[str, str]:
     elsewhere = [f"100 * month(birth_date) + day(birth_date) IN ({literal(others)})"] * bool(others)
     elsewhere += [f"birth_date IN ({literal(single)})"] * bool(single)
     return {
-        "placeholder_births": f"NOT {real_date}",
+        "placeholder_births": f"NOT {real_date}" if real.height < births.height else "FALSE",
         "new_year_births": f"dayofyear(birth_date) = 1 AND {real_date}"
         if (1, 1) in heaped
         else "FALSE",
@@ -90,8 +91,11 @@ def _dates(records: Records, period: Period) -> dict[str, str]:
     as_of = period.window.as_of
     soon, far = (literal(as_of + timedelta(days=366 * years)) for years in (1, 50))
     last_seen = f"least(coalesce(last_day, {literal(as_of)}), {literal(as_of)})"
+    # The first test only spares most rows the last.
+    born_early = f"birth_date < {literal(as_of - timedelta(days=_DAYS_TO_110))}"
+    lived_long = f"datediff('day', birth_date, {last_seen}) > {_DAYS_TO_110}"
     conditions = {
-        "past_110": f"status <> 1 AND datediff('day', birth_date, {last_seen}) > {110 * 365.25}",
+        "past_110": f"{born_early} AND status <> 1 AND {lived_long}",
         "far_exits": f"exit_date > {far} OR (status > 0 AND exit_date > {soon})",
     }
     if records.has("report_date"):

@@ -26,6 +26,10 @@ class Engine(ABC):
         """Name a query without running it."""
         self.define(name, render(query, **values), stored=False)
 
+    def hold(self, name: str, rough_rows: int, query: str, /, **values: object) -> None:
+        """As `table`, for the rows of a whole extract."""
+        self.table(name, query, **values)
+
     def find_repeated_keys(self, rows: str) -> None:
         """Fill the table `repeated_keys` with each `id_key` that `rows` has more than once."""
         self.table("repeated_keys", "repeated_keys", rows=rows)

@@ -1,5 +1,6 @@
 """The default engine: DuckDB in this process, spilling to a temporary folder."""
 
+import glob
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
@@ -12,10 +13,12 @@ import numpy as np
 import polars as pl
 
 from experience.engine.base import Engine
+from experience.engine.queries import literal, render
 from experience.errors import InputError
 
 # Of a limit on the whole process. The rest is for Python and for the ids being sorted.
 _DUCKDB_SHARE = 0.6
+_BYTES_A_ROW = 50
 _KEYS_IN_MEMORY = 26_000_000
 _SECONDS_BETWEEN_REPORTS = 0.5
 
@@ -33,6 +36,7 @@ class DuckEngine(Engine):
         self._scratch = tempfile.TemporaryDirectory(prefix="experience-")
         self._files = count()
         self._keys_in_memory = min(_KEYS_IN_MEMORY, memory // 150) if memory else _KEYS_IN_MEMORY
+        self._held_in_files: dict[str, Path] = {}
         self._on_progress = on_progress
         self.connection = duckdb.connect(
             config={
@@ -40,6 +44,8 @@ class DuckEngine(Engine):
                 "autoinstall_known_extensions": False,
                 "autoload_known_extensions": False,
                 "python_enable_replacements": False,
+                # The system caches local files already.
+                "enable_external_file_cache": False,
                 # Memory given back between queries would only have to be faulted in again.
                 **({} if memory else {"allocator_bulk_deallocation_flush_threshold": "2GB"}),
                 "temp_directory": str(self.scratch_file()),
@@ -54,6 +60,17 @@ class DuckEngine(Engine):
     def scratch_file(self) -> Path:
         """A new path that lasts as long as the engine."""
         return Path(self._scratch.name) / f"file-{next(self._files)}"
+
+    def hold(self, name: str, rough_rows: int, query: str, /, **values: object) -> None:
+        self.drop(name)
+        # A table that spills is written out again by every query. A file is written once.
+        if rough_rows * _BYTES_A_ROW <= self._memory_limit():
+            return self.table(name, query, **values)
+        path = self._held_in_files[name] = self.scratch_file()
+        options = "FORMAT parquet, COMPRESSION uncompressed, DICTIONARY_SIZE_LIMIT 0"
+        self.execute(f"COPY ({render(query, **values)}) TO {literal(str(path))} ({options})")
+        rows = f"read_parquet({literal(glob.escape(str(path)))}, hive_partitioning = false)"
+        return self.define(name, f"SELECT *, file_row_number AS rowid FROM {rows}", stored=False)
 
     def find_repeated_keys(self, rows: str) -> None:
         # Sorting the hashes takes a quarter of the time, and memory, of grouping them.
@@ -84,7 +101,10 @@ class DuckEngine(Engine):
         self.connection.unregister("incoming")
 
     def drop(self, table: str) -> None:
-        self.execute(f"DROP TABLE IF EXISTS {table}")
+        path = self._held_in_files.pop(table, None)
+        self.execute(f"DROP {'VIEW' if path else 'TABLE'} IF EXISTS {table}")
+        if path:
+            path.unlink(missing_ok=True)
 
     def __exit__(self, kind: object = None, error: object = None, *_: object) -> None:
         self.close()
@@ -97,6 +117,10 @@ class DuckEngine(Engine):
     def close(self) -> None:
         self.connection.close()
         self._scratch.cleanup()
+
+    def _memory_limit(self) -> int:
+        setting = "SELECT parse_formatted_bytes(current_setting('memory_limit'))"
+        return int(self.connection.execute(setting).fetchall()[0][0])
 
     @contextmanager
     def _running(self) -> Iterator[None]:

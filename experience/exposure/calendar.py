@@ -10,13 +10,14 @@ _LEAP_DAY_RANK = 59
 def calendar(first: date, last: date) -> pl.DataFrame:
     """Each `day` with its `year` and its `offset` from 1 January, which is 0.
 
-    `reached` is the highest rank (see `anniversaries`) that has come round by that day.
+    `reached` is the highest rank (see `anniversaries`) that has come round by that day. Offsets
+    are floats, which hold whole numbers exactly and are quicker to sum.
     """
     day = pl.col("day")
     is_last_of_february = (day.dt.month() == 2) & (day == day.dt.month_end())
     return _days(first, last).with_columns(
         year=day.dt.year(),
-        offset=day.dt.ordinal_day().cast(pl.Int32) - 1,
+        offset=day.dt.ordinal_day().cast(pl.Float64) - 1,
         reached=pl.when(is_last_of_february).then(_LEAP_DAY_RANK).otherwise(_rank(day)),
     )
 
@@ -36,12 +37,14 @@ def anniversaries(first: date, last: date, *, nearest: bool = False) -> pl.DataF
         origin = origin - (day.dt.month() <= 6)
     late = (_rank(turn) >= _LEAP_DAY_RANK).cast(pl.Int32)
     return _days(first, last).with_columns(
-        origin=origin, rank=_rank(turn), late=late, offset=_rank(turn) - late
+        origin=origin, rank=_rank(turn), late=late, offset=(_rank(turn) - late).cast(pl.Float64)
     )
 
 
 def _days(first: date, last: date) -> pl.DataFrame:
-    return pl.DataFrame({"day": pl.date_range(first, last, eager=True)})
+    days = pl.date_range(first, last, eager=True)
+    months = 12 * days.dt.year() + days.dt.month()
+    return pl.DataFrame({"day": days, "month_number": months, "day_of_month": days.dt.day()})
 
 
 def _rank(day: pl.Expr) -> pl.Expr:

@@ -65,6 +65,7 @@ def open_delimited(
         fields=tuple(f"c{place}" for place in range(len(headers))),
         types=(TEXT,) * len(headers),
         first_row=header + 2,
+        rough_rows=body.stat().st_size * len(head) // sum(map(len, head)),
         delimiter=delimiter,
         notes=tuple(notes),
     )

@@ -31,6 +31,7 @@ def open_fixed_width(path: Path, name: str, stage: Path, settings: Settings) -> 
         relation=text_relation(stage, ",", len(spans), header=False),
         fields=tuple(f"c{place}" for place in range(len(spans))),
         types=(TEXT,) * len(spans),
+        rough_rows=path.stat().st_size // max(last for _, last in spans.values()),
         first_row=settings.layout_skip + 1,
         notes=() if encoding == "utf-8" else (say("ingest.encoding", encoding=encoding),),
     )

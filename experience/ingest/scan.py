@@ -78,7 +78,7 @@ def _scan_once(
 
 def _scan_any(engine: Engine, fields: Fields, settings: Settings, keep_ids: bool) -> Reading:
     engine.drop("scanned")
-    engine.table("as_text", "as_text")
+    engine.hold("as_text", fields.source.rough_rows, "as_text")
     _check_row_count(engine, "as_text", fields)
     reading = understand(engine, "as_text", fields, settings)
     for role, column in reading.dates.items():
@@ -101,8 +101,9 @@ def _check_row_count(engine: Engine, table: str, fields: Fields) -> None:
 def _fill(
     engine: Engine, table: str, fields: Fields, reading: Reading, settings: Settings, keep_ids: bool
 ) -> None:
-    engine.table(
+    engine.hold(
         "scanned",
+        fields.source.rough_rows,
         "scan",
         table=table,
         casts=reading.casts,

@@ -26,6 +26,8 @@ class Part:
     fields: tuple[str, ...]
     types: tuple[str, ...]
     first_row: int = 1
+    # Enough to tell whether the rows will fit in memory. Spark has no need of it.
+    rough_rows: int = 0
     delimiter: str | None = None
     notes: tuple[Message, ...] = ()
     # Rows that `relation` leaves out: their numbers, and the cells of those that are broken.
@@ -62,6 +64,10 @@ class Source:
     def notes(self) -> list[Message]:
         notes = [note for part in self.parts for note in part.notes]
         return [note for place, note in enumerate(notes) if note not in notes[:place]]
+
+    @property
+    def rough_rows(self) -> int:
+        return sum(part.rough_rows for part in self.parts)
 
     def type_of(self, position: int) -> str:
         types = {part.types[position] for part in self.parts}

@@ -4,6 +4,7 @@ import glob
 import sqlite3
 from collections.abc import Mapping, Sequence
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -141,13 +142,14 @@ def _from_pandas(frame: Any) -> pl.DataFrame:
 def _describe(engine: DuckEngine, relation: str, name: str, table: str | None = None) -> Part:
     try:
         rows = engine.connection.sql(f"FROM {relation}")
+        (count,) = engine.connection.execute(f"SELECT count(*) FROM {relation}").fetchall()[0]
     except duckdb.Error as error:
         cause = str(error).splitlines()[0]
         raise InputError(f"Cannot read {name}: {cause}. Export it again.") from None
     types = dict(zip(rows.columns, map(str, rows.types), strict=True))
     if any("TIME ZONE" in kind for kind in types.values()):
         engine.connection.execute("SET TimeZone = 'UTC'")
-    return typed_part(name, relation, types, table)
+    return replace(typed_part(name, relation, types, table), rough_rows=count)
 
 
 def typed_part(

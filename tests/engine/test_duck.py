@@ -1,0 +1,46 @@
+import tempfile
+
+import polars as pl
+import pytest
+
+import experience as xp
+from experience.engine import duck
+from tests.support import CASES, WINDOW, assert_cells
+
+
+@pytest.fixture
+def held_in_files(monkeypatch, tmp_path):
+    """Makes any extract too large for memory, and lists the tables that went to a file."""
+    scratch = tmp_path / "it's [scratch]" / "a=b"
+    scratch.mkdir(parents=True)
+    monkeypatch.setattr(tempfile, "tempdir", str(scratch))
+    monkeypatch.setattr(duck, "_BYTES_A_ROW", 10**12)
+    hold, held = duck.DuckEngine.hold, []
+
+    def spy(engine, *arguments, **values):
+        hold(engine, *arguments, **values)
+        held.extend(engine._held_in_files)
+
+    monkeypatch.setattr(duck.DuckEngine, "hold", spy)
+    yield held
+    assert not list(scratch.glob("experience-*"))
+
+
+@pytest.mark.parametrize("kind", ["csv", "parquet"])
+@pytest.mark.parametrize("date_format", [None, "day-first"], ids=["read once", "weighed"])
+def test_rows_that_do_not_fit_in_memory_give_the_same_cells(
+    kind, date_format, held_in_files, tmp_path
+):
+    edges = pl.read_csv(CASES / "edges.csv", infer_schema=False)
+    rows = edges.vstack(edges[0]).vstack(edges[1].with_columns(birth_date=pl.lit("unknown")))
+    path = tmp_path / f"edges.{kind}"
+    getattr(rows, f"write_{kind}")(path)
+
+    found = xp.expose(path, date_format=date_format, memory_limit="1GB", threads=1, **WINDOW)
+
+    assert set(held_in_files) == ({"as_text", "scanned"} if date_format else {"scanned"})
+    assert_cells(found.cells.observed(), CASES / "edges.cells.csv")
+    assert found.rejected["row"][-1] == rows.height + (kind == "csv")
+    assert (
+        found.records.duplicates == xp.expose(CASES / "edges.csv", **WINDOW).records.duplicates + 1
+    )

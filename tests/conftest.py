@@ -1,3 +1,4 @@
+import gc
 import os
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,6 +8,8 @@ import pytest
 from experience.cli import main
 
 pytest.register_assert_rewrite("tests.support")
+# As the command does: by default, much of the time goes on searching the libraries for garbage.
+gc.set_threshold(100_000)
 
 
 @pytest.fixture(scope="session", autouse=True)

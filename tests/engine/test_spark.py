@@ -22,7 +22,10 @@ pytestmark = [
 def spark():
     from experience.engine.spark import start_session
 
-    session = start_session(threads=2, memory=2 << 30)
+    with pytest.MonkeyPatch.context() as patch:
+        # These jobs end before Java's optimising compiler has paid for itself.
+        patch.setenv("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC")
+        session = start_session(threads=2, memory=2 << 30)
     yield session
     session.stop()
 

@@ -30,7 +30,7 @@ END
 CAST({{ fields.column(roles[role]) }} AS DOUBLE)
 {% elif casts and role in casts.bare and mark %}
 TRY_CAST({{ text }} AS DOUBLE)
-{# Whole numbers in the first rows say nothing of a 1.234 further down. #}
+{# Whole numbers in the sample say nothing of a 1.234 further down. #}
 {% elif casts and role in casts.bare %}
 CASE WHEN NOT contains({{ text }}, '.') THEN TRY_CAST({{ text }} AS DOUBLE) END
 {% else %}

@@ -113,7 +113,7 @@ def _list_rejected(rows: pl.DataFrame, fields: Fields, first_ids: dict[int, int]
         reason=pl.Series([reason_text(reason) for reason in REASONS]).gather(rows["reason"] - 1),
         cells=pl.col("as_typed").str.split(CELL_SEPARATOR),
     )
-    places = [source.headers.index(header) for header in fields.shown]
+    places = fields.shown_places
     broken = [
         (number, part.name, row, reason_text(BROKEN_ROW), _fit(cells, places, part.delimiter))
         for number, part in enumerate(source.parts)

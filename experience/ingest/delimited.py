@@ -23,6 +23,7 @@ from experience.ingest.encoding import (
 from experience.ingest.limits import LONGEST_LINE, check_columns, check_line
 from experience.ingest.repair import repair_lines
 from experience.ingest.source import TEXT, KnownName, Part
+from experience.ingest.spread import copy_spread_lines
 from experience.language import say
 
 _DELIMITERS = (",", ";", "\t", "|", "~", "^", ":", " ")
@@ -88,7 +89,15 @@ def open_delimited(
     background = ThreadPoolExecutor(1)
     lines = background.submit(_count_lines, body)
     background.shutdown(wait=False)
-    return replace(part, expected_rows=lambda: lines.result() - in_place, repair=repair)
+
+    def spread(count: int) -> str:
+        # Each line is a row here: if one is not, `expected_rows` sends the file to be repaired.
+        copy = copy_spread_lines(body, stage.with_name(f"{stage.name}-few"), count, part.rough_rows)
+        return text_relation(copy, delimiter, len(headers), header=False)
+
+    return replace(
+        part, expected_rows=lambda: lines.result() - in_place, repair=repair, spread=spread
+    )
 
 
 def text_relation(path: Path, delimiter: str, width: int, *, header: bool) -> str:

@@ -38,6 +38,10 @@ class Fields:
         return [header for header in headers if header in used]
 
     @property
+    def shown_places(self) -> list[int]:
+        return [self.source.headers.index(header) for header in self.shown]
+
+    @property
     def rival_statuses(self) -> list[str]:
         """Unused columns whose names suggest that they too could record a death."""
         return [

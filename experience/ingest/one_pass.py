@@ -1,4 +1,4 @@
-"""Decides whether an extract can be cast as it is parsed, on the strength of its first rows.
+"""Decides whether an extract can be cast as it is parsed, on the strength of a sample.
 
 That reading must be the one that weighing every value would give. So it stands only if whatever it
 could not read is beyond any reading.
@@ -15,6 +15,7 @@ import polars as pl
 from experience.engine.base import Engine
 from experience.errors import InputError
 from experience.ingest import numbers
+from experience.ingest.codes import Codes
 from experience.ingest.date_forms import EARLIEST_YEAR, TIME_OF_DAY, UNREADABLE, forms_of
 from experience.ingest.dates import order_of
 from experience.ingest.fields import Fields
@@ -23,7 +24,7 @@ from experience.ingest.text import CELL_SEPARATOR
 from experience.options.reading import Role
 from experience.settings import Settings
 
-_FIRST_ROWS = 2000
+_SAMPLE_ROWS = 2000
 _MOST_DOUBTS = 50_000
 _ISO = "%Y-%m-%d"
 # A date with a whole year, by the order of its parts. Each group is a separator.
@@ -36,14 +37,19 @@ _LAYOUTS = (
 
 
 def propose(engine: Engine, fields: Fields, settings: Settings) -> Reading | None:
-    """The reading of the first rows, if they settle every column and the engine can cast it."""
+    """The reading of a sample, if that settles every column and the engine can cast it."""
     # Only DuckDB's casts are known to refuse all that they should.
     if fields.ages or not engine.numbers_rows:
         return None
-    engine.define("first_rows", f"SELECT * FROM extract_rows LIMIT {_FIRST_ROWS}", stored=True)
+    parts = fields.source.parts
+    sample = tuple(part.sampled(max(_SAMPLE_ROWS // len(parts), 10)) for part in parts)
+    source = replace(fields.source, parts=sample)
+    engine.table(
+        "sampled", "extract", source=source, columns=fields.shown_places, with_row_id=False
+    )
     try:
-        reading = understand(engine, "first_rows", fields, settings)
-    except InputError:  # later rows may settle it
+        reading = understand(engine, "sampled", fields, settings)
+    except InputError:  # other rows may settle it
         return None
     if any(note.key == "ingest.point_assumed" for note in reading.notes):
         return None
@@ -59,13 +65,13 @@ def propose(engine: Engine, fields: Fields, settings: Settings) -> Reading | Non
     bare = [
         role
         for role, mark in reading.decimals.items()
-        if mark != "comma" and _is_bare(count_values(engine, "first_rows", fields.text(role)))
+        if mark != "comma" and _is_bare(count_values(engine, "sampled", fields.text(role)))
     ]
     return replace(reading, casts=Casts(pattern, tuple(unsettled), tuple(bare)))
 
 
 def confirm(engine: Engine, fields: Fields, reading: Reading, settings: Settings) -> Reading | None:
-    """The proposed reading, if the rows that it filled `scanned` with bear it out."""
+    """The proposed reading with the codes of every row, if those in `scanned` bear out the rest."""
     casts = reading.casts
     doubts = engine.fetch("doubts", fields=fields, limit=_MOST_DOUBTS)
     if casts is None or doubts.height == _MOST_DOUBTS:
@@ -89,23 +95,35 @@ def confirm(engine: Engine, fields: Fields, reading: Reading, settings: Settings
             return None
     codes = {}
     for role, first in reading.codes.items():
-        # Every row with a code that has no meaning is among the doubts.
-        unread = Counter(v or None for v in typed(role) if (v or None) not in first.meanings)
-        counts = {value: first.counts[value] for value in first.meanings} | unread
-        try:
-            codes[role] = CODE_READERS[role](counts, fields.roles[role], settings.codes)
-        except InputError:  # to be raised with the whole column's counts
+        if (found := _all_codes(role, first, typed(role), fields, settings)) is None:
             return None
-        if codes[role].meanings != first.meanings:
-            return None
-    # A column that is blank in the first rows was read like the others.
+        codes[role] = found
+    # A column that is blank in the sample was read like the others.
     orders = tuple({order for column in reading.dates.values() for order in column.orders})
     columns = {role: replace(column, orders=orders) for role, column in reading.dates.items()}
     return replace(reading, codes=codes, dates=columns)
 
 
+def _all_codes(
+    role: Role, sampled: Codes, doubts: pl.Series, fields: Fields, settings: Settings
+) -> Codes | None:
+    """The sample's codes and any others, unless a meaning could hang on their true counts."""
+    # Every row with a code that has no meaning is among the doubts. The others may be any number.
+    unread = Counter(v or None for v in doubts if (v or None) not in sampled.meanings)
+    least = {value: sampled.counts[value] for value in sampled.meanings} | unread
+    try:
+        found, *extremes = (
+            CODE_READERS[role](counts, fields.roles[role], settings.codes)
+            for counts in (least, *(least | {value: 10**12} for value in sampled.meanings))
+        )
+    except InputError:  # to be raised, if at all, with the whole column's counts
+        return None
+    kept = sampled.meanings.items() <= found.meanings.items()
+    return found if kept and all(other.meanings == found.meanings for other in extremes) else None
+
+
 def _date_pattern(engine: Engine, reading: Reading, date_format: str | None) -> str | None:
-    """The one pattern with which the engine reads every date of the first rows as Python did."""
+    """The one pattern with which the engine reads every date of the sample as Python did."""
     if not reading.dates:
         return _ISO
     orders = {order for column in reading.dates.values() for order in column.orders}

@@ -25,7 +25,7 @@ class Casts:
 
     # For strptime.
     date_pattern: str
-    # Date columns whose first rows could still prove to be in the other order of day and month.
+    # Date columns whose sample could still prove to be in the other order of day and month.
     unsettled: tuple[Role, ...]
     # Number columns that need no cleaning.
     bare: tuple[Role, ...]
@@ -39,23 +39,25 @@ class Reading:
     dates: dict[Role, DateColumn]
     # None where no value has a mark that could be a decimal one.
     decimals: dict[Role, numbers.Decimal | None]
-    notes: tuple[Message, ...]
+    decimal_notes: tuple[Message, ...]
     # Whether entry and exit ages, standing in for dates, have no fractions.
     whole_ages: bool
     # None where every value was weighed first.
     casts: Casts | None = None
 
+    @property
+    def notes(self) -> list[Message]:
+        return [*(n for found in self.codes.values() for n in found.notes), *self.decimal_notes]
+
 
 def understand(engine: Engine, table: str, fields: Fields, settings: Settings) -> Reading:
-    """Decide from the rows of `table`, which is the whole extract or its first rows."""
+    """Decide from the rows of `table`, which is the whole extract or a sample."""
     roles = fields.roles
     codes = {
         role: read(count_values(engine, table, fields.text(role)), roles[role], settings.codes)
         for role, read in CODE_READERS.items()
         if role in roles
     }
-    notes = [note for found in codes.values() for note in found.notes]
-
     date_counts = {
         roles[role]: {
             value: count
@@ -68,6 +70,7 @@ def understand(engine: Engine, table: str, fields: Fields, settings: Settings) -
     dates = {role: columns[roles[role]] for role in fields.text_dates}
 
     decimals: dict[Role, numbers.Decimal | None] = {}
+    notes: list[Message] = []
     for role in fields.text_numbers:
         decimals[role], note = _decimal_mark(engine, table, fields, role, settings)
         notes += [note] if note and note not in notes else []

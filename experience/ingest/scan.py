@@ -45,13 +45,12 @@ def scan(engine: Engine, fields: Fields, settings: Settings, *, keep_ids: bool) 
     """Fill `scanned`. Raises NeedsRepair if delimited text must be read line by line."""
     source = fields.source
     quick_text = any(part.repair for part in source.parts)
-    columns = [source.headers.index(header) for header in fields.shown]
     try:
         engine.view(
             "extract_rows",
             "extract",
             source=source,
-            columns=columns,
+            columns=fields.shown_places,
             with_row_id=not engine.numbers_rows,
         )
         reading = _scan_once(engine, fields, settings, keep_ids)
@@ -69,11 +68,16 @@ def _scan_once(
     engine: Engine, fields: Fields, settings: Settings, keep_ids: bool
 ) -> Reading | None:
     reading = one_pass.propose(engine, fields, settings)
-    if reading is None:
-        return None
-    _fill(engine, "extract_rows", fields, reading, settings, keep_ids)
-    _check_row_count(engine, "scanned", fields)
-    return one_pass.confirm(engine, fields, reading, settings)
+    # A rare code, which the sample lacked, is known the second time.
+    for _ in range(2):
+        if reading is None:
+            break
+        _fill(engine, "extract_rows", fields, reading, settings, keep_ids)
+        _check_row_count(engine, "scanned", fields)
+        tried, reading = reading, one_pass.confirm(engine, fields, reading, settings)
+        if reading and all(c.meanings == tried.codes[r].meanings for r, c in reading.codes.items()):
+            return reading
+    return None
 
 
 def _scan_any(engine: Engine, fields: Fields, settings: Settings, keep_ids: bool) -> Reading:

@@ -1,7 +1,7 @@
 """An input as the engine sees it, whatever it was stored in."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -37,6 +37,14 @@ class Part:
     # A quick reading is trusted only if it finds `expected_rows`; `repair` is the careful one.
     expected_rows: Callable[[], int] | None = None
     repair: Callable[[], "Part"] | None = None
+    # SQL like `relation`, for about so many rows from all through it.
+    spread: Callable[[int], str] | None = None
+
+    def sampled(self, count: int) -> "Part":
+        """About `count` of the rows: the first ones, unless others are as quick to reach."""
+        if self.spread and self.rough_rows > count:
+            return replace(self, relation=self.spread(count))
+        return replace(self, relation=f"(SELECT * FROM {self.relation} LIMIT {count})")
 
     def row_numbers(self, positions: Integers) -> Integers:
         """The numbers of the rows found at these positions (from 0) of `relation`."""

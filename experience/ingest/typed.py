@@ -16,6 +16,7 @@ from experience.engine.queries import identifier, literal
 from experience.errors import InputError
 from experience.ingest import layout
 from experience.ingest.source import KnownName, Part
+from experience.ingest.spread import spread_parquet
 from experience.language import say
 
 FRAME = "the data frame"
@@ -28,7 +29,13 @@ def open_parquet(
 ) -> Part:
     files = literal([glob.escape(str(path.resolve())) for path in paths])
     options = f"hive_partitioning = {partitioned}, union_by_name = {partitioned}"
-    return _describe(engine, f"read_parquet([{files}], {options})", name)
+    part = _describe(engine, f"read_parquet([{files}], {options})", name)
+    if "file_row_number" in map(str.lower, part.headers):  # which would hide DuckDB's own
+        return part
+    rows = part.rough_rows // len(paths)
+    return replace(
+        part, spread=lambda count: spread_parquet(part.relation, count // len(paths), rows)
+    )
 
 
 def open_duckdb(

@@ -1,16 +1,20 @@
 """Reading in one pass must give what weighing every value gives."""
 
 import random
+from dataclasses import replace
 from datetime import date, timedelta
 
+import polars as pl
 import pytest
 
 import experience as xp
-from experience.ingest import one_pass
+from experience.ingest import codes, one_pass, scan
+from experience.ingest.source import Part
 
 WINDOW = {"start": "2000-01-01", "end": "2019-12-31", "as_of": "2021-12-31"}
 FIRST_ROWS = 30
-BIRTH, ENTRY, EXIT, AMOUNT = 2, 3, 4, 6
+SEX, BIRTH, EXIT, STATUS, AMOUNT = 1, 2, 4, 5, 6
+HEADERS = ["id", "sex", "birth_date", "entry_date", "exit_date", "status", "amount"]
 
 
 def lives(dates="%d/%m/%Y", amounts="{:,.2f}", marks=".,"):
@@ -31,7 +35,10 @@ def lives(dates="%d/%m/%Y", amounts="{:,.2f}", marks=".,"):
 @pytest.fixture
 def read_both_ways(write, monkeypatch):
     """Checks that the two readings agree, and says whether the quick one stood."""
-    monkeypatch.setattr(one_pass, "_FIRST_ROWS", FIRST_ROWS)
+    monkeypatch.setattr(one_pass, "_SAMPLE_ROWS", FIRST_ROWS)
+    sampled = Part.sampled
+    # From the first rows only, so that a test can choose what the sample lacks.
+    monkeypatch.setattr(Part, "sampled", lambda part, n: sampled(replace(part, spread=None), n))
     confirm, stood = one_pass.confirm, []
 
     def spy(*arguments):
@@ -48,8 +55,7 @@ def read_both_ways(write, monkeypatch):
         return found.cells.frame.rows(), found.rejected.rows(), found.summary()
 
     def read(rows, **settings):
-        header = "id;sex;birth_date;entry_date;exit_date;status;amount\n"
-        path = write(header + "".join(";".join(row) + "\n" for row in rows))
+        path = write("".join(";".join(row) + "\n" for row in [HEADERS, *rows]))
         quick = outcome(path, settings)
         monkeypatch.setattr(one_pass, "propose", lambda *_: None)
         assert quick == outcome(path, settings)
@@ -82,6 +88,8 @@ def test_regular_files_are_read_once(dates, amounts, marks, settings, read_both_
         ({}, BIRTH, "1/2/1940", True),
         ({}, BIRTH, "31/02/1940", True),
         ({}, EXIT, "31/12/9999", True),
+        ({}, STATUS, "lapsed", True),
+        ({}, SEX, "?", True),
         ({}, BIRTH, "01/02/40", False),
         ({}, BIRTH, "02/25/1940", False),
         ({}, BIRTH, "1940-02-01", False),
@@ -108,3 +116,31 @@ def test_a_column_that_starts_blank_may_be_firsts_of_the_month(exit_date, stands
         left = exit_date.format(1 + number % 12) if number >= FIRST_ROWS else ""
         row[EXIT : EXIT + 2] = left, "active"
     assert read_both_ways(rows) == stands
+
+
+def test_m_becomes_mujer_when_h_comes_later(read_both_ways):
+    rows = lives()
+    for number, row in enumerate(rows):
+        row[SEX] = "M" if number < FIRST_ROWS else "H"
+    assert not read_both_ways(rows)
+
+
+def test_a_stray_code_in_the_sample_may_be_common_beyond_it(read_both_ways, monkeypatch):
+    monkeypatch.setattr(codes, "_STRAY_SHARE", 0.2)
+    rows = lives()
+    for row in [rows[0], *rows[FIRST_ROWS:]]:
+        row[SEX] = "H"
+    assert not read_both_ways(rows)
+
+
+@pytest.mark.parametrize("kind", ["csv", "parquet"])
+def test_a_file_sorted_by_status_is_read_once(kind, tmp_path, monkeypatch):
+    fill, fills = scan._fill, []
+    monkeypatch.setattr(scan, "_fill", lambda *given: fills.append(fill(*given)))
+    rows = pl.DataFrame(lives("%Y-%m-%d", "{:.0f}") * 200, HEADERS, orient="row")
+    getattr(rows.drop("id").sort("status"), f"write_{kind}")(tmp_path / f"sorted.{kind}")
+
+    found = xp.expose(tmp_path / f"sorted.{kind}", **WINDOW)
+
+    assert len(fills) == 1
+    assert found.cells.sums()["deaths"].item() == (rows["status"] == "death").sum()

@@ -38,6 +38,7 @@ class Job:
     agrees_with: tuple[str, float] | None = None
     once: bool = False
     seconds: float = float("inf")
+    processor_seconds: float = float("inf")
     peak: int = 0
     totals: dict[str, float] | None = None
 
@@ -52,6 +53,7 @@ class Job:
             if status:
                 sys.exit(f"{self.command} failed:\n{err.read()}")
             last_line = "".join(out.read().splitlines()[-1:])
+        self.processor_seconds = min(self.processor_seconds, usage.ru_utime + usage.ru_stime)
         self.peak = max(self.peak, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
         if last_line.startswith("{"):
             self.totals = json.loads(last_line)
@@ -81,7 +83,12 @@ def plan(parts: list[str], rows: int, folder: Path) -> dict[str, Job]:
         jobs["expose, 10 years"] = Job(expose(rows, "csv", LATER_START))
         jobs["expose, 20 years against 10"] = Job(expose(rows, "csv"), "expose, 10 years", 1.15)
         jobs["expose, Spanish CSV"] = Job(expose(rows, "spanish.csv"), clean, 2, (clean, 0))
-        jobs[f"expose, {small:,} CSV rows"] = Job(expose(small, "csv"))
+        # An order that the dates do not have keeps the file from being read in one pass.
+        weighed = expose(rows, "csv", START, "--date-format", "day-first")
+        jobs["expose, every value weighed"] = Job(weighed, clean, None, (clean, 0))
+        tenth = f"expose, {small:,} CSV rows"
+        jobs[tenth] = Job(expose(small, "csv"))
+        jobs[f"expose, {rows:,} CSV rows"] = Job(expose(rows, "csv"), tenth, 11)
         jobs["whole study"] = Job([*experience, "study", *expose(rows, "csv")[4:]], clean)
     if "rivals" in parts:
         if shutil.which("Rscript"):
@@ -103,7 +110,7 @@ def plan(parts: list[str], rows: int, folder: Path) -> dict[str, Job]:
         tenth, limit = f"expose, {rows:,} Parquet rows", ("--memory-limit", "4GB")
         jobs[tenth] = Job(expose(rows, "parquet", START, *limit))
         command = expose(large, "parquet", START, *limit)
-        jobs[f"expose, {large:,} Parquet rows in 4GB"] = Job(command, tenth, 11, once=True)
+        jobs[f"expose, {large:,} Parquet rows in 4GB"] = Job(command, tenth, 11)
     if "fixed" in parts:
         jobs["import the libraries"] = Job([sys.executable, "-c", f"import {LIBRARIES}"])
         sample = [HERE.parent / "sample_data/study.toml", "--out", folder / "sample"]
@@ -124,7 +131,8 @@ def actxps_python(folder: Path) -> Path:
 
 
 def report(jobs: dict[str, Job]) -> None:
-    print("| Job | Seconds | Peak GiB | Times | Against | Target |\n|---|--:|--:|--:|---|---|")
+    print("| Job | Seconds | Processor seconds | Peak GiB | Times | Against | Target |")
+    print("|---|--:|--:|--:|--:|---|---|")
     for name, job in jobs.items():
         ratio = job.seconds / jobs[job.against].seconds if job.against else 0
         verdict = (
@@ -133,6 +141,7 @@ def report(jobs: dict[str, Job]) -> None:
         cells = [
             name,
             f"{job.seconds:.1f}",
+            f"{job.processor_seconds:.1f}",
             f"{job.peak / 2**30:.2f}",
             f"{ratio:.2f}" * bool(ratio),
         ]

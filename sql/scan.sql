@@ -56,7 +56,7 @@ END
 {%- elif fields.is_date(role) %}
 FALSE
 {%- elif casts %}
-({{ fields.text(role) }} IS NOT NULL AND ({{ role }}_read IS NULL OR {{ role }}_read < {{ earliest | literal }})
+({{ fields.text(role) }} IS NOT NULL AND ({{ role }}_read IS NULL OR {{ role }}_read NOT BETWEEN {{ earliest | literal }} AND DATE '9999-12-31')
   {%- if reading.dates[role].blanks %} AND {{ without(fields.text(role), time_of_day) }} NOT IN ({{ reading.dates[role].blanks | literal }}){% endif %})
 {%- else %}
 {{ role }}_unreadable

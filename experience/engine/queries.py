@@ -22,7 +22,9 @@ def literal(value: object) -> str:
         return repr(value)
     if isinstance(value, list | tuple):
         return ", ".join(literal(item) for item in value)
-    return "'" + str(value).replace("\0", "").replace("'", "''") + "'"
+    # A query's text cannot hold the NUL with which some exports pad their cells.
+    quoted = ["'" + piece.replace("'", "''") + "'" for piece in str(value).split("\0")]
+    return quoted[0] if len(quoted) == 1 else f"({' || chr(0) || '.join(quoted)})"
 
 
 def identifier(name: str) -> str:

@@ -94,6 +94,8 @@ def test_regular_files_are_read_once(dates, amounts, marks, settings, read_both_
         ({}, BIRTH, "02/25/1940", False),
         ({}, BIRTH, "1940-02-01", False),
         ({}, EXIT, "NULL", False),
+        ({}, EXIT, "infinity", False),
+        ({"dates": "%Y-%m-%d"}, EXIT, "20015-01-01", True),
         ({}, AMOUNT, "1234.5", False),
         ({"amounts": "{:.0f}"}, AMOUNT, "1.234", False),
         ({"amounts": "${:.0f}"}, AMOUNT, "$1,234", False),
@@ -144,3 +146,9 @@ def test_a_file_sorted_by_status_is_read_once(kind, tmp_path, monkeypatch):
 
     assert len(fills) == 1
     assert found.cells.sums()["deaths"].item() == (rows["status"] == "death").sum()
+
+
+def test_postgresqls_open_end_is_no_exit(write):
+    rows = [HEADERS, ["1", "F", "1950-01-01", "2019-01-01", "infinity", "active", "1"]]
+    found = xp.expose(write("".join(",".join(row) + "\n" for row in rows)), **WINDOW)
+    assert found.cells.sums()["days"].item() == 365

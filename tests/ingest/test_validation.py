@@ -152,3 +152,10 @@ def test_unknown_codes_that_could_identify_someone_are_withheld(found, listed, w
     rows = "".join(f"{n},{sex},1950-01-01,2010-01-01,,active\n" for n, sex in enumerate(sexes))
     counted = xp.expose(write(HEADER + rows), max_rejected=0.9999, **WINDOW)
     assert any(listed in warning for warning in counted.warnings)
+
+
+def test_codes_padded_with_nul_keep_their_meaning(write):
+    rows = "1,F\0,1950-01-01,2020-01-01,,active\0\n"
+    rows += "2,M\0,1950-01-01,2020-01-01,2020-01-10,death\0\0\n"
+    totals = xp.expose(write(HEADER + rows), **WINDOW).cells.sums()
+    assert totals.select("days", "deaths").row(0) == (366 + 10, 1)

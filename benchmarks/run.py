@@ -2,7 +2,8 @@
 
     python benchmarks/run.py [--rows N] [--rounds N] [--folder DIR] [PART ...]
 
-Times are of the whole process, the least of the rounds. Needs Linux or macOS.
+Times are of the whole process. Each ratio is taken within a round, and the median of the rounds is
+printed. Needs Linux or macOS.
 """
 
 import argparse
@@ -15,8 +16,9 @@ import subprocess
 import sys
 import tempfile
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from statistics import median
 
 from data import AS_OF, END, LATER_START, START, extract
 
@@ -37,8 +39,7 @@ class Job:
     # The job whose totals this one's must match, and how closely their conventions allow.
     agrees_with: tuple[str, float] | None = None
     once: bool = False
-    seconds: float = float("inf")
-    processor_seconds: float = float("inf")
+    seconds: list[float] = field(default_factory=list)
     peak: int = 0
     totals: dict[str, float] | None = None
 
@@ -47,13 +48,12 @@ class Job:
         with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as err:
             process = subprocess.Popen(list(map(str, self.command)), stdout=out, stderr=err)
             _, status, usage = os.wait4(process.pid, 0)
-            self.seconds = min(self.seconds, time.perf_counter() - began)
+            self.seconds.append(time.perf_counter() - began)
             out.seek(0)
             err.seek(0)
             if status:
                 sys.exit(f"{self.command} failed:\n{err.read()}")
             last_line = "".join(out.read().splitlines()[-1:])
-        self.processor_seconds = min(self.processor_seconds, usage.ru_utime + usage.ru_stime)
         self.peak = max(self.peak, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
         if last_line.startswith("{"):
             self.totals = json.loads(last_line)
@@ -80,8 +80,6 @@ def plan(parts: list[str], rows: int, folder: Path) -> dict[str, Job]:
         jobs[bare] = scan(rows, "csv")
         jobs[clean] = Job(expose(rows, "csv"), bare, 3)
     if "expose" in parts:
-        jobs["expose, 10 years"] = Job(expose(rows, "csv", LATER_START))
-        jobs["expose, 20 years against 10"] = Job(expose(rows, "csv"), "expose, 10 years", 1.15)
         jobs["expose, Spanish CSV"] = Job(expose(rows, "spanish.csv"), clean, 2, (clean, 0))
         # An order that the dates do not have keeps the file from being read in one pass.
         weighed = expose(rows, "csv", START, "--date-format", "day-first")
@@ -89,6 +87,8 @@ def plan(parts: list[str], rows: int, folder: Path) -> dict[str, Job]:
         tenth = f"expose, {small:,} CSV rows"
         jobs[tenth] = Job(expose(small, "csv"))
         jobs[f"expose, {rows:,} CSV rows"] = Job(expose(rows, "csv"), tenth, 11)
+        jobs["expose, 10 years"] = Job(expose(rows, "csv", LATER_START))
+        jobs["expose, 20 years against 10"] = Job(expose(rows, "csv"), "expose, 10 years", 1.15)
         jobs["whole study"] = Job([*experience, "study", *expose(rows, "csv")[4:]], clean)
     if "rivals" in parts:
         if shutil.which("Rscript"):
@@ -131,20 +131,16 @@ def actxps_python(folder: Path) -> Path:
 
 
 def report(jobs: dict[str, Job]) -> None:
-    print("| Job | Seconds | Processor seconds | Peak GiB | Times | Against | Target |")
-    print("|---|--:|--:|--:|--:|---|---|")
+    print("| Job | Seconds | Peak GiB | Times (range) | Against | Target |")
+    print("|---|--:|--:|--:|---|---|")
     for name, job in jobs.items():
-        ratio = job.seconds / jobs[job.against].seconds if job.against else 0
-        verdict = (
-            f"{job.target}, {'met' if ratio <= job.target else 'missed'}" if job.target else ""
-        )
-        cells = [
-            name,
-            f"{job.seconds:.1f}",
-            f"{job.processor_seconds:.1f}",
-            f"{job.peak / 2**30:.2f}",
-            f"{ratio:.2f}" * bool(ratio),
-        ]
+        times = verdict = ""
+        if job.against:
+            ratios = [a / b for a, b in zip(job.seconds, jobs[job.against].seconds, strict=False)]
+            times = f"{median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})"
+            if job.target:
+                verdict = f"{job.target}, {'met' if median(ratios) <= job.target else 'missed'}"
+        cells = [name, f"{median(job.seconds):.1f}", f"{job.peak / 2**30:.2f}", times]
         print("| " + " | ".join([*cells, job.against or "", verdict]) + " |")
     for name, job in jobs.items():
         if job.agrees_with:
@@ -161,7 +157,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; default: all")
     parser.add_argument("--rows", type=int, default=10_000_000)
-    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--folder", type=Path, default=HERE / "made")
     arguments = parser.parse_args()
     parts = arguments.parts or list(PARTS)

@@ -1,7 +1,7 @@
 """The half of a study that reads the records: from an extract to its cells."""
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
@@ -16,7 +16,7 @@ from experience.errors import InputError
 from experience.exposure.cells import Cells
 from experience.exposure.counting import Observed, count_cells, observe
 from experience.exposure.profiles import profile
-from experience.ingest.checksum import checksum
+from experience.ingest.checksum import start_checksum
 from experience.ingest.opening import opened
 from experience.ingest.records import Records
 from experience.lag.window import Period, Window, choose_period
@@ -97,14 +97,15 @@ def expose(source: object, /, **settings: Any) -> Exposure:
 
 
 def count_extract(
-    settings: Settings, progress: Progress = lambda _: None, *, for_study: bool = False
+    settings: Settings,
+    progress: Progress = lambda _: None,
+    *,
+    for_study: bool = False,
+    digest: Future[str | None] | None = None,
 ) -> Counted:
     """Count the cells; `for_study` adds duration and the profiles, which cost more."""
     progress("Reading the extract")
-    # Hashing takes the second core while the first is busy starting the engine.
-    background = ThreadPoolExecutor(1)
-    digest = background.submit(checksum, settings.input)
-    background.shutdown(wait=False)
+    digest = digest or start_checksum(settings.input)
     with opened(settings, keep_ids=settings.seriatim, on_progress=progress) as records:
         progress("Choosing the window")
         period = choose_period(records, settings)

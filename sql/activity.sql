@@ -3,7 +3,7 @@
 WITH movements AS (
     SELECT
         entry_date AS day,
-        count(CASE WHEN NOT follows THEN 1 END) - count(CASE WHEN last_day < entry_date THEN 1 END) AS entries,
+        count(*) - count(CASE WHEN follows THEN 1 END) - count(CASE WHEN last_day < entry_date THEN 1 END) AS entries,
         0 AS leavers, 0 AS deaths, 0 AS withdrawals
     FROM records
     GROUP BY entry_date

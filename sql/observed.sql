@@ -6,7 +6,7 @@ SELECT * FROM (
         *,
         CASE WHEN entry_date > {{ start | literal }} THEN entry_date ELSE {{ start | literal }} END AS observed_from,
         CASE WHEN last_day <= {{ end | literal }} THEN last_day ELSE {{ end | literal }} END AS observed_to,
-        CASE WHEN last_day <= {{ end | literal }} THEN status ELSE CAST(0 AS TINYINT) END AS outcome
+        CASE WHEN last_day <= {{ end | literal }} THEN status ELSE CAST(0 AS SMALLINT) END AS outcome
     FROM {{ table }}
 ) AS clipped
 WHERE observed_from <= observed_to

@@ -17,9 +17,9 @@ CASE WHEN length(trim({{ fields.text(role) }})) > 4 OR lower(trim({{ fields.text
 {% set text = fields.text(role) %}
 CASE
 {% for value, meaning in reading.codes[role].meanings.items() %}
-    WHEN {{ text }} {{ 'IS NULL' if value is none else '= ' ~ value | literal }} THEN CAST({{ numbering[role].index(meaning) }} AS TINYINT)
+    WHEN {{ text }} {{ 'IS NULL' if value is none else '= ' ~ value | literal }} THEN CAST({{ numbering[role].index(meaning) }} AS SMALLINT)
 {% else %}
-    WHEN FALSE THEN CAST(0 AS TINYINT)
+    WHEN FALSE THEN CAST(0 AS SMALLINT)
 {% endfor %}
 END
 {%- endmacro %}
@@ -108,7 +108,7 @@ WITH {{ 'with_ages' if fields.ages else 'typed' }} AS (
 {% if 'amount' in roles %}
         {{ number('amount') }} AS amount_read,
 {% endif %}
-        {{ decode('sex') if 'sex' in roles else 'CAST(0 AS TINYINT)' }} AS sex,
+        {{ decode('sex') if 'sex' in roles else 'CAST(0 AS SMALLINT)' }} AS sex,
         {{ decode('status') if 'status' in roles else 'NULL' }} AS status_read
     FROM {{ table }} AS source
 {% for role in fields.text_dates if not casts %}
@@ -196,15 +196,15 @@ with_status AS (
         -- With no status, the first exit ends the record, and a death wins a tie.
         CAST(CASE WHEN {{ died }} <= coalesce({{ withdrew }}, {{ died }}) AND {{ died }} <= coalesce({{ left }}, {{ died }}) THEN 1
                   WHEN {{ withdrew }} <= coalesce({{ left }}, {{ withdrew }}) THEN 2
-                  ELSE 0 END AS TINYINT) AS status
+                  ELSE 0 END AS SMALLINT) AS status
 {% elif blank_status_is_active %}
         CASE WHEN status_read IS NULL AND coalesce({{ died }}, {{ withdrew }}, {{ left }}) IS NULL
               AND lower(trim(coalesce({{ fields.text('status') }}, ''))) IN ({{ blanks | literal }})
-             THEN CAST(0 AS TINYINT) ELSE status_read END AS status
+             THEN CAST(0 AS SMALLINT) ELSE status_read END AS status
 {% elif status_is_flag and 'withdrawal_date' in roles %}
         -- "Did not die" says nothing of how the record ended.
         CASE WHEN status_read = 0 AND {{ withdrew }} <= coalesce({{ left }}, {{ withdrew }})
-             THEN CAST(2 AS TINYINT) ELSE status_read END AS status
+             THEN CAST(2 AS SMALLINT) ELSE status_read END AS status
 {% else %}
         status_read AS status
 {% endif %}
@@ -257,7 +257,7 @@ OR trim({{ fields.text(probe) }}) = {{ roles[probe] | literal }}
             WHEN status <> 1 AND {{ died }} <= coalesce(exit_date, {{ died }}) THEN {{ reason.active_with_death_date }}
 {% endif %}
             ELSE 0
-        END AS TINYINT) AS reason,
+        END AS SMALLINT) AS reason,
         coalesce({% for role in reports %}{{ unreadable(role) }} OR {% endfor %}FALSE, FALSE) AS report_unread
     FROM with_exit
 )

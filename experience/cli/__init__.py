@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import os
 import sys
 from typing import Annotated
 
@@ -50,6 +51,8 @@ def main(arguments: list[str] | None = None) -> None:
         # Loading libraries makes half a million objects that never become garbage.
         gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         atexit.register(gc.freeze)
+        # NumPy's idle threads would otherwise spin on a core that the engine needs.
+        os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
     for stream in (sys.stdout, sys.stderr):
         # A Windows console that cannot show a character must not end the run.
         if hasattr(stream, "reconfigure"):

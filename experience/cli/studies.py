@@ -35,11 +35,14 @@ def study(sources: Input, **flags: Any) -> None:
 @with_flags(*_ANY_INPUT, *_RECORDS, SeriatimOptions)
 def expose(sources: Input, **flags: Any) -> None:
     """Count exposure, deaths and withdrawals, and stop there."""
-    from experience.extract_study import Exposure, count_extract
+    from experience.ingest.checksum import start_checksum
     from experience.settings import resolve_settings
 
     settings = resolve_settings(one_input(sources), as_settings(flags))
-    counted = count_extract(settings, console.progress)
+    digest = start_checksum(settings.input)
+    from experience.extract_study import Exposure, count_extract
+
+    counted = count_extract(settings, console.progress, digest=digest)
     console.show_counted(counted)
     console.warn(counted.warnings, settings.lang)
     folder = Exposure(counted).write(settings.out or default_folder(settings.input))

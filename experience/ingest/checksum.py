@@ -1,17 +1,29 @@
-"""Ties a result to the exact files that it came from."""
+"""Ties a result to the exact files that it came from. Loads no numeric library."""
 
 import hashlib
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
-from experience.ingest.containers import input_paths
-from experience.ingest.encoding import chunks
+from experience.ingest.paths import input_paths
+
+# Large, since a background thread must wait for Python's lock after each.
+_CHUNK_BYTES = 2 << 20
 
 
 def checksum(path: Path | None) -> str | None:
     """The SHA-256 of the input's files, one after another in order of name."""
     paths = input_paths(path)
-    digest = hashlib.sha256()
-    for file in paths:
-        for chunk in chunks(file):
-            digest.update(chunk)
+    digest, chunk = hashlib.sha256(), memoryview(bytearray(_CHUNK_BYTES))
+    for name in paths:
+        with name.open("rb") as file:
+            while size := file.readinto(chunk):
+                digest.update(chunk[:size])
     return digest.hexdigest() if paths else None
+
+
+def start_checksum(path: Path | None) -> Future[str | None]:
+    """Take the checksum on another core, while this one loads libraries or starts the engine."""
+    background = ThreadPoolExecutor(1)
+    digest = background.submit(checksum, path)
+    background.shutdown(wait=False)
+    return digest

@@ -1,6 +1,5 @@
 """Opens an input by what it holds, whatever its name ends in."""
 
-import glob
 import shutil
 import zipfile
 import zlib
@@ -15,6 +14,7 @@ from experience.ingest.encoding import gunzip
 from experience.ingest.excel import open_workbook
 from experience.ingest.fixed_width import open_fixed_width
 from experience.ingest.limits import DEEPEST_NESTING, check_unpacked
+from experience.ingest.paths import input_paths
 from experience.ingest.source import TEXT, KnownName, Part, Source
 from experience.ingest.text import name_key
 from experience.language import say
@@ -31,18 +31,6 @@ _UNREADABLE = {
     b"\x28\xb5\x2f\xfd": "compressed with Zstandard",
     b"\x00" * 12 + b"\xc2\xea\x81\x60": "a SAS data set",
 }
-
-
-def input_paths(path: Path | None) -> list[Path]:
-    """The files that an input names: itself, a folder's Parquet files, or a pattern's matches."""
-    if path is None:
-        return []
-    if path.is_file():
-        return [path]
-    pattern = f"{glob.escape(str(path))}/**/*.parquet" if path.is_dir() else str(path)
-    matches = map(Path, sorted(glob.glob(pattern, recursive=True)))  # noqa: PTH207
-    # Excel keeps a lock file beside an open workbook.
-    return [match for match in matches if match.is_file() and not match.name.startswith("~$")]
 
 
 def open_source(engine: DuckEngine, settings: Settings, known: KnownName) -> Source:

@@ -24,7 +24,7 @@ from experience.ingest.text import CELL_SEPARATOR
 from experience.options.reading import Role
 from experience.settings import Settings
 
-_SAMPLE_ROWS = 2000
+_SAMPLE_ROWS = 1000
 _MOST_DOUBTS = 50_000
 _ISO = "%Y-%m-%d"
 # A date with a whole year, by the order of its parts. Each group is a separator.

@@ -4,6 +4,7 @@
 SELECT
     {{ 'rowid AS row_id,' if one_pass }}
     {{ 'CAST(0 AS SMALLINT) AS part,' if fields.source.parts | length == 1 }}
+    {{ 'CAST(NULL AS VARCHAR) AS as_typed,' if flawless }}
     *,
     last_day + {{ unobserved_days(exit_day_covered) }} AS exit_date
 FROM scanned

@@ -1,7 +1,7 @@
 -- Reads each row of the extract into typed values and gives it a verdict (counting rule 8).
 -- Sex: 0 all, 1 male, 2 female. Status: 0 active, 1 death, 2 withdrawal.
 -- With `casts`, dates are read by one pattern. Otherwise each is looked up in a table of the
--- column's distinct values, which Python has read.
+-- column's distinct values, which Python has read. A `flawless` reading fails at the first doubt.
 {% from 'macros.sql' import cast_date, unobserved_days, without %}
 {% set roles = fields.roles %}
 {% set exits = ['exit_date', 'death_date', 'withdrawal_date'] | select('in', roles) | list + ['exit_date'] * ('exit_age' in roles) %}
@@ -16,8 +16,10 @@ CASE WHEN length(trim({{ fields.text(role) }})) > 4 OR lower(trim({{ fields.text
 {% macro decode(role) -%}
 {% set text = fields.text(role) %}
 CASE
-{% for value, meaning in reading.codes[role].meanings.items() %}
-    WHEN {{ text }} {{ 'IS NULL' if value is none else '= ' ~ value | literal }} THEN CAST({{ numbering[role].index(meaning) }} AS SMALLINT)
+{% set codes = reading.codes[role] %}
+{# The commonest first, so that most rows meet few tests. #}
+{% for value, _ in codes.counts.items() | sort(attribute='1', reverse=true) if value in codes.meanings %}
+    WHEN {{ text }} {{ 'IS NULL' if value is none else '= ' ~ value | literal }} THEN CAST({{ numbering[role].index(codes.meanings[value]) }} AS SMALLINT)
 {% else %}
     WHEN FALSE THEN CAST(0 AS SMALLINT)
 {% endfor %}
@@ -53,6 +55,8 @@ END
 {% macro unreadable(role) -%}
 {% if role not in roles %}
 ({{ role }}_read IS NULL AND lower(trim({{ fields.text('exit_age' if role == 'exit_date' else 'entry_age') }})) NOT IN ({{ blanks | literal }}))
+{%- elif flawless %}
+({{ role }}_read NOT BETWEEN {{ earliest | literal }} AND DATE '9999-12-31')
 {%- elif fields.is_date(role) %}
 FALSE
 {%- elif casts %}
@@ -265,7 +269,7 @@ OR trim({{ fields.text(probe) }}) = {{ roles[probe] | literal }}
 SELECT
     {{ 'row_id,' if not casts }}
     {{ 'part,' if fields.source.parts | length > 1 }}
-    reason, sex, birth_date, entry_date, status,
+    sex, birth_date, entry_date, status,
     -- The last day at risk, or NULL with no exit.
     exit_date - {{ unobserved_days(exit_day_covered) }} AS last_day,
 {% for role in ['id', 'person'] if role in roles %}
@@ -301,14 +305,17 @@ SELECT
 {% for role in (casts.unsettled if casts else []) %}
     dayofyear({{ role }}_read) <= 12 AS {{ role }}_early,
 {% endfor %}
-    CASE WHEN reason > 0 THEN {{ as_typed }}
-{% if casts %}
-         -- Kept so that Python can check that no other reading would have done better.
-         WHEN report_unread THEN {{ as_typed }}
-  {% if 'amount' in fields.text_numbers %}
-         WHEN amount_read IS NULL THEN CASE
-             WHEN lower(trim({{ fields.text('amount') }})) NOT IN ({{ blanks | literal }}) THEN {{ as_typed }} END
-  {% endif %}
+{# Besides the rejected rows, those in which another reading might have done better. #}
+{% set doubts = ['reason > 0'] + ['report_unread'] * (casts is not none and reports | length > 0) %}
+{% set kept = 'error(' ~ in_doubt | literal ~ ')' if flawless else as_typed %}
+    {{ 'reason,' if not flawless }}
+    CASE
+{% for doubt in doubts %}
+        WHEN {{ doubt }} THEN {{ kept }}
+{% endfor %}
+{% if casts and 'amount' in fields.text_numbers %}
+        WHEN CASE WHEN amount_read IS NULL THEN lower(trim({{ fields.text('amount') }})) NOT IN ({{ blanks | literal }}) ELSE FALSE END
+        THEN {{ kept }}
 {% endif %}
-    END AS as_typed
+    {{ 'ELSE reason END AS reason' if flawless else 'END AS as_typed' }}
 FROM judged

@@ -96,7 +96,7 @@ def _dates(records: Records, period: Period) -> dict[str, str]:
     lived_long = f"datediff('day', birth_date, {last_seen}) > {_DAYS_TO_110}"
     conditions = {
         "past_110": f"{born_early} AND status <> 1 AND {lived_long}",
-        "far_exits": f"exit_date > {soon} AND (status > 0 OR exit_date > {far})",
+        "far_exits": f"last_day > {soon} AND (status > 0 OR last_day > {far})",
     }
     if records.has("report_date"):
         conditions["early_reports"] = "status = 1 AND report_date < exit_date"

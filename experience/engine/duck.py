@@ -68,9 +68,10 @@ class DuckEngine(Engine):
         # A table that spills is written out again by every query. A file is written once.
         if rough_rows * _BYTES_A_ROW <= self._memory_limit():
             return self.table(name, query, **values)
-        path = self._held_in_files[name] = self.scratch_file()
+        path = self.scratch_file()
         options = "FORMAT parquet, COMPRESSION uncompressed, DICTIONARY_SIZE_LIMIT 0"
         self.execute(f"COPY ({render(query, **values)}) TO {literal(str(path))} ({options})")
+        self._held_in_files[name] = path
         rows = f"read_parquet({literal(glob.escape(str(path)))}, hive_partitioning = false)"
         return self.define(name, f"SELECT *, file_row_number AS rowid FROM {rows}", stored=False)
 

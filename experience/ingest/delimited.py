@@ -3,8 +3,10 @@
 import csv
 import glob
 from collections import Counter
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 from pathlib import Path
 
@@ -96,17 +98,31 @@ def open_delimited(
         return text_relation(copy, delimiter, len(headers), header=False)
 
     return replace(
-        part, expected_rows=lambda: lines.result() - in_place, repair=repair, spread=spread
+        part,
+        expected_rows=lambda: lines.result() - in_place,
+        repair=repair,
+        spread=spread,
+        parse_as=partial(text_relation, body, delimiter, len(headers), header=in_place),
     )
 
 
-def text_relation(path: Path, delimiter: str, width: int, *, header: bool) -> str:
+def text_relation(
+    path: Path,
+    delimiter: str,
+    width: int,
+    types: Mapping[str, str] | None = None,
+    date_pattern: str | None = None,
+    *,
+    header: bool,
+) -> str:
     pattern = glob.escape(str(path.resolve()))
     return render(
         "read_text",
         path=pattern,
         delimiter=delimiter,
         width=width,
+        types=types or {},
+        date_pattern=date_pattern,
         header=header,
         longest=4 * LONGEST_LINE,
     )

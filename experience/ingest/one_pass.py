@@ -70,6 +70,28 @@ def propose(engine: Engine, fields: Fields, settings: Settings) -> Reading | Non
     return replace(reading, casts=Casts(pattern, tuple(unsettled), tuple(bare)))
 
 
+def as_flawless(fields: Fields, reading: Reading) -> Fields | None:
+    """The fields with dates and amounts parsed straight from the file, which is the quickest.
+
+    Their text is then lost, so that reading must stop at the first row that is in any doubt.
+    """
+    casts, columns = reading.casts, reading.dates.values()
+    # Only the text shows that a compact date has all eight digits.
+    if casts is None or casts.date_pattern == "%Y%m%d":
+        return None
+    if any(column.lookup["day"].has_nulls() for column in columns):
+        return None
+    kinds = dict.fromkeys(reading.dates, "DATE")
+    kinds |= {role: "DOUBLE" for role in casts.bare if reading.decimals[role]}
+    as_text = {*fields.segments, *(h for role, h in fields.roles.items() if role not in kinds)}
+    types = {fields.roles[role]: kind for role, kind in kinds.items()}
+    retyped = (part.retyped(types, casts.date_pattern) for part in fields.source.parts)
+    parts = tuple(filter(None, retyped))
+    if as_text & types.keys() or len(parts) < len(fields.source.parts):
+        return None
+    return replace(fields, source=replace(fields.source, parts=parts))
+
+
 def confirm(engine: Engine, fields: Fields, reading: Reading, settings: Settings) -> Reading | None:
     """The proposed reading with the codes of every row, if those in `scanned` bear out the rest."""
     casts = reading.casts

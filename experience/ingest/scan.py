@@ -40,19 +40,15 @@ REASONS = (
 # Where records have only ages, all enter on this day. No result shows it.
 NOMINAL_ENTRY = date(1950, 1, 1)
 
+_IN_DOUBT = "a row is in doubt"
+
 
 def scan(engine: Engine, fields: Fields, settings: Settings, *, keep_ids: bool) -> Reading:
     """Fill `scanned`. Raises NeedsRepair if delimited text must be read line by line."""
     source = fields.source
     quick_text = any(part.repair for part in source.parts)
     try:
-        engine.view(
-            "extract_rows",
-            "extract",
-            source=source,
-            columns=fields.shown_places,
-            with_row_id=not engine.numbers_rows,
-        )
+        _name_rows(engine, "extract_rows", fields)
         reading = _scan_once(engine, fields, settings, keep_ids)
         return reading or _scan_any(engine, fields, settings, keep_ids)
     except (duckdb.InvalidInputException, duckdb.ConversionException, duckdb.IOException) as error:
@@ -64,10 +60,19 @@ def scan(engine: Engine, fields: Fields, settings: Settings, *, keep_ids: bool) 
         raise InputError(f"Cannot read {source.name}: {cause}. Export it again.") from None
 
 
+def _name_rows(engine: Engine, view: str, fields: Fields) -> None:
+    numbered = not engine.numbers_rows
+    engine.view(
+        view, "extract", source=fields.source, columns=fields.shown_places, with_row_id=numbered
+    )
+
+
 def _scan_once(
     engine: Engine, fields: Fields, settings: Settings, keep_ids: bool
 ) -> Reading | None:
     reading = one_pass.propose(engine, fields, settings)
+    if reading and _scan_flawless(engine, fields, reading, settings, keep_ids):
+        return one_pass.confirm(engine, fields, reading, settings)
     # A rare code, which the sample lacked, is known the second time.
     for _ in range(2):
         if reading is None:
@@ -78,6 +83,26 @@ def _scan_once(
         if reading and all(c.meanings == tried.codes[r].meanings for r, c in reading.codes.items()):
             return reading
     return None
+
+
+def _scan_flawless(
+    engine: Engine, fields: Fields, reading: Reading, settings: Settings, keep_ids: bool
+) -> bool:
+    """Whether no row was in doubt. A file with many flaws stops early, so trying costs little."""
+    parsed = one_pass.as_flawless(fields, reading)
+    if parsed is None:
+        return False
+    _name_rows(engine, "parsed_rows", parsed)
+    try:
+        _fill(engine, "parsed_rows", parsed, reading, settings, keep_ids, flawless=True)
+    except duckdb.ConversionException:
+        return False
+    except duckdb.InvalidInputException as error:
+        if _IN_DOUBT in str(error):
+            return False
+        raise
+    _check_row_count(engine, "scanned", fields)
+    return True
 
 
 def _scan_any(engine: Engine, fields: Fields, settings: Settings, keep_ids: bool) -> Reading:
@@ -103,7 +128,14 @@ def _check_row_count(engine: Engine, table: str, fields: Fields) -> None:
 
 
 def _fill(
-    engine: Engine, table: str, fields: Fields, reading: Reading, settings: Settings, keep_ids: bool
+    engine: Engine,
+    table: str,
+    fields: Fields,
+    reading: Reading,
+    settings: Settings,
+    keep_ids: bool,
+    *,
+    flawless: bool = False,
 ) -> None:
     engine.hold(
         "scanned",
@@ -111,6 +143,8 @@ def _fill(
         "scan",
         table=table,
         casts=reading.casts,
+        flawless=flawless,
+        in_doubt=_IN_DOUBT,
         numbers_rows=engine.numbers_rows,
         fields=fields,
         reading=reading,
@@ -139,5 +173,6 @@ def _fill(
         "row_ids",
         fields=fields,
         one_pass=reading.casts is not None,
+        flawless=flawless,
         exit_day_covered=settings.exit_day_covered,
     )

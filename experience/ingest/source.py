@@ -1,6 +1,6 @@
 """An input as the engine sees it, whatever it was stored in."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -39,12 +39,23 @@ class Part:
     repair: Callable[[], "Part"] | None = None
     # SQL like `relation`, for about so many rows from all through it.
     spread: Callable[[int], str] | None = None
+    # SQL like `relation` that parses some of `fields` straight into other types, with dates in
+    # the given pattern, or fails.
+    parse_as: Callable[[Mapping[str, str], str], str] | None = None
 
     def sampled(self, count: int) -> "Part":
         """About `count` of the rows: the first ones, unless others are as quick to reach."""
         if self.spread and self.rough_rows > count:
             return replace(self, relation=self.spread(count))
         return replace(self, relation=f"(SELECT * FROM {self.relation} LIMIT {count})")
+
+    def retyped(self, types: Mapping[str, str], date_pattern: str) -> "Part | None":
+        """With the columns of these headers parsed as these types, if the format allows."""
+        if self.parse_as is None:
+            return None
+        kinds = tuple(map(types.get, self.headers, self.types))
+        relation = self.parse_as(dict(zip(self.fields, kinds, strict=True)), date_pattern)
+        return replace(self, relation=relation, types=kinds)
 
     def row_numbers(self, positions: Integers) -> Integers:
         """The numbers of the rows found at these positions (from 0) of `relation`."""

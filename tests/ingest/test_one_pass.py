@@ -138,7 +138,7 @@ def test_a_stray_code_in_the_sample_may_be_common_beyond_it(read_both_ways, monk
 @pytest.mark.parametrize("kind", ["csv", "parquet"])
 def test_a_file_sorted_by_status_is_read_once(kind, tmp_path, monkeypatch):
     fill, fills = scan._fill, []
-    monkeypatch.setattr(scan, "_fill", lambda *given: fills.append(fill(*given)))
+    monkeypatch.setattr(scan, "_fill", lambda *given, **more: fills.append(fill(*given, **more)))
     rows = pl.DataFrame(lives("%Y-%m-%d", "{:.0f}") * 200, HEADERS, orient="row")
     getattr(rows.drop("id").sort("status"), f"write_{kind}")(tmp_path / f"sorted.{kind}")
 
@@ -152,3 +152,35 @@ def test_postgresqls_open_end_is_no_exit(write):
     rows = [HEADERS, ["1", "F", "1950-01-01", "2019-01-01", "infinity", "active", "1"]]
     found = xp.expose(write("".join(",".join(row) + "\n" for row in rows)), **WINDOW)
     assert found.cells.sums()["days"].item() == 365
+
+
+@pytest.mark.parametrize(
+    ("column", "late_value", "flawless"),
+    [
+        (AMOUNT, "", True),
+        (EXIT, "9999-12-31", True),
+        (BIRTH, "1940-2-1", True),
+        (BIRTH, "2019-2-1", False),
+        (BIRTH, "1940-02-30", False),
+        (BIRTH, "1940-02-1O", False),
+        (EXIT, "0215-01-01", False),
+        (EXIT, "20015-01-01", False),
+        (AMOUNT, "ask", False),
+        (AMOUNT, "1,234.50", False),
+        (SEX, "", False),
+    ],
+)
+def test_text_is_given_up_only_where_no_row_needs_it(
+    column, late_value, flawless, read_both_ways, monkeypatch
+):
+    attempt, outcomes = scan._scan_flawless, []
+
+    def spy(*given):
+        outcomes.append(attempt(*given))
+        return outcomes[-1]
+
+    monkeypatch.setattr(scan, "_scan_flawless", spy)
+    rows = lives("%Y-%m-%d", "{:.2f}", ",.")
+    rows[-1][STATUS], rows[-1][column] = "active", late_value
+    read_both_ways(rows)
+    assert outcomes == [flawless]

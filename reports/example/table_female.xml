@@ -8,7 +8,7 @@
     <ContentType>Insured Lives Mortality</ContentType>
     <TableName>Graduated table, female</TableName>
     <TableDescription>Graduated table, female. Sex: female. Basis: Age Last Birthday. Central date: 2001.7544839663212. Minimum Age: 5 Maximum Age: 120</TableDescription>
-    <Comments>Graduated by experience 0.1.0 from synthetic_policies.csv (SHA-256 f36ccbeef27a1c4efa1781bae78bc5d2167a0a4c3d56f22cff48413658d2a6e9). Method: logistic, by lives, fitted at ages 59 to 88; other ages are blended or extrapolated, with a Gompertz tail. No safety margin.</Comments>
+    <Comments>Graduated by experience 0.1.0 from synthetic_policies.csv (SHA-256 f36ccbeef27a1c4efa1781bae78bc5d2167a0a4c3d56f22cff48413658d2a6e9). Method: logistic, by lives, fitted at ages 59 to 88; other ages are blended or extrapolated, with a Gompertz tail. No safety margin. The rate for age x runs from exact age x, as in an insurer's ANB table.</Comments>
     <KeyWord>Aggregate</KeyWord>
   </ContentClassification>
   <Table>

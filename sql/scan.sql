@@ -58,7 +58,9 @@ END
 {%- elif flawless %}
 ({{ role }}_read NOT BETWEEN {{ earliest | literal }} AND DATE '9999-12-31')
 {%- elif fields.is_date(role) %}
-FALSE
+{# The first and last days that a system holds mean "no date", even if a time zone has moved them. #}
+({{ role }}_read NOT BETWEEN {{ earliest | literal }} AND DATE '9999-12-31'
+  AND abs(datediff('day', DATE '0001-01-01', {{ role }}_read)) > 2 AND datediff('day', DATE '9999-12-31', {{ role }}_read) <> 1)
 {%- elif casts %}
 ({{ fields.text(role) }} IS NOT NULL AND ({{ role }}_read IS NULL OR {{ role }}_read NOT BETWEEN {{ earliest | literal }} AND DATE '9999-12-31')
   {%- if reading.dates[role].blanks %} AND {{ without(fields.text(role), time_of_day) }} NOT IN ({{ reading.dates[role].blanks | literal }}){% endif %})

@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from datetime import date, timedelta
 from pathlib import Path
 
+import duckdb
 import polars as pl
 import pytest
 
@@ -16,6 +17,9 @@ WINDOW_FLAGS = ["--start", "2010-01-01", "--end", "2020-12-31", "--as-of", "2021
 START, END = date(2010, 1, 1), date(2020, 12, 31)
 HEADER = "policy_id,sex,birth_date,entry_date,exit_date,status\n"
 DAY = timedelta(days=1)
+# A time zone, or an old calendar, moves the first and last days that a system can hold.
+NO_EXIT = ("0001-01-01", "0001-01-03", "9999-12-31", "10000-01-01")
+MISTYPED_EXITS = ("0001-06-30", "0015-06-30", "0215-06-30", "1015-06-30", "20015-06-30")
 
 
 def anniversary(origin, years, months=0):
@@ -115,3 +119,14 @@ def assert_cells(frame, expected_file):
 def ordinary_rows(count):
     """Valid rows for HEADER, to keep a few bad ones under the limit on rejections."""
     return "".join(f"ok{n},{'MF'[n % 2]},1950-01-15,2011-03-20,,active\n" for n in range(count))
+
+
+def write_odd_exits(path, kind="DATE"):
+    """A Parquet file of ordinary rows, then one for each of NO_EXIT and MISTYPED_EXITS as its id."""
+    ids = [f"ok{n}" for n in range(100)] + [*NO_EXIT, *MISTYPED_EXITS]
+    rows = f"""
+        SELECT policy_id, 'F' AS sex, DATE '1950-01-15' AS birth_date, 'active' AS status,
+               DATE '2011-03-20' AS entry_date, TRY_CAST(policy_id AS {kind}) AS exit_date
+        FROM unnest($ids) AS ids(policy_id)"""
+    duckdb.execute(f"COPY ({rows}) TO $path", {"ids": ids, "path": str(path)})
+    return path

@@ -188,10 +188,16 @@ def _advice(reason: str, rows: pl.DataFrame, fields: Fields, reading: Reading) -
             f"Column {fields.roles[role]!r} holds {with_counts(unknown)}. Say what each means "
             f"with --code MEANING=VALUE, where MEANING is {meanings}."
         )
-    header = fields.roles.get(_ROLE_AT_FAULT.get(reason, "id"))
+    role = _ROLE_AT_FAULT.get(reason, "id")
+    header = fields.roles.get(role)
     if reason in _ROLE_AT_FAULT and header in rows.columns:
         values = ", ".join(map(repr, rows[str(header)]))
-        return f"Column {header!r} holds {values}. Give their pattern with --date-format."
+        fix = (
+            "Correct their years"
+            if fields.is_date(role)
+            else "Give their pattern with --date-format"
+        )
+        return f"Column {header!r} holds {values}. {fix}."
     if reason == BROKEN_ROW:
         return f"A row needs {len(fields.source.headers)} cells; quote any that holds a separator."
     return None

@@ -7,7 +7,7 @@ from polars.testing import assert_frame_equal
 
 import experience as xp
 from experience.simulation import Portfolio, simulate
-from tests.support import CASES, WINDOW, assert_cells, lives_frame, random_lives
+from tests.support import CASES, WINDOW, assert_cells, lives_frame, random_lives, write_odd_exits
 
 ENGINES = ("spark", "duckdb")
 
@@ -79,6 +79,11 @@ def test_snapshots_persons_ages_and_spanish_text(spark, tmp_path):
     pl.concat(snapshots).write_parquet(tmp_path / "lives.parquet")
     settings = {"date_format": "day-first", **WINDOW}
     assert_same(*(xp.expose(tmp_path / "lives.parquet", engine=e, **settings) for e in ENGINES))
+
+
+def test_typed_exits_in_impossible_years(spark, tmp_path):
+    path = write_odd_exits(tmp_path / "odd.parquet")
+    assert_same(*(xp.expose(path, engine=engine, **WINDOW) for engine in ENGINES))
 
 
 def test_french_extract(spark, reference_data, tmp_path):

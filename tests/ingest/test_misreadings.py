@@ -4,11 +4,12 @@ import gzip
 import zipfile
 from datetime import date
 
+import duckdb
 import polars as pl
 import pytest
 
 import experience as xp
-from tests.support import CASES, HEADER, WINDOW, ordinary_rows
+from tests.support import CASES, HEADER, MISTYPED_EXITS, WINDOW, ordinary_rows, write_odd_exits
 
 LIVES = pl.read_csv(CASES / "extracts" / "clean.csv", try_parse_dates=True)
 DIED = pl.col("status") == "death"
@@ -148,3 +149,26 @@ def test_a_year_alone_among_dates_is_rejected_not_read_as_a_serial(write):
     rows = "a,M,1903-05-05,2011-01-01,,active\nb,M,1948,2011-01-01,,active\n"
     found = xp.expose(write(HEADER + ordinary_rows(30) + rows), **WINDOW)
     assert found.rejected.select("id", "reason").rows() == [("b", "unreadable birth date")]
+
+
+@pytest.mark.parametrize("kind", ["DATE", "TIMESTAMP"])
+def test_a_typed_exit_in_an_impossible_year_is_not_an_open_end(kind, tmp_path):
+    path = write_odd_exits(tmp_path / "odd.parquet", kind)
+
+    found = xp.expose(path, **WINDOW)
+
+    assert found.rejected.select("id", "reason").rows() == [
+        (day, "unreadable exit date") for day in MISTYPED_EXITS
+    ]
+    each = (date(2021, 1, 1) - date(2011, 3, 20)).days
+    assert found.cells.sums()["days"].item() == found.records.used * each
+    with pytest.raises(xp.InputError, match=r"holds '0001-06-30.*Correct their years"):
+        xp.expose(path, max_rejected=0, **WINDOW)
+
+
+def test_a_typed_infinity_is_an_open_end(tmp_path):
+    path = tmp_path / "open.parquet"
+    row = "'F' AS sex, DATE '1950-01-15' AS birth_date, DATE '2020-01-01' AS entry_date"
+    rows = f"SELECT {row}, DATE 'infinity' AS exit_date, 'active' AS status"
+    duckdb.execute(f"COPY ({rows}) TO ?", [str(path)])
+    assert xp.expose(path, **WINDOW).cells.sums()["days"].item() == 366

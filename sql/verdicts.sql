@@ -3,7 +3,7 @@ SELECT
     part,
     reason,
     count(*) AS row_count,
-    CAST(coalesce(sum(CAST(status = 1 AS INTEGER)), 0) AS BIGINT) AS deaths,
+    count(CASE WHEN status = 1 THEN 1 END) AS deaths,
     count(CASE WHEN reason = 0 AND {{ 'uncounted_death' if fields.second_opinions else 'FALSE' }} THEN 1 END) AS uncounted_deaths,
     min(row_id) AS first_id,
     CASE WHEN reason = 0 THEN count(*) - count({{ 'amount' if 'amount' in fields.roles else '*' }}) ELSE 0 END AS unread_amounts,

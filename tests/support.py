@@ -122,7 +122,7 @@ def ordinary_rows(count):
 
 
 def write_odd_exits(path, kind="DATE"):
-    """A Parquet file of ordinary rows, then one for each of NO_EXIT and MISTYPED_EXITS as its id."""
+    """Parquet with ordinary rows, then one for each odd exit, which is also its id."""
     ids = [f"ok{n}" for n in range(100)] + [*NO_EXIT, *MISTYPED_EXITS]
     rows = f"""
         SELECT policy_id, 'F' AS sex, DATE '1950-01-15' AS birth_date, 'active' AS status,

@@ -81,11 +81,12 @@ class DuckEngine(Engine):
         repeated = []
         for part in range(slices):
             within = "id_key IS NOT NULL" if slices == 1 else f"id_key % {slices} = {part}"
-            found = self.fetch_sql(f"SELECT id_key FROM {rows} WHERE {within}")
-            keys = found.to_series().to_numpy(writable=True)
+            with self._running():
+                found = self.connection.sql(f"SELECT id_key FROM {rows} WHERE {within}")
+                keys = np.asarray(found.fetchnumpy()["id_key"])
             keys.sort()
-            repeated.append(np.unique(keys[1:][keys[1:] == keys[:-1]]))
-        self.load("repeated_keys", pl.DataFrame({"id_key": np.concatenate(repeated)}))
+            repeated.append(pl.Series("id_key", keys[1:][keys[1:] == keys[:-1]]).unique())
+        self.load("repeated_keys", pl.concat(repeated).to_frame())
 
     def fetch_sql(self, sql: str) -> pl.DataFrame:
         with self._running():

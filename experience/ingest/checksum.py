@@ -1,19 +1,21 @@
 """Ties a result to the exact files that it came from. Loads no numeric library."""
 
 import hashlib
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from pathlib import Path
 
+from experience.ingest.background import in_background
 from experience.ingest.paths import input_paths
 
 # Large, since a background thread must wait for Python's lock after each.
-_CHUNK_BYTES = 2 << 20
+_CHUNK_BYTES = 32 << 20
 
 
 def checksum(path: Path | None) -> str | None:
     """The SHA-256 of the input's files, one after another in order of name."""
     paths = input_paths(path)
-    digest, chunk = hashlib.sha256(), memoryview(bytearray(_CHUNK_BYTES))
+    largest = max((name.stat().st_size for name in paths), default=0)
+    digest, chunk = hashlib.sha256(), memoryview(bytearray(min(largest + 1, _CHUNK_BYTES)))
     for name in paths:
         with name.open("rb") as file:
             while size := file.readinto(chunk):
@@ -23,7 +25,4 @@ def checksum(path: Path | None) -> str | None:
 
 def start_checksum(path: Path | None) -> Future[str | None]:
     """Take the checksum on another core, while this one loads libraries or starts the engine."""
-    background = ThreadPoolExecutor(1)
-    digest = background.submit(checksum, path)
-    background.shutdown(wait=False)
-    return digest
+    return in_background(lambda: checksum(path))

@@ -4,7 +4,6 @@ import csv
 import glob
 from collections import Counter
 from collections.abc import Mapping
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 from itertools import islice
@@ -15,6 +14,7 @@ import numpy as np
 from experience.engine.queries import render
 from experience.errors import InputError
 from experience.ingest import layout
+from experience.ingest.background import in_background
 from experience.ingest.encoding import (
     CHUNK_BYTES,
     chunks,
@@ -88,9 +88,7 @@ def open_delimited(
 
     if delimiter == " " or _ends_in_footer(body, delimiter, len(headers)):
         return repair()
-    background = ThreadPoolExecutor(1)
-    lines = background.submit(_count_lines, body)
-    background.shutdown(wait=False)
+    lines = in_background(lambda: _count_lines(body))
 
     def spread(count: int) -> str:
         # Each line is a row here: if one is not, `expected_rows` sends the file to be repaired.

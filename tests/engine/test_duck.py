@@ -1,4 +1,6 @@
+import random
 import tempfile
+from collections import Counter
 
 import polars as pl
 import pytest
@@ -44,3 +46,29 @@ def test_rows_that_do_not_fit_in_memory_give_the_same_cells(
     assert (
         found.records.duplicates == xp.expose(CASES / "edges.csv", **WINDOW).records.duplicates + 1
     )
+
+
+@pytest.mark.parametrize("keys_in_memory", [10**6, 70], ids=["at once", "in slices"])
+def test_repeated_keys_are_those_that_a_plain_count_finds(keys_in_memory, monkeypatch):
+    monkeypatch.setattr(duck, "_KEYS_IN_MEMORY", keys_in_memory)
+    draw = random.Random(7)
+    keys = draw.choices([None, *(draw.getrandbits(64) for _ in range(400))], k=500) + [None] * 2
+    with duck.DuckEngine() as engine:
+        engine.load("scanned", pl.DataFrame({"id_key": pl.Series(keys, dtype=pl.UInt64)}))
+        engine.find_repeated_keys("scanned")
+        found = engine.fetch_sql("FROM repeated_keys")["id_key"]
+    assert sorted(found) == sorted(key for key, count in Counter(keys).items() if key and count > 1)
+
+
+def test_a_long_query_reports_its_progress(monkeypatch):
+    monkeypatch.setattr(duck, "_SECONDS_BETWEEN_REPORTS", 0.01)
+    shares = []
+
+    def stop_at_first_report(share):
+        shares.append(share)
+        engine.connection.interrupt()
+
+    engine = duck.DuckEngine(on_progress=stop_at_first_report)
+    with engine, pytest.raises(KeyboardInterrupt):
+        engine.execute("SELECT max(hash(i)) FROM range(5_000_000_000) AS numbers(i)")
+    assert 0 < shares[0] < 1

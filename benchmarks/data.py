@@ -28,6 +28,12 @@ SELECT
     round(exp(7 + (hash(i, 6) % 1000000) / 300000), 2) AS amount
 FROM drawn
 """
+_FLAWS = (
+    "M,,2001-05-17,,active,1200.5",
+    "F,1950-02-31,2001-05-17,,active,1200.5",
+    "M,1950-02-13,2001-05-17,,death,1200.5",
+    "F,1950-02-13,2001-05-17,1999-01-20,withdrawal,1200.5",
+)
 _IN_SPANISH = f"""
 SELECT
     policy_id AS "Nº Póliza",
@@ -43,10 +49,13 @@ FROM ({_LIVES})
 
 
 def extract(folder: Path, rows: int, kind: str) -> Path:
-    """The extract of this size as csv, parquet or spanish.csv, made if it is not there yet."""
+    """The extract of this size as csv, parquet, spanish.csv or flawed.csv, made if missing."""
     path, draft = folder / f"synthetic_{rows}.{kind}", folder / "draft"
     if path.exists():
         return path
+    if kind == "flawed.csv":
+        _add_flaws(extract(folder, rows, "csv"), draft)
+        return draft.rename(path)
     query = _IN_SPANISH if kind == "spanish.csv" else _LIVES
     options = {"csv": "FORMAT csv", "spanish.csv": "FORMAT csv, DELIMITER ';'"}
     with duckdb.connect() as database:
@@ -60,3 +69,12 @@ def extract(folder: Path, rows: int, kind: str) -> Path:
             shutil.copyfileobj(text, target)
         recoded.replace(draft)
     return draft.rename(path)
+
+
+def _add_flaws(clean: Path, target: Path) -> None:
+    """Every thousand lines, add a row that is rejected, so the totals stay those of `clean`."""
+    with clean.open() as lines, target.open("w") as flawed:
+        for number, line in enumerate(lines, 1):
+            flawed.write(line)
+            if number % 1000 == 0:
+                flawed.write(f"X{number},{_FLAWS[number // 1000 % len(_FLAWS)]}\n")

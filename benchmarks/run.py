@@ -81,6 +81,8 @@ def plan(parts: list[str], rows: int, folder: Path) -> dict[str, Job]:
         jobs[clean] = Job(expose(rows, "csv"), bare, 3)
     if "expose" in parts:
         jobs["expose, Spanish CSV"] = Job(expose(rows, "spanish.csv"), clean, 2, (clean, 0))
+        flawed = expose(rows, "flawed.csv")
+        jobs["expose, one row in 1,000 rejected"] = Job(flawed, clean, None, (clean, 0))
         # An order that the dates do not have keeps the file from being read in one pass.
         weighed = expose(rows, "csv", START, "--date-format", "day-first")
         jobs["expose, every value weighed"] = Job(weighed, clean, None, (clean, 0))

@@ -5,8 +5,7 @@ could not read is beyond any reading.
 """
 
 import re
-from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import date
 
@@ -25,7 +24,6 @@ from experience.options.reading import Role
 from experience.settings import Settings
 
 _SAMPLE_ROWS = 1000
-_MOST_DOUBTS = 50_000
 _ISO = "%Y-%m-%d"
 # A date with a whole year, by the order of its parts. Each group is a separator.
 _LAYOUTS = (
@@ -95,29 +93,24 @@ def as_flawless(fields: Fields, reading: Reading) -> Fields | None:
 def confirm(engine: Engine, fields: Fields, reading: Reading, settings: Settings) -> Reading | None:
     """The proposed reading with the codes of every row, if those in `scanned` bear out the rest."""
     casts = reading.casts
-    doubts = engine.fetch("doubts", fields=fields, limit=_MOST_DOUBTS)
-    if casts is None or doubts.height == _MOST_DOUBTS:
+    if casts is None:
         return None
     if casts.unsettled and engine.fetch("only_early_january", roles=casts.unsettled).item():
         return None
-    cells = doubts["as_typed"].str.split(CELL_SEPARATOR)
-
-    def typed(role: Role) -> pl.Series:
-        return cells.list.get(fields.shown.index(fields.roles[role]))
-
-    if "amount" in reading.decimals and _could_be_number(typed("amount").filter(doubts["unread"])):
+    typed = _doubts(engine, fields, [*reading.codes, *reading.dates, *reading.decimals])
+    if _could_be_number(pl.Series(list(typed.get("amount", ())), dtype=pl.String)):
         return None
     dates = {
         value
         for role, column in reading.dates.items()
-        for value in set(typed(role)) - {"", *column.blanks}
+        for value in typed[role].keys() - {"", *column.blanks}
     }
     for value, day in _cast(engine, dates, casts.date_pattern).items():
         if day is None and forms_of(value) is not UNREADABLE:
             return None
     codes = {}
     for role, first in reading.codes.items():
-        if (found := _all_codes(role, first, typed(role), fields, settings)) is None:
+        if (found := _all_codes(role, first, typed[role], fields, settings)) is None:
             return None
         codes[role] = found
     # A column that is blank in the sample was read like the others.
@@ -126,12 +119,22 @@ def confirm(engine: Engine, fields: Fields, reading: Reading, settings: Settings
     return replace(reading, codes=codes, dates=columns)
 
 
+def _doubts(engine: Engine, fields: Fields, roles: list[Role]) -> dict[Role, dict[str, int]]:
+    """Each of these columns' values in the doubtful rows, with their counts."""
+    counts: dict[Role, dict[str, int]] = {role: {} for role in roles}
+    if roles:
+        found = engine.fetch("doubts", fields=fields, roles=roles, separator=CELL_SEPARATOR)
+        for role, value, count in found.iter_rows():
+            counts[role][value] = count
+    return counts
+
+
 def _all_codes(
-    role: Role, sampled: Codes, doubts: pl.Series, fields: Fields, settings: Settings
+    role: Role, sampled: Codes, doubts: Mapping[str, int], fields: Fields, settings: Settings
 ) -> Codes | None:
     """The sample's codes and any others, unless a meaning could hang on their true counts."""
     # Every row with a code that has no meaning is among the doubts. The others may be any number.
-    unread = Counter(v or None for v in doubts if (v or None) not in sampled.meanings)
+    unread = {v or None: n for v, n in doubts.items() if (v or None) not in sampled.meanings}
     least = {value: sampled.counts[value] for value in sampled.meanings} | unread
     try:
         found, *extremes = (

@@ -148,6 +148,18 @@ def test_a_file_sorted_by_status_is_read_once(kind, tmp_path, monkeypatch):
     assert found.cells.sums()["deaths"].item() == (rows["status"] == "death").sum()
 
 
+def test_rejected_rows_in_any_number_are_read_once(tmp_path, monkeypatch):
+    fill, fills = scan._fill, []
+    monkeypatch.setattr(scan, "_fill", lambda *given, **more: fills.append(fill(*given, **more)))
+    rows = pl.DataFrame(lives("%Y-%m-%d", "{:.0f}"), HEADERS, orient="row").drop("id")
+    unborn = rows.with_columns(birth_date=pl.lit("unknown"))
+    pl.concat([rows, unborn] * 1000).write_parquet(tmp_path / "half.parquet")
+
+    found = xp.expose(tmp_path / "half.parquet", max_rejected=0.6, **WINDOW)
+
+    assert (len(fills), found.records.rejected) == (1, 60_000)
+
+
 def test_postgresqls_open_end_is_no_exit(write):
     rows = [HEADERS, ["1", "F", "1950-01-01", "2019-01-01", "infinity", "active", "1"]]
     found = xp.expose(write("".join(",".join(row) + "\n" for row in rows)), **WINDOW)

@@ -15,32 +15,32 @@
 {# Stand-ins for the piece of an opening, or closing, that falls in another year. #}
 {% set earlier, later = -1, 3 %}
 
-WITH stretches AS (
-    SELECT {{ keys }}, first_year AS from_year, first_year AS to_year, first_piece AS opens_in,
+WITH whole_years AS (
+    SELECT {{ keys }}, first_year, last_year
+{{ sums }}
+    FROM cohorts
+    WHERE last_year > first_year + 1
+    GROUP BY {{ keys }}, first_year, last_year
+),
+
+by_year AS (
+    SELECT {{ keys }}, first_year AS year, first_piece AS opens_in,
            CASE WHEN last_year = first_year THEN last_piece ELSE {{ later }} END AS closes_in
 {{ sums }}
     FROM cohorts
     GROUP BY {{ keys }}, first_year, first_piece, CASE WHEN last_year = first_year THEN last_piece ELSE {{ later }} END
     UNION ALL
-    SELECT {{ keys }}, first_year + 1, last_year - 1, {{ earlier }}, {{ later }}
+    SELECT {{ keys }}, year, {{ earlier }}, {{ later }}
 {{ sums }}
-    FROM cohorts
-    WHERE last_year > first_year + 1
-    GROUP BY {{ keys }}, first_year, last_year
+    FROM whole_years
+    JOIN years ON year > first_year AND year < last_year
+    GROUP BY {{ keys }}, year
     UNION ALL
-    SELECT {{ keys }}, last_year, last_year, {{ earlier }}, last_piece
+    SELECT {{ keys }}, last_year, {{ earlier }}, last_piece
 {{ sums }}
     FROM cohorts
     WHERE last_year > first_year
     GROUP BY {{ keys }}, last_year, last_piece
-),
-
-by_year AS (
-    SELECT {{ keys }}, year, leap, opens_in, closes_in
-{{ sums }}
-    FROM stretches
-    JOIN years ON year BETWEEN from_year AND to_year
-    GROUP BY {{ keys }}, year, leap, opens_in, closes_in
 ),
 
 {# The summed offsets at which the first clock to turn, or the second, does so in this year. #}
@@ -68,6 +68,7 @@ by_piece AS (
                ELSE 0 END AS {{ name }}_days
 {% endfor %}
     FROM by_year
+    JOIN years USING (year)
     JOIN (VALUES (0), (1){{ ', (2)' if 'duration' in clocks }}) AS pieces(piece) ON piece BETWEEN opens_in AND closes_in
 ),
 

@@ -1,2 +1,2 @@
--- The ids that more than one row has.
-SELECT id_key FROM {{ rows }} WHERE id_key IS NOT NULL GROUP BY id_key HAVING count(*) > 1
+-- The ids, or persons, that more than one row has.
+SELECT {{ key }} FROM {{ rows }} WHERE {{ key }} IS NOT NULL GROUP BY {{ key }} HAVING count(*) > 1

@@ -30,9 +30,9 @@ class Engine(ABC):
         """As `table`, for the rows of a whole extract."""
         self.table(name, query, **values)
 
-    def find_repeated_keys(self, rows: str) -> None:
-        """Fill the table `repeated_keys` with each `id_key` that `rows` has more than once."""
-        self.table("repeated_keys", "repeated_keys", rows=rows)
+    def find_repeated_keys(self, rows: str, key: str) -> None:
+        """Fill the table `repeated_keys` with each hash that column `key` has more than once."""
+        self.table("repeated_keys", "repeated_keys", rows=rows, key=key)
 
     @abstractmethod
     def fetch_sql(self, sql: str) -> pl.DataFrame: ...

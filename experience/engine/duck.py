@@ -37,6 +37,7 @@ class DuckEngine(Engine):
         self._files = count()
         self._keys_in_memory = min(_KEYS_IN_MEMORY, memory // 150) if memory else _KEYS_IN_MEMORY
         self._held_in_files: dict[str, Path] = {}
+        self._held_in_memory: dict[str, int] = {}
         self._on_progress = on_progress
         self.connection = duckdb.connect(
             config={
@@ -66,7 +67,9 @@ class DuckEngine(Engine):
     def hold(self, name: str, rough_rows: int, query: str, /, **values: object) -> None:
         self.drop(name)
         # A table that spills is written out again by every query. A file is written once.
-        if rough_rows * _BYTES_A_ROW <= self._memory_limit():
+        size = rough_rows * _BYTES_A_ROW
+        if size + sum(self._held_in_memory.values()) <= self._memory_limit():
+            self._held_in_memory[name] = size
             return self.table(name, query, **values)
         path = self.scratch_file()
         options = "FORMAT parquet, COMPRESSION uncompressed, DICTIONARY_SIZE_LIMIT 0"
@@ -75,17 +78,17 @@ class DuckEngine(Engine):
         rows = f"read_parquet({literal(glob.escape(str(path)))}, hive_partitioning = false)"
         return self.define(name, f"SELECT *, file_row_number AS rowid FROM {rows}", stored=False)
 
-    def find_repeated_keys(self, rows: str) -> None:
+    def find_repeated_keys(self, rows: str, key: str) -> None:
         # Sorting the hashes takes a quarter of the time, and memory, of grouping them.
         slices = 1 + self.fetch_sql("SELECT count(*) FROM scanned").item() // self._keys_in_memory
         repeated = []
         for part in range(slices):
-            within = "id_key IS NOT NULL" if slices == 1 else f"id_key % {slices} = {part}"
+            within = f"{key} IS NOT NULL" if slices == 1 else f"{key} % {slices} = {part}"
             with self._running():
-                found = self.connection.sql(f"SELECT id_key FROM {rows} WHERE {within}")
-                keys = np.asarray(found.fetchnumpy()["id_key"])
+                found = self.connection.sql(f"SELECT {key} FROM {rows} WHERE {within}")
+                keys = np.asarray(found.fetchnumpy()[key])
             keys.sort()
-            repeated.append(pl.Series("id_key", keys[1:][keys[1:] == keys[:-1]]).unique())
+            repeated.append(pl.Series(key, keys[1:][keys[1:] == keys[:-1]]).unique())
         self.load("repeated_keys", pl.concat(repeated).to_frame())
 
     def fetch_sql(self, sql: str) -> pl.DataFrame:
@@ -105,6 +108,7 @@ class DuckEngine(Engine):
         self.connection.unregister("incoming")
 
     def drop(self, table: str) -> None:
+        self._held_in_memory.pop(table, None)
         path = self._held_in_files.pop(table, None)
         self.execute(f"DROP {'VIEW' if path else 'TABLE'} IF EXISTS {table}")
         if path:

@@ -43,12 +43,16 @@ def shape_records(engine: Engine, fields: Fields, settings: Settings, *, keep_id
 
     duplicates = overlaps = spells = further_deaths = 0
     if "id" in fields.roles:
-        engine.find_repeated_keys(rows)
+        engine.find_repeated_keys(rows, "id_key")
         engine.table("shared_ids", "shared_ids", **values)
         duplicates, overlaps, spells, further_deaths = engine.fetch("shared_id_counts").row(0)
     shape = replace(shape, duplicates=shape.duplicates + duplicates, overlaps=overlaps)
-    view = "own_policies" if by_person else "policies"
-    engine.view(view, "policies", shared=duplicates + spells > 0, **values)
+    shared = duplicates + spells > 0
+    if shared and not by_person:  # to spare each later query the join
+        engine.hold("policies", fields.source.rough_rows, "policies", shared=True, **values)
+    else:
+        view = "own_policies" if by_person else "policies"
+        engine.view(view, "policies", shared=shared, **values)
 
     steps = False
     if snapshots and "amount" in fields.roles:
@@ -82,14 +86,17 @@ def _merge_snapshots(engine: Engine, snapshots: Snapshots) -> Shape:
 
 
 def _merge_persons(engine: Engine, fields: Fields, shape: Shape, values: dict[str, Any]) -> Shape:
+    engine.find_repeated_keys("own_policies", "person_key")
+    engine.table("shared_persons", "shared_persons")
+    engine.table("persons", "persons", **values)
     if (births := engine.fetch("person_births").item()) > _MOST_BIRTH_DATES:
         raise InputError(
             f"One value of column {fields.roles['person']!r} of {fields.source.name} has "
             f"{births:,} dates of birth, so it is not one person. Blank the values that stand for "
             "unknown, or leave the column out with --column person=."
         )
-    engine.table("persons", "persons", **values)
-    engine.view("policies", "person_policies", **values)
+    engine.drop("shared_persons")
+    engine.hold("policies", fields.source.rough_rows, "person_policies", **values)
     engine.table("person_spells", "person_spells", **values)
     people, policies, disagreeing, outlived = engine.fetch("person_counts").row(0)
     note = say("ingest.persons", people=people, policies=policies)

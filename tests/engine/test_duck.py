@@ -4,10 +4,11 @@ from collections import Counter
 
 import polars as pl
 import pytest
+from polars.testing import assert_frame_equal
 
 import experience as xp
 from experience.engine import duck
-from tests.support import CASES, WINDOW, assert_cells
+from tests.support import CASES, WINDOW, assert_cells, lives_frame, random_lives
 
 
 @pytest.fixture
@@ -40,12 +41,20 @@ def test_rows_that_do_not_fit_in_memory_give_the_same_cells(
 
     found = xp.expose(path, date_format=date_format, memory_limit="1GB", threads=1, **WINDOW)
 
-    assert set(held_in_files) == ({"as_text", "scanned"} if date_format else {"scanned"})
+    assert set(held_in_files) == {"scanned", "policies", *(["as_text"] if date_format else [])}
     assert_cells(found.cells.observed(), CASES / "edges.cells.csv")
     assert found.rejected["row"][-1] == rows.height + (kind == "csv")
     assert (
         found.records.duplicates == xp.expose(CASES / "edges.csv", **WINDOW).records.duplicates + 1
     )
+
+
+def test_persons_that_do_not_fit_in_memory_give_the_same_cells(request):
+    lives = lives_frame(random_lives(3, 90)).with_columns(person=pl.int_range(pl.len()) // 2)
+    in_memory = xp.expose(lives, **WINDOW)
+    held = request.getfixturevalue("held_in_files")
+    assert_frame_equal(xp.expose(lives, **WINDOW).cells.frame, in_memory.cells.frame)
+    assert "policies" in held
 
 
 @pytest.mark.parametrize("keys_in_memory", [10**6, 70], ids=["at once", "in slices"])
@@ -55,7 +64,7 @@ def test_repeated_keys_are_those_that_a_plain_count_finds(keys_in_memory, monkey
     keys = draw.choices([None, *(draw.getrandbits(64) for _ in range(400))], k=500) + [None] * 2
     with duck.DuckEngine() as engine:
         engine.load("scanned", pl.DataFrame({"id_key": pl.Series(keys, dtype=pl.UInt64)}))
-        engine.find_repeated_keys("scanned")
+        engine.find_repeated_keys("scanned", "id_key")
         found = engine.fetch_sql("FROM repeated_keys")["id_key"]
     assert sorted(found) == sorted(key for key, count in Counter(keys).items() if key and count > 1)
 

@@ -128,6 +128,22 @@ def test_a_persons_policies_are_one_life(seed):
     assert_counted(found.cells.observed(), count_day_by_day(days, START, END))
 
 
+def test_a_person_is_in_the_segment_of_the_first_policy(write):
+    rows = [
+        "person,region,sex,birth_date,entry_date,status",
+        "A,later,F,1950-01-01,2020-06-01,active",
+        "A,first,F,1950-01-01,2020-01-01,active",
+        "A,listed second,F,1950-01-01,2020-01-01,active",
+        "B,alone,F,1950-01-01,2020-12-01,active",
+    ]
+    text = "".join(f"{row},{'' if n else 'exit_date'}\n" for n, row in enumerate(rows))
+    found = xp.expose(write(text), by="region", **WINDOW)
+    assert dict(found.cells.sums(["region"])["region", "days"].rows()) == {
+        "first": 366,
+        "alone": 31,
+    }
+
+
 def snapshot(lives, year):
     """The policies in force at a year's end or leaving in that year, as they were known then."""
     day = date(year, 12, 31)

@@ -46,17 +46,44 @@ SELECT
     translate(format('{{:,.2f}}', amount), ',.', '.,') AS "Renta"
 FROM ({_LIVES})
 """
+# One row in 200 repeats the one before, as many lack a date of birth, and one policy in ten is a
+# person's second.
+_UNTIDY = f"""
+WITH drawn AS (
+    SELECT
+        if(i % 200 = 1, i - 1, i) AS policy,
+        if(policy % 10 = 3, policy - 1, policy) AS person,
+        DATE '1990-01-01' + (hash(policy, 1) % 11000)::INTEGER AS entry_date,
+        DATE '1925-01-01' + (hash(person, 2) % 14000)::INTEGER AS born,
+        entry_date + (1 + hash(policy, 3) % 16000)::INTEGER AS leaves
+    FROM range($rows) AS numbers(i)
+)
+SELECT
+    'P' || lpad((policy * 7919 % 1000000007)::VARCHAR, 10, '0') AS policy_id,
+    'N' || lpad((person * 7919 % 1000000007)::VARCHAR, 10, '0') AS person_id,
+    if(hash(person, 4) % 10 < 7, 'M', 'F') AS sex,
+    if(hash(policy, 9) % 200 = 0, NULL, born) AS birth_date,
+    entry_date,
+    if(leaves <= DATE '{AS_OF}', leaves, NULL) AS exit_date,
+    CASE WHEN exit_date IS NULL THEN 'active' WHEN hash(policy, 5) % 3 = 0 THEN 'withdrawal'
+         ELSE 'death' END AS status,
+    if(status = 'death', least(exit_date + (hash(policy, 7) % 120)::INTEGER, DATE '{AS_OF}'), NULL)
+        AS report_date,
+    ['north', 'south', 'east', 'west'][1 + (hash(person, 8) % 4)::INTEGER] AS region,
+    round(exp(7 + (hash(policy, 6) % 1000000) / 300000), 2) AS amount
+FROM drawn
+"""
 
 
 def extract(folder: Path, rows: int, kind: str) -> Path:
-    """The extract of this size as csv, parquet, spanish.csv or flawed.csv, made if missing."""
+    """Made if missing. The kinds are csv, parquet, spanish.csv, flawed.csv and untidy.parquet."""
     path, draft = folder / f"synthetic_{rows}.{kind}", folder / "draft"
     if path.exists():
         return path
     if kind == "flawed.csv":
         _add_flaws(extract(folder, rows, "csv"), draft)
         return draft.rename(path)
-    query = _IN_SPANISH if kind == "spanish.csv" else _LIVES
+    query = {"spanish.csv": _IN_SPANISH, "untidy.parquet": _UNTIDY}.get(kind, _LIVES)
     options = {"csv": "FORMAT csv", "spanish.csv": "FORMAT csv, DELIMITER ';'"}
     with duckdb.connect() as database:
         database.execute("SET enable_progress_bar = false")

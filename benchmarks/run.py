@@ -23,7 +23,7 @@ from statistics import median
 from data import AS_OF, END, LATER_START, START, extract
 
 HERE = Path(__file__).parent
-PARTS = ("expose", "rivals", "large", "fixed", "pricing")
+PARTS = ("expose", "rivals", "large", "untidy", "fixed", "pricing")
 LIBRARIES = (
     "duckdb, polars, scipy.optimize, scipy.special, lifelines, matplotlib.figure, "
     "matplotlib.backends.backend_svg, jinja2, pydantic, typer, xlsxwriter"
@@ -75,6 +75,7 @@ def plan(parts: list[str], rows: int, folder: Path) -> dict[str, Job]:
 
     jobs = {}
     small, large = rows // 10, rows * 10
+    limit = ("--memory-limit", "4GB")
     bare, clean = f"bare scan, {rows:,} CSV rows", "expose, 20 years"
     if {"expose", "rivals"} & set(parts):
         jobs[bare] = scan(rows, "csv")
@@ -109,10 +110,15 @@ def plan(parts: list[str], rows: int, folder: Path) -> dict[str, Job]:
         command += [extract(folder, small, "parquet"), START, END]
         jobs["actxps"] = Job(command, bare, None, (ours, 1e-3), once=True)
     if "large" in parts:
-        tenth, limit = f"expose, {rows:,} Parquet rows", ("--memory-limit", "4GB")
+        tenth = f"expose, {rows:,} Parquet rows"
         jobs[tenth] = Job(expose(rows, "parquet", START, *limit))
         command = expose(large, "parquet", START, *limit)
         jobs[f"expose, {large:,} Parquet rows in 4GB"] = Job(command, tenth, 11)
+    if "untidy" in parts:
+        tidy = f"study, {rows:,} Parquet rows"
+        jobs[tidy] = Job([*experience, "study", *expose(rows, "parquet", START, *limit)[4:]])
+        untidy = expose(rows, "untidy.parquet", START, "--by", "region", *limit)
+        jobs["study, untidy and by region"] = Job([*experience, "study", *untidy[4:]], tidy)
     if "fixed" in parts:
         jobs["import the libraries"] = Job([sys.executable, "-c", f"import {LIBRARIES}"])
         sample = [HERE.parent / "sample_data/study.toml", "--out", folder / "sample"]

@@ -7,7 +7,7 @@
     <TableReference>synthetic_policies.csv</TableReference>
     <ContentType>Insured Lives Mortality</ContentType>
     <TableName>Graduated table, male</TableName>
-    <TableDescription>Graduated table, male. Sex: male. Basis: Age Last Birthday. Central date: 2001.7243852442493. Minimum Age: 5 Maximum Age: 120</TableDescription>
+    <TableDescription>Graduated table, male. Sex: male. Basis: Age Last Birthday. Central date: 2001.7243852442489. Minimum Age: 5 Maximum Age: 120</TableDescription>
     <Comments>Graduated by experience 0.1.0 from synthetic_policies.csv (SHA-256 f36ccbeef27a1c4efa1781bae78bc5d2167a0a4c3d56f22cff48413658d2a6e9). Method: gompertz, by lives, fitted at ages 62 to 95; other ages are blended or extrapolated, with a Gompertz tail. No safety margin. The rate for age x runs from exact age x, as in an insurer's ANB table.</Comments>
     <KeyWord>Aggregate</KeyWord>
   </ContentClassification>
@@ -16,7 +16,7 @@
       <ScalingFactor>0</ScalingFactor>
       <DataType>Floating Point</DataType>
       <Nation />
-      <TableDescription>Graduated table, male. Sex: male. Basis: Age Last Birthday. Central date: 2001.7243852442493. Minimum Age: 5 Maximum Age: 120</TableDescription>
+      <TableDescription>Graduated table, male. Sex: male. Basis: Age Last Birthday. Central date: 2001.7243852442489. Minimum Age: 5 Maximum Age: 120</TableDescription>
       <AxisDef id="Age">
         <ScaleType>Age</ScaleType>
         <AxisName>Age</AxisName>

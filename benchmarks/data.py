@@ -8,26 +8,34 @@ import duckdb
 START, LATER_START, END, AS_OF = "2000-01-01", "2010-01-01", "2019-12-31", "2021-12-31"
 
 # Ids are not in order, and every record is valid, so that all contenders count the same lives.
-_LIVES = f"""
+
+
+def _lives(policy: str, birth_date: str, more: str = "") -> str:
+    """Row `i` is of this policy. `more` are further columns."""
+    return f"""
 WITH drawn AS (
     SELECT
-        i,
-        DATE '1990-01-01' + (hash(i, 1) % 11000)::INTEGER AS entry_date,
-        entry_date - (9000 + hash(i, 2) % 18000)::INTEGER AS birth_date,
-        entry_date + (1 + hash(i, 3) % 16000)::INTEGER AS leaves
+        {policy} AS policy,
+        if(policy % 10 = 3, policy - 1, policy) AS person,
+        DATE '1990-01-01' + (hash(policy, 1) % 11000)::INTEGER AS entry_date,
+        entry_date + (1 + hash(policy, 3) % 16000)::INTEGER AS leaves
     FROM range($rows) AS numbers(i)
 )
 SELECT
-    'P' || lpad((i * 7919 % 1000000007)::VARCHAR, 10, '0') AS policy_id,
-    if(hash(i, 4) % 10 < 7, 'M', 'F') AS sex,
-    birth_date,
+    'P' || lpad((policy * 7919 % 1000000007)::VARCHAR, 10, '0') AS policy_id,
+    if(hash({"person" if more else "policy"}, 4) % 10 < 7, 'M', 'F') AS sex,
+    {birth_date} AS birth_date,
     entry_date,
     if(leaves <= DATE '{AS_OF}', leaves, NULL) AS exit_date,
-    CASE WHEN exit_date IS NULL THEN 'active' WHEN hash(i, 5) % 3 = 0 THEN 'withdrawal'
+    CASE WHEN exit_date IS NULL THEN 'active' WHEN hash(policy, 5) % 3 = 0 THEN 'withdrawal'
          ELSE 'death' END AS status,
-    round(exp(7 + (hash(i, 6) % 1000000) / 300000), 2) AS amount
+    round(exp(7 + (hash(policy, 6) % 1000000) / 300000), 2) AS amount,
+    {more}
 FROM drawn
 """
+
+
+_LIVES = _lives("i", "entry_date - (9000 + hash(policy, 2) % 18000)::INTEGER")
 _FLAWS = (
     "M,,2001-05-17,,active,1200.5",
     "F,1950-02-31,2001-05-17,,active,1200.5",
@@ -48,31 +56,15 @@ FROM ({_LIVES})
 """
 # One row in 200 repeats the one before, as many lack a date of birth, and one policy in ten is a
 # person's second.
-_UNTIDY = f"""
-WITH drawn AS (
-    SELECT
-        if(i % 200 = 1, i - 1, i) AS policy,
-        if(policy % 10 = 3, policy - 1, policy) AS person,
-        DATE '1990-01-01' + (hash(policy, 1) % 11000)::INTEGER AS entry_date,
-        DATE '1925-01-01' + (hash(person, 2) % 14000)::INTEGER AS born,
-        entry_date + (1 + hash(policy, 3) % 16000)::INTEGER AS leaves
-    FROM range($rows) AS numbers(i)
-)
-SELECT
-    'P' || lpad((policy * 7919 % 1000000007)::VARCHAR, 10, '0') AS policy_id,
+_UNTIDY = _lives(
+    "if(i % 200 = 1, i - 1, i)",
+    "if(hash(policy, 9) % 200 = 0, NULL, DATE '1925-01-01' + (hash(person, 2) % 14000)::INTEGER)",
+    f"""
     'N' || lpad((person * 7919 % 1000000007)::VARCHAR, 10, '0') AS person_id,
-    if(hash(person, 4) % 10 < 7, 'M', 'F') AS sex,
-    if(hash(policy, 9) % 200 = 0, NULL, born) AS birth_date,
-    entry_date,
-    if(leaves <= DATE '{AS_OF}', leaves, NULL) AS exit_date,
-    CASE WHEN exit_date IS NULL THEN 'active' WHEN hash(policy, 5) % 3 = 0 THEN 'withdrawal'
-         ELSE 'death' END AS status,
     if(status = 'death', least(exit_date + (hash(policy, 7) % 120)::INTEGER, DATE '{AS_OF}'), NULL)
         AS report_date,
-    ['north', 'south', 'east', 'west'][1 + (hash(person, 8) % 4)::INTEGER] AS region,
-    round(exp(7 + (hash(policy, 6) % 1000000) / 300000), 2) AS amount
-FROM drawn
-"""
+    ['north', 'south', 'east', 'west'][1 + (hash(person, 8) % 4)::INTEGER] AS region""",
+)
 
 
 def extract(folder: Path, rows: int, kind: str) -> Path:

@@ -6,16 +6,16 @@ import time
 from collections.abc import Callable
 
 import experience as xp
-from experience.options.contracts import Annuity
 from experience.pricing.basis import Basis
+from experience.pricing.contracts import Annuity
 from experience.pricing.lives import SecondLife
 from experience.pricing.monte_carlo import simulate_policy, simulate_portfolio
 from experience.pricing.policy import Policy
 from experience.pricing.portfolio import value_portfolio
-from experience.pricing_studies.in_force import read_in_force
-from experience.pricing_studies.portfolios import price_portfolio
-from experience.pricing_studies.quote import Remarks
-from experience.settings import resolve_settings
+from experience.workflows.price.in_force import read_in_force
+from experience.workflows.price.portfolio import price_portfolio
+from experience.workflows.price.quote import Remarks
+from experience.workflows.settings import resolve_settings
 
 LIVES = 1_000_000
 ROUNDS = 3

@@ -18,17 +18,17 @@ class Shown:
 
         An unknown name is answered with the list of charts.
         """
-        from experience.display.figure import named_figure
+        from experience.report.notebook.figure import named_figure
 
         report, own = self._view()
         return named_figure(report, chart, lang or own)
 
     def _repr_html_(self) -> str:
-        from experience.display.snippet import to_snippet
+        from experience.report.notebook.snippet import to_snippet
 
         return to_snippet(*self._view())
 
     def _view(self) -> "tuple[Report, Language]":
-        from experience.display.previews import preview
+        from experience.report.notebook.previews import preview
 
         return preview(self), "en"

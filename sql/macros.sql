@@ -5,15 +5,20 @@
 CASE WHEN strlen({{ text }}) > 11 THEN regexp_replace({{ text }}, {{ pattern | literal }}, '') ELSE {{ text }} END
 {%- endmacro %}
 
-{# Text as a date, by a strptime pattern. The plain cast is quicker for ISO dates, times and all. #}
+{# Text as a date, by a strptime pattern. DuckDB alone would take more than files/date_forms.py
+   does: `epoch`, backslashes, a broken time, and padding in place of a digit. #}
 {% macro cast_date(text, pattern, time_of_day) -%}
-{% if pattern == '%Y-%m-%d' %}
-TRY_CAST({{ text }} AS DATE)
-{%- elif pattern == '%Y%m%d' %}
-CASE WHEN strlen({{ text }}) = 8 THEN CAST(try_strptime({{ text }}, '%Y%m%d') AS DATE) END
-{%- else %}
-CAST(try_strptime({{ without(text, time_of_day) }}, {{ pattern | literal }}) AS DATE)
-{%- endif %}
+CASE
+{% if pattern == '%Y%m%d' %}
+    WHEN strlen({{ text }}) = 8 AND TRY_CAST({{ text }} AS INTEGER) >= 10000000
+{% else %}
+  {% if pattern == '%Y-%m-%d' %}
+    WHEN strlen({{ text }}) = 10 AND contains({{ text }}, '-') THEN TRY_CAST({{ text }} AS DATE)
+  {% endif %}
+    WHEN ltrim({{ text }}) BETWEEN '0' AND ':'
+{% endif %}
+    THEN CAST(try_strptime({{ without(text, time_of_day) }}, {{ pattern | literal }}) AS DATE)
+END
 {%- endmacro %}
 
 {# Days from the last one at risk to the exit. A death is observed on its date, and any other exit
@@ -40,7 +45,7 @@ CASE {{ snapshots.column }}{% for value, day in snapshots.dates.items() %} WHEN 
 {% if keep_ids and 'person' in fields.roles %}, {{ prefix }}person_text{% endif %}
 {%- endmacro %}
 
-{# The value of a clock in a piece of a calendar year. sql/cohorts.sql explains both. #}
+{# The value of a clock in a piece of a calendar year. sql/exposure/cohorts.sql explains both. #}
 {% macro clock_value(clock, clocks, year, piece) -%}
 {% if clocks | length == 1 %}
 {{ year }} - age_origin - 1 + {{ piece }}

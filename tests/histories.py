@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from experience.options.projection import ProjectionOptions
 from experience.projection.forecast import fit_projection
 from experience.projection.history import History
+from experience.projection.options import ProjectionOptions
 
 AGES, YEARS = np.arange(60, 96), np.arange(1990, 2015)
 A = -10.5 + 0.1 * AGES

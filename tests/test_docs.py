@@ -7,7 +7,7 @@ import shutil
 import pytest
 
 import experience as xp
-from experience.settings import Settings
+from experience.workflows.settings import Settings
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

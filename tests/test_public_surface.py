@@ -14,7 +14,7 @@ import typer
 
 import experience as xp
 from experience.cli import app
-from experience.settings import Settings
+from experience.workflows.settings import Settings
 
 LISTING = Path(__file__).with_name("public_surface.txt")
 RECORD = "python -m tests.test_public_surface"

@@ -6,14 +6,16 @@ from dataclasses import dataclass
 import polars as pl
 
 from experience.analysis import breakdown, credibility, income
+from experience.analysis.drivers import Regression, regress
 from experience.analysis.expected import expect, weights_of
-from experience.analysis.regression import Regression, regress
+from experience.analysis.options import AnalysisOptions
 from experience.analysis.survival import SurvivalCurves, survival_curves
+from experience.analysis.withdrawals import withdrawals_by_duration
 from experience.exposure.cells import Cells
 from experience.exposure.profiles import Profiles
+from experience.graduation.options import Weight
 from experience.lag.back_test import BackTest, back_test_extract
 from experience.lag.window import Period, Window
-from experience.settings import Settings
 from experience.tables.life_table import LifeTable
 from experience.tables.references import Reference
 
@@ -43,8 +45,10 @@ def analyse(
     cells: Cells,
     reference: Reference,
     by_lives: Mapping[str, LifeTable],
-    settings: Settings,
+    options: AnalysisOptions,
     *,
+    weight: Weight,
+    interest: float,
     profiles: Profiles | None,
     period: Period | None,
 ) -> Analysis:
@@ -52,10 +56,10 @@ def analyse(
     if cells.rates_only:
         return Analysis()
     expectations = {w: expect(cells, reference.rates_in, w) for w in weights_of(cells)}
-    headline = expectations[settings.weight]
+    headline = expectations[weight]
     is_compared, has_amounts = headline.sums.height > 0, "amounts" in expectations
-    standard = settings.credibility_probability, settings.credibility_tolerance
-    interest, capital = settings.interest, settings.capital_share
+    standard = options.credibility_probability, options.credibility_tolerance
+    capital = options.capital_share
     return Analysis(
         actual_to_expected=breakdown.break_down(cells, expectations) if is_compared else None,
         by_age_and_year=breakdown.by_age_and_year(headline) if cells.has("year") else None,
@@ -76,7 +80,7 @@ def analyse(
         suspect_amounts=income.suspect_amounts(expectations),
         regression=regress(cells, dates=_middles(period.window) if period else None),
         survival=_survival(cells, profiles, by_lives) if profiles else (),
-        withdrawals=breakdown.withdrawals_by_duration(cells),
+        withdrawals=withdrawals_by_duration(cells),
         back_tests=back_test_extract(period.reporting) if period else (),
     )
 

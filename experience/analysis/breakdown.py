@@ -5,8 +5,9 @@ from collections.abc import Mapping
 import polars as pl
 
 from experience.analysis.comparison import BAND
-from experience.analysis.expected import RATIO_COLUMNS, Expectation, Weight
-from experience.exposure.cells import AGE_LABEL, Cells, poisson_interval
+from experience.analysis.expected import RATIO_COLUMNS, Expectation
+from experience.exposure.cells import AGE_LABEL, Cells
+from experience.graduation.options import Weight
 
 # With fewer deaths expected, a square of the heat map would show only chance.
 FEWEST_IN_SQUARE = 10
@@ -46,26 +47,3 @@ def by_age_and_year(expectation: Expectation) -> pl.DataFrame:
     squares = expectation.ratios("sex", "year", band=BAND)
     enough = pl.col("expected_deaths") / pl.col("dispersion") >= FEWEST_IN_SQUARE
     return squares.filter(enough).select("sex", "year", "age", "width", *RATIO_COLUMNS)
-
-
-def withdrawals_by_duration(cells: Cells) -> pl.DataFrame | None:
-    """Central withdrawal rates with exact intervals. None if no one withdrew."""
-    if not (
-        cells.has("duration") and cells.has("withdrawals") and cells.frame["withdrawals"].sum()
-    ):
-        return None
-    sums = cells.sums(["duration"])
-    low, high = poisson_interval(sums["withdrawals"].to_numpy())
-    exposure = pl.col("exposure")
-    rates = sums.select(
-        "duration",
-        "exposure",
-        "withdrawals",
-        rate=pl.col("withdrawals") / exposure,
-        low=pl.Series(low) / exposure,
-        high=pl.Series(high) / exposure,
-    )
-    if cells.has("amount_withdrawals"):
-        by_amounts = sums["amount_withdrawals"] / sums["amount_exposure"]
-        rates = rates.with_columns(amount_rate=by_amounts.fill_nan(None))
-    return rates

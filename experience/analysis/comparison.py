@@ -5,17 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from experience.analysis.expected import RATIO_COLUMNS, Weight, expect
+from experience.analysis.expected import RATIO_COLUMNS, expect
 from experience.arrays import Floats, floats
 from experience.exposure.cells import Cells
 from experience.graduation.fit import Fit
 from experience.graduation.laws import logit
+from experience.graduation.options import Weight
 from experience.pricing.annuities import annuity
 from experience.tables.extension import closed
-from experience.tables.life_table import LifeTable
+from experience.tables.life_table import PENSION_AGE, LifeTable
 from experience.tables.references import Reference
 
-PENSION_AGE = 65
 BAND = 5
 
 

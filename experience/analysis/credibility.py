@@ -7,9 +7,10 @@ import numpy as np
 import polars as pl
 from scipy.special import ndtri
 
-from experience.analysis.expected import Expectation, Weight
+from experience.analysis.expected import Expectation
 from experience.arrays import Floats, floats
 from experience.exposure.cells import Cells
+from experience.graduation.options import Weight
 from experience.tables.extension import closed
 from experience.tables.life_table import LifeTable, q_from_m
 from experience.tables.references import Reference

@@ -2,16 +2,15 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Literal
 
 import polars as pl
 
 from experience.arrays import Floats
 from experience.errors import InputError, quoted
 from experience.exposure.cells import SUMS, Cells, poisson_interval
+from experience.graduation.options import Weight
 from experience.tables.references import Reference
 
-Weight = Literal["lives", "amounts"]
 # The central rate of each row of one sex's cells, as `Reference.rates_in` gives it.
 RatesIn = Callable[[str, pl.DataFrame], Floats]
 

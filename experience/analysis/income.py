@@ -7,11 +7,12 @@ import numpy as np
 import polars as pl
 
 from experience.analysis.comparison import values_at_65
-from experience.analysis.expected import Expectation, Weight, expect
+from experience.analysis.expected import Expectation, expect
 from experience.arrays import Floats, floats
 from experience.exposure.cells import Cells
 from experience.exposure.profiles import Profiles
 from experience.graduation.fit import Z_95
+from experience.graduation.options import Weight
 from experience.pricing.annuities import annuity
 from experience.tables.life_table import LifeTable
 

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from experience.cli import diff, inspection, lag, pricing, projection, studies, tables, variants
+from experience.cli import derived_tables, diff, inspect, lag, price, project, study, tables
 from experience.errors import InputError
 from experience.version import __version__
 
@@ -21,14 +21,14 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-app.add_typer(studies.app)
-app.add_typer(inspection.app)
+app.add_typer(study.app)
+app.add_typer(inspect.app)
 app.add_typer(diff.app)
 app.add_typer(lag.app)
-app.add_typer(projection.app)
-tables.app.add_typer(variants.app)
+app.add_typer(project.app)
+tables.app.add_typer(derived_tables.app)
 app.add_typer(tables.app, name="tables", help="Find, show, compare, derive and export tables.")
-app.add_typer(pricing.app, name="price", help="Value annuities, insurances and portfolios.")
+app.add_typer(price.app, name="price", help="Value annuities, insurances and portfolios.")
 
 
 def _show_version(wanted: bool) -> None:

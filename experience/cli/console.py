@@ -3,6 +3,7 @@
 import sys
 import time
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import typer
@@ -10,9 +11,10 @@ import typer
 from experience.language import Language, Text, localise, say
 
 if TYPE_CHECKING:
-    from experience.ingest.understanding import Understanding
+    from experience.records.understanding import Understanding
     from experience.report.document import Report
-    from experience.results import Counted
+    from experience.report.results import Counted
+    from experience.workflows.output.derived import Derived
 
 
 _BAR_WIDTH = 30
@@ -48,25 +50,25 @@ def show(lines: Iterable[Text], lang: Language = "en") -> None:
 
 def warn(warnings: Iterable[Text], lang: Language = "en") -> None:
     for warning in warnings:
-        typer.echo(say("words.warning", text=warning).text(lang), err=True)
+        typer.echo(say("page.warning", text=warning).text(lang), err=True)
 
 
 def show_understanding(understood: "Understanding", lang: Language) -> None:
-    show([say("ingest.understood", file=understood.file)], lang)
+    show([say("records.understood", file=understood.file)], lang)
     for role, header in understood.columns.items():
         details = localise(understood.read_as[role], lang)
         typer.echo(f"  {role:<18} {header}" + (f"  ({details})" if details else ""))
     if understood.unused:
-        typer.echo("  " + say("ingest.unused", columns=understood.unused).text(lang))
+        typer.echo("  " + say("records.unused", columns=understood.unused).text(lang))
 
 
-def show_counted(counted: "Counted") -> None:
-    lang, extract = counted.settings.lang, counted.extract
+def show_counted(counted: "Counted", lang: Language) -> None:
+    extract = counted.extract
     if extract:
         show_understanding(extract.understanding, lang)
     show(counted.notes, lang)
     if extract:
-        show([say("ingest.reconciled", **vars(extract.counts)), *extract.period.reasons], lang)
+        show([say("records.reconciled", **vars(extract.counts)), *extract.period.reasons], lang)
 
 
 def show_findings(report: "Report", lang: Language) -> None:
@@ -92,3 +94,22 @@ def table(
     for row in rows:
         grid.add_row(*(localise(cell, lang, spec) for cell, spec in zip(row, specs, strict=True)))
     Console(markup=False, emoji=False, highlight=False, width=140).print(grid)
+
+
+def present(found: "Derived", out: str | Path | None, as_json: bool = False) -> None:
+    """Write the folder if one is given, and print the findings or else the summary."""
+    from experience.workflows.output.summary import to_json
+
+    lang = found._lang
+    if out:
+        progress("Writing the report")
+        found.write(out)
+    if as_json:
+        typer.echo(to_json(found.summary()).decode(), nl=False)
+        return
+    for own in found._printed():
+        show([own.title], lang)
+        table([c.heading for c in own.columns], own.rows, [c.format for c in own.columns], lang)
+    show_findings(found._report, lang)
+    if out:
+        typer.echo(Path(out) / "report.html")

@@ -5,10 +5,10 @@ from typing import Annotated, Any
 
 import typer
 
-from experience.cli import console
+from experience.analysis.diff.options import DiffOptions
+from experience.cli.console import present
 from experience.cli.flags import as_settings, with_flags
-from experience.options.diff import DiffOptions
-from experience.options.writing import LanguageOptions
+from experience.settings.writing import LanguageOptions
 
 app = typer.Typer()
 
@@ -25,16 +25,6 @@ def diff(
     **flags: Any,
 ) -> None:
     """Show what moved between two studies: data, settings, rates and values."""
-    from experience.diff_study import diff as run
-    from experience.output.summary import to_json
+    from experience.workflows.diff import diff as run
 
-    found = run(old, new, **as_settings(flags))
-    if out:
-        console.progress("Writing the report")
-        found.write(out)
-    if as_json:
-        typer.echo(to_json(found.summary()).decode(), nl=False)
-        return
-    console.show_findings(found._report, found._lang)
-    if out:
-        typer.echo(out / "report.html")
+    present(run(old, new, **as_settings(flags)), out, as_json)

@@ -9,7 +9,7 @@ import typer
 from pydantic.fields import FieldInfo
 
 from experience.errors import InputError
-from experience.options.base import PLURALS, Options
+from experience.settings.base import PLURALS, Options
 
 Command = Callable[..., None]
 
@@ -24,6 +24,8 @@ _SINGULAR = {plural: flag for flag, plural in PLURALS.items()}
 def with_flags(*groups: type[Options]) -> Callable[[Command], Command]:
     """Give a command a flag for each setting of these groups, which it receives as `**flags`."""
 
+    fields = {name: field for group in groups for name, field in group.model_fields.items()}
+
     def extend(command: Command) -> Command:
         signature = inspect.signature(command)
         parameters = [p for p in signature.parameters.values() if p.kind is not p.VAR_KEYWORD]
@@ -34,8 +36,7 @@ def with_flags(*groups: type[Options]) -> Callable[[Command], Command]:
                 default=None,
                 annotation=_flag(field),
             )
-            for group in groups
-            for name, field in group.model_fields.items()
+            for name, field in fields.items()
             if field.description
         ]
         command.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]

@@ -7,8 +7,8 @@ import typer
 
 from experience.cli import console
 from experience.cli.flags import as_settings, default_folder, with_flags
-from experience.options.triangle import TriangleOptions
-from experience.options.writing import WritingOptions
+from experience.lag.options import TriangleOptions
+from experience.settings.writing import WritingOptions
 
 app = typer.Typer()
 
@@ -25,7 +25,7 @@ def lag(
     **flags: Any,
 ) -> None:
     """Estimate the deaths not yet reported from a triangle of counts, and back-test it."""
-    from experience.lag_study import reporting_lag
+    from experience.workflows.lag import reporting_lag
 
     given = as_settings(flags)
     out, columns = given.pop("out", None), given.pop("column", None)

@@ -3,18 +3,16 @@
 import re
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from experience.cli import console
+from experience.cli.console import present
 from experience.cli.flags import as_settings, with_flags
 from experience.language import say
-from experience.options.tables import ExportOptions, ScaleOptions, ViewOptions
-from experience.options.writing import WritingOptions
-
-if TYPE_CHECKING:
-    from experience.table_studies.viewing import TableView
+from experience.settings.writing import WritingOptions
+from experience.tables.options import ExportOptions, ScaleOptions, ViewOptions
 
 app = typer.Typer(no_args_is_help=True)
 
@@ -35,8 +33,8 @@ def search(
     as_json: Json = False,
 ) -> None:
     """Search the Society of Actuaries' collection by words, country and kind."""
-    from experience.output.summary import SUMMARY_VERSION, to_json
     from experience.tables.library import search_tables
+    from experience.workflows.output.summary import SUMMARY_VERSION, to_json
 
     text = " ".join(words or ())
     found = search_tables(text, country=country, kind=kind, sex=sex, progress=console.progress)
@@ -63,9 +61,9 @@ def search(
 @with_flags(WritingOptions, ViewOptions, ScaleOptions)
 def show(table: Name, as_json: Json = False, **flags: Any) -> None:
     """Describe a table or a scale. With --out, also write a report and the table's files."""
-    from experience.table_studies.viewing import show_table
+    from experience.workflows.tables.show import show_table
 
-    _present(show_table(table, **as_settings(flags)), flags["out"], as_json)
+    present(show_table(table, **as_settings(flags)), flags["out"], as_json)
 
 
 @app.command()
@@ -76,9 +74,9 @@ def compare(
     **flags: Any,
 ) -> None:
     """Set tables against the first. With --out, also write a report."""
-    from experience.table_studies.viewing import compare_tables
+    from experience.workflows.tables.show import compare_tables
 
-    _present(compare_tables(*tables, **as_settings(flags)), flags["out"], as_json)
+    present(compare_tables(*tables, **as_settings(flags)), flags["out"], as_json)
 
 
 @app.command()
@@ -91,28 +89,9 @@ def export(
     **flags: Any,
 ) -> None:
     """Write a table as CSV, Excel and XTbML, with life-table columns and provenance."""
-    from experience.table_studies.exporting import exported
+    from experience.workflows.tables.export import exported
 
     name = "-".join(re.findall(r"\w+", Path(table).name))[:60]
     paths, notes = exported(table, out or Path("reports") / name, as_settings(flags))
     console.warn(dict.fromkeys(map(str, notes)))
     console.show(map(str, paths))
-
-
-def _present(view: "TableView", out: str | None, as_json: bool) -> None:
-    from experience.output.summary import to_json
-
-    lang = view._lang
-    if out:
-        console.progress("Writing the report")
-        view.write(out)
-    if as_json:
-        typer.echo(to_json(view.summary()).decode(), nl=False)
-        return
-    for table in view._printed():
-        console.show([table.title], lang)
-        formats = [column.format for column in table.columns]
-        console.table([column.heading for column in table.columns], table.rows, formats, lang)
-    console.show_findings(view._report, lang)
-    if out:
-        typer.echo(Path(out) / "report.html")

@@ -32,7 +32,7 @@ class Engine(ABC):
 
     def find_repeated_keys(self, rows: str, key: str) -> None:
         """Fill the table `repeated_keys` with each hash that column `key` has more than once."""
-        self.table("repeated_keys", "repeated_keys", rows=rows, key=key)
+        self.table("repeated_keys", "records/repeated_keys", rows=rows, key=key)
 
     @abstractmethod
     def fetch_sql(self, sql: str) -> pl.DataFrame: ...

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from jinja2 import Environment
 
-from experience.templates import environment
+from experience.engine.templates import environment
 
 _IN_WHEEL = Path(__file__).parent / "sql"
 _IN_CHECKOUT = Path(__file__).parents[2] / "sql"

@@ -1,1 +1,1 @@
-"""Exposure, deaths and withdrawals, summed into cells."""
+"""Cells of exposure, deaths and withdrawals, and the audit trail behind them."""

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
 
 import numpy as np
 import polars as pl
 
 from experience.arrays import Floats, floats
 from experience.errors import InputError, quoted
+from experience.settings.base import AgeBasis
 from experience.shown import Shown
 
 COUNTS = ("days", "exposure", "deaths", "withdrawals")
@@ -46,7 +46,7 @@ class Cells(Shown):
 
     frame: pl.DataFrame
     segments: tuple[str, ...] = ()
-    age_basis: Literal["last", "nearest"] = "last"
+    age_basis: AgeBasis = "last"
     # Grouped data that gave only rates. Each is held as deaths over an exposure of 1.
     rates_only: bool = False
 

@@ -3,15 +3,15 @@
 from calendar import isleap
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Literal
 
 import polars as pl
 
 from experience.exposure.calendar import anniversaries, calendar
 from experience.exposure.cells import SUMS, Cells
-from experience.ingest.codes import SEXES
-from experience.ingest.records import Records
+from experience.files.codes import SEXES
 from experience.lag.window import Period
+from experience.records.records import Records
+from experience.settings.base import AgeBasis
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Observed:
 
     records: Records
     period: Period
-    age_basis: Literal["last", "nearest"]
+    age_basis: AgeBasis
 
     def count(self) -> int:
         """The number of records with a day in the window."""
@@ -32,11 +32,11 @@ class Observed:
         return int(entered) - int(activity.filter(pl.col("day") < window.start)["leavers"].sum())
 
 
-def observe(records: Records, period: Period, age_basis: Literal["last", "nearest"]) -> Observed:
+def observe(records: Records, period: Period, age_basis: AgeBasis) -> Observed:
     engine, start, end = records.engine, period.window.start, period.window.end
     for view, table in (("observed", "records"), ("observed_policies", "policies")):
-        engine.view(view, "observed", table=table, start=start, end=end)
-    first_birth, first_entry = engine.fetch("earliest").row(0)
+        engine.view(view, "exposure/observed", table=table, start=start, end=end)
+    first_birth, first_entry = engine.fetch("exposure/earliest").row(0)
     years = range(start.year, end.year + 1)
     engine.load("years", pl.DataFrame({"year": years, "leap": [int(isleap(y)) for y in years]}))
     engine.load("calendar", _with_factor(calendar(start, end), period.death_completion))
@@ -68,8 +68,11 @@ def count_cells(observed: Observed, *, splits: Mapping[str, str], duration: bool
         "late_deaths": period.death_completion is not None,
     }
     engine = records.engine
-    engine.table("cohorts", "cohorts", late_entries=late_entries, **values)
-    exposure, exits = engine.fetch("exposure", **values), engine.fetch("exits", **values)
+    engine.table("cohorts", "exposure/cohorts", late_entries=late_entries, **values)
+    exposure, exits = (
+        engine.fetch("exposure/exposure", **values),
+        engine.fetch("exposure/exits", **values),
+    )
     engine.drop("cohorts")
 
     scales = ["age", "year", *(["duration"] if duration else [])]

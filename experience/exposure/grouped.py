@@ -3,17 +3,17 @@
 import re
 from datetime import date
 from itertools import pairwise
-from pathlib import Path
 
 import polars as pl
 
 from experience.errors import InputError, quoted
 from experience.exposure.cells import AMOUNTS, Cells
-from experience.ingest.columns import find_column
-from experience.ingest.sheet import Sheet, read_sheet
-from experience.ingest.text import fold, name_key
+from experience.exposure.options import SplitOptions
+from experience.files.sheet import Sheet, read_sheet
+from experience.files.text import fold, name_key
 from experience.language import Message, say
-from experience.settings import Settings
+from experience.records.options import ValueOptions
+from experience.records.roles import find_column
 
 _NAMES = {
     "age": "age x ages ageband agegroup edad edades grupoedad grupoetario",
@@ -35,18 +35,19 @@ _OLDEST = 130
 
 
 def read_grouped(
-    path: Path | None, settings: Settings
+    path: object, options: ValueOptions | None = None, splits: SplitOptions | None = None
 ) -> tuple[Cells, list[Message], list[Message]]:
     """The file as cells, with notes on how it was read, and warnings."""
-    sheet = read_sheet(path, " ".join(_NAMES.values()).split(), settings)
+    options, splits = options or ValueOptions(), splits or SplitOptions()
+    sheet = read_sheet(path, " ".join(_NAMES.values()).split(), options)
     found = {column: sheet.find(names.split()) for column, names in _NAMES.items()}
     headers = {
         column: header
         for column, header in found.items()
         if header and (column != "year" or sheet.cells[header].count())
     }
-    if "sex" in settings.columns:
-        chosen = settings.columns["sex"]
+    if "sex" in options.columns:
+        chosen = options.columns["sex"]
         headers["sex"] = find_column(chosen, sheet.cells.columns, "--column sex", sheet.name)
     has_counts = {"deaths", "exposure"} <= headers.keys()
     if "age" not in headers or not (has_counts or "rate" in headers):
@@ -57,7 +58,7 @@ def read_grouped(
         )
     segments = [
         find_column(name, sheet.cells.columns, "--by", sheet.name)
-        for name in settings.by
+        for name in splits.by
         if name.lower() not in ("sex", "age", "year", "duration")
     ]
     _refuse_other_units(sheet, headers, has_counts)
@@ -85,9 +86,9 @@ def read_grouped(
     notes += [say("grouped.unused", columns=unused)] if unused else []
     if frame["sex"].n_unique() == 3:
         frame = frame.filter(pl.col("sex") != "all")
-        notes.append(say("doubts.both_sexes"))
+        notes.append(say("grouped.both_sexes"))
     frame, band_notes = _check_bands(frame, sheet.name)
-    cells = Cells(frame, tuple(segments), settings.age_basis, rates_only=not has_counts)
+    cells = Cells(frame, tuple(segments), splits.age_basis, rates_only=not has_counts)
     if not has_counts and frame.select("sex", "age").is_duplicated().any():
         raise InputError(
             f"{sheet.name} has several rates for one age and sex, and rates cannot be added. "
@@ -96,7 +97,7 @@ def read_grouped(
     return (
         cells,
         notes,
-        [*open_band, *band_notes, *[say("doubts.repeated_rows", count=repeated)] * bool(repeated)],
+        [*open_band, *band_notes, *[say("grouped.repeated_rows", count=repeated)] * bool(repeated)],
     )
 
 

@@ -7,7 +7,6 @@ import polars as pl
 
 from experience.exposure.cells import Cells
 from experience.exposure.counting import Observed, count_cells, named_sexes
-from experience.settings import Settings
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,12 +24,18 @@ class Profiles:
     amount_edges: tuple[float, ...]
 
 
-def profile(observed: Observed, settings: Settings, amount_counts: pl.DataFrame | None) -> Profiles:
+def profile(
+    observed: Observed, amount_bands: int | tuple[float, ...], amount_counts: pl.DataFrame | None
+) -> Profiles:
     records, period = observed.records, observed.period
     engine, amounts = records.engine, records.has("amount")
-    survival = engine.fetch("survival", segments=list(records.segments)).rename(records.segments)
-    in_force = engine.fetch("in_force", end=period.window.end, amounts=amounts, by_size=False)
-    edges = () if amount_counts is None else _amount_edges(amount_counts, settings.amount_bands)
+    survival = engine.fetch("exposure/survival", segments=list(records.segments)).rename(
+        records.segments
+    )
+    in_force = engine.fetch(
+        "exposure/in_force", end=period.window.end, amounts=amounts, by_size=False
+    )
+    edges = () if amount_counts is None else _amount_edges(amount_counts, amount_bands)
     by_amount = None
     if edges:
         band = " + ".join(f"CASE WHEN amount >= {edge!r} THEN 1 ELSE 0 END" for edge in edges)

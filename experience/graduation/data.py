@@ -1,15 +1,13 @@
 """One sex's experience by age, as a fit needs it."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 import polars as pl
 
 from experience.arrays import Floats, Integers, floats
 from experience.exposure.cells import Cells, poisson_interval
-
-Weight = Literal["lives", "amounts"]
+from experience.graduation.options import Weight
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,9 +7,7 @@ import numpy as np
 from experience.arrays import Floats
 from experience.graduation.closing import Closing
 from experience.graduation.fit import Z_95, Fit
-from experience.tables.life_table import Conversion, q_from_m
-
-AGE = 65
+from experience.tables.life_table import PENSION_AGE, Conversion, q_from_m
 
 
 @dataclass(frozen=True)
@@ -24,7 +22,7 @@ class Expectancy:
 
 def expectancy(fit: Fit, closing: Closing, conversion: Conversion) -> Expectancy | None:
     ages = closing.ages
-    if ages[0] > AGE:
+    if ages[0] > PENSION_AGE:
         return None
     rates, loadings = fit.rates(closing.fitted_ages), fit.loadings(closing.fitted_ages)
 
@@ -32,7 +30,7 @@ def expectancy(fit: Fit, closing: Closing, conversion: Conversion) -> Expectancy
         shifted = rates * np.exp(np.clip(shift, -10, 10))
         if closing.tail == "kannisto":
             shifted = np.minimum(shifted, np.maximum(rates, 0.99))
-        q = q_from_m(closing.rates(shifted)[AGE - ages[0] : -1], conversion)
+        q = q_from_m(closing.rates(shifted)[PENSION_AGE - ages[0] : -1], conversion)
         return np.cumprod(1 - q, dtype=np.float64)
 
     def years(shift: Floats | float) -> float:
@@ -47,5 +45,5 @@ def expectancy(fit: Fit, closing: Closing, conversion: Conversion) -> Expectancy
         low, high = sorted((years(-shift), years(shift)))
         interval = min(low, central), max(high, central)
     dying = -np.diff(np.concatenate([[1.0], survivors(0.0), [0.0]]))
-    fitted = np.isin(ages[ages >= AGE], closing.fitted_ages)
+    fitted = np.isin(ages[ages >= PENSION_AGE], closing.fitted_ages)
     return Expectancy(central, interval, float(dying[~fitted].sum()))

@@ -15,12 +15,10 @@ from experience.graduation.expectancy import Expectancy, expectancy
 from experience.graduation.fit import Fit, FitFailure
 from experience.graduation.margin import Margin
 from experience.graduation.methods import by_likelihood, check_method, fit_method
+from experience.graduation.options import GraduationOptions
 from experience.graduation.shape import FAR_OFF, as_ranges, falling_ages, straying_ages
-from experience.language import Message, say
-from experience.settings import Settings
+from experience.language import Message, lives_of, say
 from experience.tables.life_table import LifeTable, q_from_m
-
-__all__ = ["Graduation", "check_method", "graduate_sex"]
 
 _WHOLE_BAND_METHODS = ("relational", "brass", "multiple")
 # A band is worth a warning if wider than usual, with this share of the deaths, and this far off.
@@ -50,28 +48,34 @@ class Graduation:
 
 
 def graduate_sex(
-    cells: Cells, standard: LifeTable, settings: Settings, *, source: str, base_year: float | None
+    cells: Cells,
+    standard: LifeTable,
+    options: GraduationOptions,
+    *,
+    trim: bool,
+    source: str,
+    base_year: float | None,
 ) -> Graduation:
-    """Graduate cells of one sex. Raises FitFailure if no candidate can be fitted."""
-    sex, method = cells.frame["sex"][0], check_method(settings.method)
-    fits, failures = _candidates(method, cells, standard, settings)
+    """Graduate one sex, or raise FitFailure. `trim` leaves its thin ends to the closing."""
+    sex, method = cells.frame["sex"][0], check_method(options.method)
+    fits, failures = _candidates(method, cells, standard, options)
     choice = choose(fits) if method == "auto" else Choice(fits[0], say("graduation.rule_given"), {})
     fit = choice.fit
 
-    youngest, oldest = supported_ages(fit, trim=settings.ages is None)
-    if youngest >= settings.closing_age:
-        raise FitFailure(say("graduation.past_closing", age=settings.closing_age))
-    oldest = min(oldest, settings.closing_age - 1)
+    youngest, oldest = supported_ages(fit, trim=trim)
+    if youngest >= options.closing_age:
+        raise FitFailure(say("graduation.past_closing", age=options.closing_age))
+    oldest = min(oldest, options.closing_age - 1)
     fitted = fit.rates(np.arange(youngest, oldest + 1))
-    tail = possible_tail(settings.tail, fitted)
-    closing = Closing(youngest, oldest, standard, settings.closing_age, tail)
+    tail = possible_tail(options.tail, fitted)
+    closing = Closing(youngest, oldest, standard, options.closing_age, tail)
     rates = closing.rates(fitted)
 
     def closed(central: Floats) -> Floats:
-        return np.append(q_from_m(central[:-1], settings.conversion), 1.0)
+        return np.append(q_from_m(central[:-1], options.conversion), 1.0)
 
     table = best_estimate = LifeTable(
-        f"Graduated table{' by amounts' * (settings.weight == 'amounts')}, {sex}",
+        f"Graduated table{' by amounts' * (options.weight == 'amounts')}, {sex}",
         int(closing.ages[0]),
         closed(rates),
         source=source,
@@ -81,7 +85,7 @@ def graduate_sex(
         mx=rates,
         origins=closing.origins,
     )
-    if margin := Margin.from_settings(settings):
+    if margin := Margin.from_options(options):
         loaded = rates * margin.factor
         name = f"{table.name}, with {margin.description}"
         table = replace(table, name=name, qx=closed(loaded), mx=loaded)
@@ -92,27 +96,27 @@ def graduate_sex(
         margin=margin,
         fitted_ages=(youngest, oldest),
         tail=tail,
-        expectancy=expectancy(fit, closing, settings.conversion),
+        expectancy=expectancy(fit, closing, options.conversion),
         checks=run_checks(fit, closing.fitted_ages),
         candidates=tuple(fits),
         scores=choice.scores,
         failures=failures,
         rule=choice.rule,
     )
-    return replace(found, warnings=tuple(_warnings(found, settings, say(f"words.{sex}"))))
+    return replace(found, warnings=tuple(_warnings(found, options, lives_of(sex))))
 
 
 def _candidates(
-    method: str, cells: Cells, standard: LifeTable, settings: Settings
+    method: str, cells: Cells, standard: LifeTable, options: GraduationOptions
 ) -> tuple[list[Fit], dict[str, Message]]:
-    data = AgeData.from_cells(cells, settings.band, settings.weight)
+    data = AgeData.from_cells(cells, options.band, options.weight)
     if not data.deaths.any():
-        raise FitFailure(say(f"graduation.no_deaths_{settings.weight}"))
-    likelihood = by_likelihood(data, settings)
+        raise FitFailure(say(f"graduation.no_deaths_{options.weight}"))
+    likelihood = by_likelihood(data, options)
     fits, failures = [], {}
     for name in methods_to_try(data, likelihood=likelihood) if method == "auto" else [method]:
         try:
-            fits.append(fit_method(name, cells, data, standard, settings))
+            fits.append(fit_method(name, cells, data, standard, options))
         except FitFailure as failure:
             failures[name] = failure.reason
     if not fits:
@@ -120,7 +124,7 @@ def _candidates(
     return fits, failures
 
 
-def _warnings(found: Graduation, settings: Settings, lives: Message) -> list[Message]:
+def _warnings(found: Graduation, options: GraduationOptions, lives: Message) -> list[Message]:
     fit, data, table = found.fit, found.fit.data, found.best_estimate
     warnings = []
     if not data.rates_only and data.evidence < FEW_DEATHS:
@@ -135,7 +139,7 @@ def _warnings(found: Graduation, settings: Settings, lives: Message) -> list[Mes
         warnings.append(say("graduation.young_data", lives=lives, age=found.fitted_ages[1]))
     if wide := _misplaced_band(fit):
         warnings.append(say("graduation.wide_band", lives=lives, **wide))
-    if found.tail != settings.tail:
+    if found.tail != options.tail:
         warnings.append(say("graduation.no_kannisto", lives=lives))
     return warnings
 

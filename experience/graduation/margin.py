@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from experience.graduation.options import GraduationOptions
 from experience.language import Message, say
-from experience.settings import Settings
 
 
 @dataclass(frozen=True)
@@ -13,10 +13,10 @@ class Margin:
     prudent_for: Literal["annuities", "insurance"]
 
     @classmethod
-    def from_settings(cls, settings: Settings) -> "Margin | None":
-        if not settings.margin or settings.margin_for is None:
+    def from_options(cls, options: GraduationOptions) -> "Margin | None":
+        if not options.margin or options.margin_for is None:
             return None
-        return cls(settings.margin, settings.margin_for)
+        return cls(options.margin, options.margin_for)
 
     @property
     def factor(self) -> float:

@@ -17,15 +17,10 @@ from experience.graduation.laws import (
     Perks,
     gompertz_makeham,
 )
+from experience.graduation.options import GraduationOptions
 from experience.graduation.relational import Brass, Multiple, Relational
-from experience.graduation.whittaker import (
-    WHITTAKER,
-    WHITTAKER_2D,
-    fit_whittaker,
-    fit_whittaker_2d,
-)
+from experience.graduation.whittaker import WHITTAKER, WHITTAKER_2D, fit_whittaker, fit_whittaker_2d
 from experience.language import say
-from experience.settings import Settings
 from experience.tables.life_table import LifeTable
 
 LAWS: dict[str, type[Law]] = {
@@ -50,31 +45,30 @@ def check_method(method: str) -> str:
     return name
 
 
-def by_likelihood(data: AgeData, settings: Settings) -> bool:
-    return settings.fit == "likelihood" and not data.rates_only
+def by_likelihood(data: AgeData, options: GraduationOptions) -> bool:
+    return options.fit == "likelihood" and not data.rates_only
 
 
 def fit_method(
-    name: str, cells: Cells, data: AgeData, standard: LifeTable, settings: Settings
+    name: str, cells: Cells, data: AgeData, standard: LifeTable, options: GraduationOptions
 ) -> Fit:
-    likelihood = by_likelihood(data, settings)
+    likelihood = by_likelihood(data, options)
     if name in (WHITTAKER, WHITTAKER_2D):
         if not likelihood:
             raise FitFailure(say("graduation.needs_counts"))
         if name == WHITTAKER:
             return fit_whittaker(data)
-        return fit_whittaker_2d(cells, data, _second_axis(cells, settings), settings.band)
+        return fit_whittaker_2d(cells, data, _second_axis(cells, options), options.band)
     order = _GM.fullmatch(name)
     law = gompertz_makeham(int(order[1]), int(order[2])) if order else LAWS[name]
-    shift = _age_shift(data, settings)
+    shift = _age_shift(data, options)
     return fit_law(law(standard, shift, int(data.ages[0])), data, likelihood=likelihood)
 
 
-def _second_axis(cells: Cells, settings: Settings) -> str:
-    by_duration = "duration" in map(str.lower, settings.by) or not cells.has("year")
-    axis = settings.surface_by or ("duration" if by_duration else "year")
+def _second_axis(cells: Cells, options: GraduationOptions) -> str:
+    axis = options.surface_by or ("year" if cells.has("year") else "duration")
     if not cells.has(axis):
-        wanted = settings.surface_by or "year or duration"
+        wanted = options.surface_by or "year or duration"
         raise InputError(
             f"--method {WHITTAKER_2D} needs the data split by {wanted}. Add that column, or use "
             f"--method {WHITTAKER}."
@@ -82,8 +76,8 @@ def _second_axis(cells: Cells, settings: Settings) -> str:
     return axis
 
 
-def _age_shift(data: AgeData, settings: Settings) -> float:
-    if settings.band_age == "middle":
+def _age_shift(data: AgeData, options: GraduationOptions) -> float:
+    if options.band_age == "middle":
         return 0.0
     if len(set(data.widths)) > 1:
         raise InputError(

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from experience.arrays import Floats, Integers, frozen
-from experience.ingest.date_forms import DAYS_A_MONTH
+from experience.files.date_forms import DAYS_A_MONTH
 
 _FEWEST_EVENTS = 10
 # One long lag among a handful of early events would otherwise scale the whole curve.

@@ -7,11 +7,11 @@ import numpy as np
 import polars as pl
 
 from experience.arrays import Integers
-from experience.ingest.date_forms import DAYS_A_MONTH
-from experience.ingest.records import Records
+from experience.files.date_forms import DAYS_A_MONTH
 from experience.lag.activity import last_regular_day
 from experience.lag.distribution import LagDistribution, estimate_lag
 from experience.language import Message, say
+from experience.records.records import Records
 
 # Below this share a month's few reports say too little to be grossed up.
 LEAST_SHARE = 0.05
@@ -41,7 +41,7 @@ class Reporting:
 def count_reports(records: Records) -> dict[str, pl.DataFrame]:
     """The number of reports on each day, for each kind of report date that the extract has."""
     return {
-        role: records.engine.fetch("report_days", **event)
+        role: records.engine.fetch("lag/report_days", **event)
         for role, event in _EVENTS.items()
         if records.has(role)
     }
@@ -62,7 +62,7 @@ def study_reporting(
     deaths = lags.get("report_date")
     triangle = None
     if deaths:
-        triangle = records.engine.fetch("triangle", horizon=horizon)
+        triangle = records.engine.fetch("lag/triangle", horizon=horizon)
         warnings += _doubts(deaths, reports["report_date"], deaths_in_file, horizon)
     elif "report_date" in reports:
         warnings.append(say("lag.not_estimable"))
@@ -88,7 +88,7 @@ def monthly_completion(
 
 
 def _estimate(records: Records, role: str, horizon: date) -> LagDistribution | None:
-    counts = records.engine.fetch("lags", horizon=horizon, **_EVENTS[role])
+    counts = records.engine.fetch("lag/lags", horizon=horizon, **_EVENTS[role])
 
     def margin(measure: str) -> Integers:
         rows = counts.filter(pl.col("measure") == measure)

@@ -9,14 +9,15 @@ import numpy as np
 import polars as pl
 
 from experience.errors import InputError, quoted
-from experience.ingest.columns import find_column
-from experience.ingest.dates import read_dates
-from experience.ingest.sheet import Sheet, read_sheet
-from experience.ingest.text import name_key
+from experience.files.dates import read_dates
+from experience.files.options import FileOptions
+from experience.files.sheet import Sheet, read_sheet
+from experience.files.text import name_key
+from experience.lag.options import TriangleOptions
 from experience.lag.triangle import DAYS_IN, MONTHS_IN, Calendar, Triangle, Unit
 from experience.lag.wide_triangle import development_columns, from_columns
 from experience.language import Message, say
-from experience.settings import Settings
+from experience.records.roles import find_column
 
 _NAMES = {
     "death_date": "deathdate dateofdeath dod occurred occurrence occurrencedate occurrencemonth "
@@ -50,24 +51,25 @@ class TriangleFile:
     notes: tuple[Message, ...]
 
 
-def read_triangle(path: Path, columns: Mapping[str, str], settings: Settings) -> TriangleFile:
+def read_triangle(path: Path, options: TriangleOptions, reading: FileOptions) -> TriangleFile:
+    columns = options.columns
     if unknown := columns.keys() - _NAMES.keys():
         raise InputError(f"A triangle has the roles {quoted(_NAMES)}, and not {quoted(unknown)}.")
     known = [*" ".join(_NAMES.values()).split(), *map(name_key, columns.values())]
-    sheet = read_sheet(path, known, settings)
+    sheet = read_sheet(path, known, reading)
     occurred = _header(sheet, "death_date", columns)
     if lags := development_columns(sheet):
         used = [occurred, *lags]
-        triangle, last, layout = _read_wide(sheet, occurred, lags)
+        triangle, last, layout = _read_wide(sheet, occurred, lags, options.date_format)
     else:
         used = [_header(sheet, role, columns) for role in _NAMES]
-        triangle, last, layout = _read_long(sheet, *used)
+        triangle, last, layout = _read_long(sheet, options.date_format, *used)
     _refuse_running_totals(triangle, sheet.name)
     calendar = triangle.calendar
-    as_of = calendar.last_ended(settings.as_of) if settings.as_of else last
+    as_of = calendar.last_ended(options.as_of) if options.as_of else last
     if as_of > last:
         raise InputError(
-            f"--as-of {settings.as_of} is after the last reports of {sheet.name}, which run to "
+            f"--as-of {options.as_of} is after the last reports of {sheet.name}, which run to "
             f"{calendar.end(last)}. Give that date or an earlier one."
         )
     notes = [*sheet.notes, layout, say(f"triangle.by_{calendar.unit}")]
@@ -77,11 +79,11 @@ def read_triangle(path: Path, columns: Mapping[str, str], settings: Settings) ->
 
 
 def _read_long(
-    sheet: Sheet, occurred: str, reported: str, deaths: str
+    sheet: Sheet, date_format: str | None, occurred: str, reported: str, deaths: str
 ) -> tuple[Triangle, int, Message]:
     """The triangle, its last period that is wholly reported, and how it was read."""
     sheet.refuse(deaths, sheet.cells[deaths].is_null(), "give a number, 0 if there is none")
-    days = _dates(sheet, [occurred, reported])
+    days = _dates(sheet, [occurred, reported], date_format)
     counts = _counts(sheet, [deaths]).select(
         occurred=days[occurred], reported=days[reported], deaths=pl.first()
     )
@@ -103,8 +105,10 @@ def _read_long(
     return Triangle.of(counts.filter(~early), calendar), last, layout
 
 
-def _read_wide(sheet: Sheet, occurred: str, lags: list[str]) -> tuple[Triangle, int, Message]:
-    days = _dates(sheet, [occurred])[occurred]
+def _read_wide(
+    sheet: Sheet, occurred: str, lags: list[str], date_format: str | None
+) -> tuple[Triangle, int, Message]:
+    days = _dates(sheet, [occurred], date_format)[occurred]
     calendar = _calendar(days, _unit(days), None)
     triangle, is_cumulative = from_columns(sheet.name, days, _counts(sheet, lags), calendar)
     counts = say("triangle.running_totals" if is_cumulative else "triangle.new_reports")
@@ -128,11 +132,11 @@ def _header(sheet: Sheet, role: str, columns: Mapping[str, str]) -> str:
     )
 
 
-def _dates(sheet: Sheet, headers: list[str]) -> dict[str, pl.Series]:
+def _dates(sheet: Sheet, headers: list[str], date_format: str | None) -> dict[str, pl.Series]:
     texts = {header: _first_days(sheet.cells[header]) for header in headers}
     seen = {h: dict(text.drop_nulls().value_counts(name="\0").rows()) for h, text in texts.items()}
     days = {}
-    for header, column in read_dates(seen, sheet.settings.date_format, sheet.name).items():
+    for header, column in read_dates(seen, date_format, sheet.name).items():
         lookup = column.lookup
         found = texts[header].replace_strict(
             lookup["text"], lookup["day"], default=None, return_dtype=pl.Date

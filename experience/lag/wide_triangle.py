@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from experience.errors import InputError
-from experience.ingest.sheet import Sheet
+from experience.files.sheet import Sheet
 from experience.lag.triangle import Calendar, Triangle
 
 

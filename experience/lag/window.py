@@ -6,9 +6,9 @@ from datetime import date, timedelta
 import polars as pl
 
 from experience.errors import InputError
-from experience.ingest.date_forms import months_before
-from experience.ingest.records import Records
+from experience.files.date_forms import months_before
 from experience.lag import activity as dates
+from experience.lag.options import WindowOptions
 from experience.lag.reporting import (
     LEAST_SHARE,
     Reporting,
@@ -18,7 +18,7 @@ from experience.lag.reporting import (
     study_reporting,
 )
 from experience.language import Message, say
-from experience.settings import Settings
+from experience.records.records import Records
 
 REPORTED_ENOUGH = 0.9
 
@@ -38,7 +38,7 @@ class Period:
 
     window: Window
     reporting: Reporting
-    # As sql/activity.sql gives it.
+    # As sql/lag/activity.sql gives it.
     activity: pl.DataFrame
     # Deaths and approximate exposure by `month`, from the first entry to the extract's date.
     months: pl.DataFrame
@@ -51,27 +51,27 @@ class Period:
     dated: bool = True
 
 
-def choose_period(records: Records, settings: Settings) -> Period:
-    activity = records.engine.fetch("activity")
+def choose_period(records: Records, options: WindowOptions) -> Period:
+    activity = records.engine.fetch("lag/activity")
     if activity.is_empty():
         raise InputError(
             f"No record of {records.fields.source.name} has a day at risk: each leaves on the day "
             "it enters. Check the entry_date and exit_date columns."
         )
     if not records.fields.has_calendar:
-        return _undated(records, activity, settings)
+        return _undated(records, activity, options)
     reports = count_reports(records)
-    as_of, as_of_reason = _choose_as_of(activity, last_report(reports), records, settings)
+    as_of, as_of_reason = _choose_as_of(activity, last_report(reports), records, options)
     reporting = study_reporting(records, reports, as_of, int(activity["deaths"].sum()))
     months = dates.by_month(activity, as_of)
-    end, end_reason = _choose_end(months, reporting, as_of, settings)
+    end, end_reason = _choose_end(months, reporting, as_of, options)
     until_end = dates.by_month(activity, end)
     first_entry: date = activity.filter(pl.col("entries") > 0)["day"][0]
     recorded = dates.find_first_recorded(until_end)
     known_from = records.shape.known_from
 
-    if settings.start:
-        start, start_reason = settings.start, say("lag.start_given", day=settings.start)
+    if options.start:
+        start, start_reason = options.start, say("lag.start_given", day=options.start)
     elif (
         known_from
         and first_entry < known_from
@@ -90,9 +90,9 @@ def choose_period(records: Records, settings: Settings) -> Period:
         )
 
     deaths = entries = None
-    if settings.completion and reporting.deaths:
+    if options.completion and reporting.deaths:
         deaths = monthly_completion(reporting.deaths, reporting.horizon, start, end)
-    if settings.completion and reporting.entries and first_entry <= end:
+    if options.completion and reporting.entries and first_entry <= end:
         entries = monthly_completion(reporting.entries, reporting.horizon, first_entry, end)
     window = Window(start, end, as_of)
     warnings = [*reporting.warnings, *_late_end_warnings(window, until_end, reporting, deaths)]
@@ -108,10 +108,10 @@ def choose_period(records: Records, settings: Settings) -> Period:
     return Period(window, reporting, activity, months, deaths, entries, reasons, tuple(warnings))
 
 
-def _undated(records: Records, activity: pl.DataFrame, settings: Settings) -> Period:
+def _undated(records: Records, activity: pl.DataFrame, options: WindowOptions) -> Period:
     """Records that have only ages are observed whole."""
     name = records.fields.source.name
-    if settings.start or settings.end or isinstance(settings.cutoff, int):
+    if options.start or options.end or isinstance(options.cutoff, int):
         raise InputError(
             f"{name} has ages and no dates, so it has no window. Leave out --start, --end and "
             "--cutoff, or name a date with --column entry_date=NAME."
@@ -130,10 +130,10 @@ def _undated(records: Records, activity: pl.DataFrame, settings: Settings) -> Pe
 
 
 def _choose_as_of(
-    activity: pl.DataFrame, reported: date | None, records: Records, settings: Settings
+    activity: pl.DataFrame, reported: date | None, records: Records, options: WindowOptions
 ) -> tuple[date, Message]:
-    if settings.as_of:
-        return settings.as_of, say("lag.as_of_given", day=settings.as_of)
+    if options.as_of:
+        return options.as_of, say("lag.as_of_given", day=options.as_of)
     if snapshot := records.shape.last_snapshot:
         return snapshot, say("lag.as_of_snapshot", day=snapshot)
     # Entries and other exits may be dated ahead, so they count only close behind the last death.
@@ -147,22 +147,22 @@ def _choose_as_of(
     found = max((found[0] for found in (deaths, last) if found), default=None)
     # The end stands in only if so long a quiet spell after the last death could be chance.
     quiet = timedelta(days=max(92, 10 * deaths[1])) if deaths else timedelta(days=365_000)
-    if settings.end and not reported and (not found or found < settings.end <= found + quiet):
-        return settings.end, say("lag.as_of_end", day=settings.end)
+    if options.end and not reported and (not found or found < options.end <= found + quiet):
+        return options.end, say("lag.as_of_end", day=options.end)
     if found is None:
         raise InputError("Every record is dated in the future. Check --date-format, or give --end.")
     return found, say("lag.as_of_last_event", day=found)
 
 
 def _choose_end(
-    months: pl.DataFrame, reporting: Reporting, as_of: date, settings: Settings
+    months: pl.DataFrame, reporting: Reporting, as_of: date, options: WindowOptions
 ) -> tuple[date, Message]:
-    if settings.end:
-        return settings.end, say("lag.end_given", day=settings.end)
-    if isinstance(settings.cutoff, int):
-        end = months_before(as_of, settings.cutoff)
-        return end, say("lag.end_months", day=end, months=settings.cutoff)
-    if settings.cutoff == "none":
+    if options.end:
+        return options.end, say("lag.end_given", day=options.end)
+    if isinstance(options.cutoff, int):
+        end = months_before(as_of, options.cutoff)
+        return end, say("lag.end_months", day=end, months=options.cutoff)
+    if options.cutoff == "none":
         return as_of, say("lag.end_uncut", day=as_of)
     if reporting.deaths:
         waited = timedelta(days=reporting.deaths.quantile_days(REPORTED_ENOUGH))

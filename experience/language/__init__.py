@@ -67,7 +67,9 @@ class _Localiser(Formatter):
     def __init__(self, lang: Language, *, typeset: bool) -> None:
         self._lang = lang
         self._typeset = typeset
-        self._stand_ins = {entry["en"]: entry[lang] for entry in catalogue("stand_ins").values()}
+        # Words that the product puts where a user's text would be, found by their English.
+        stand_ins = catalogue("records")["blank_segment"], catalogue("files")["frame"]
+        self._stand_ins = {entry["en"]: entry[lang] for entry in stand_ins}
 
     def format_field(self, value: Any, format_spec: str) -> str:
         if isinstance(value, str):
@@ -99,3 +101,12 @@ class _Localiser(Formatter):
 
 
 _localiser = cache(_Localiser)
+
+
+def once_each(notes: list[Message]) -> list[Message]:
+    return list({str(note): note for note in notes}.values())
+
+
+def lives_of(sex: str) -> Message:
+    """The lives of a sex, as they stand inside a sentence."""
+    return say(f"codes.{sex}")

@@ -1,6 +1,6 @@
 """Life annuities."""
 
-from experience.options.contracts import Annuity, Approximation, Timing
+from experience.pricing.contracts import Annuity, Approximation, Timing
 from experience.pricing.interest import Interest
 from experience.pricing.lives import Mortality, SecondLife
 from experience.pricing.policy import Policy

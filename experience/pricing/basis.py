@@ -1,7 +1,7 @@
 """The mortality on which lives of either sex are valued."""
 
 from calendar import isleap
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from datetime import date
 
@@ -10,11 +10,12 @@ import numpy as np
 from experience.arrays import Floats
 from experience.errors import InputError, quoted
 from experience.language import Message, say
-from experience.options.contracts import Contract
+from experience.pricing.contracts import Contract
 from experience.pricing.lives import Mortality, SecondLife, base_of, covers, years_ahead
 from experience.pricing.policy import Policy
 from experience.tables.extension import closed
 from experience.tables.generational import GenerationalTable
+from experience.tables.life_table import LifeTable
 from experience.tables.references import Reference
 from experience.tables.yearly import YearlyTable
 
@@ -100,14 +101,16 @@ def mortality_in(reference: Reference, sex: str) -> tuple[Mortality, list[Messag
 
 def closed_in_every_year(table: Mortality) -> Mortality:
     """Continued by Gompertz until q = 1, if it stops short."""
-    if base_of(table).is_closed:
-        return table
+    return table if base_of(table).is_closed else in_every_year(table, closed)
+
+
+def in_every_year(table: Mortality, change: Callable[[LifeTable], LifeTable]) -> Mortality:
     if isinstance(table, YearlyTable):
-        periods = {int(y): replace(closed(table.period(y)), name=table.name) for y in table.years}
+        periods = {int(y): change(replace(table.period(y), name=table.name)) for y in table.years}
         return YearlyTable.of(periods, int(table.base_year))
     if isinstance(table, GenerationalTable):
-        return replace(table, base=closed(table.base))
-    return closed(table)
+        return replace(table, base=change(table.base))
+    return change(table)
 
 
 def decimal_year(day: date) -> float:

@@ -2,7 +2,7 @@
 
 import re
 
-from experience.ingest.text import fold
+from experience.files.text import fold
 
 MONTHLY = r"month\w*|mo?n?thly|mensu\w+|mes|meses|pcm|pm"
 YEARLY = r"annual\w*|annum|anual|annuel\w*|year\w*|ano|anos|pa|12 (months|meses)"

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from experience.arrays import Floats, floats
-from experience.options.contracts import Insurance, Kind
+from experience.pricing.contracts import Insurance, Kind
 from experience.pricing.interest import Interest, discount
 from experience.pricing.lives import Mortality, SecondLife
 from experience.pricing.policy import Policy

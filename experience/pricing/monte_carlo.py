@@ -9,8 +9,8 @@ import polars as pl
 
 from experience.arrays import Floats, Integers
 from experience.errors import InputError
-from experience.options.contracts import Contract
 from experience.pricing.basis import Basis, table_ages
+from experience.pricing.contracts import Contract
 from experience.pricing.futures import Futures, Longevity
 from experience.pricing.interest import Interest
 from experience.pricing.lives import SecondLife, alive_at, base_of, whole_ages

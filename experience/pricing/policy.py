@@ -9,16 +9,9 @@ import polars as pl
 
 from experience.arrays import Floats, floats
 from experience.errors import InputError
-from experience.options.contracts import Annuity, Contract, Insurance
+from experience.pricing.contracts import Annuity, Contract, Insurance
 from experience.pricing.interest import Interest, discount
-from experience.pricing.lives import (
-    Mortality,
-    SecondLife,
-    alive_at,
-    base_of,
-    survival,
-    whole_ages,
-)
+from experience.pricing.lives import Mortality, SecondLife, alive_at, base_of, survival, whole_ages
 from experience.pricing.schedule import Schedule, last_year, schedule_of
 
 

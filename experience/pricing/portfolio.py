@@ -9,14 +9,14 @@ import polars as pl
 
 from experience.arrays import Floats
 from experience.errors import InputError
-from experience.ingest.text import fold
+from experience.files.text import fold
 from experience.language import Message, say
-from experience.options.contracts import Annuity, Contract, Insurance
-from experience.options.pricing import BenefitKind, PricingOptions
 from experience.pricing.basis import Basis, table_ages
+from experience.pricing.contracts import Annuity, Contract, Insurance
 from experience.pricing.headers import MONTHLY, OTHER_PERIOD, THOUSANDS, says
 from experience.pricing.interest import Interest, shifted
 from experience.pricing.lives import base_of
+from experience.pricing.options import BenefitKind, PricingOptions
 
 SHIFTS = (-0.01, -0.005, 0.0, 0.005, 0.01)
 

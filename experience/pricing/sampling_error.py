@@ -10,7 +10,7 @@ from experience.arrays import Floats
 from experience.graduation.closing import Closing
 from experience.graduation.fit import Z_95
 from experience.graduation.graduate import Graduation
-from experience.options.contracts import Contract
+from experience.pricing.contracts import Contract
 from experience.pricing.interest import Interest, discount
 from experience.pricing.lives import alive_at, covers, years_ahead
 from experience.pricing.schedule import schedule_of

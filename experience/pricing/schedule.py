@@ -7,7 +7,7 @@ import numpy as np
 
 from experience.arrays import Floats, floats
 from experience.errors import InputError
-from experience.options.contracts import Annuity, Contract, Insurance
+from experience.pricing.contracts import Annuity, Contract, Insurance
 
 
 @dataclass(frozen=True, eq=False)

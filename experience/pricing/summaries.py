@@ -21,9 +21,9 @@ def portfolio_summary(found: PortfolioValue) -> dict[str, Any]:
 def left_out(found: PortfolioValue) -> tuple[list[Message], list[Message]]:
     """Notes on the records that a table could not value: the slight ones, and the grave."""
     total = found.total
-    parts = [(say("impact.from_value"), total)]
+    parts = [(say("portfolio.from_value"), total)]
     parts += [
-        (say("impact.from_comparison", table=impact.name), impact.held)
+        (say("portfolio.from_comparison", table=impact.name), impact.held)
         for impact in found.impacts
         if impact.held.lives_outside > total.lives_outside
     ]
@@ -32,7 +32,7 @@ def left_out(found: PortfolioValue) -> tuple[list[Message], list[Message]]:
     for where, own in parts:
         if own.lives_outside:
             amount = own.amount_outside
-            note = say("impact.left_out", lives=own.lives_outside, amount=amount, where=where)
+            note = say("portfolio.left_out", lives=own.lives_outside, amount=amount, where=where)
             (grave if amount > _MUCH_LEFT_OUT * (own.amount + amount) else slight).append(note)
     return slight, grave
 

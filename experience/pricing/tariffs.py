@@ -6,8 +6,8 @@ from dataclasses import KW_ONLY, dataclass
 import polars as pl
 
 from experience.errors import InputError
-from experience.options.contracts import Annuity, Contract
 from experience.pricing.basis import Basis
+from experience.pricing.contracts import Annuity, Contract
 from experience.pricing.interest import Interest, YieldCurve
 
 

@@ -1,10 +1,10 @@
 """The assumptions behind a value, in words."""
 
-from experience.language import Message, say
-from experience.options.contracts import Annuity, Contract
-from experience.options.pricing import BenefitKind
+from experience.language import Message, lives_of, say
+from experience.pricing.contracts import Annuity, Contract
 from experience.pricing.interest import Interest, YieldCurve
 from experience.pricing.lives import Mortality, SecondLife, years_ahead
+from experience.pricing.options import BenefitKind
 
 
 def rate_in_words(interest: Interest) -> Message:
@@ -44,7 +44,7 @@ def second_in_words(sex: str, second: SecondLife) -> Message:
         side = "younger" if second.age_gap >= 0 else "older"
         age = say(f"pricing.second_{side}", years=abs(second.age_gap))
     status = say(f"pricing.{second.status}", share=second.share, probability=second.probability)
-    lives = say(f"words.{sex}")
+    lives = lives_of(sex)
     return say("pricing.second", lives=lives, status=status, age=age, table=second.table.name)
 
 

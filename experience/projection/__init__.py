@@ -2,7 +2,7 @@
 
 From files (one CSV, or two of the HMD's) to simulated futures::
 
-    options = ProjectionOptions(sex="male")                 # experience.options.projection
+    options = ProjectionOptions(sex="male")                 # experience.projection.options
     history = read_history(paths, options)                  # experience.projection.reading
     projection = fit_projection(history, options)           # experience.projection.forecast
     ratios = projection.simulate_ratios(ages, years, paths=10_000, seed=1)

@@ -9,13 +9,13 @@ from numpy.typing import ArrayLike
 from experience.arrays import Floats, Integers
 from experience.errors import InputError
 from experience.language import Message, say
-from experience.options.projection import ProjectionOptions
+from experience.projection.cautions import doubts
 from experience.projection.cbd import fit_cbd
-from experience.projection.doubts import doubts
 from experience.projection.gompertz_tail import along_line, line_ages
 from experience.projection.history import History
 from experience.projection.lee_carter import fit_likelihood, fit_svd, refit_to_deaths
 from experience.projection.model import Model
+from experience.projection.options import ProjectionOptions
 from experience.projection.walk import RandomWalk
 from experience.tables.life_table import LifeTable, q_from_m
 

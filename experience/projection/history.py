@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal
 
 import numpy as np
 
 from experience.arrays import Floats, Integers
 from experience.language import Message
+from experience.settings.base import Sex
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,7 +15,7 @@ class History:
     """Arrays are [age, year]. Ages are consecutive; a cell that is missing has no exposure."""
 
     name: str
-    sex: Literal["male", "female", "all"]
+    sex: Sex
     ages: Integers
     years: Integers
     deaths: Floats

@@ -8,7 +8,7 @@ import polars as pl
 
 from experience.errors import InputError
 from experience.language import Message, say
-from experience.tables.hmd import hmd_title, read_hmd
+from experience.tables.formats.hmd import hmd_title, read_hmd
 
 _KINDS = {"exposure": "expos", "rates": r"rates|life table|mx_|ltper", "deaths": "deaths"}
 _SEXES = {"male": "male", "female": "female", "total": "all"}

@@ -7,7 +7,7 @@ import numpy as np
 
 from experience.arrays import Floats, Integers
 from experience.language import Message
-from experience.options.projection import Method
+from experience.projection.options import Method
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,14 +10,13 @@ import polars as pl
 from experience.arrays import Floats, Integers
 from experience.errors import InputError, quoted
 from experience.exposure.grouped import read_grouped
-from experience.language import Message, say
-from experience.options.projection import ProjectionOptions
-from experience.options.reading import ValueOptions
+from experience.language import Message, lives_of, say
 from experience.projection.cbd import FIRST_AGE
 from experience.projection.history import History, runs
 from experience.projection.hmd_pair import read_hmd_pair
-from experience.settings import Settings
-from experience.tables.hmd import is_hmd
+from experience.projection.options import ProjectionOptions
+from experience.records.options import ValueOptions
+from experience.tables.formats.hmd import is_hmd
 
 # Older ages have few lives and doubtful birth dates.
 _LAST_AGE = 100
@@ -52,7 +51,7 @@ def read_history(
     if sex in held:
         frame = frame.filter(sex=sex)
     elif held == ["all"]:
-        notes.append(say("projection.no_sex", lives=say(f"words.{sex}")))
+        notes.append(say("projection.no_sex", lives=lives_of(sex)))
     elif sex != "all" or held != ["female", "male"]:
         raise InputError(f"{name} has the sex {quoted(held)}, and not {sex!r}. Give one it has.")
     elif frame.group_by("sex").agg(pl.col("year").unique().sort())["year"].n_unique() > 1:
@@ -67,8 +66,7 @@ def read_history(
 def _read_sheet(
     path: Path, reading: ValueOptions | None
 ) -> tuple[str, pl.DataFrame, list[Message]]:
-    given = reading.model_dump(include=set(ValueOptions.model_fields)) if reading else {}
-    cells, notes, warnings = read_grouped(path, Settings(**given))
+    cells, notes, warnings = read_grouped(path, reading)
     notes += warnings
     if cells.rates_only or not cells.has("year"):
         raise InputError(f"{path.name} needs the columns year, age, deaths and exposure.")

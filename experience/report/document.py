@@ -100,11 +100,6 @@ class Report:
         return (b for section in self.sections for b in section.blocks if isinstance(b, Chart))
 
 
-def word(name: str) -> Message:
-    """A word of language/words.toml, as it stands inside a sentence."""
-    return say(f"words.{name}")
-
-
 def label(name: str) -> Message:
     """A heading of language/labels.toml."""
     return say(f"labels.{name}")

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from markupsafe import Markup
 
+from experience.engine.templates import environment
 from experience.language import Language, say, shown
 from experience.report.chart_numbers import chart_tables
 from experience.report.document import Column, Report, Table
 from experience.report.layout import lay_out
 from experience.report.svg import to_svg
-from experience.templates import environment
 
 # Text up to this length stays on one line of its cell.
 _SHORT_TEXT = 18

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from experience.arrays import Floats, floats, frozen
 from experience.errors import InputError
+from experience.settings.base import Sex
 from experience.shown import Shown
 from experience.tables.life_table import LifeTable
 
@@ -43,7 +44,7 @@ class Improvement:
     first_year: int | None = None
     form: Form = "geometric"
     source: str = ""
-    sex: Literal["male", "female", "all"] | None = None
+    sex: Sex | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "rates", frozen(self.rates))

@@ -12,7 +12,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from experience.errors import InputError, quoted
-from experience.tables.document import Document, read_xtbml
+from experience.tables.formats.document import Document, read_xtbml
 from experience.tables.wording import words
 from experience.version import __version__
 
@@ -159,7 +159,7 @@ def _index(progress: Callable[[str], None]) -> list[tuple[Listing, str, str]]:
 
 def _listing(number: int, document: Document) -> Listing:
     # Imported here, so that a search of a built index loads no numeric library.
-    from experience.tables.layouts import is_scale, other_content, sex_of
+    from experience.tables.formats.layouts import is_scale, other_content, sex_of
 
     kind = next((k for start, k in _BY_CONTENT.items() if document.content.startswith(start)), None)
     kind = "other" if other_content(document) else "scale" if is_scale(document) else kind

@@ -10,8 +10,11 @@ from numpy.typing import ArrayLike
 
 from experience.arrays import Floats, floats, frozen
 from experience.errors import InputError
+from experience.settings.base import AgeBasis, Sex
 from experience.shown import Shown
 
+# The age at which tables are compared.
+PENSION_AGE = 65
 Conversion = Literal["constant-force", "uniform-deaths"]
 
 RADIX = 100_000
@@ -56,9 +59,9 @@ class LifeTable(Shown):
     qx: Floats
     _: KW_ONLY
     source: str = ""
-    sex: Literal["male", "female", "all"] | None = None
+    sex: Sex | None = None
     # As the table states it; None where it does not.
-    age_basis: Literal["last", "nearest"] | None = None
+    age_basis: AgeBasis | None = None
     # Whether that is the age at a policy anniversary, kept for a year, as in insurers' tables.
     _policy_ages: bool = False
     # The date, as a decimal year, at which the rates hold.

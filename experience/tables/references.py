@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
+from datetime import date
 from functools import reduce
 from pathlib import Path
 
@@ -10,11 +11,11 @@ import polars as pl
 
 from experience.arrays import Floats
 from experience.errors import InputError, quoted
-from experience.language import Message, say
-from experience.settings import Settings
+from experience.language import Message, lives_of, say
 from experience.tables.generational import GenerationalTable
 from experience.tables.kinds import AnyTable
 from experience.tables.life_table import LifeTable, central_rates, force_from_q
+from experience.tables.options import TableOptions
 from experience.tables.request import parse
 from experience.tables.select import SelectTable
 from experience.tables.sources import open_tables
@@ -59,7 +60,7 @@ class Reference:
         table = self.tables[used[0]] if len(used) == 1 else _average(self.name, self.tables)
         cautions = [say("tables.averaged", table=self.name)] * (len(used) > 1)
         if sex not in self.tables and table.sex not in (None, "all"):
-            lives, held = say(f"words.{sex}"), say(f"words.{table.sex}")
+            lives, held = lives_of(sex), lives_of(table.sex)
             cautions.append(say("tables.other_sex", table=self.name, lives=lives, held=held))
         cautions += self._cautions(used[0])
         if not cautions:
@@ -93,6 +94,14 @@ class Reference:
         weights = cells["exposure"].to_numpy() if "exposure" in cells.columns else None
         found = replace(found, years=(int(years.min()), int(years.max())))
         return found.in_year(round(float(np.average(years, weights=weights)), 1))
+
+    def for_window(self, start: date | None, end: date | None) -> "Reference":
+        """This reference at a window's middle, which serves where the cells have no year."""
+        if not (start and end):
+            return self
+        middle = start + (end - start) / 2
+        year = round(middle.year + middle.timetuple().tm_yday / 365.25 - 0.5, 1)
+        return replace(self, years=(start.year, end.year)).in_year(year)
 
     def in_year(self, year: float) -> "Reference":
         """This reference with the rates of one calendar year as its static tables."""
@@ -133,20 +142,13 @@ class Reference:
         return found
 
 
-def load_references(settings: Settings) -> tuple[Reference, ...]:
+def load_references(options: TableOptions) -> tuple[Reference, ...]:
     """A study's references, the table in use first."""
-    first, *others = dict.fromkeys(settings.references)
+    first, *others = dict.fromkeys(options.references)
     in_use = load_reference(
-        first, improvement=settings.reference_improvement, base_year=settings.reference_base_year
+        first, improvement=options.reference_improvement, base_year=options.reference_base_year
     )
-    found = [in_use, *map(load_reference, others)]
-    found = [replace(each, by_duration="duration" in settings.by) for each in found]
-    if settings.start and settings.end:
-        middle = settings.start + (settings.end - settings.start) / 2
-        year = round(middle.year + middle.timetuple().tm_yday / 365.25 - 0.5, 1)
-        years = settings.start.year, settings.end.year
-        found = [replace(each, years=years).in_year(year) for each in found]
-    return tuple(found)
+    return (in_use, *map(load_reference, others))
 
 
 def load_reference(

@@ -9,7 +9,7 @@ import numpy as np
 
 from experience.errors import InputError, quoted
 from experience.language import Message, say
-from experience.tables.entries import Held
+from experience.tables.formats.entries import Held
 from experience.tables.generational import GenerationalTable, Improvement
 from experience.tables.kinds import static
 from experience.tables.request import Request, parse

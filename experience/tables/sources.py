@@ -9,18 +9,19 @@ import numpy as np
 import polars as pl
 
 from experience.errors import InputError
-from experience.tables.document import read_soa_csv, read_xtbml
-from experience.tables.entries import Entry, Held, choose, dated
+from experience.settings.base import Sex
+from experience.tables.formats.document import read_soa_csv, read_xtbml
+from experience.tables.formats.entries import Entry, Held, choose, dated
+from experience.tables.formats.hmd import hmd_title, is_hmd, read_hmd
+from experience.tables.formats.layouts import entries_of
+from experience.tables.formats.sheets import sheet_entries
 from experience.tables.generational import OLDEST_AGE, GenerationalTable, Improvement
-from experience.tables.hmd import hmd_title, is_hmd, read_hmd
 from experience.tables.kinds import static
-from experience.tables.layouts import entries_of
 from experience.tables.library import soa_document
 from experience.tables.life_table import LifeTable
 from experience.tables.rates import Measure, Rates, to_life_table
 from experience.tables.request import Request, files_of
-from experience.tables.sheets import sheet_entries
-from experience.tables.wording import Sex, heading_sex
+from experience.tables.wording import heading_sex
 
 # The name to show, and the SOA's numbers for men and women.
 NAMED = {

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from experience.errors import InputError
 from experience.language import Message, say
-from experience.tables.entries import Held, anchored
+from experience.tables.formats.entries import Held, anchored
 from experience.tables.generational import GenerationalTable, Improvement
 from experience.tables.kinds import static
 from experience.tables.life_table import LifeTable

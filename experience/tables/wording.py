@@ -1,11 +1,10 @@
 """What a table's name or heading says about it."""
 
 import re
-from typing import Literal
 
-from experience.ingest.text import fold
+from experience.files.text import fold
+from experience.settings.base import AgeBasis, Sex
 
-Sex = Literal["male", "female", "all"]
 SEXES: tuple[Sex, ...] = ("male", "female", "all")
 
 # PERM and PERF are the Spanish regulator's tables for men and women.
@@ -36,7 +35,7 @@ def heading_sex(text: str) -> Sex | None:
     return stated_sex(text) or ("all" if both else None)
 
 
-def stated_basis(description: str) -> Literal["last", "nearest"] | None:
+def stated_basis(description: str) -> AgeBasis | None:
     if re.search(r"\bANB\b|(?i:age nearest)", description):
         return "nearest"
     return "last" if re.search(r"\bALB\b|(?i:age last)", description) else None

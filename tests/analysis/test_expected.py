@@ -8,9 +8,8 @@ from scipy.stats import chi2
 
 import experience as xp
 from experience.analysis.expected import actual_to_expected
-from experience.chapters.analysis import analyse_results
-from experience.output.table_files import table_files
 from experience.tables.age_basis import table_start
+from experience.workflows.output.table_files import table_files
 from tests.analysis.cells import REFERENCE, cells_of, force
 
 
@@ -162,6 +161,6 @@ def test_a_select_table_is_read_at_each_policys_duration(write):
     path = write("\n".join(lines))
     study = xp.study(path, end="2012-12-31", references="soa:1152", method="multiple")
     assert study.summary()["comparison"][0]["expected"] == pytest.approx(expected.sum())
-    ratios = analyse_results(study._results).actual_to_expected.filter(by="duration")
+    ratios = study._results.analysis.actual_to_expected.filter(by="duration")
     assert ratios["expected"].to_numpy() == pytest.approx(expected)
     assert not any("ultimate" in warning for warning in study.warnings)

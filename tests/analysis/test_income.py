@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import experience as xp
-from experience.analysis.deciles import income_deficit
 from experience.analysis.income import deficits
+from experience.analysis.income_deciles import income_deficit
 from tests.analysis.cells import TABLE, cells_of, force
 
 # The paper's annex, in per cent, for gaps of 1 to 10 years.

@@ -6,7 +6,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import experience as xp
-from experience.simulation import Portfolio, simulate
+from experience.workflows.sample import Portfolio, simulate
 from tests.support import CASES, WINDOW, assert_cells, lives_frame, random_lives, write_odd_exits
 
 ENGINES = ("spark", "duckdb")

@@ -4,9 +4,9 @@ import numpy as np
 import polars as pl
 
 from experience.exposure.cells import Cells
-from experience.graduation.portfolio import graduate_portfolio
-from experience.settings import Settings
+from experience.graduation.sexes import graduate_sexes
 from experience.tables.references import load_reference
+from experience.workflows.settings import Settings
 
 STANDARD = load_reference("gam-83")
 
@@ -33,7 +33,9 @@ def both(*sexes):
 
 def graduated(cells, **settings):
     """The graduation of the first sex."""
-    found, _ = graduate_portfolio(cells, STANDARD, Settings(**settings), "synthetic")
+    found, _ = graduate_sexes(
+        cells, STANDARD, Settings(**settings), "synthetic", trim="ages" not in settings
+    )
     return next(iter(found.values()))
 
 

@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 
-from experience.graduation.portfolio import ages_studied
-from experience.settings import Settings
+from experience.graduation.sexes import ages_studied
 from tests.graduation.synthetic import cells_of, gompertz, graduated, keys
 
 AGES = np.arange(55, 125)
@@ -31,6 +30,6 @@ def test_bands_that_their_middles_stand_for_get_none(edges):
 
 
 def test_a_band_that_runs_past_109_is_named_when_left_out():
-    _, (warning,) = ages_studied(banded(*range(55, 90, 5), 121), Settings(), "synthetic")
+    _, (warning,) = ages_studied(banded(*range(55, 90, 5), 121), None, "synthetic")
     assert keys([warning]) == ["last_band_left_out"]
     assert warning.values == {"age": 85, "years": pytest.approx(LIVES[30:66].sum())}

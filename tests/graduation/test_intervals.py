@@ -10,7 +10,7 @@ from experience.graduation.data import AgeData
 from experience.graduation.fitting import fit_law
 from experience.graduation.laws import Gompertz
 from experience.graduation.methods import fit_method
-from experience.settings import Settings
+from experience.workflows.settings import Settings
 from tests.graduation.synthetic import STANDARD, cells_of, drawn, gompertz, graduated
 
 AGES = np.arange(60, 95)

@@ -8,8 +8,8 @@ import polars as pl
 import pytest
 
 import experience as xp
-from experience.graduation.portfolio import ages_studied, graduate_portfolio
-from experience.settings import Settings
+from experience.graduation.sexes import ages_studied, graduate_sexes
+from experience.workflows.settings import Settings
 from tests.belliard import BELLIARD_RATES
 from tests.graduation.synthetic import STANDARD, both, drawn, gompertz, graduated, keys
 
@@ -23,7 +23,7 @@ def thinning(ages, deaths, rates):
 
 
 def oldest_studied(cells, **settings):
-    studied, warnings = ages_studied(cells, Settings(**settings), "synthetic")
+    studied, warnings = ages_studied(cells, Settings(**settings).ages, "synthetic")
     return dict(studied.frame.group_by("sex").agg(pl.col("age").max()).rows()), keys(warnings)
 
 
@@ -76,7 +76,7 @@ def test_a_falling_table_and_crossing_sexes_are_warned_of():
     men = drawn(AGES, gompertz(AGES), 1e4, seed=1)
     for a, b, crosses in ((1.2e-5, 0.1, False), (4e-6, 0.12, True)):
         women = drawn(AGES, gompertz(AGES, a, b), 1e4, seed=2, sex="female")
-        _, warnings = graduate_portfolio(both(men, women), STANDARD, Settings(), "synthetic")
+        _, warnings = graduate_sexes(both(men, women), STANDARD, Settings(), "synthetic")
         assert keys(warnings) == ["sexes_cross"] * crosses
 
 

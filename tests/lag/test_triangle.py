@@ -7,7 +7,7 @@ import pytest
 
 import experience as xp
 from experience.lag.triangle import Calendar, Triangle, develop
-from experience.lag_study import reporting_lag
+from experience.workflows.lag import reporting_lag
 
 CHANCES = np.array([0.3, 0.35, 0.15, 0.1, 0.05, 0.03, 0.02])
 MONTHS = Calendar("month", date(2015, 1, 1))

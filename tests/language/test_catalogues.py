@@ -46,7 +46,7 @@ def test_every_message_in_the_source_exists():
         (-0.00001, ".1%", "0.0%", "0,0%"),
         (date(2003, 12, 31), "", "2003-12-31", "31/12/2003"),
         (float("nan"), ".1f", "–", "–"),
-        ([say("words.male"), "1.5"], "", "men, 1.5", "hombres, 1.5"),
+        ([say("codes.male"), "1.5"], "", "men, 1.5", "hombres, 1.5"),
     ],
 )
 def test_values_take_each_languages_form(value, spec, english, spanish):
@@ -55,7 +55,7 @@ def test_values_take_each_languages_form(value, spec, english, spanish):
 
 def test_every_entry_is_used():
     """A key is written out, or built from a stem and a word that the source holds."""
-    templates = [*PACKAGE.rglob("*.html"), *(ROOT / "sql").glob("*.sql")]
+    templates = [*PACKAGE.rglob("*.html"), *(ROOT / "sql").rglob("*.sql")]
     source = SOURCE + "".join(path.read_text(encoding="utf-8") for path in templates)
     quoted = set(re.findall(r"""["']([\w.-]+)(?=["'])""", source))
     words = quoted | set(re.findall(r"(?:\bAS |^ *|[(,] ?)(\w+)(?=[:=,\n])", source, re.MULTILINE))
@@ -69,7 +69,7 @@ def test_every_entry_is_used():
         return key in quoted or any(set(match.groups()) <= words for match in matches)
 
     # These are looked up by the text that they translate, or by an order found in the data.
-    looked_up = ("cells.", "stand_ins.", "date_orders.")
+    looked_up = ("cells.", "dates.", "records.blank_segment", "files.frame")
     assert [key for key in ENTRIES if not (key.startswith(looked_up) or is_used(key))] == []
 
 

@@ -4,9 +4,9 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from experience.options.contracts import Annuity
 from experience.pricing.annuities import annuity
 from experience.pricing.basis import Basis
+from experience.pricing.contracts import Annuity
 from experience.pricing.group import GroupPremium, group_premium
 from experience.pricing.insurances import insurance
 from experience.pricing.lives import SecondLife

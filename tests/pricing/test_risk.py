@@ -5,10 +5,9 @@ from pytest import approx
 from scipy import stats
 
 from experience import InputError
-from experience.options.contracts import Annuity, Insurance
-from experience.options.projection import ProjectionOptions
 from experience.pricing.annuities import annuity
 from experience.pricing.basis import Basis
+from experience.pricing.contracts import Annuity, Insurance
 from experience.pricing.insurances import insurance
 from experience.pricing.lives import SecondLife
 from experience.pricing.monte_carlo import simulate_policy, simulate_portfolio
@@ -16,6 +15,7 @@ from experience.pricing.policy import Policy
 from experience.pricing.portfolio import value_portfolio
 from experience.pricing.risk import Risk
 from experience.projection.forecast import fit_projection
+from experience.projection.options import ProjectionOptions
 from experience.projection.reading import read_history
 
 

@@ -6,8 +6,8 @@ import pytest
 from pytest import approx
 
 from experience import InputError
-from experience.options.contracts import Annuity, Insurance
 from experience.pricing.annuities import annuity
+from experience.pricing.contracts import Annuity, Insurance
 from experience.pricing.insurances import commutation, insurance
 from experience.pricing.interest import YieldCurve, discount, load_yield_curve
 from experience.pricing.lives import SecondLife

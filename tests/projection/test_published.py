@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from experience.projection_study import project
+from experience.workflows.project import project
 
 
 def test_united_states_by_svd(reference_data, cli, tmp_path):

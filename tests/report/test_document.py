@@ -24,13 +24,13 @@ def test_sections_follow_the_method(sample):
 
 
 def test_three_unknown_codes_in_thousands_are_a_minor_point(sample):
-    assert keys(sample.report.minor) == keys(sample.report.warnings) == ["ingest.unknown_codes"]
+    assert keys(sample.report.minor) == keys(sample.report.warnings) == ["records.unknown_codes"]
 
 
 def test_many_unknown_codes_are_not(policies):
     sexes = policies["sex"].clone().scatter(range(5), "X")
     report = xp.study(policies.with_columns(sexes))._report
-    assert "ingest.unknown_codes" in set(keys(report.warnings)) - set(keys(report.minor))
+    assert "records.unknown_codes" in set(keys(report.warnings)) - set(keys(report.minor))
 
 
 def test_artefacts_are_warnings_and_the_gravest_come_first(french):
@@ -39,7 +39,7 @@ def test_artefacts_are_warnings_and_the_gravest_come_first(french):
         *("graduation.incredible", "drivers.steep_trend", "graduation.young_data")
     ]
     assert "men and women" in report.warnings[2].text()
-    assert "ingest.overlaps" in keys(report.minor)
+    assert "records.overlaps" in keys(report.minor)
     assert "drivers.trend" not in keys(answers(report))
     assert "rests mostly on extrapolation" in answers(report)[-1].text()
 

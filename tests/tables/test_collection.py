@@ -9,9 +9,9 @@ import pymort
 import pytest
 
 import experience as xp
-from experience.tables.entries import choose
+from experience.tables.formats.entries import choose
+from experience.tables.formats.layouts import entries_of
 from experience.tables.kinds import static
-from experience.tables.layouts import entries_of
 from experience.tables.library import search_tables, soa_document, soa_numbers
 from experience.tables.references import load_generational, load_reference
 from experience.tables.request import parse

@@ -4,7 +4,7 @@ import numpy as np
 
 from experience.graduation.fit import Fit, Surface
 from experience.graduation.graduate import Graduation
-from experience.language import Message, say
+from experience.language import Message, lives_of, say
 from experience.report.chart import Chart, HeatMap
 from experience.report.document import (
     Block,
@@ -15,7 +15,6 @@ from experience.report.document import (
     age_group,
     column,
     label,
-    word,
 )
 
 _OUTCOMES = {True: "passed", False: "failed", None: "untested"}
@@ -42,7 +41,7 @@ def surface_blocks(found: dict[str, Graduation]) -> list[Block]:
 
 def _tests(sex: str, found: Graduation) -> Table:
     return Table(
-        say("adherence.title", lives=word(sex)),
+        say("adherence.title", lives=lives_of(sex)),
         [
             Column(say("adherence.test")),
             Column(say("adherence.outcome")),

@@ -3,7 +3,6 @@
 import numpy as np
 import polars as pl
 
-from experience.analysis.analyse import Analysis
 from experience.analysis.breakdown import FEWEST_IN_SQUARE
 from experience.language import Text, say
 from experience.report.chart import Chart, HeatMap, Panel, Series
@@ -17,7 +16,7 @@ from experience.report.document import (
     column,
     label,
 )
-from experience.results import Results
+from experience.report.results import Results
 
 _SCALES = ("sex", "age", "year", "duration")
 # A point with fewer deaths, actual and expected, has an interval too wide to draw.
@@ -34,8 +33,9 @@ def men_first(frame: pl.DataFrame) -> pl.DataFrame:
     return frame.sort(pl.col("sex") != "male", maintain_order=True)
 
 
-def breakdown_section(found: Analysis, results: Results) -> Section | Absent:
-    ratios, weight = found.actual_to_expected, results.counted.settings.weight
+def breakdown_section(results: Results) -> Section | Absent:
+    found = results.analysis
+    ratios, weight = found.actual_to_expected, results.fitting.weight
     if ratios is None:
         return Absent(say("breakdown.title"), say("breakdown.needs"))
     ratios = men_first(ratios)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from experience.analysis.comparison import Comparison, LogitLine
-from experience.language import say
+from experience.language import lives_of, say
 from experience.report.chart import Chart, Panel, Series
 from experience.report.document import (
     Absent,
@@ -14,9 +14,8 @@ from experience.report.document import (
     age_group,
     column,
     label,
-    word,
 )
-from experience.results import Results
+from experience.report.results import Results
 
 # A band that expects fewer deaths than this has an interval too wide to draw.
 _FEWEST_EXPECTED = 1.0
@@ -31,11 +30,13 @@ def comparison_section(results: Results) -> Section | Absent:
         if (found := [c for c in results.comparisons if c.sex == sex])
     }
     blocks: list[Block] = [
-        say("comparison.closest", lives=word(sex), table=closest.name, distance=closest.distance)
+        say(
+            "comparison.closest", lives=lives_of(sex), table=closest.name, distance=closest.distance
+        )
         for sex in by_sex
         if (closest := results.closest.get(sex))
     ]
-    if results.counted.settings.weight == "amounts":
+    if results.fitting.weight == "amounts":
         blocks.insert(0, say("comparison.by_amounts"))
     blocks.append(_summary(results))
     curves = [
@@ -55,7 +56,7 @@ def comparison_section(results: Results) -> Section | Absent:
 
 
 def _summary(results: Results) -> Table:
-    by_amounts = results.counted.settings.weight == "amounts"
+    by_amounts = results.fitting.weight == "amounts"
     return Table(
         say("comparison.summary"),
         [
@@ -112,9 +113,7 @@ def _ratios(sex: str, comparisons: list[Comparison]) -> Panel:
 
 def _values(results: Results) -> Table:
     rows = []
-    proposed = (
-        say("comparison.with_margin") if results.counted.settings.margin else label("graduated")
-    )
+    proposed = say("comparison.with_margin") if results.fitting.margin else label("graduated")
     for sex in results.cells.sexes:
         own = results.values.get(sex)
         others = [(c.name, c.values) for c in results.comparisons if c.sex == sex]
@@ -138,7 +137,7 @@ def _values(results: Results) -> Table:
             column("annuity_change", "+.1%"),
         ],
         rows,
-        note=say("comparison.values_note", interest=results.counted.settings.interest),
+        note=say("comparison.values_note", interest=results.interest),
     )
 
 

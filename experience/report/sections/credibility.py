@@ -2,30 +2,30 @@
 
 import polars as pl
 
-from experience.analysis.analyse import Analysis
 from experience.language import Message, say
 from experience.report.document import Absent, Block, Column, Section, Table, column, label
+from experience.report.results import Results
 from experience.report.sections.breakdown import men_first
-from experience.results import Results
 
 _MOST_LEVELS_OPEN = 12
 
 
-def credibility_section(found: Analysis, results: Results) -> Section | Absent:
+def credibility_section(results: Results) -> Section | Absent:
+    found = results.analysis
     if found.credibility is None:
         return Absent(say("credibility.title"), say("breakdown.needs"))
-    settings = results.counted.settings
-    weight = say(f"breakdown.by_{settings.weight}")
+    options = results.analysing
+    weight = say(f"breakdown.by_{results.fitting.weight}")
     blocks: list[Block] = [
         say(
             "credibility.intro",
-            probability=settings.credibility_probability,
-            tolerance=settings.credibility_tolerance,
+            probability=options.credibility_probability,
+            tolerance=options.credibility_tolerance,
             table=results.references[0].name,
         ),
         _limited_fluctuation(found.credibility),
         say("credibility.exported", weight=weight)
-        if settings.credibility_table
+        if options.credibility_table
         else say("credibility.on_request"),
     ]
     if found.segment_credibility is not None:

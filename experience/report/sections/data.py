@@ -2,7 +2,7 @@
 
 from experience.language import say
 from experience.report.document import Block, Bullets, Column, Section, Table, column, label
-from experience.results import Counted, Extract
+from experience.report.results import Counted, Extract
 
 
 def data_section(counted: Counted) -> Section:
@@ -30,7 +30,7 @@ def _reconciliation(extract: Extract) -> list[Block]:
         (label("read"), counts.read),
     ]
     blocks: list[Block] = [
-        say("ingest.reconciled", **vars(counts)),
+        say("records.reconciled", **vars(counts)),
         Table(
             say("data.reconciliation"),
             [column("fate"), column("records", ",d"), column("share", ".2%")],
@@ -44,7 +44,7 @@ def _reconciliation(extract: Extract) -> list[Block]:
                 (say(f"roles.{role}"), header, understood.read_as[role] or None)
                 for role, header in understood.columns.items()
             ],
-            note=say("ingest.unused", columns=understood.unused) if understood.unused else None,
+            note=say("records.unused", columns=understood.unused) if understood.unused else None,
             folded=True,
         ),
     ]

@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from experience.changes.compare import Changes, Moves
+from experience.analysis.diff.compare import Changes, Moves
 from experience.graduation.fit import method_name
 from experience.language import Message, Text, say
 from experience.report.chart import Chart, Panel, Series

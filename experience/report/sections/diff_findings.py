@@ -2,10 +2,10 @@
 
 import polars as pl
 
-from experience.changes.compare import Changes
-from experience.changes.tables import USUAL_AGE
+from experience.analysis.diff.compare import Changes
 from experience.language import Message, say
 from experience.report.document import Finding, label
+from experience.tables.life_table import PENSION_AGE
 
 _MOST_NAMED = 8
 
@@ -82,7 +82,7 @@ def _mortality(found: Changes) -> list[Message]:
 def _cost(found: Changes) -> list[Message]:
     lines = []
     for own in found.values.partition_by("sex") if found.values.height else ():
-        row = own.sort((pl.col("age") - USUAL_AGE).abs()).row(0, named=True)
+        row = own.sort((pl.col("age") - PENSION_AGE).abs()).row(0, named=True)
         lines.append(say("diff.value_move", lives=label(row["sex"]), rate=found.interest, **row))
     if all(value := found.portfolio.get("value", [None])):
         rates = found.portfolio["interest"]

@@ -1,58 +1,19 @@
-"""Relative risks, the yearly trend, survival by segment, and withdrawals."""
+"""Relative risks, the yearly trend, and survival by segment."""
 
 from experience.analysis.analyse import Analysis
-from experience.analysis.regression import FEWEST_DEATHS, Regression
-from experience.analysis.survival import FEWEST_AT_START, MOST_CURVES, SurvivalCurves
+from experience.analysis.drivers import FEWEST_DEATHS, Regression
 from experience.language import Text, say
-from experience.report.chart import Chart, Panel, Series
-from experience.report.document import Absent, Block, Column, Section, Table, column, label, word
+from experience.report.document import Absent, Block, Column, Section, Table, column, label
 from experience.report.sections.breakdown import split_name
-
-# The palette's grey, which the levels' own colours never reach.
-_GREY = 6
-_FEWEST_YEARS_DRAWN = 30
+from experience.report.sections.survival import survival_blocks
 
 
 def drivers_section(found: Analysis) -> Section | Absent:
     blocks = _regression(found.regression) if found.regression else []
-    if found.survival:
-        panels = [_survival(curves) for curves in found.survival]
-        blocks.append(Chart("survival", say("drivers.survival"), say("drivers.caption"), panels))
-        blocks += [
-            say(
-                "drivers.left_out",
-                lives=word(curves.sex),
-                segment=curves.segment,
-                count=len(curves.left_out),
-                most=MOST_CURVES,
-                fewest=FEWEST_AT_START,
-            )
-            for curves in found.survival
-            if curves.left_out
-        ]
+    blocks += survival_blocks(found.survival) if found.survival else []
     if not blocks:
         return Absent(say("drivers.title"), say("drivers.needs", deaths=FEWEST_DEATHS))
     return Section("drivers", say("drivers.title"), blocks)
-
-
-def withdrawals_section(found: Analysis) -> Section | Absent:
-    rates, title = found.withdrawals, say("drivers.withdrawals")
-    if rates is None:
-        return Absent(title, say("drivers.withdrawals_needs"))
-    blocks: list[Block] = []
-    drawn = rates.filter(rates["exposure"] >= _FEWEST_YEARS_DRAWN)
-    if drawn.height > 1:
-        points = Series(
-            title, drawn["duration"], drawn["rate"], "points", drawn["low"], drawn["high"]
-        )
-        panel = Panel(title, label("duration"), label("rate"), [points], y_format=".2%")
-        caption = say("drivers.withdrawals_caption", years=_FEWEST_YEARS_DRAWN)
-        blocks.append(Chart("withdrawals", say("drivers.withdrawal_rates"), caption, [panel]))
-    formats = {"duration": "d", "exposure": ",.1f", "withdrawals": ",.0f"}
-    columns = [column(name, formats.get(name, ".2%")) for name in rates.columns]
-    note = say("drivers.withdrawals_note")
-    blocks.append(Table(say("drivers.withdrawal_rates"), columns, rates.rows(), note, bool(blocks)))
-    return Section("withdrawals", title, blocks)
 
 
 def _regression(found: Regression) -> list[Block]:
@@ -83,24 +44,3 @@ def _level(factor: str, level: str | None, is_base: bool) -> Text:
         return say("drivers.others")
     name = label(level) if factor == "sex" else level
     return say("drivers.base", level=name) if is_base else name
-
-
-def _survival(found: SurvivalCurves) -> Panel:
-    levels = found.curves.partition_by("level")
-    series = [
-        Series(
-            own["level"][0] if found.segment else say("drivers.kaplan_meier"),
-            *(own["age"], own["survival"], "line"),
-            # More bands than two would hide one another.
-            *((own["low"], own["high"]) if len(levels) <= 2 else (None, None)),
-        )
-        for own in levels
-    ]
-    if (curve := found.graduated) is not None:
-        series.append(
-            Series(label("graduated"), curve["age"], curve["survival"], "dashed", colour=_GREY)
-        )
-    title: Text = label(found.sex)
-    if found.segment:
-        title = say("drivers.by_segment", lives=title, segment=found.segment)
-    return Panel(title, label("age"), say("drivers.alive", age=found.start), series, y_format=".1%")

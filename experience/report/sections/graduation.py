@@ -4,7 +4,7 @@ import numpy as np
 
 from experience.graduation.fit import method_name
 from experience.graduation.graduate import Graduation
-from experience.language import Message, Text, say
+from experience.language import Message, Text, lives_of, say
 from experience.report.chart import Chart, Panel, Series
 from experience.report.document import (
     Block,
@@ -15,23 +15,22 @@ from experience.report.document import (
     Table,
     column,
     label,
-    word,
 )
+from experience.report.results import Results
 from experience.report.sections.adherence import adherence_blocks, surface_blocks
-from experience.results import Results
 
 
 def graduation_section(results: Results) -> Section:
-    found, settings = results.graduations, results.counted.settings
+    found, options = results.graduations, results.fitting
     blocks: list[Block] = [
         say(
             "graduation.intro",
-            criterion=say(f"graduation.by_{settings.fit}"),
+            criterion=say(f"graduation.by_{options.fit}"),
             rule=next(iter(found.values())).rule,
         ),
         *_weighting(found),
         *(_formula(sex, graduation) for sex, graduation in found.items()),
-        *_symbols(found, settings.band_age),
+        *_symbols(found, options.band_age),
         Chart(
             "graduation",
             say("graduation.chart"),
@@ -44,7 +43,7 @@ def graduation_section(results: Results) -> Section:
         caption = say("graduation.residuals_caption")
         blocks.append(Chart("residuals", say("graduation.residuals"), caption, panels))
     blocks += [*surface_blocks(found), *adherence_blocks(found)]
-    blocks += [_candidates(found, squares=settings.fit == "least-squares"), _parameters(found)]
+    blocks += [_candidates(found, squares=options.fit == "least-squares"), _parameters(found)]
     failures = [
         say("graduation.failed", lives=label(sex), method=method_name(method), why=why)
         for sex, graduation in found.items()
@@ -57,7 +56,7 @@ def graduation_section(results: Results) -> Section:
 
 def _weighting(found: dict[str, Graduation]) -> list[Message]:
     worth = [
-        say("graduation.worth", lives=word(sex), count=graduation.fit.data.evidence)
+        say("graduation.worth", lives=lives_of(sex), count=graduation.fit.data.evidence)
         for sex, graduation in found.items()
         if graduation.fit.data.weight == "amounts"
     ]

@@ -4,20 +4,20 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from experience.analysis.analyse import Analysis
-from experience.analysis.deciles import GAPS, YEARS_PAID, deficit_grid
 from experience.analysis.income import FEWEST_DEATHS, Deficit
-from experience.language import Message, say
+from experience.analysis.income_deciles import GAPS, YEARS_PAID, deficit_grid
+from experience.language import Message, lives_of, say
 from experience.report.chart import Chart, Panel, Series
-from experience.report.document import Absent, Block, Column, Section, Table, column, label, word
-from experience.settings import Settings
+from experience.report.document import Absent, Block, Column, Section, Table, column, label
+from experience.report.results import Results
 
 
-def income_section(found: Analysis, settings: Settings, *, annuities: bool) -> Section | Absent:
+def income_section(results: Results, *, annuities: bool) -> Section | Absent:
+    found = results.analysis
     blocks: list[Block] = []
     if found.deficits and not annuities:
         ratios = [
-            say("credibility.finding_for", share=deficit.relative_mortality, lives=word(sex))
+            say("credibility.finding_for", share=deficit.relative_mortality, lives=lives_of(sex))
             for sex, deficit in found.deficits.items()
             if sex != "total"
         ]
@@ -26,8 +26,8 @@ def income_section(found: Analysis, settings: Settings, *, annuities: bool) -> S
         total = found.deficits["total"]
         low, high = total.interval
         verdict = "deficit" if low > 0 else "surplus" if high < 0 else "unclear"
-        blocks += [say(f"income.{verdict}"), _deficits(found.deficits, settings)]
-        blocks += [say("income.allowed_for")] if settings.weight == "amounts" else []
+        blocks += [say(f"income.{verdict}"), _deficits(found.deficits, results)]
+        blocks += [say("income.allowed_for")] if results.fitting.weight == "amounts" else []
     if found.amount_bands is not None:
         bands = found.amount_bands
         panels = [_panel(bands, "ratio", "low", "high")]
@@ -40,11 +40,11 @@ def income_section(found: Analysis, settings: Settings, *, annuities: bool) -> S
         return Absent(say("income.title"), say("income.needs", deaths=FEWEST_DEATHS))
     if found.suspect_amounts is not None:
         blocks.insert(0, say("income.suspect", relative=found.suspect_amounts))
-    blocks += [_deciles(settings.interest)] if annuities else []
+    blocks += [_deciles(results.interest)] if annuities else []
     return Section("income", say("income.title"), blocks)
 
 
-def _deficits(deficits: Mapping[str, Deficit], settings: Settings) -> Table:
+def _deficits(deficits: Mapping[str, Deficit], results: Results) -> Table:
     return Table(
         say("income.deficits"),
         [
@@ -62,7 +62,9 @@ def _deficits(deficits: Mapping[str, Deficit], settings: Settings) -> Table:
             for sex, d in deficits.items()
             if sex != "total" or len(deficits) > 2
         ],
-        note=say("income.deficits_note", interest=settings.interest, share=settings.capital_share),
+        note=say(
+            "income.deficits_note", interest=results.interest, share=results.analysing.capital_share
+        ),
     )
 
 

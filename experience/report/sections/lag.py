@@ -3,13 +3,13 @@
 import numpy as np
 import polars as pl
 
-from experience.ingest.date_forms import DAYS_A_MONTH
+from experience.files.date_forms import DAYS_A_MONTH
 from experience.lag.distribution import LagDistribution
 from experience.lag.window import REPORTED_ENOUGH, Period
 from experience.language import Text, say
 from experience.report.chart import Chart, Panel, Series
 from experience.report.document import Absent, Block, Bullets, Section, Table, column, label
-from experience.results import Counted
+from experience.report.results import Counted
 
 _MOST_YEARS_SHOWN = 25
 # With fewer deaths, quarters show nothing but chance, and years are drawn.

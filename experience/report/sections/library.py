@@ -9,13 +9,11 @@ from experience.language import Message, say
 from experience.report.chart import Chart, Panel, Series
 from experience.report.document import Block, Column, Section, Table, column, label
 from experience.tables.generational import Improvement
-from experience.tables.life_table import LifeTable
+from experience.tables.life_table import PENSION_AGE, LifeTable
 from experience.tables.references import Reference
 
 # A table, and the sex under which it holds the rates.
 Member = tuple[Reference, str]
-
-_PENSION_AGE = 65
 
 
 def description(reference: Reference, sex: str) -> Message:
@@ -172,7 +170,7 @@ def sources_section(members: Sequence[Member]) -> Section:
 def _at_pension_age(values: pl.DataFrame, needed: str) -> pl.DataFrame:
     """Each table's row at 65, or at the nearest age that has the figure."""
     rows = values.drop_nulls(needed)
-    distance = (pl.col("age") - _PENSION_AGE - 0.1).abs()
+    distance = (pl.col("age") - PENSION_AGE - 0.1).abs()
     return rows.filter(distance == distance.min().over("table", "sex"))
 
 
@@ -190,4 +188,4 @@ def _ratios(name: str, table: LifeTable, first: LifeTable, colour: int) -> Serie
 
 def _origin(origin: str) -> Message:
     is_own = origin in ("published", "interpolated")
-    return say(f"library.{origin}" if is_own else f"words.{origin}")
+    return say(f"library.{origin}" if is_own else f"table.{origin}")

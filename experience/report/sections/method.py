@@ -13,7 +13,7 @@ from experience.report.document import (
     column,
     label,
 )
-from experience.results import Results
+from experience.report.results import Results
 
 # Sections whose method is told in a line of the same name.
 _ANALYSES = ("credibility", "drivers", "income", "impact")
@@ -43,14 +43,14 @@ def _column(name: str) -> Column:
 
 
 def _counting(results: Results) -> list[Message]:
-    settings, extract = results.counted.settings, results.counted.extract
+    extract = results.counted.extract
     if extract is None:
         return []
     if not extract.period.dated:
         return [say("method.undated")]
     return [
         say("method.window"),
-        say("method.exit_covered" if settings.exit_day_covered else "method.exit_not_covered"),
+        say("method.exit_covered" if extract.exit_day_covered else "method.exit_not_covered"),
         say(f"method.age_{results.cells.age_basis}"),
         say("method.exposure"),
         *([say("method.lag")] if extract.period.death_completion is not None else []),
@@ -58,14 +58,14 @@ def _counting(results: Results) -> list[Message]:
 
 
 def _fitting(results: Results) -> list[Message]:
-    settings, ages = results.counted.settings, results.cells.sums(["age"])
+    options, ages = results.fitting, results.cells.sums(["age"])
     first, last = ages["age"][0], ages["age"][-1] + ages["width"][-1] - 1
-    criterion, weight = say(f"graduation.by_{settings.fit}"), say(f"breakdown.by_{settings.weight}")
+    criterion, weight = say(f"graduation.by_{options.fit}"), say(f"breakdown.by_{options.weight}")
     return [
         say("method.rates", first=first, last=last),
         say("method.graduation", criterion=criterion, weight=weight),
-        say("method.closing", age=settings.closing_age),
-        say(f"method.{settings.conversion}"),
+        say("method.closing", age=options.closing_age),
+        say(f"method.{options.conversion}"),
     ]
 
 

@@ -8,7 +8,7 @@ from experience.analysis.comparison import Comparison
 from experience.language import Text, say
 from experience.report.chart import Chart, Panel, Series
 from experience.report.document import label
-from experience.results import Results
+from experience.report.results import Results
 from experience.tables.life_table import LifeTable
 
 # A band that expects fewer deaths would fill the panel with its interval.
@@ -26,14 +26,14 @@ def overview_chart(results: Results) -> Chart | None:
         rates += _tables(results, found, colour if len(compared) > 1 else None)
     panels = [Panel(say("table.chart"), label("age"), say("table.q_axis"), rates, log=True)]
     if ratios:
-        title = say("findings.ratios", table=name)
+        title = say("overview.ratios", table=name)
         panels.insert(
             0, Panel(title, label("age"), label("ratio"), ratios, y_format=".1%", levels=[1])
         )
     caption = say(
-        "findings.caption" if ratios else "findings.caption_rates", fewest=_FEWEST_EXPECTED
+        "overview.caption" if ratios else "overview.caption_rates", fewest=_FEWEST_EXPECTED
     )
-    return Chart("overview", say("findings.chart"), caption, panels)
+    return Chart("overview", say("overview.chart"), caption, panels)
 
 
 def _tables(results: Results, old: Comparison, colour: int | None) -> list[Series]:

@@ -21,9 +21,9 @@ def model_section(projection: Projection) -> Section:
     history, model, options = projection.history, projection.model, projection.options
     how = "cbd" if model.method == "cbd" else "refit" if options.refit else model.fit
     blocks: list[Block] = [
-        say("outlook.data", deaths=history.deaths.sum(), exposure=history.exposure.sum()),
+        say("projection.data", deaths=history.deaths.sum(), exposure=history.exposure.sum()),
         Formula(_FORMULAS[model.method].format(mean=history.ages.mean())),
-        say(f"outlook.fit_{how}"),
+        say(f"projection.fit_{how}"),
     ]
     if notes := (*history.notes, *projection.notes):
         blocks.append(Bullets(notes))
@@ -33,10 +33,10 @@ def model_section(projection: Projection) -> Section:
             Panel(name, label("age"), name, [Series(name, model.ages, values)], y_format=".5f")
             for name, values in (("aₓ", model.level), ("bₓ", model.loadings[:, 0]))
         ]
-        caption = say("outlook.parameters_caption")
-        blocks.append(Chart("parameters", say("outlook.parameters"), caption, panels))
+        caption = say("projection.parameters_caption")
+        blocks.append(Chart("parameters", say("projection.parameters"), caption, panels))
     residuals = HeatMap(
-        say("outlook.residuals"),
+        say("projection.residuals"),
         label("year"),
         label("age"),
         label("deviation"),
@@ -45,27 +45,31 @@ def model_section(projection: Projection) -> Section:
         history.residuals(projection.fitted),
         format=".1f",
     )
-    caption = say("outlook.residuals_caption")
-    blocks.append(Chart("residuals", say("outlook.fit"), caption, [_ends(projection), residuals]))
-    return Section("model", say("outlook.model", model=METHOD_NAMES[model.method]), blocks)
+    caption = say("projection.residuals_caption")
+    blocks.append(
+        Chart("residuals", say("projection.fit"), caption, [_ends(projection), residuals])
+    )
+    return Section("model", say("projection.model", model=METHOD_NAMES[model.method]), blocks)
 
 
 def _statistics(projection: Projection) -> Table:
     walk = projection.walk
     columns = [
-        Column(say("outlook.variance"), ".1%"),
+        Column(say("projection.variance"), ".1%"),
         Column(label("deviance"), ",.2f"),
-        Column(say("outlook.cells"), ",d"),
+        Column(say("projection.cells"), ",d"),
     ]
     cells = int((projection.history.exposure > 0).sum())
     row = [projection.variance_explained, projection.deviance, cells]
     for name, drift, spread in zip(
         index_names(projection), walk.drift, walk.volatility, strict=True
     ):
-        columns.append(Column(say("outlook.drift", index=name), ".5g"))
-        columns.append(Column(say("outlook.volatility", index=name), ".4g"))
+        columns.append(Column(say("projection.drift", index=name), ".5g"))
+        columns.append(Column(say("projection.volatility", index=name), ".4g"))
         row += [drift, spread]
-    return Table(say("outlook.statistics"), columns, [row], note=say("outlook.statistics_note"))
+    return Table(
+        say("projection.statistics"), columns, [row], note=say("projection.statistics_note")
+    )
 
 
 def _ends(projection: Projection) -> Panel:
@@ -75,8 +79,12 @@ def _ends(projection: Projection) -> Panel:
         seen, fitted = (1000 * np.exp(m[:, place]) for m in (history.log_rates, projection.fitted))
         series += [
             Series(
-                say("outlook.observed_in", year=year), history.ages, seen, "points", colour=colour
+                say("projection.observed_in", year=year),
+                history.ages,
+                seen,
+                "points",
+                colour=colour,
             ),
-            Series(say("outlook.fitted_in", year=year), history.ages, fitted, colour=colour),
+            Series(say("projection.fitted_in", year=year), history.ages, fitted, colour=colour),
         ]
-    return Panel(say("outlook.ends"), label("age"), label("per_thousand_log"), series, log=True)
+    return Panel(say("projection.ends"), label("age"), label("per_thousand_log"), series, log=True)

@@ -1,14 +1,14 @@
 """The projection, its spread, and the checks on it."""
 
-from experience.language import Message, Text, say
+from experience.language import Message, Text, lives_of, say
+from experience.pricing.projection import Assessment, Opinion
 from experience.projection.forecast import METHOD_NAMES
 from experience.projection.outlook import PERCENTILES, BackTest, Fan
 from experience.report.chart import Chart, Panel, Series, Values
-from experience.report.document import Block, Column, Finding, Section, Table, column, label, word
+from experience.report.document import Block, Column, Finding, Section, Table, column, label
+from experience.report.sections.generational import views_table
+from experience.report.sections.life_values import basis_note, rates_series
 from experience.report.sections.projection_model import index_names
-from experience.report.sections.through_time import views_table
-from experience.report.sections.variant_parts import basis_note, rates_series
-from experience.variants.projected import Assessment, Opinion
 
 # Gaps beyond which a reader must choose, and not merely know.
 _YEARS_OF_LIFE = 0.25
@@ -19,8 +19,8 @@ _BIAS = 0.05
 def outlook_findings(found: Assessment) -> list[Finding]:
     projection, row = found.own.projection, next(v for v in found.views if v.age == found.age)
     trend = say(
-        "outlook.finding",
-        lives=word(projection.history.sex),
+        "projection.finding",
+        lives=lives_of(projection.history.sex),
         age=found.age,
         year=row.year,
         cohort=row.cohort.life_expectancy,
@@ -28,30 +28,30 @@ def outlook_findings(found: Assessment) -> list[Finding]:
         change=row.cohort.annuity / row.period.annuity - 1,
     )
     low, high = found.expectancy_spread[[0, -1]]
-    trust = [say("outlook.finding_spread", low=low, high=high)]
+    trust = [say("projection.finding_spread", low=low, high=high)]
     if found.own.back_test:
         trust.append(_back_test_line(found.own.back_test))
     if found.second:
         name = METHOD_NAMES[found.second.projection.model.method]
         years = found.second.value.life_expectancy
-        trust.append(say("outlook.finding_second", model=name, years=years))
-    return [Finding(say("outlook.question"), [trend]), Finding(say("findings.trust"), trust)]
+        trust.append(say("projection.finding_second", model=name, years=years))
+    return [Finding(say("projection.question"), [trend]), Finding(say("overview.trust"), trust)]
 
 
 def outlook_warnings(found: Assessment) -> list[Message]:
     warnings = list(found.own.projection.warnings)
     if abs(found.other_jump_off.life_expectancy - found.own.value.life_expectancy) > _YEARS_OF_LIFE:
-        warnings.append(say("outlook.jump_off_matters", line=_jump_off_line(found)))
+        warnings.append(say("projection.jump_off_matters", line=_jump_off_line(found)))
     own, second = found.own.value, found.second.value if found.second else found.own.value
     if (apart := abs(second.life_expectancy - own.life_expectancy)) > _YEARS_BETWEEN_MODELS:
-        warnings.append(say("outlook.models_differ", years=apart, age=found.age))
+        warnings.append(say("projection.models_differ", years=apart, age=found.age))
     test = found.own.back_test
     if (
         test
         and abs(test.actual_to_expected - 1) > _BIAS
         and 2 * test.years_inside < len(test.observed)
     ):
-        warnings.append(say("outlook.back_test_fails"))
+        warnings.append(say("projection.back_test_fails"))
     return warnings
 
 
@@ -59,48 +59,52 @@ def outlook_section(found: Assessment) -> Section:
     projection, options = found.own.projection, found.options
     years = projection.history.years
     fans = [
-        _fan(name, name, fan, years, values, say("outlook.fitted"), ".5g")
+        _fan(name, name, fan, years, values, say("projection.fitted"), ".5g")
         for name, fan, values in zip(
             index_names(projection), found.index_fans, projection.model.indices, strict=True
         )
     ]
-    title, unit = say("outlook.period_expectancy", age=found.age), label("life_expectancy")
+    title, unit = say("projection.period_expectancy", age=found.age), label("life_expectancy")
     fans.append(_fan(title, unit, found.expectancy_fan, years, found.observed_expectancy))
     shown = projection.last_year, projection.last_year + options.horizon
     rates = [rates_series(str(year), projection.period(year), 0) for year in shown]
-    scale = Series(say("outlook.improvement"), [*found.improvement], [*found.improvement.values()])
+    scale = Series(
+        say("projection.improvement"), [*found.improvement], [*found.improvement.values()]
+    )
     by_age = [
-        Panel(say("outlook.rates"), label("age"), say("variants.q_axis"), rates, log=True),
-        Panel(scale.name, label("age"), say("outlook.fall"), [scale], y_format=".2%", levels=[0]),
+        Panel(say("projection.rates"), label("age"), say("life_values.q_axis"), rates, log=True),
+        Panel(
+            scale.name, label("age"), say("projection.fall"), [scale], y_format=".2%", levels=[0]
+        ),
     ]
     blocks: list[Block] = [
-        say("outlook.walk", paths=options.paths, seed=options.seed),
+        say("projection.walk", paths=options.paths, seed=options.seed),
         _jump_off_line(found),
-        Chart("fan", say("outlook.fan"), say("outlook.fan_caption"), fans),
+        Chart("fan", say("projection.fan"), say("projection.fan_caption"), fans),
         views_table(projection.history.sex, found.views, found.basis, with_base=False),
         Table(
-            say("outlook.spread", age=found.age, year=found.basis.year),
+            say("projection.spread", age=found.age, year=found.basis.year),
             [
-                Column(say("outlook.percentile"), "g"),
+                Column(say("projection.percentile"), "g"),
                 column("life_expectancy", ".2f"),
                 column("annuity", ",.4f"),
             ],
             [*zip(PERCENTILES, found.expectancy_spread, found.annuity_spread, strict=True)],
         ),
-        Chart("projected", say("outlook.by_age"), say("outlook.by_age_caption"), by_age),
+        Chart("projected", say("projection.by_age"), say("projection.by_age_caption"), by_age),
     ]
-    return Section("projection", say("outlook.projection"), blocks)
+    return Section("projection", say("projection.projection"), blocks)
 
 
 def checks_section(found: Assessment) -> Section:
     opinions = [found.own, *([found.second] if found.second else [])]
     blocks: list[Block] = [
-        _back_test_line(own) if (own := found.own.back_test) else say("outlook.no_back_test")
+        _back_test_line(own) if (own := found.own.back_test) else say("projection.no_back_test")
     ]
     panels = [
         _fan(
             METHOD_NAMES[opinion.projection.model.method],
-            say("outlook.lived", first=test.age, last=opinion.projection.history.ages[-1] + 1),
+            say("projection.lived", first=test.age, last=opinion.projection.history.ages[-1] + 1),
             test.fan,
             test.fan.years,
             test.observed,
@@ -109,21 +113,21 @@ def checks_section(found: Assessment) -> Section:
         if (test := opinion.back_test)
     ]
     if panels:
-        caption = say("outlook.back_test_caption")
-        blocks.append(Chart("back-test", say("outlook.back_test"), caption, panels))
+        caption = say("projection.back_test_caption")
+        blocks.append(Chart("back-test", say("projection.back_test"), caption, panels))
     if found.second is None:
-        blocks.append(say("outlook.no_second"))
+        blocks.append(say("projection.no_second"))
     columns = [
         column("method"),
-        Column(say("outlook.ages")),
+        Column(say("projection.ages")),
         column("life_expectancy", ".2f"),
         column("annuity", ",.4f"),
-        Column(say("outlook.test_ratio"), ".1%"),
-        Column(say("outlook.test_error"), ".1%"),
+        Column(say("projection.test_ratio"), ".1%"),
+        Column(say("projection.test_error"), ".1%"),
     ]
-    title = say("outlook.opinions", age=found.age, year=found.basis.year)
+    title = say("projection.opinions", age=found.age, year=found.basis.year)
     blocks.append(Table(title, columns, [*map(_opinion, opinions)], note=basis_note(found.basis)))
-    return Section("checks", say("outlook.checks"), blocks)
+    return Section("checks", say("projection.checks"), blocks)
 
 
 def _opinion(opinion: Opinion) -> list[object]:
@@ -140,7 +144,7 @@ def _opinion(opinion: Opinion) -> list[object]:
 def _jump_off_line(found: Assessment) -> Message:
     projection = found.own.projection
     return say(
-        f"outlook.jump_off_{projection.options.jump_off}",
+        f"projection.jump_off_{projection.options.jump_off}",
         year=projection.last_year,
         age=found.age,
         other=found.other_jump_off.life_expectancy,
@@ -150,7 +154,7 @@ def _jump_off_line(found: Assessment) -> Message:
 
 def _back_test_line(test: BackTest) -> Message:
     return say(
-        "outlook.back_test_line",
+        "projection.back_test_line",
         first=test.fan.years[0],
         last=test.fan.years[-1],
         age=test.age,
@@ -171,7 +175,7 @@ def _fan(
 ) -> Panel:
     series = [Series(past_name or label("observed"), years, past, "points", colour=6)]
     for place in range(len(PERCENTILES) // 2):
-        name = say("outlook.band", share=1 - PERCENTILES[place] / 50)
+        name = say("projection.band", share=1 - PERCENTILES[place] / 50)
         low, high = fan.percentiles[[place, -1 - place]]
         series.append(Series(name, fan.years, fan.central, low=low, high=high, colour=0))
     return Panel(title, label("year"), y_label, series, y_format=y_format)

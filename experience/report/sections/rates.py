@@ -15,7 +15,7 @@ from experience.report.document import (
     column,
     label,
 )
-from experience.results import Results
+from experience.report.results import Results
 
 
 def rates_section(results: Results) -> Section | Absent:

@@ -2,21 +2,20 @@
 
 import polars as pl
 
-from experience.graduation.expectancy import AGE
 from experience.graduation.graduate import Graduation
 from experience.graduation.shape import as_ranges
-from experience.language import Message, Text, say
+from experience.language import Message, Text, lives_of, say
 from experience.report.chart import Chart, Panel, Series
-from experience.report.document import Block, Column, Section, Table, column, label, word
-from experience.results import Results
-from experience.tables.life_table import LifeTable
+from experience.report.document import Block, Column, Section, Table, column, label
+from experience.report.results import Results
+from experience.tables.life_table import PENSION_AGE, LifeTable
 
 
 def table_section(results: Results, crossing: list[int]) -> Section:
     found = results.graduations
     panels = [_old_and_new(results, sex, graduation) for sex, graduation in found.items()]
     blocks: list[Block] = [
-        say("table.intro", age=results.counted.settings.closing_age),
+        say("table.intro", age=results.fitting.closing_age),
         say(
             "table.ends",
             table=results.references[0].name,
@@ -45,7 +44,7 @@ def _expectancies(found: dict[str, Graduation]) -> list[Table]:
             life.years,
             *(life.interval or (None, None)),
             life.extrapolated_share,
-            *[graduation.table.life_expectancy(AGE)] * loaded,
+            *[graduation.table.life_expectancy(PENSION_AGE)] * loaded,
         )
         for sex, graduation in found.items()
         if (life := graduation.expectancy)
@@ -75,7 +74,7 @@ def _old_and_new(results: Results, sex: str, found: Graduation) -> Panel:
 
 def _listing(sex: str, found: Graduation) -> Table:
     return Table(
-        say("table.listing", lives=word(sex)),
+        say("table.listing", lives=lives_of(sex)),
         [
             column("age", "d"),
             Column("qₓ", ".6f"),
@@ -84,6 +83,6 @@ def _listing(sex: str, found: Graduation) -> Table:
             Column("eₓ", ".2f"),
             column("source"),
         ],
-        [(*row[:-1], word(row[-1])) for row in found.table.to_frame().iter_rows()],
+        [(*row[:-1], say(f"table.{row[-1]}")) for row in found.table.to_frame().iter_rows()],
         folded=True,
     )

@@ -1,12 +1,12 @@
 """The unisex table, and each blend's gap from the fair premium."""
 
 from experience.language import Message, Text, say
+from experience.pricing.lives import base_of
+from experience.pricing.unisex import BLENDS, Unisex
+from experience.pricing.unisex_mix import Mix
 from experience.report.chart import Chart, Panel, Series
 from experience.report.document import Block, Column, Formula, Section, Table, column, label
-from experience.report.sections.variant_parts import basis_note, rates_series, table_listing
-from experience.variants.mix import Mix
-from experience.variants.unisex import BLENDS, Unisex
-from experience.variants.values import base_of
+from experience.report.sections.life_values import basis_note, rates_series, table_listing
 
 _BLENDED = {"lx": "ₜpₓ", "qx": "qₓ"}
 
@@ -87,7 +87,7 @@ def _rates(found: Unisex) -> Panel:
         rates_series(_name(blend), found.basis.period(table), start, dashed=blend != found.blend)
         for blend, table in found.tables.items()
     ]
-    return Panel(say("unisex.rates"), label("age"), say("variants.q_axis"), series, log=True)
+    return Panel(say("unisex.rates"), label("age"), say("life_values.q_axis"), series, log=True)
 
 
 def _shares(found: Unisex, mix: Mix | None) -> Panel:

@@ -1,1 +1,0 @@
-"""Looks behind the cells: checks on the records, the roll-forward, and single lives."""

@@ -1,0 +1,36 @@
+"""The command that projects mortality from a history."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from experience.cli import console
+from experience.cli.console import present
+from experience.cli.flags import as_settings, default_folder, with_flags
+from experience.pricing.options import AnnuityOptions
+from experience.projection.options import OutlookOptions, ProjectionOptions
+from experience.records.options import ValueOptions
+from experience.settings.writing import WritingOptions
+
+app = typer.Typer()
+
+
+@app.command()
+@with_flags(WritingOptions, ProjectionOptions, OutlookOptions, AnnuityOptions, ValueOptions)
+def project(
+    files: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="FILE...", help="One CSV (year, age, deaths, exposure), or two HMD files."
+        ),
+    ],
+    **flags: Any,
+) -> None:
+    """Fit and project mortality from a history."""
+    from experience.workflows.project import project as run
+
+    console.progress("Fitting and simulating")
+    present(
+        run(*files, **as_settings(flags)), flags["out"] or f"{default_folder(files[0])}-projection"
+    )

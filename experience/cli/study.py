@@ -1,0 +1,87 @@
+"""The commands that run a study, or part of one."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from experience.analysis.options import AnalysisOptions
+from experience.cli import console
+from experience.cli.flags import Input, as_settings, default_folder, one_input, with_flags
+from experience.engine.options import EngineOptions
+from experience.exposure.options import SeriatimOptions, SplitOptions
+from experience.graduation.options import GraduationOptions
+from experience.lag.options import WindowOptions
+from experience.pricing.options import PricingOptions
+from experience.records.options import RecordOptions, ValueOptions
+from experience.settings.writing import WritingOptions
+from experience.tables.options import TableOptions
+from experience.workflows.study.options import VariantOptions
+
+app = typer.Typer()
+
+_ANY_INPUT = (WritingOptions, ValueOptions, SplitOptions)
+_RECORDS = (RecordOptions, WindowOptions, EngineOptions)
+_STUDYING = (GraduationOptions, TableOptions, AnalysisOptions, VariantOptions, PricingOptions)
+
+
+@app.command()
+@with_flags(*_ANY_INPUT, *_RECORDS, *_STUDYING)
+def study(sources: Input, **flags: Any) -> None:
+    """Run the whole study: a report, a graduated table and the cells."""
+    _run(one_input(sources), as_settings(flags))
+
+
+@app.command()
+@with_flags(*_ANY_INPUT, *_RECORDS, SeriatimOptions)
+def expose(sources: Input, **flags: Any) -> None:
+    """Count exposure, deaths and withdrawals, and stop there."""
+    from experience.files.checksum import start_checksum
+    from experience.workflows.settings import resolve_settings
+
+    settings = resolve_settings(one_input(sources), as_settings(flags))
+    digest = start_checksum(settings.input)
+    from experience.workflows.expose import count_extract
+
+    found = count_extract(settings, console.progress, digest=digest)
+    console.show_counted(found._counted, settings.lang)
+    console.warn(found._counted.warnings, settings.lang)
+    folder = found.write(settings.out or default_folder(settings.input))
+    typer.echo(folder / "cells.csv")
+
+
+@app.command()
+@with_flags(*_ANY_INPUT, *_STUDYING)
+def graduate(
+    source: Annotated[
+        Path, typer.Argument(metavar="FILE", help="Data by age, or a finished study's folder.")
+    ],
+    **flags: Any,
+) -> None:
+    """Run the study from data that is already grouped by age."""
+    _run(source, {**as_settings(flags), "grouped": True})
+
+
+@app.command()
+def sample(
+    folder: Annotated[Path, typer.Argument(metavar="DIR")],
+    lives: Annotated[int, typer.Option(help="Number of records.")] = 56_000,
+    seed: Annotated[int, typer.Option(help="The same seed gives the same extract.")] = 2005,
+) -> None:
+    """Write a synthetic extract and its study file."""
+    from experience.workflows.sample import sample as write_sample
+
+    typer.echo(write_sample(folder, lives=lives, seed=seed))
+
+
+def _run(source: Path, overrides: dict[str, Any]) -> None:
+    from experience.workflows.settings import resolve_settings
+    from experience.workflows.study.run import run_study
+
+    settings = resolve_settings(source, overrides)
+    found = run_study(settings, console.progress)
+    console.progress("Writing the report")
+    folder = found.write(settings.out or default_folder(settings.input))
+    console.show_counted(found._counted, settings.lang)
+    console.show_findings(found._report, settings.lang)
+    typer.echo(folder / "report.html")

@@ -1,0 +1,24 @@
+"""Settings for the cells, and for the rows behind them."""
+
+from typing import Literal
+
+from experience.settings.base import AgeBasis, Options, Range, Texts, setting
+
+
+class SplitOptions(Options):
+    by: Texts = setting((), "COLUMN", "Split the cells by this column, or by duration.")
+    ages: Range | None = setting(None, "FIRST-LAST", "Ages to fit and compare, such as 60-79.")
+    age_basis: AgeBasis = setting(
+        "last", "last|nearest", "Age at the last birthday, or at the nearest."
+    )
+
+
+class SeriatimOptions(Options):
+    seriatim: bool = setting(False, "", "Also write one row for each life and period.")
+    seriatim_period: Literal["age", "policy", "calendar"] = setting(
+        "age", "age|policy|calendar", "The year that a seriatim row covers."
+    )
+    seriatim_exposure: Literal["central", "annual"] = setting(
+        "central", "central|annual", "Annual exposes a death to the end of its year."
+    )
+    seriatim_format: Literal["parquet", "csv"] = setting("parquet", "parquet|csv", "Its file type.")

@@ -1,0 +1,1 @@
+"""Any file to named columns: encodings, containers, dates, numbers and codes."""

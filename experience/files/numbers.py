@@ -1,0 +1,60 @@
+"""Numbers as people type them. The patterns serve DuckDB, Spark and Polars alike."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+from experience.errors import InputError, quoted
+from experience.language import Message, say
+
+Decimal = Literal["point", "comma"]
+
+_SPACE = " \u00a0\u202f"
+_CURRENCY = (
+    "(?:(?:US|AR|R|U|MX|C|A)?[$]U?|[€£¥]|S/|Bs"
+    "|USD|EUR|GBP|ARS|MXN|CLP|COP|UYU|PEN|BRL|CAD|AUD|CHF|UF)"
+)
+_SIGN = "[-+−(]?"
+
+# A sign before or after the digits, or an accountant's brackets.
+NEGATIVE = "^[^0-9]*[-−(]|- *$"
+# What to delete from a valid number to leave its digits, exponent and decimal mark.
+NOT_DIGITS = {
+    "point": f"{_CURRENCY}|[{_SPACE}'’,()]",
+    "comma": f"{_CURRENCY}|[{_SPACE}'’.()]",
+}
+
+
+def pattern(decimal: Decimal) -> str:
+    """Matches the whole of a number that has this decimal mark."""
+    mark, group = ("[.]", ",") if decimal == "point" else (",", ".")
+    grouped = f"[1-9][0-9]{{0,2}}(?:[{group}{_SPACE}'’][0-9]{{3}})+"
+    number = f"(?:(?:{grouped}|[0-9]+)(?:{mark}[0-9]*)?|{mark}[0-9]+)(?:[eE][-+]?[0-9]+)?"
+    gap = f"[{_SPACE}]*"
+    return f"^{gap}{_SIGN}{_CURRENCY}?{gap}{_SIGN}{number}{gap}{_CURRENCY}?[-)]?{gap}$"
+
+
+def choose_decimal(
+    only_point: int,
+    only_comma: int,
+    either: Sequence[str],
+    delimiter: str | None,
+    place: str,
+) -> tuple[Decimal | None, Message | None]:
+    """The decimal mark, from the counts of values that only one mark can explain.
+
+    `either` are examples, such as 1.234, that the two marks read differently. The mark is None
+    where no value has one.
+    """
+    fewer, more = sorted((only_point, only_comma))
+    if more and fewer <= max(0.005 * more, 1 if more >= 20 else 0):
+        return ("point", None) if only_point > only_comma else ("comma", say("files.comma"))
+    if not more and not either:
+        return None, None
+    if not more and delimiter == ",":
+        return "point", say("files.point_assumed", example=either[0])
+    cause = (
+        f"{only_point} values have a decimal point and {only_comma} a decimal comma"
+        if more
+        else f"{quoted(either, 3)} could hold thousands or decimals"
+    )
+    raise InputError(f"In {place}, {cause}. Settle it with --decimal point or --decimal comma.")

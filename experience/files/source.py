@@ -1,0 +1,89 @@
+"""An input as the engine sees it, whatever it was stored in."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from experience.arrays import Integers
+from experience.files.limits import check_columns
+from experience.language import Message
+
+# Tells whether a cell is a column name that the caller knows, which is how a header is found.
+KnownName = Callable[[str], bool]
+
+TEXT = "VARCHAR"
+
+
+@dataclass(frozen=True)
+class Part:
+    """One file, sheet or table. Rows are numbered as a spreadsheet shows them."""
+
+    name: str
+    headers: tuple[str, ...]
+    # SQL for the rows, whose columns `fields` name in the order of `headers`.
+    relation: str
+    fields: tuple[str, ...]
+    types: tuple[str, ...]
+    first_row: int = 1
+    # Enough to tell whether the rows will fit in memory. Spark has no need of it.
+    rough_rows: int = 0
+    delimiter: str | None = None
+    notes: tuple[Message, ...] = ()
+    # Rows that `relation` leaves out: their numbers, and the cells of those that are broken.
+    left_out: tuple[int, ...] = ()
+    broken: dict[int, list[str]] = field(default_factory=dict)
+    footers: tuple[str, ...] = ()
+    # A quick reading is trusted only if it finds `expected_rows`; `repair` is the careful one.
+    expected_rows: Callable[[], int] | None = None
+    repair: Callable[[], "Part"] | None = None
+    # SQL like `relation`, for about so many rows from all through it.
+    spread: Callable[[int], str] | None = None
+
+    def sampled(self, count: int) -> "Part":
+        """About `count` of the rows: the first ones, unless others are as quick to reach."""
+        if self.spread and self.rough_rows > count:
+            return replace(self, relation=self.spread(count))
+        return replace(self, relation=f"(SELECT * FROM {self.relation} LIMIT {count})")
+
+    def row_numbers(self, positions: Integers) -> Integers:
+        """The numbers of the rows found at these positions (from 0) of `relation`."""
+        gaps = np.array(self.left_out, dtype=np.int64) - self.first_row
+        rows_before_gap = gaps - np.arange(len(gaps))
+        skipped = np.searchsorted(rows_before_gap, positions, side="right")
+        return positions + self.first_row + skipped
+
+
+@dataclass(frozen=True)
+class Source:
+    """Parts with the same columns, read as one extract."""
+
+    name: str
+    parts: tuple[Part, ...]
+
+    def __post_init__(self) -> None:
+        check_columns(len(self.headers), self.name)
+
+    @property
+    def headers(self) -> tuple[str, ...]:
+        return self.parts[0].headers
+
+    @property
+    def notes(self) -> list[Message]:
+        notes = [note for part in self.parts for note in part.notes]
+        return [note for place, note in enumerate(notes) if note not in notes[:place]]
+
+    @property
+    def rough_rows(self) -> int:
+        return sum(part.rough_rows for part in self.parts)
+
+    def type_of(self, position: int) -> str:
+        types = {part.types[position] for part in self.parts}
+        return types.pop() if len(types) == 1 else TEXT
+
+    def repaired(self) -> "Source":
+        return Source(self.name, tuple(p.repair() if p.repair else p for p in self.parts))
+
+
+class NeedsRepair(Exception):
+    """The quick reading of delimited text lost or merged a line."""

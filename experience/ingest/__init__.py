@@ -1,1 +1,0 @@
-"""Reads an extract into validated records, and accounts for every row."""

@@ -1,1 +1,0 @@
-"""Settings, by the stage that reads them. Each field is a flag and a study-file key."""

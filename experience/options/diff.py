@@ -1,9 +1,0 @@
-"""Settings of `experience diff`."""
-
-from experience.options.base import Fraction, Options, setting
-
-
-class DiffOptions(Options):
-    interest: Fraction | None = setting(
-        None, "RATE", "Yearly rate for both tables' annuities. Default: the new study's.", gt=-1
-    )

@@ -1,0 +1,1 @@
+"""Policy rows: their roles, verdicts, repeats, snapshots and persons."""

@@ -1,0 +1,115 @@
+"""The columns that a study uses, and how the queries name them."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from experience.errors import InputError
+from experience.files.source import Source
+from experience.records.options import Role
+from experience.records.roles import assign_roles, could_be_status, find_column
+
+_NUMBER_ROLES: tuple[Role, ...] = ("amount", "entry_age", "exit_age")
+_PRIVATE_ROLES: tuple[Role, ...] = ("id", "person", "birth_date")
+_NUMERIC_TYPES = ("DOUBLE", "FLOAT", "DECIMAL", "INT", "BIGINT", "SMALLINT", "TINYINT", "HUGEINT")
+# Cells are always split by the first three, and duration is worked out from the entry date.
+_BUILT_IN_SPLITS = ("sex", "age", "year", "duration")
+_CELL_COLUMNS = ("days", "exposure", "deaths", "withdrawals", "width", "rate", "expected", "actual")
+_OWN_COLUMN = re.compile(r"(amount|split|segment|rate)_.*|.*_completed|age_months|entries")
+# A rejected row is shown whole up to this width. Wider extracts show the columns in use.
+_MOST_COLUMNS_SHOWN = 30
+
+
+@dataclass(frozen=True)
+class Fields:
+    """The header that plays each role, and those that are segments. Queries call them c0, c1…"""
+
+    source: Source
+    roles: dict[Role, str]
+    segments: tuple[str, ...]
+
+    @property
+    def shown(self) -> list[str]:
+        """The headers kept for a rejected row. The first may hold a footer's words."""
+        headers = self.source.headers
+        if len(headers) <= _MOST_COLUMNS_SHOWN:
+            return list(headers)
+        used = (headers[0], *self.roles.values(), *self.segments, *self.rival_statuses)
+        return [header for header in headers if header in used]
+
+    @property
+    def shown_places(self) -> list[int]:
+        return [self.source.headers.index(header) for header in self.shown]
+
+    @property
+    def rival_statuses(self) -> list[str]:
+        """Unused columns whose names suggest that they too could record a death."""
+        return [
+            h for h in self.source.headers if could_be_status(h) and h not in self.roles.values()
+        ]
+
+    @property
+    def second_opinions(self) -> list[str]:
+        """The columns that may show a death where the record, as read, ends alive."""
+        ends_alive = self.roles.keys() & {"status", "exit_date", "withdrawal_date"}
+        dated = [self.roles["death_date"]] if ends_alive and "death_date" in self.roles else []
+        return [*dated, *self.rival_statuses]
+
+    @property
+    def text_dates(self) -> list[Role]:
+        dates = [r for r in self.roles if r.endswith("_date") and r != "snapshot_date"]
+        return [role for role in dates if not self.is_date(role)]
+
+    @property
+    def text_numbers(self) -> list[Role]:
+        return [r for r in self.roles if r in _NUMBER_ROLES and not self.is_number(r)]
+
+    @property
+    def ages(self) -> list[Role]:
+        return [role for role in self.roles if role.endswith("_age")]
+
+    @property
+    def has_calendar(self) -> bool:
+        """False where records have only ages, and so no place in time."""
+        return "birth_date" in self.roles or "entry_date" in self.roles
+
+    def column(self, header: str) -> str:
+        return f"c{self.source.headers.index(header)}"
+
+    def text_of(self, header: str) -> str:
+        column = self.column(header)
+        return column if self._type(header) == "VARCHAR" else f"CAST({column} AS VARCHAR)"
+
+    def text(self, role: Role) -> str:
+        return self.text_of(self.roles[role])
+
+    def is_date(self, role: Role) -> bool:
+        return self._type(self.roles[role]).startswith(("DATE", "TIMESTAMP"))
+
+    def is_number(self, role: Role) -> bool:
+        return self._type(self.roles[role]).removeprefix("U").startswith(_NUMERIC_TYPES)
+
+    def _type(self, header: str) -> str:
+        return self.source.type_of(self.source.headers.index(header))
+
+
+def choose_fields(source: Source, chosen: Mapping[Role, str], by: Sequence[str]) -> Fields:
+    roles = assign_roles(source.headers, chosen, source.name)
+    segments = [
+        find_column(name, source.headers, "--by", source.name)
+        for name in by
+        if name.lower() not in _BUILT_IN_SPLITS
+    ]
+    for header in segments:
+        if header in (*_BUILT_IN_SPLITS, *_CELL_COLUMNS) or _OWN_COLUMN.fullmatch(header):
+            raise InputError(
+                f"--by {header}: the cells have a column of that name. Rename it in {source.name}."
+            )
+        private = [role for role in _PRIVATE_ROLES if roles.get(role) == header]
+        if private:
+            raise InputError(
+                f"--by {header}: that is the {private[0]}, which would expose each life in the "
+                "report. Split by a column with few values, such as a product or a region."
+            )
+    distinct = [h for h in dict.fromkeys(segments) if h != roles.get("sex")]
+    return Fields(source, roles, tuple(distinct))

@@ -1,0 +1,110 @@
+"""Says how an extract was understood, and what in it needs a second look."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from experience.files.options import Meaning
+from experience.language import Message, Text, say
+from experience.records.accounting import Ledger
+from experience.records.fields import Fields
+from experience.records.options import Role
+from experience.records.reading import Reading
+from experience.records.roles import is_exit_reason
+
+_MOST_CODES_SHOWN = 12
+
+
+@dataclass(frozen=True)
+class Understanding:
+    """The column for each role with how it was read, the columns left unused, and assumptions."""
+
+    file: str
+    parts: int
+    columns: dict[Role, str]
+    read_as: dict[Role, list[Text]]
+    codes: dict[Meaning, tuple[str, ...]]
+    unused: tuple[str, ...]
+    notes: tuple[Message, ...]
+
+
+def describe(fields: Fields, reading: Reading, merged: Sequence[Message]) -> Understanding:
+    roles = fields.roles
+    read_as: dict[Role, list[Text]] = {role: [] for role in roles}
+    codes: dict[Meaning, tuple[str, ...]] = {}
+    for role, found in reading.codes.items():
+        for meaning in sorted(set(found.meanings.values())):
+            codes[meaning] = tuple(sorted({v.strip() for v in found.values_for(meaning)}))
+            values = " / ".join(value or '""' for value in codes[meaning])
+            read_as[role].append(
+                say("records.code", values=values, meaning=say(f"codes.{meaning}"))
+            )
+    for role, column in reading.dates.items():
+        read_as[role] += [say(f"dates.{order}") for order in column.orders]
+
+    notes = [*fields.source.notes, *reading.notes, *merged, *_age_notes(fields, reading)]
+    if any(column.lookup["short_year"].any() for column in reading.dates.values()):
+        notes.append(say("records.short_years"))
+    if "sex" not in roles:
+        notes.append(say("records.no_sex"))
+    if "id" not in roles:
+        notes.append(say("records.no_id"))
+    if "status" not in roles and "exit_date" in roles:
+        notes.append(say("records.exit_without_status", column=roles["exit_date"]))
+    if is_exit_reason(roles.get("status", "")):
+        notes.append(say("records.blank_reason", column=roles["status"]))
+    used = (*roles.values(), *fields.segments)
+    unused = tuple(header for header in fields.source.headers if header not in used)
+    source = fields.source
+    return Understanding(
+        source.name, len(source.parts), roles, read_as, codes, unused, tuple(notes)
+    )
+
+
+def _age_notes(fields: Fields, reading: Reading) -> list[Message]:
+    if not fields.ages:
+        return []
+    if not fields.has_calendar:
+        return [say("records.only_ages")]
+    at_entry = reading.whole_ages and "birth_date" not in fields.roles
+    return [say("records.whole_ages" if at_entry else "records.exact_ages")]
+
+
+def _codes_shown(counts: Mapping[str, int]) -> list[Message]:
+    """Where a row's columns are shifted, its "code" is an id or a birth date, and is not shown."""
+    commonest = sorted(counts.items(), key=lambda item: (-item[1], item[0]))[:_MOST_CODES_SHOWN]
+    shown = [
+        say("records.counted_value", value=repr(value), count=count)
+        for value, count in commonest
+        if not re.search(r"\d", value) or len(value.strip()) <= (4 if count >= 5 else 2)
+    ]
+    return shown if len(shown) == len(counts) else [*shown, say("records.other_values")]
+
+
+def reading_warnings(ledger: Ledger, fields: Fields, reading: Reading) -> list[Message]:
+    warnings = [
+        say("records.unknown_codes", column=fields.roles[role], values=_codes_shown(found.unknown))
+        for role, found in reading.codes.items()
+        if found.unknown and f"unknown_{role}" in ledger.reasons
+    ]
+    for footer in ledger.footers:
+        stated = re.findall(r"\d+(?:[.,]\d+)*", footer)
+        counts = re.search(r"(?i)rows|records|count|registros|filas", footer) and len(stated) == 1
+        if counts and len(fields.source.parts) == 1:
+            number = int(re.sub(r"\D", "", stated[0]))
+            # Some trailers count the header, or themselves too.
+            if not ledger.read <= number <= ledger.read + 2:
+                warnings.append(say("records.footer_count", stated=number, read=ledger.read))
+    if ledger.uncounted_deaths:
+        count, columns = ledger.uncounted_deaths, fields.second_opinions
+        warnings.append(say("records.uncounted_deaths", count=count, columns=columns))
+    unused = [
+        h for h in fields.source.headers if h not in (*fields.roles.values(), *fields.segments)
+    ]
+    if unused and not fields.roles.keys() & {"status", "exit_date", "withdrawal_date"}:
+        warnings.append(say("records.no_other_exits", columns=unused[:12]))
+    if ledger.unread_amounts:
+        warnings.append(say("records.unread_amounts", count=ledger.unread_amounts))
+    if ledger.unread_reports:
+        warnings.append(say("records.unread_reports", count=ledger.unread_reports))
+    return warnings

@@ -1,0 +1,87 @@
+"""Everything that a study found. Reports and files are made from these, and compute nothing."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import polars as pl
+
+from experience.analysis.options import AnalysisOptions
+from experience.exposure.cells import Cells
+from experience.exposure.checks import Check
+from experience.exposure.profiles import Profiles
+from experience.exposure.seriatim import SeriatimFile
+from experience.graduation.options import GraduationOptions
+from experience.lag.window import Period
+from experience.language import Message
+from experience.records.understanding import Understanding
+
+if TYPE_CHECKING:  # `expose` must not load SciPy
+    from experience.analysis.analyse import Analysis
+    from experience.analysis.comparison import Comparison, ValuesAt65
+    from experience.graduation.graduate import Graduation
+    from experience.tables.references import Reference
+
+
+@dataclass(frozen=True)
+class RecordCounts:
+    """read = used + outside_window + duplicates + rejected (counting rule 9)."""
+
+    read: int
+    used: int
+    outside_window: int
+    duplicates: int
+    rejected: int
+
+
+@dataclass(frozen=True, eq=False)
+class Extract:
+    """What came of reading the records."""
+
+    understanding: Understanding
+    counts: RecordCounts
+    reasons: dict[str, int]
+    not_records: int
+    rejected: pl.DataFrame
+    period: Period
+    checks: tuple[Check, ...]
+    # None where the records have no dates.
+    roll_forward: pl.DataFrame | None
+    seriatim: SeriatimFile | None
+    exit_day_covered: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Counted:
+    """Cells, with how they came about. `extract` is None where the input was already grouped."""
+
+    name: str
+    checksum: str | None
+    cells: Cells
+    extract: Extract | None
+    # None for grouped data, and where only the cells were asked for.
+    profiles: Profiles | None
+    notes: tuple[Message, ...]
+    warnings: tuple[Message, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """A whole study. `cells` are those of the ages that were fitted and compared."""
+
+    counted: Counted
+    cells: Cells
+    references: "tuple[Reference, ...]"
+    graduations: "dict[str, Graduation]"
+    values: "dict[str, ValuesAt65]"
+    comparisons: "tuple[Comparison, ...]"
+    closest: "dict[str, Comparison]"
+    analysis: "Analysis"
+    fitting: GraduationOptions
+    analysing: AnalysisOptions
+    interest: float
+    warnings: tuple[Message, ...]
+
+    @property
+    def in_use(self) -> "list[Comparison]":
+        """Each sex's comparison with the first reference, which stands for the table in use."""
+        return [found for found in self.comparisons if found.key == self.references[0].key]

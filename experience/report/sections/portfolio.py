@@ -1,0 +1,75 @@
+"""What a change of table does to the value of the records in force."""
+
+from collections.abc import Sequence
+from typing import TypeVar
+
+from experience.language import Message, Text, say
+from experience.pricing.portfolio import SHIFTS, Impact, PortfolioValue
+from experience.report.document import Block, Column, Table, column, label
+
+_Part = TypeVar("_Part")
+Interval = tuple[float, float] | None
+
+
+def heading(name: str, format: str = "") -> Column:
+    """A column whose heading is in language/priced.toml."""
+    return Column(say(f"price.{name}"), format)
+
+
+def impact_blocks(found: PortfolioValue, name: Text, *, with_claims: bool) -> list[Block]:
+    """`name` is that of the best estimate. `with_claims` adds next year's expected claims."""
+    blocks: list[Block] = [_in_force(found, name, with_claims)]
+    if found.impacts:
+        blocks.append(_against_references(found, name, with_claims))
+    return [*blocks, _sensitivity(found, name)]
+
+
+def interval_table(found: PortfolioValue, value: Interval, surpluses: Sequence[Interval]) -> Table:
+    parts = [(say("price.needed", table=say("portfolio.proposed")), found.total.value, value)]
+    for impact, interval in zip(found.impacts, surpluses, strict=True):
+        parts.append((say("portfolio.surplus_on", table=impact.name), impact.surplus, interval))
+    columns = [heading("measure"), *(heading(n, ",.0f") for n in ("estimate", "lower", "upper"))]
+    rows = [[name, estimate, *interval] for name, estimate, interval in parts if interval]
+    return Table(say("portfolio.intervals"), columns, rows, say("portfolio.intervals_note"))
+
+
+def verdict(impact: Impact) -> Message:
+    key = "portfolio.shortfall" if impact.surplus < 0 else "portfolio.surplus"
+    share = None if impact.share is None else abs(impact.share)
+    return say(key, amount=abs(impact.surplus), share=share, table=impact.name)
+
+
+def _in_force(found: PortfolioValue, name: Text, with_claims: bool) -> Table:
+    columns = [column("sex"), column("records", ",.0f"), heading("amount", ",.0f")]
+    columns += [heading("value", ",.0f"), *[heading("claims", ",.0f")] * with_claims]
+    rows = [
+        [sex, own.lives, own.amount, own.value, *[own.claims] * with_claims]
+        for sex, own in _with_total(found.by_sex, found.total)
+    ]
+    return Table(say("portfolio.in_force", table=name), columns, rows)
+
+
+def _against_references(found: PortfolioValue, name: Text, with_claims: bool) -> Table:
+    columns = [column("table"), column("sex"), column("records", ",.0f"), heading("held", ",.0f")]
+    columns += [Column(say("price.needed", table=name), ",.0f"), heading("surplus", "+,.0f")]
+    columns += [heading("surplus_share", "+.1%"), *[heading("claims_held", ",.0f")] * with_claims]
+    rows = []
+    for place in range(len(found.impacts)):
+        for sex, impacts in _with_total(found.impacts_by_sex, found.impacts):
+            own, held = impacts[place], impacts[place].held
+            values = [held.value, own.needed.value, own.surplus, own.share]
+            rows.append([own.name, sex, held.lives, *values, *[held.claims] * with_claims])
+    return Table(say("portfolio.against"), columns, rows, say("portfolio.against_note", table=name))
+
+
+def _sensitivity(found: PortfolioValue, name: Text) -> Table:
+    shifts = [say("price.shift", points=100 * s) if s else say("price.unshifted") for s in SHIFTS]
+    rows: list[Sequence[object]] = [[say("price.needed", table=name), *found.total.values]]
+    rows += [[say("portfolio.surplus_on", table=i.name), *i.surpluses] for i in found.impacts]
+    columns = [heading("interest"), *(Column(shift, ",.0f") for shift in shifts)]
+    return Table(say("portfolio.sensitivity"), columns, rows)
+
+
+def _with_total(by_sex: dict[str, _Part], total: _Part) -> list[tuple[Message, _Part]]:
+    parts = [(label(sex), part) for sex, part in by_sex.items()]
+    return [*parts, (say("price.total"), total)] if len(parts) > 1 else parts

@@ -1,0 +1,65 @@
+"""How a setting is declared, and the kinds of value that several take."""
+
+import re
+from datetime import date
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer
+
+# A value with such a placeholder may be a path, which a study file gives from its own folder.
+PATH_PLACEHOLDERS = ("DIR", "FILE", "TABLE")
+
+# The repeatable flags are singular, and the study file takes either form.
+PLURALS = {"column": "columns", "code": "codes", "reference": "references"}
+
+
+class Options(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+
+def setting(default: Any, placeholder: str, text: str, **limits: Any) -> Any:
+    """A field with its help. A bool becomes a switch, and a `Texts` or a dict a repeatable flag."""
+    return Field(default=default, title=placeholder, description=text, **limits)
+
+
+def _as_texts(value: object) -> object:
+    items = value if isinstance(value, list | tuple) else [value]
+    return tuple(str(item) for item in items)
+
+
+def _as_date(value: object) -> object:
+    # Left to pydantic, a bare number would be read as seconds since 1970.
+    try:
+        day = value if isinstance(value, date) else date.fromisoformat(str(value))
+    except ValueError:
+        raise ValueError("write a date as YYYY-MM-DD, such as 2003-12-31") from None
+    if not 1600 <= day.year <= 2200:
+        raise ValueError("give a date between the years 1600 and 2200, or leave it out")
+    return day
+
+
+def _as_range(value: object) -> object:
+    if isinstance(value, str):
+        match = re.fullmatch(r"\s*(\d+)\s*[-–:]\s*(\d+)\s*", value)
+        if not match:
+            raise ValueError("write the first and the last with a dash, such as 60-79")
+        value = int(match[1]), int(match[2])
+    if isinstance(value, list | tuple) and len(value) == 2 and value[0] > value[1]:
+        raise ValueError("put the lower one first, such as 60-79")
+    return value
+
+
+def _as_fraction(value: float) -> float:
+    if value >= 1:
+        raise ValueError(f"write it as a fraction: {value / 100:g} for {value:g}%")
+    return value
+
+
+Sex = Literal["male", "female", "all"]
+AgeBasis = Literal["last", "nearest"]
+Texts = Annotated[tuple[str, ...], BeforeValidator(_as_texts)]
+Day = Annotated[date, BeforeValidator(_as_date)]
+Range = Annotated[
+    tuple[int, int], BeforeValidator(_as_range), PlainSerializer(lambda r: f"{r[0]}-{r[1]}")
+]
+Fraction = Annotated[float, AfterValidator(_as_fraction)]

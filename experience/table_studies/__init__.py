@@ -1,1 +1,0 @@
-"""Composes `experience tables show`, `compare` and `export`."""

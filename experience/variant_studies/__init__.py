@@ -1,1 +1,0 @@
-"""Composes `experience tables unisex` and `experience tables extend`."""

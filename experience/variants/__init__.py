@@ -1,1 +1,0 @@
-"""Tables derived from others: unisex, closed at another age, or moved through time."""

@@ -1,0 +1,1 @@
+"""One module or folder a command. Only these see every setting, and only these write."""

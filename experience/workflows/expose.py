@@ -1,0 +1,172 @@
+"""The half of a study that reads the records: from an extract to its cells."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from experience.errors import InputError
+from experience.exposure.cells import Cells
+from experience.exposure.checks import run_checks
+from experience.exposure.counting import Observed, count_cells, observe
+from experience.exposure.profiles import profile
+from experience.exposure.roll_forward import roll_forward
+from experience.exposure.seriatim import write_seriatim
+from experience.files.checksum import start_checksum
+from experience.lag.window import Period, Window, choose_period
+from experience.language import Language, Message
+from experience.records.records import Records
+from experience.report.document import Report
+from experience.report.results import Counted, Extract, RecordCounts
+from experience.shown import Shown
+from experience.workflows.opening import opened
+from experience.workflows.output.files import exposure_files, write_files
+from experience.workflows.output.summary import summarise
+from experience.workflows.settings import Settings, resolve_settings
+
+# Told the name of each step as it starts, and the share done of any long query.
+Progress = Callable[[str | float], None]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Exposure(Shown):
+    """An extract counted into cells."""
+
+    _counted: Counted
+    # With everything that was worked out from the data written in.
+    _settings: Settings
+
+    @property
+    def cells(self) -> Cells:
+        return self._counted.cells
+
+    @property
+    def records(self) -> RecordCounts | None:
+        """What became of the rows read. None for grouped data."""
+        extract = self._counted.extract
+        return extract.counts if extract else None
+
+    @property
+    def rejected(self) -> pl.DataFrame | None:
+        """The rejected rows, as in rejected.csv. None for grouped data."""
+        extract = self._counted.extract
+        return extract.rejected if extract else None
+
+    @property
+    def window(self) -> Window | None:
+        extract = self._counted.extract
+        return extract.period.window if extract and extract.period.dated else None
+
+    @property
+    def warnings(self) -> list[str]:
+        return [warning.text(self._settings.lang) for warning in self._warnings()]
+
+    def summary(self) -> dict[str, Any]:
+        """The content of summary.json."""
+        return summarise(self._counted, self._settings.lang) | {"warnings": self.warnings}
+
+    def write(self, folder: str | PathLike[str]) -> Path:
+        """Write cells.csv, rejected.csv, summary.json and study.toml; return the folder."""
+        files = exposure_files(self._counted, self._settings, Path(folder))
+        return write_files(Path(folder), files, self.summary(), self._settings)
+
+    def _warnings(self) -> Sequence[Message]:
+        return self._counted.warnings
+
+    def _view(self) -> tuple[Report, Language]:
+        from experience.report.notebook.previews import exposure_preview
+
+        return exposure_preview(self._counted), self._settings.lang
+
+    def __repr__(self) -> str:
+        totals = self.cells.sums().row(0, named=True)
+        return (
+            f"<{type(self).__name__} of {self._counted.name}: {totals['deaths']:,.0f} deaths in "
+            f"{totals['exposure']:,.0f} years>"
+        )
+
+
+def expose(source: object, /, **settings: Any) -> Exposure:
+    """Count an extract into cells. `source` is an extract, a study file or a data frame.
+
+    Keyword arguments are the keys of the study file, and win over it.
+    """
+    return count_extract(resolve_settings(source, settings))
+
+
+def count_extract(
+    settings: Settings,
+    progress: Progress = lambda _: None,
+    *,
+    for_study: bool = False,
+    digest: Future[str | None] | None = None,
+) -> Exposure:
+    """Count the cells; `for_study` adds duration and the profiles, which cost more."""
+    progress("Reading the extract")
+    digest = digest or start_checksum(settings.input)
+    with opened(settings, keep_ids=settings.seriatim, on_progress=progress) as records:
+        progress("Choosing the window")
+        period = choose_period(records, settings)
+        progress("Counting exposure")
+        observed = observe(records, period, settings.age_basis)
+        counts = _reconcile(records, period, observed.count())
+        cells = _count(observed, settings, for_study)
+        progress("Checking the records")
+        amounts = records.amount_counts()
+        extract = Extract(
+            understanding=records.understanding,
+            counts=counts,
+            reasons=records.ledger.reasons,
+            not_records=records.ledger.not_records,
+            rejected=records.rejected,
+            period=period,
+            checks=tuple(run_checks(records, period, amounts)),
+            roll_forward=roll_forward(period) if period.dated else None,
+            seriatim=write_seriatim(observed, settings) if settings.seriatim else None,
+            exit_day_covered=settings.exit_day_covered,
+        )
+        profiles = profile(observed, settings.amount_bands, amounts) if for_study else None
+    doubts = [check.warning for check in extract.checks if check.warning]
+    counted = Counted(
+        name=records.fields.source.name,
+        checksum=digest.result(),
+        cells=cells,
+        extract=extract,
+        profiles=profiles,
+        notes=records.understanding.notes,
+        warnings=(*period.warnings, *doubts, *records.warnings),
+    )
+    return Exposure(counted, _resolved(settings, extract))
+
+
+def _count(observed: Observed, settings: Settings, for_study: bool) -> Cells:
+    by_duration = "duration" in map(str.lower, settings.by)
+    splits = {name: column for column, name in observed.records.segments.items()}
+    cells = count_cells(observed, splits=splits, duration=by_duration or for_study)
+    return replace(cells, segments=(*cells.segments, "duration")) if by_duration else cells
+
+
+def _resolved(settings: Settings, extract: Extract) -> Settings:
+    """The settings with everything that was worked out from the data written in."""
+    understood, period = extract.understanding, extract.period
+    codes = settings.codes | understood.codes
+    window = vars(period.window) if period.dated else {}
+    columns = settings.columns | understood.columns
+    return settings.model_copy(update={**window, "columns": columns, "codes": codes})
+
+
+def _reconcile(records: Records, period: Period, used: int) -> RecordCounts:
+    ledger, window = records.ledger, period.window
+    valid = ledger.read - ledger.rejected_count - records.shape.duplicates
+    if not used:
+        raise InputError(
+            f"None of the {valid:,} valid records of {records.fields.source.name} has a day from "
+            f"{window.start} to {window.end}. Check --start and --end."
+        )
+    return RecordCounts(
+        ledger.read, used, valid - used, records.shape.duplicates, ledger.rejected_count
+    )

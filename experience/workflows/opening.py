@@ -1,0 +1,56 @@
+"""Starts the engine that the settings ask for, and reads the extract in it."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from experience.engine.base import Engine
+from experience.engine.duck import DuckEngine
+from experience.errors import InputError
+from experience.files.containers import open_source
+from experience.files.source import Source
+from experience.records.options import Purpose
+from experience.records.records import Records, read_records
+from experience.records.roles import is_known_name
+from experience.workflows.settings import Settings
+
+
+def in_spark(settings: Settings) -> bool:
+    return settings.engine == "spark" or type(settings.data).__module__.startswith("pyspark")
+
+
+@contextmanager
+def opened_source(
+    settings: Settings, on_progress: Callable[[float], None] | None = None
+) -> Iterator[tuple[Engine, Source]]:
+    if not in_spark(settings):
+        with DuckEngine(settings.threads, settings.memory_bytes, on_progress) as engine:
+            yield (
+                engine,
+                open_source(
+                    engine, settings.source, settings, lambda c: is_known_name(c, settings.columns)
+                ),
+            )
+        return
+    try:
+        from experience.engine.spark import SparkEngine, start_session
+        from experience.files.spark_source import open_in_spark
+    except ImportError as error:
+        raise InputError(
+            f'Spark needs {error.name}. In the checkout, run: pip install ".[spark]"'
+        ) from None
+    session = getattr(settings.data, "sparkSession", None)
+    with SparkEngine(session or start_session(settings.threads, settings.memory_bytes)) as spark:
+        yield spark, open_in_spark(spark, settings.source)
+
+
+@contextmanager
+def opened(
+    settings: Settings,
+    *,
+    keep_ids: bool = False,
+    on_progress: Callable[[float], None] | None = None,
+) -> Iterator[Records]:
+    """The extract's records, for as long as their engine runs."""
+    with opened_source(settings, on_progress) as (engine, source):
+        purpose = Purpose(settings.by, settings.as_of, settings.exit_day_covered, keep_ids)
+        yield read_records(engine, source, settings, purpose)

@@ -1,0 +1,122 @@
+"""Reads a finished study back from its folder."""
+
+import json
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from experience.analysis.diff.finished import Finished
+from experience.errors import InputError
+from experience.exposure.cells import Cells
+from experience.exposure.grouped import read_grouped
+from experience.exposure.options import SplitOptions
+from experience.exposure.stored import read_detail
+from experience.language import say
+from experience.records.options import ValueOptions
+from experience.tables.life_table import LifeTable
+from experience.workflows.output.summary import SUMMARY_VERSION
+from experience.workflows.settings import Settings, resolve_settings
+
+_WANTED = "Give a folder written by `experience study`, `expose` or `graduate`."
+
+
+def read_study(folder: Path, seen_from: Path) -> Finished:
+    """Paths among its settings are as `seen_from` one folder, so that one file is one setting."""
+    summary = _summary(folder)
+
+    def written(name: str) -> Path | None:
+        if name not in summary["files"]:
+            return None
+        if not (folder / name).is_file():
+            raise InputError(f"{folder} has lost its {name}. Restore it, or run the study again.")
+        return folder / name
+
+    study_file = written("study.resolved.toml") or written("study.toml") or folder / "study.toml"
+    # A study of a data frame names no input, and none is read here.
+    settings = resolve_settings(study_file, {"input": folder})
+    cells_csv, table_csv = written("cells.csv"), written("table.csv")
+    cells = _cells(cells_csv, settings) if cells_csv else None
+    tables = _tables(table_csv, settings) if table_csv else {}
+    edited = ["cells.csv"] if cells and not _cells_agree(cells, summary) else []
+    edited += [] if _tables_agree(tables, summary) else ["table.csv"]
+    warnings = (say("diff.edited", file=name, study=folder.resolve().name) for name in edited)
+    flat: dict[str, Any] = {}
+    for key, value in settings.to_values(seen_from).items():
+        nested = isinstance(value, Mapping)
+        flat |= {f"{key}.{k}": v for k, v in value.items()} if nested else {key: value}
+    del flat["input"]
+    own = settings, settings, settings.weight, settings.interest
+    return Finished(folder, summary, flat, *own, cells, tables, tuple(warnings))
+
+
+def _summary(folder: Path) -> dict[str, Any]:
+    path = folder / "summary.json"
+    if not folder.is_dir():
+        raise InputError(f"{folder} is not a folder. {_WANTED}")
+    if not path.is_file():
+        raise InputError(f"{folder} is not a study: it has no summary.json. {_WANTED}")
+    try:
+        summary = json.loads(path.read_bytes())
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot read {path}: {error}. Run the study again.") from None
+    version = summary.get("format_version") if isinstance(summary, dict) else None
+    if isinstance(version, int) and version > SUMMARY_VERSION:
+        raise InputError(
+            f"{path} has format_version {version}, and this release reads {SUMMARY_VERSION}. "
+            "Upgrade experience."
+        )
+    if not isinstance(version, int) or not {"totals", "input", "files"} <= summary.keys():
+        raise InputError(f"{folder} is not a study: its summary.json is of another kind. {_WANTED}")
+    return dict(summary)
+
+
+def _cells(path: Path, settings: Settings) -> Cells:
+    if stored := read_detail(path, settings.lang):
+        return stored[0]
+    return read_grouped(
+        path, ValueOptions(columns={"sex": "sex"}), SplitOptions(age_basis=settings.age_basis)
+    )[0]
+
+
+def _tables(path: Path, settings: Settings) -> dict[str, LifeTable]:
+    schema = {"sex": pl.String, "age": pl.Int64, "qx": pl.Float64, "source": pl.String}
+    refusal = InputError(
+        f"{path} is not as the study wrote it. Restore it, or run the study again."
+    )
+    try:
+        rows = pl.read_csv(path.read_bytes(), columns=list(schema), schema_overrides=schema)
+    except pl.exceptions.PolarsError:
+        raise refusal from None
+    tables = {}
+    for own in rows.partition_by("sex"):
+        if own.drop_nulls().height < own.height or (own["age"].diff() != 1).any():
+            raise refusal
+        tables[own["sex"][0]] = LifeTable(
+            str(path),
+            own["age"][0],
+            own["qx"].to_numpy(),
+            age_basis=settings.age_basis,
+            origins=tuple(own["source"]),
+        )
+    return tables
+
+
+def _cells_agree(cells: Cells, summary: Mapping[str, Any]) -> bool:
+    """The completed deaths differ too where cells_detail.parquet is lost."""
+    totals = cells.sums().row(0, named=True)
+    return all(
+        math.isclose(totals[name], summary["totals"][name], rel_tol=1e-7)
+        for name in ("exposure", "deaths", "deaths_completed")
+    )
+
+
+def _tables_agree(tables: Mapping[str, LifeTable], summary: Mapping[str, Any]) -> bool:
+    stated = {sex: own["at_65"] for sex, own in summary.get("graduation", {}).items()}
+    return tables.keys() == stated.keys() and all(
+        math.isclose(tables[sex].life_expectancy(65), values["life_expectancy"], rel_tol=1e-7)
+        for sex, values in stated.items()
+        if values
+    )

@@ -1,0 +1,1 @@
+"""`experience price`. Each command takes its flags and returns a `Quote`."""

@@ -1,0 +1,186 @@
+"""From flags to the tables, lives, interest and contract that they name."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from experience.errors import InputError
+from experience.language import lives_of, say
+from experience.pricing.basis import Basis, as_counted, mortality_in
+from experience.pricing.contracts import Annuity, Contract, Cover, Insurance, Payments
+from experience.pricing.interest import Interest, YieldCurve, load_yield_curve
+from experience.pricing.lives import Mortality, SecondLife, base_of, years_ahead
+from experience.pricing.quote_options import Discounting, Grid, Partner, Trend
+from experience.pricing.wording import (
+    ages_in_words,
+    contract_in_words,
+    rate_in_words,
+    second_in_words,
+)
+from experience.tables.generational import GenerationalTable
+from experience.tables.references import Reference, load_reference
+from experience.tables.request import table_paths
+from experience.tables.scales import load_scales, scale_for
+from experience.workflows.price.quote import Remarks
+
+Flags = Mapping[str, Any]
+
+DEFAULT_INTEREST = 0.03
+# Above this, 0.5 may have been meant as 0.5%.
+_USUAL_INTEREST = 0.2
+_OTHER_SEX = {"male": "female", "female": "male"}
+
+
+def required(value: Any, flag: str, example: str) -> Any:
+    if value is None or value == ():
+        raise InputError(f"Give {flag}, such as {flag} {example}.")
+    return value
+
+
+def refuse(flags: Flags, names: Sequence[str], why: str) -> None:
+    """A flag that would change nothing is a mistake."""
+    for name in names:
+        if name in flags:
+            raise InputError(f"--{name.replace('_', '-')} {why}.")
+
+
+def contract_from(flags: Flags, remarks: Remarks, *, insurance: bool = False) -> Contract:
+    contract: Contract
+    if insurance or "kind" in flags:
+        refuse(flags, list(Payments.model_fields), "is for an annuity, and --kind for an insurance")
+        contract = Insurance.among(flags)
+    else:
+        refuse(flags, list(Cover.model_fields), "is for an insurance. Give its --kind")
+        contract = Annuity.among(flags)
+    remarks.assume(contract_in_words(contract))
+    return contract
+
+
+def interest_from(flags: Flags, remarks: Remarks, default: float = DEFAULT_INTEREST) -> Interest:
+    options = Discounting.among(flags)
+    if options.curve:
+        refuse(flags, ["interest"], "and --curve both set the interest. Give one")
+    rate = default if options.interest is None else options.interest
+    interest = _checked(options.curve or rate, remarks)
+    remarks.assume(say("pricing.interest", rate=rate_in_words(interest)))
+    return interest
+
+
+def interests_from(flags: Flags, remarks: Remarks) -> list[Interest]:
+    grid = Grid.among(flags)
+    given: list[float | Path] = [*grid.interest, *map(Path, grid.curve)]
+    rates = [_checked(rate, remarks) for rate in dict.fromkeys(given or [DEFAULT_INTEREST])]
+    remarks.assume(say("pricing.interest", rate=[rate_in_words(rate) for rate in rates]))
+    return rates
+
+
+def interest_summary(interest: Interest) -> dict[str, Any]:
+    if isinstance(interest, YieldCurve):
+        return {"interest": None, "curve": interest.name}
+    return {"interest": interest, "curve": None}
+
+
+def _checked(interest: float | Path, remarks: Remarks) -> Interest:
+    curve = None
+    if isinstance(interest, Path):
+        remarks.inputs.append(interest)
+        curve = load_yield_curve(interest)
+        interest = float(abs(curve.rates).max())
+    if abs(interest) > _USUAL_INTEREST:
+        remarks.warn(say("pricing.high_interest", rate=interest))
+    return curve or interest
+
+
+def reference_from(name: str | None, remarks: Remarks) -> Reference:
+    remarks.inputs += table_paths(required(name, "--table", "gam-83"))
+    return load_reference(str(name))
+
+
+def references_from(names: Sequence[str], remarks: Remarks) -> list[Reference]:
+    """Tables that share a name, as two studies' table.csv do, go by what was typed."""
+    found = [reference_from(name, remarks) for name in dict.fromkeys(names)]
+    counts = Counter(reference.name for reference in found)
+    return [replace(own, name=own.key) if counts[own.name] > 1 else own for own in found]
+
+
+def sex_in(reference: Reference, sex: str | None) -> str:
+    if sex is None and len(reference.tables) > 1:
+        raise InputError(f"{reference.name} has a table for each sex. Give --sex male or female.")
+    return sex or next(iter(reference.tables))
+
+
+def basis_from(
+    reference: Reference,
+    sexes: Sequence[str],
+    flags: Flags,
+    remarks: Remarks,
+    *,
+    year: float | None = None,
+    counted_by: str | None = None,
+) -> Basis:
+    """`year` holds unless the flags give one.
+
+    `counted_by` is given for a portfolio, whose exact ages are put on each table's scale. It is
+    the basis of a study's table that states none.
+    """
+    trend, partner = Trend.among(flags), Partner.among(flags)
+    year = year if trend.year is None else trend.year
+    if not trend.improvement:
+        refuse(flags, ["base_year"], "has no effect without --improvement")
+    tables = {sex: _mortality(reference, sex, trend, remarks) for sex in sexes}
+    tables = {sex: as_counted(table, counted_by) for sex, table in tables.items()}
+    if counted_by:
+        for table in tables.values():
+            remarks.assume(*ages_in_words(reference.name, table))
+    elif any(years_ahead(table) > 0 for table in tables.values()):
+        remarks.warn(say("pricing.age_nearest", table=reference.name))
+    for sex, table in tables.items():
+        lives = lives_of(sex)
+        if isinstance(table, GenerationalTable):
+            years = {"base_year": table.base_year, "year": required(year, "--year", "2025")}
+            remarks.assume(say("pricing.generational", lives=lives, table=table.name, **years))
+        else:
+            remarks.assume(say("pricing.static", lives=lives, table=table.name))
+    seconds = {}
+    if partner.model_fields_set:
+        others = (
+            reference_from(partner.second_table, remarks) if partner.second_table else reference
+        )
+        seconds = {sex: _second_life(sex, others, partner, trend, remarks) for sex in sexes}
+        remarks.assume(*(second_in_words(sex, second) for sex, second in seconds.items()))
+    return Basis(tables, name=reference.name, seconds=seconds, year=year)
+
+
+def _mortality(reference: Reference, sex: str, trend: Trend, remarks: Remarks) -> Mortality:
+    table, cautions = mortality_in(reference, sex)
+    remarks.warn(*cautions)
+    if not trend.improvement:
+        return table
+    remarks.inputs += table_paths(trend.improvement)
+    scales, notes = load_scales(trend.improvement)
+    remarks.warn(*notes)
+    base_year = trend.base_year
+    if base_year is None:
+        base_year = table.base_year if isinstance(table, GenerationalTable) else table.calendar_year
+    base_year = required(base_year, "--base-year", "2014")
+    return GenerationalTable(base_of(table), scale_for(scales, sex), base_year)
+
+
+def _second_life(
+    first: str, reference: Reference, partner: Partner, trend: Trend, remarks: Remarks
+) -> SecondLife:
+    sex = partner.second_sex or _OTHER_SEX.get(first, "all")
+    gap = partner.age_gap or 0.0
+    probabilities = partner.probability or (1.0,)
+    if first == "all" and len(probabilities) > 1:
+        raise InputError("These lives have no sex, so give one --probability.")
+    return SecondLife(
+        _mortality(reference, sex, trend, remarks),
+        status=partner.second or "reversionary",
+        age=partner.second_age,
+        age_gap=-gap if (first, sex) == ("female", "male") else gap,
+        share=1.0 if partner.share is None else partner.share,
+        probability=probabilities[-1 if first == "female" else 0],
+    )

@@ -1,0 +1,113 @@
+"""The records in force: from an extract at its window's end, or as a file lists them."""
+
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+import polars as pl
+
+from experience.errors import InputError, quoted
+from experience.exposure.checks import run_checks
+from experience.exposure.counting import named_sexes, observe
+from experience.files.sheet import read_sheet
+from experience.lag.window import choose_period
+from experience.language import say
+from experience.pricing.portfolio import as_groups, with_exact_ages
+from experience.workflows.opening import opened
+from experience.workflows.price.quote import Remarks
+from experience.workflows.settings import Settings
+
+_LISTED = {
+    "sex": ("sex", "gender", "sexo"),
+    "age": ("age", "edad"),
+    "lives": ("lives", "count", "policies", "vidas", "cantidad", "polizas"),
+    "amount": (
+        *("amount", "pension", "annualpension", "monthlypension", "annuity", "sumassured"),
+        *("faceamount", "monto", "importe", "renta", "rentamensual", "capital", "sumaasegurada"),
+    ),
+}
+# Taken only if no column has one of the names above.
+_OTHER_AMOUNTS = (
+    *("annualamount", "pensionamount", "annuityamount", "benefit", "benefitamount"),
+    *("suminsured", "rentaanual", "capitalasegurado", "haber", "habermensual"),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class InForce:
+    """`column` is the one that held the amounts. Without it, each life has an amount of 1."""
+
+    groups: pl.DataFrame
+    column: str | None
+    day: date | None
+
+
+def read_in_force(settings: Settings, remarks: Remarks) -> InForce:
+    remarks.inputs += settings.input_files()
+    found = (_from_listing if settings.grouped else _from_extract)(settings, remarks)
+    if not found.column:
+        remarks.warn(say("pricing.no_amounts"))
+    return found
+
+
+def _from_extract(settings: Settings, remarks: Remarks) -> InForce:
+    with opened(settings) as records:
+        engine, source = records.engine, records.fields.source
+        period = choose_period(records, settings)
+        if not period.dated:
+            raise InputError(
+                f"{source.name} has ages and no dates, so it does not say who is in force. List "
+                "the lives in force with sex, age and amount, and give --grouped."
+            )
+        observe(records, period, settings.age_basis)
+        end, amounts = period.window.end, records.has("amount")
+        frame = named_sexes(
+            engine.fetch("exposure/in_force", end=end, amounts=amounts, by_size=True)
+        )
+        checks = run_checks(records, period, records.amount_counts())
+    if frame.is_empty():
+        raise InputError(f"No record of {source.name} is in force on {end}. Give another --end.")
+    remarks.assume(
+        say("portfolio.date", end=end, as_of=period.window.as_of), *records.understanding.notes
+    )
+    remarks.warn(*records.warnings, *(check.warning for check in checks if check.warning))
+    if rejected := records.ledger.rejected_count:
+        remarks.warn(say("pricing.rejected", count=rejected))
+    if amounts and (blank := int(frame["without_amount"].sum())):
+        remarks.warn(say("pricing.blank_amounts", count=blank))
+    groups = as_groups(with_exact_ages(frame))
+    # Threads add in no fixed order. Without the last digits, a seed repeats its result.
+    groups = groups.with_columns(pl.col("^amount.*$").round_sig_figs(12))
+    return InForce(groups, records.understanding.columns.get("amount"), end)
+
+
+def _from_listing(settings: Settings, remarks: Remarks) -> InForce:
+    known = [name for names in _LISTED.values() for name in names]
+    sheet = read_sheet(Path(settings.input or ""), known, settings)
+    given: dict[str, str] = {str(role): header for role, header in settings.columns.items()}
+    found = {
+        r: header for r, names in _LISTED.items() if (header := given.get(r) or sheet.find(names))
+    }
+    if "amount" not in found and (header := sheet.find(_OTHER_AMOUNTS)):
+        found["amount"] = header
+    if "age" not in found or not set(found.values()) <= set(sheet.cells.columns):
+        raise InputError(
+            f"{sheet.name} needs the column age, and may have sex, amount and lives, or those "
+            f"that --column names. Its columns are {quoted(sheet.cells.columns)}."
+        )
+    if unused := [header for header in sheet.cells.columns if header not in found.values()]:
+        remarks.warn(say("pricing.unused", columns=unused))
+    sex = found.pop("sex", None)
+    numbers = sheet.numbers(list(found.values()))
+    for header in found.values():
+        sheet.refuse(header, ~(numbers[header] >= 0).fill_null(False), "give a number from 0 up")
+    frame = numbers.select(**{role: numbers[header] for role, header in found.items()})
+    if "lives" in found and "amount" in found:
+        nobody = (frame["lives"] == 0) & (frame["amount"] > 0)
+        sheet.refuse(found["lives"], nobody, "a row with an amount needs lives")
+    if sex:
+        frame = frame.with_columns(sex=sheet.sexes(sex))
+        if frame["sex"].n_unique() > 1:
+            totals = sheet.cells[sex].str.contains("(?i)total")
+            sheet.refuse(sex, totals, "a total would count its parts twice; delete those rows")
+    return InForce(as_groups(frame), found.get("amount"), None)

@@ -1,0 +1,131 @@
+"""`experience price risk`."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import ArrayLike
+
+from experience.arrays import Floats
+from experience.language import lives_of, say
+from experience.pricing.monte_carlo import LIVES_DRAWN, simulate_policy, simulate_portfolio
+from experience.pricing.quote_options import Partner, Scenarios
+from experience.pricing.risk import Risk
+from experience.report.document import Block
+from experience.report.sections.price import density_chart, risk_table
+from experience.workflows.price.assumptions import Flags, interest_from, interest_summary, refuse
+from experience.workflows.price.policies import policy_from, policy_summary
+from experience.workflows.price.portfolio import READING, book_from
+from experience.workflows.price.quote import Quote, Remarks
+
+if TYPE_CHECKING:
+    from experience.projection.forecast import Projection
+
+QUANTILES = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
+
+_ENOUGH_IN_TAIL = 25
+_FOR_A_PORTFOLIO = [
+    *("column", "code", "grouped", "benefit"),
+    *(name for group in READING for name in group.model_fields),
+]
+
+
+@dataclass(frozen=True, eq=False)
+class _FittedAges:
+    """A projection whose older ages move as its last fitted age does, with no extrapolation."""
+
+    projection: "Projection"
+
+    @property
+    def last_year(self) -> int:
+        return self.projection.last_year
+
+    def simulate_ratios(self, ages: ArrayLike, years: ArrayLike, paths: int, seed: int) -> Floats:
+        fitted = np.minimum(ages, self.projection.history.ages[-1])
+        return self.projection.simulate_ratios(fitted, years, paths, seed)
+
+
+def price_risk(source: Path | None, flags: Flags) -> Quote:
+    remarks, options = Remarks(), Scenarios.among(flags)
+    if not Partner.among(flags).model_fields_set:
+        refuse(flags, ["second_age_sd"], "needs a second life. Give --second")
+    if not options.history:
+        refuse(flags, ["history_years"], "has no effect without --history")
+    draws = options.model_dump(
+        include={"paths", "seed", "interest_sd", "second_age_sd"}, exclude_none=True
+    )
+    if source is None:
+        refuse(flags, _FOR_A_PORTFOLIO, "is for a portfolio. Give its file")
+        policy, sex = policy_from(flags, remarks)
+        interest = interest_from(flags, remarks)
+        longevity = _longevity(options, remarks)
+        risk = simulate_policy(policy, interest=interest, longevity=longevity, **draws)
+        about = policy_summary(policy, sex) | interest_summary(interest)
+    else:
+        why = "is for one policy. A portfolio takes it from its records, and from --benefit"
+        refuse(flags, ["sex", "age", "select", "amount", "increase", "kind", "claims_paid"], why)
+        book = book_from(source, flags, remarks, compare=False)
+        groups, basis = book.groups, book.basis
+        groups = groups.filter(basis.covers(groups["sex"].to_numpy(), groups["age"].to_numpy()))
+        longevity = _longevity(options, remarks)
+        risk = simulate_portfolio(
+            groups, book.contract, basis, interest=book.interest, longevity=longevity, **draws
+        )
+        about = {**book.summary, "records": book.found.total.lives}
+        if book.found.total.lives > LIVES_DRAWN:
+            remarks.assume(say("pricing.pooled", lives=book.found.total.lives, drawn=LIVES_DRAWN))
+    return _quote(risk, options, about, remarks)
+
+
+def _longevity(options: Scenarios, remarks: Remarks) -> _FittedAges | None:
+    if not options.history:
+        remarks.assume(say("pricing.no_longevity"))
+        return None
+    from experience.projection.forecast import fit_projection
+    from experience.projection.options import ProjectionOptions
+    from experience.projection.reading import read_history
+
+    remarks.inputs += map(Path, options.history)
+    fitting = ProjectionOptions(years=options.history_years)
+    projection = fit_projection(read_history(options.history, fitting), fitting)
+    years, lives = projection.history.years, lives_of(projection.history.sex)
+    span = {"first": int(years[0]), "last": int(years[-1])}
+    remarks.assume(say("pricing.longevity", model=projection.name, lives=lives, **span))
+    remarks.warn(*projection.warnings)
+    return _FittedAges(projection)
+
+
+def _quote(risk: Risk, options: Scenarios, about: dict[str, Any], remarks: Remarks) -> Quote:
+    level, paths = options.level, len(risk.values)
+    measures = {
+        "mean": risk.mean,
+        "standard_deviation": risk.standard_deviation,
+        "value_at_risk": risk.value_at_risk(level),
+        "tail_value_at_risk": risk.tail_value_at_risk(level),
+        "minimum_capital": risk.minimum_capital(level),
+    }
+    quantiles = {at: risk.value_at_risk(at) for at in QUANTILES}
+    remarks.assume(say("pricing.paths", paths=paths, seed=options.seed))
+    if options.interest_sd:
+        remarks.assume(say("pricing.random_interest", sd=options.interest_sd))
+    if options.second_age_sd:
+        remarks.assume(say("pricing.random_age", sd=options.second_age_sd))
+    if paths * (1 - level) < _ENOUGH_IN_TAIL:
+        wanted = math.ceil(_ENOUGH_IN_TAIL / (1 - level))
+        remarks.warn(say("pricing.thin_tail", count=paths * (1 - level), wanted=wanted))
+    summary = {
+        "value": risk.premium,
+        "level": level,
+        **{name: own._asdict() for name, own in measures.items()},
+        "variance": risk.variance,
+        "quantiles": [{"level": at, **own._asdict()} for at, own in quantiles.items()],
+        "paths": paths,
+        "seed": options.seed,
+        **about,
+    }
+    density = pl.DataFrame(dict(zip(("value", "share"), risk.density(), strict=True)))
+    blocks: list[Block] = [risk_table(risk, level, measures, quantiles), density_chart(risk, level)]
+    return Quote("risk", blocks, summary, remarks, {"density": density})

@@ -1,0 +1,175 @@
+"""Every setting of a study. A flag, a study-file key and a keyword argument are the same thing."""
+
+import glob
+import os
+import re
+import tomllib
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+from pydantic import Field, ValidationError
+
+from experience.analysis.options import AnalysisOptions
+from experience.engine.options import EngineOptions
+from experience.errors import InputError
+from experience.exposure.options import SeriatimOptions, SplitOptions
+from experience.graduation.options import GraduationOptions
+from experience.lag.options import WindowOptions
+from experience.pricing.options import PricingOptions
+from experience.records.options import RecordOptions
+from experience.settings.base import PATH_PLACEHOLDERS, PLURALS
+from experience.settings.checking import refusal
+from experience.settings.writing import WritingOptions
+from experience.tables.options import TableOptions
+from experience.workflows.study.options import VariantOptions
+
+STUDY_FILE_VERSION = 1
+
+# Such as gam-71, soa:818#2 or a flat rate, as against a path.
+_TABLE_NAME = re.compile(r"[\w-]{2,}([:#].*)?|-?\d*\.?\d+%?")
+# Such as table:policies or hdfs://policies, which Spark reads.
+_REMOTE = re.compile(r"\w{2,}:.*")
+
+
+class Settings(
+    PricingOptions,
+    VariantOptions,
+    AnalysisOptions,
+    TableOptions,
+    GraduationOptions,
+    SeriatimOptions,
+    SplitOptions,
+    WindowOptions,
+    EngineOptions,
+    RecordOptions,
+    WritingOptions,
+):
+    """What to read and how to study it. docs/study-file.md describes each key."""
+
+    input: Path | None = Field(default=None, title="FILE")
+    # A frame from Python, in place of a file.
+    data: Any = Field(default=None, exclude=True, repr=False)
+    # Whether the input is already grouped by age, as `experience graduate` takes it.
+    grouped: bool = False
+    # The study file that these settings were read from, which no output may replace.
+    origin: Path | None = Field(default=None, exclude=True)
+
+    @property
+    def source(self) -> object:
+        """The input's path, or the frame that stands in its place."""
+        return self.input or self.data
+
+    def input_files(self) -> list[Path]:
+        """Every file that the study reads."""
+        values = self.model_dump(exclude_none=True, exclude={"out"})
+        paths = [Path(path) for key, value in values.items() for path in _paths(key, value)]
+        paths += [Path(match) for match in glob.glob(str(self.input or ""), recursive=True)]  # noqa: PTH207
+        paths += [Path(str(path).rpartition("#")[0]) for path in paths if "#" in path.name]
+        return [*paths, self.origin] if self.origin else paths
+
+    def to_values(self, folder: Path) -> dict[str, Any]:
+        """The settings as a study file in `folder` has them."""
+        values = self.model_dump(exclude_none=True, exclude={"out"})
+        values |= {key: held.as_posix() for key, held in values.items() if isinstance(held, Path)}
+        return _map_paths(values, lambda path: relative_path(Path(path), folder))
+
+    def to_toml(self, folder: Path) -> str:
+        """The study file that repeats these settings from `folder`."""
+        values = {key: value for key, value in self.to_values(folder).items() if value != {}}
+        input_first = dict(sorted(values.items(), key=lambda item: item[0] != "input"))
+        return tomli_w.dumps({"format_version": STUDY_FILE_VERSION, **input_first})
+
+
+def relative_path(path: Path, folder: Path) -> str:
+    """`path` as seen from `folder`, so that a study survives a move of both."""
+    try:
+        return Path(os.path.relpath(path.parent.resolve() / path.name, folder.resolve())).as_posix()
+    except ValueError:  # another drive on Windows
+        return path.resolve().as_posix()
+
+
+def resolve_settings(source: object, overrides: Mapping[str, Any]) -> Settings:
+    """Settings for an extract's path, a study file or a frame. An override wins over the file."""
+    values: dict[str, Any] = {"data": source}
+    if isinstance(source, str | os.PathLike):
+        path = Path(source)
+        if overrides.get("grouped") and (path / "cells.csv").is_file():
+            return _refit_settings(path, overrides)
+        is_study_file = path.suffix.lower() == ".toml"
+        values = {**_read_study_file(path), "origin": path} if is_study_file else {"input": path}
+    overrides = _canonical(overrides)
+    if "cutoff" in overrides:  # which would otherwise lose to the end that the file gives
+        values.pop("end", None)
+    for key, value in overrides.items():
+        both_tables = isinstance(value, Mapping) and isinstance(values.get(key), Mapping)
+        values[key] = {**values[key], **value} if both_tables else value
+    if "origin" in values and "input" not in values:
+        raise InputError(f'{source} names no extract. Add a line such as input = "policies.csv".')
+    try:
+        return Settings(**values)
+    except ValidationError as error:
+        raise refusal(error, Settings, others="See docs/study-file.md.") from None
+
+
+def _refit_settings(folder: Path, overrides: Mapping[str, Any]) -> Settings:
+    """A finished study's own settings, on its cells."""
+    cells = {"input": folder / "cells.csv", "columns": {"sex": "sex"}, **overrides}
+    saved = [folder / name for name in ("study.resolved.toml", "study.toml")]
+    return resolve_settings(next(filter(Path.is_file, saved), folder / "cells.csv"), cells)
+
+
+def _canonical(values: Mapping[str, Any]) -> dict[str, Any]:
+    renamed = ((key.replace("-", "_"), value) for key, value in values.items())
+    return {PLURALS.get(key, key): value for key, value in renamed if value is not None}
+
+
+def _read_study_file(path: Path) -> dict[str, Any]:
+    try:
+        values = _canonical(tomllib.loads(_decode(path.read_bytes())))
+    except OSError as error:
+        raise InputError(f"Cannot open {path}: {error.strerror}. Check the path.") from None
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{path} is not valid TOML: {error}. Put text in straight quotes, and write a "
+            "Windows path with / or in 'single quotes'."
+        ) from None
+    version = values.pop("format_version", STUDY_FILE_VERSION)
+    if str(version) != str(STUDY_FILE_VERSION):
+        raise InputError(
+            f"{path} has format_version {version!r}, and this release reads "
+            f"{STUDY_FILE_VERSION}. Upgrade experience."
+        )
+    return _map_paths(values, lambda name: str(path.parent / Path(name).expanduser()))
+
+
+def _decode(raw: bytes) -> str:
+    """TOML is UTF-8, but Notepad also saves UTF-16 and the Windows code page."""
+    try:
+        text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except UnicodeDecodeError:
+        text = raw.decode("cp1252", errors="replace")
+    # Text pasted from a page brings no-break spaces, which TOML does not take for spaces.
+    return re.sub("\r\n?", "\n", text).replace("\xa0", " ")
+
+
+def _paths(key: str, value: object) -> list[str]:
+    """The paths among a setting's values."""
+    field = Settings.model_fields.get(key)
+    if field is None or field.title not in PATH_PLACEHOLDERS:
+        return []
+    names = map(str, value if isinstance(value, list | tuple) else [value])
+    not_a_path = _TABLE_NAME if field.title == "TABLE" else _REMOTE
+    return [name for name in names if not not_a_path.fullmatch(name)]
+
+
+def _map_paths(values: Mapping[str, Any], change: Callable[[str], str]) -> dict[str, Any]:
+    changed = dict(values)
+    for key, value in values.items():
+        new = {path: change(path) for path in _paths(key, value)}
+        if new and isinstance(value, list | tuple):
+            changed[key] = [new.get(str(item), item) for item in value]
+        elif new:
+            changed[key] = new[str(value)]
+    return changed

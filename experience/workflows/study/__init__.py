@@ -1,0 +1,1 @@
+"""`experience study`: `run` composes the stages, and each chapter adds one topic to the result."""

@@ -1,0 +1,101 @@
+"""The crude rates, and the experience against each reference table."""
+
+from dataclasses import asdict
+from typing import Any
+
+from experience.analysis.comparison import Comparison
+from experience.language import Message, lives_of, say
+from experience.report.document import label
+from experience.report.results import Results
+from experience.report.sections.breakdown import breakdown_section
+from experience.report.sections.comparison import comparison_section
+from experience.report.sections.rates import rates_section
+from experience.workflows.output.spreadsheet_text import to_csv
+from experience.workflows.settings import Settings
+from experience.workflows.study.chapter import Chapter
+
+
+def comparison_chapter(results: Results, _: Settings) -> Chapter:
+    ratios = results.analysis.actual_to_expected
+    return Chapter(
+        sections=[rates_section(results), comparison_section(results), breakdown_section(results)],
+        findings={"level": _level(results), "cost": _cost(results)},
+        summary={"comparison": [_comparison(found, results) for found in results.comparisons]},
+        files={} if ratios is None else {"actual_to_expected.csv": to_csv(ratios)},
+    )
+
+
+def _level(results: Results) -> list[Message]:
+    lines = []
+    for found in results.in_use:
+        lives = label(found.sex)
+        if found.interval:
+            low, high = found.interval
+            verdict = "lighter" if high < 1 else "heavier" if low > 1 else "consistent"
+            lines.append(
+                say(
+                    "comparison.finding_ratio",
+                    lives=lives,
+                    table=found.name,
+                    deaths=say(f"comparison.finding_{found.weight}"),
+                    ratio=found.actual_to_expected,
+                    low=low,
+                    high=high,
+                    verdict=say(f"comparison.finding_{verdict}"),
+                )
+            )
+        elif found.mean_relative_difference is not None:
+            difference = found.mean_relative_difference
+            lines.append(
+                say("comparison.finding_gap", lives=lives, table=found.name, gap=difference)
+            )
+    if len(results.references) > 1 and results.closest:
+        closest = [results.closest[sex] for sex in results.graduations if sex in results.closest]
+        names = [
+            say("comparison.finding_for", table=c.name, lives=lives_of(c.sex)) for c in closest
+        ]
+        distinct = list({found.name for found in closest})
+        # That the table in use is the closest is no news.
+        if distinct and distinct != [results.references[0].name]:
+            tables = distinct if len(distinct) == 1 else names
+            lines.append(say("comparison.finding_closest", tables=tables))
+    return lines
+
+
+def _cost(results: Results) -> list[Message]:
+    changes = [
+        say(
+            "comparison.finding_change",
+            lives=lives_of(found.sex),
+            change=results.values[found.sex].annuity / found.values.annuity - 1,
+        )
+        for found in results.in_use
+        if found.values and found.sex in results.values
+    ]
+    if not changes:
+        return []
+    table, interest = results.references[0].name, results.interest
+    line = say("comparison.finding_annuity", table=table, interest=interest, changes=changes)
+    lives = [found.expectancy for found in results.graduations.values()]
+    if all(life and life.extrapolated_share > 0.5 for life in lives):
+        line = say("comparison.finding_extrapolated", finding=line)
+    return [line]
+
+
+def _comparison(found: Comparison, results: Results) -> dict[str, Any]:
+    line = asdict(found.on_observed) if found.on_observed else {}
+    return {
+        "table": found.key,
+        "name": found.name,
+        "sex": found.sex,
+        "weight": found.weight,
+        "actual": found.actual,
+        "expected": found.expected,
+        "actual_to_expected": found.actual_to_expected,
+        "interval": found.interval,
+        "mean_relative_difference": found.mean_relative_difference,
+        **{name: line.get(name) for name in ("a", "b", "r_squared")},
+        "on_graduated": asdict(found.on_graduated) if found.on_graduated else None,
+        "at_65": asdict(found.values) if found.values else None,
+        "closest": results.closest.get(found.sex) is found,
+    }

@@ -1,0 +1,64 @@
+"""How far the experience deserves to move the table in use."""
+
+from typing import Any
+
+import polars as pl
+
+from experience.analysis.credibility import weighted_table
+from experience.language import lives_of, say
+from experience.report.results import Results
+from experience.report.sections.credibility import credibility_section
+from experience.tables.formats.xtbml import to_xtbml
+from experience.tables.life_table import LifeTable
+from experience.workflows.output.spreadsheet_text import to_csv
+from experience.workflows.settings import Settings
+from experience.workflows.study.chapter import Chapter
+from experience.workflows.study.frames import as_rows
+
+
+def credibility_chapter(results: Results, settings: Settings) -> Chapter:
+    found, headline = results.analysis, _headline(results)
+    tables = {
+        sex: weighted_table(
+            results.cells.where(pl.col("sex") == sex), results.references[0], row["multiple"]
+        )
+        for sex, row in headline.items()
+        if settings.credibility_table
+    }
+    shares = [
+        say("credibility.finding_for", share=row["credibility"], lives=lives_of(sex))
+        for sex, row in headline.items()
+    ]
+    return Chapter(
+        sections=[credibility_section(results)],
+        findings={
+            "trust": [say(f"credibility.finding_{settings.weight}", shares=shares)] * bool(shares)
+        },
+        warnings=[say("credibility.no_table")] * (settings.credibility_table and not tables),
+        summary=as_rows(found, "credibility", "segment_credibility"),
+        files=_table_files(tables, results, settings),
+        tables={f"credibility_{sex}": table for sex, table in tables.items()},
+    )
+
+
+def _headline(results: Results) -> dict[str, dict[str, Any]]:
+    found = results.analysis
+    if found.credibility is None:
+        return {}
+    rows = found.credibility.filter(weight=results.fitting.weight).to_dicts()
+    return {sex: row for sex in results.cells.sexes for row in rows if row["sex"] == sex}
+
+
+def _table_files(
+    tables: dict[str, LifeTable], results: Results, settings: Settings
+) -> dict[str, bytes]:
+    counted = results.counted
+    provenance = (
+        f"{results.references[0].name} weighted by limited-fluctuation credibility, by "
+        f"{settings.weight} ({settings.credibility_probability:.1%} within "
+        f"{settings.credibility_tolerance:.1%}), with {counted.name} (SHA-256 {counted.checksum}). "
+        "No safety margin is added."
+    )
+    files = {f"table_credibility_{s}.xml": to_xtbml(t, provenance) for s, t in tables.items()}
+    rows = [t.to_frame().select(pl.lit(s).alias("sex"), pl.all()) for s, t in tables.items()]
+    return files | ({"table_credibility.csv": to_csv(pl.concat(rows))} if rows else {})

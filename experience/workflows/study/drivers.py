@@ -1,0 +1,36 @@
+"""What moves mortality: relative risks and the yearly trend; and withdrawals."""
+
+from experience.language import say
+from experience.report.results import Results
+from experience.report.sections.back_test import back_test_section, back_test_warnings
+from experience.report.sections.drivers import drivers_section
+from experience.report.sections.withdrawals import withdrawals_section
+from experience.workflows.settings import Settings
+from experience.workflows.study.chapter import Chapter
+from experience.workflows.study.frames import as_rows
+
+# A yearly change beyond this is more likely to lie in the records than in mortality.
+_FASTEST_TREND = 0.04
+
+
+def drivers_chapter(results: Results, _: Settings) -> Chapter:
+    found = results.analysis
+    trend = found.regression.trend if found.regression else None
+    findings, warnings = [], []
+    if trend:
+        change, low, high = trend
+        if low * high > 0 and abs(change) <= _FASTEST_TREND:
+            findings.append(say("drivers.trend", change=change, low=low, high=high))
+        if low > _FASTEST_TREND or high < -_FASTEST_TREND:
+            warnings.append(say("drivers.steep_trend", change=change, low=low, high=high))
+    stated = {"yearly_change": trend[0], "interval": trend[1:]} if trend else None
+    return Chapter(
+        sections=[
+            drivers_section(found),
+            withdrawals_section(found),
+            back_test_section(found.back_tests),
+        ],
+        findings={"level": findings},
+        warnings=[*back_test_warnings(found.back_tests), *warnings],
+        summary={**as_rows(found, "relative_risks", "back_test"), "trend": stated},
+    )

@@ -1,0 +1,189 @@
+"""Composes the stages into a study."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from experience.analysis.analyse import analyse
+from experience.analysis.comparisons import compare_all
+from experience.exposure.grouped import read_grouped, within_years
+from experience.exposure.stored import read_detail
+from experience.files.checksum import checksum
+from experience.files.typed import FRAME
+from experience.graduation.methods import check_method
+from experience.graduation.options import Weight
+from experience.graduation.sexes import ages_studied, graduate_sexes
+from experience.language import Language, Message, say
+from experience.report.document import Report
+from experience.report.html import to_html
+from experience.report.results import Counted, Results
+from experience.report.workbook import to_workbook
+from experience.tables.life_table import LifeTable
+from experience.tables.references import load_references
+from experience.workflows.expose import Exposure, Progress, count_extract
+from experience.workflows.output.files import exposure_files, write_files
+from experience.workflows.output.summary import plain
+from experience.workflows.settings import Settings, resolve_settings
+from experience.workflows.study.assembly import bind, run_chapters
+from experience.workflows.study.chapter import Chapter
+from experience.workflows.study.frames import analysis_frames, study_ratios
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Study(Exposure):
+    """A finished study: its cells, graduated tables and comparisons."""
+
+    _results: Results
+    _chapters: Sequence[Chapter]
+    _report: Report
+
+    @property
+    def tables(self) -> dict[str, LifeTable]:
+        """The graduated table of each sex, and any derived from them on request."""
+        return {name: table for chapter in self._chapters for name, table in chapter.tables.items()}
+
+    def fitted_rates(self) -> pl.DataFrame:
+        """Each sex's fitted central `rate` at its fitted ages, with the 95% band and no margin."""
+        frames = []
+        for sex, found in self._results.graduations.items():
+            ages = np.arange(found.fitted_ages[0], found.fitted_ages[1] + 1)
+            rates, (low, high) = found.fit.rates(ages), found.fit.band(ages)
+            columns = {"sex": sex, "age": ages, "rate": rates, "rate_low": low, "rate_high": high}
+            frames.append(pl.DataFrame(columns))
+        return pl.concat(frames).fill_nan(None)
+
+    def actual_to_expected(
+        self,
+        by: Sequence[str] = ("sex",),
+        *,
+        band: int | None = None,
+        weight: Weight | None = None,
+        reference: str | None = None,
+    ) -> pl.DataFrame:
+        """A/E with its 95% interval, split by these columns and by age bands `band` years wide.
+
+        By default it takes the study's weight and its first reference.
+        """
+        return study_ratios(self._results, by, band=band, weight=weight, reference=reference)
+
+    def analysis(self) -> dict[str, pl.DataFrame]:
+        """Credibility, amount bands, relative risks, survival and more: those the data support."""
+        return analysis_frames(self._results.analysis)
+
+    def summary(self) -> dict[str, Any]:
+        """The content of summary.json."""
+        summary = super().summary()
+        for chapter in self._chapters:
+            summary |= plain(chapter.summary)
+        return summary
+
+    def write(self, folder: str | PathLike[str]) -> Path:
+        """Write the report, the tables and the cells; return the folder."""
+        settings = self._settings
+        files = exposure_files(self._counted, settings, Path(folder))
+        files["report.html"] = to_html(self._report, settings.lang)
+        files["study.xlsx"] = to_workbook(self._report, settings.lang)
+        for chapter in self._chapters:
+            files.update(chapter.files)
+        return write_files(Path(folder), files, self.summary(), settings)
+
+    def _view(self) -> tuple[Report, Language]:
+        return self._report, self._settings.lang
+
+    def _warnings(self) -> Sequence[Message]:
+        return self._report.warnings
+
+
+def study(source: object, /, **settings: Any) -> Study:
+    """Run the whole study. `source` is an extract, a study file or a data frame.
+
+    Keyword arguments are the keys of the study file, and win over it.
+    """
+    return run_study(resolve_settings(source, settings))
+
+
+def graduate(source: object, /, **settings: Any) -> Study:
+    """Run the study from data grouped by age, or refit a finished study's folder."""
+    return study(source, **{**settings, "grouped": True})
+
+
+def run_study(settings: Settings, progress: Progress = lambda _: None) -> Study:
+    # A mistyped table or method is found before the extract is read, not after.
+    check_method(settings.method)
+    references = tuple(
+        r.for_window(settings.start, settings.end) for r in load_references(settings)
+    )
+    if settings.grouped:
+        exposure = _count_grouped(settings)
+    else:
+        exposure = count_extract(settings, progress, for_study=True)
+    progress("Graduating and comparing")
+    counted, settings = exposure._counted, exposure._settings
+    cells, left_out = ages_studied(counted.cells, settings.ages, counted.name)
+    # Which rates a table gives depends on whether the cells have durations and years.
+    references = tuple(reference.for_cells(cells.frame) for reference in references)
+    in_use, trim = references[0], settings.ages is None
+    by_duration = "duration" in map(str.lower, settings.by)
+    axis = settings.surface_by or ("duration" if by_duration else None)
+    fitting = settings.model_copy(update={"surface_by": axis})
+    graduations, doubts = by_lives, _ = graduate_sexes(
+        cells, in_use, fitting, counted.name, trim=trim
+    )
+    if settings.weight != "lives":
+        lives = fitting.model_copy(update={"weight": "lives"})
+        by_lives, _ = graduate_sexes(cells, in_use, lives, counted.name, trim=trim)
+    compared = compare_all(cells, graduations, references, settings.weight, settings.interest)
+    analysis = analyse(
+        cells,
+        in_use,
+        {sex: found.best_estimate for sex, found in by_lives.items()},
+        settings,
+        weight=settings.weight,
+        interest=settings.interest,
+        profiles=counted.profiles,
+        period=counted.extract.period if counted.extract else None,
+    )
+    results = Results(
+        counted=counted,
+        cells=cells,
+        references=references,
+        graduations=graduations,
+        values=compared.values,
+        comparisons=compared.comparisons,
+        closest=compared.closest,
+        analysis=analysis,
+        fitting=settings,
+        analysing=settings,
+        interest=settings.interest,
+        warnings=(*compared.warnings, *doubts, *left_out, *counted.warnings),
+    )
+    chapters = run_chapters(results, settings)
+    return Study(counted, settings, results, chapters, bind(results, chapters))
+
+
+def _count_grouped(settings: Settings) -> Exposure:
+    if stored := read_detail(settings.input, settings.lang):
+        (cells, warnings), notes = stored, [say("grouped.refit")]
+        cells = cells if settings.completion else cells.uncompleted()
+    else:
+        cells, notes, warnings = read_grouped(settings.source, settings, settings)
+    cells = within_years(cells, settings.start, settings.end)
+    resolved = {
+        "age_basis": cells.age_basis,
+        "fit": "least-squares" if cells.rates_only else settings.fit,
+    }
+    counted = Counted(
+        name=settings.input.name if settings.input else FRAME,
+        checksum=checksum(settings.input),
+        cells=cells,
+        extract=None,
+        profiles=None,
+        notes=tuple(notes),
+        warnings=tuple(warnings),
+    )
+    return Exposure(counted, settings.model_copy(update=resolved))

@@ -1,0 +1,1 @@
+"""`experience tables`, a module a command."""

@@ -1,0 +1,80 @@
+"""Composes `experience tables export`."""
+
+import math
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from experience.errors import InputError
+from experience.language import Message, say
+from experience.settings.checking import checked
+from experience.tables.generational import GenerationalTable
+from experience.tables.kinds import AnyTable
+from experience.tables.options import ExportOptions, ScaleOptions
+from experience.tables.references import load_reference
+from experience.tables.scales import load_scales
+from experience.tables.views import NotATable
+from experience.tables.yearly import YearlyTable
+from experience.version import __version__
+from experience.workflows.output.folder import earlier_files, replace_files
+from experience.workflows.output.table_files import scale_file, table_files
+from experience.workflows.tables.figures import sexes_of
+from experience.workflows.tables.loading import files_among
+
+
+class ExportSettings(ExportOptions, ScaleOptions):
+    """Every setting of `experience tables export`, but for its folder."""
+
+
+def export_table(
+    table: str | PathLike[str], folder: str | PathLike[str], /, **settings: Any
+) -> list[Path]:
+    """Write a table or a scale to `folder`. Keyword arguments are the flags of `tables export`."""
+    return exported(str(table), Path(folder), settings)[0]
+
+
+def exported(name: str, folder: Path, settings: dict[str, Any]) -> tuple[list[Path], list[Message]]:
+    """The files written, and what had to be assumed."""
+    given = checked(ExportSettings, settings)
+    try:
+        files, notes = _table(name, given)
+    except NotATable as refusal:
+        if given.improvement or given.base_year or given.year or given.born:
+            raise InputError(str(refusal)) from None
+        scales, notes = load_scales(name)
+        chosen = {sex: scales[sex] for sex in sexes_of(name, scales, given.sex)}
+        files = {"improvement.csv": scale_file(chosen)}
+    if set(files) & set(earlier_files(folder)):
+        raise InputError(
+            f"{folder} holds a report, whose tables this would replace. Give another --out."
+        )
+    replace_files(folder, files, inputs=files_among(name, given.improvement))
+    return [folder / file for file in files], notes
+
+
+def _table(name: str, given: ExportSettings) -> tuple[dict[str, bytes], list[Message]]:
+    views = [f"{key}={year}" for key in ("year", "born") if (year := getattr(given, key))]
+    key = "#".join([name, *views])
+    found = load_reference(key, improvement=given.improvement, base_year=given.base_year)
+    sexes = sexes_of(found.name, found.tables, given.sex)
+    tables = {sex: found.whole(sex) for sex in sexes}
+    notes = [note for sex in sexes for note in found.notes[sex]]
+    if found.select and found.generational:
+        notes.append(say("library.select_left_out", table=found.name))
+    comments = " ".join([f"Exported by experience {__version__}.", *dict.fromkeys(map(str, notes))])
+    formats = [part.strip().lower() for text in given.format for part in text.split(",")]
+    files = table_files(tables, comments=comments, formats=formats)
+    if "csv" in formats and (by_year := _spelt_out(tables)):
+        files |= table_files(by_year, stem="table_by_year", formats=["csv"])
+    return files, notes
+
+
+def _spelt_out(tables: dict[str, AnyTable]) -> dict[str, AnyTable]:
+    """The rates of each year until the youngest have died, for systems that take no scale."""
+    found: dict[str, AnyTable] = {}
+    for sex, table in tables.items():
+        if isinstance(table, GenerationalTable) and not isinstance(table, YearlyTable):
+            first = math.ceil(table.base_year)
+            years = range(first, first + len(table.base.qx) + 1)
+            found[sex] = YearlyTable.of({year: table.period(year) for year in years}, first)
+    return found

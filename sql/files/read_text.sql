@@ -1,0 +1,8 @@
+{# Delimited text, each cell as text. Nothing is sniffed: the layout has been worked out. #}
+read_csv(
+    {{ path | literal }},
+    columns = { {% for place in range(width) %}c{{ place }}: 'VARCHAR'{{ ', ' if not loop.last }}{% endfor %} },
+    delim = {{ delimiter | literal }}, quote = '"', escape = '"', header = {{ header }},
+    auto_detect = false, strict_mode = true, hive_partitioning = false, compression = 'none',
+    max_line_size = {{ longest }}
+)

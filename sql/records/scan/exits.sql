@@ -1,0 +1,35 @@
+-- How and when each record ends.
+with_status AS (
+    SELECT
+        *,
+{% if 'status' not in roles %}
+        -- With no status, the first exit ends the record, and a death wins a tie.
+        CAST(CASE WHEN {{ died }} <= coalesce({{ withdrew }}, {{ died }}) AND {{ died }} <= coalesce({{ left }}, {{ died }}) THEN 1
+                  WHEN {{ withdrew }} <= coalesce({{ left }}, {{ withdrew }}) THEN 2
+                  ELSE 0 END AS SMALLINT) AS status
+{% elif blank_status_is_active %}
+        CASE WHEN status_read IS NULL AND coalesce({{ died }}, {{ withdrew }}, {{ left }}) IS NULL
+              AND lower(trim(coalesce({{ fields.text('status') }}, ''))) IN ({{ blanks | literal }})
+             THEN CAST(0 AS SMALLINT) ELSE status_read END AS status
+{% elif status_is_flag and 'withdrawal_date' in roles %}
+        -- "Did not die" says nothing of how the record ended.
+        CASE WHEN status_read = 0 AND {{ withdrew }} <= coalesce({{ left }}, {{ withdrew }})
+             THEN CAST(2 AS SMALLINT) ELSE status_read END AS status
+{% else %}
+        status_read AS status
+{% endif %}
+    FROM dated
+),
+
+with_exit AS (
+    SELECT
+        *,
+{% if exits == ['exit_date'] %}
+        exit_date_given AS exit_date
+{% else %}
+        CASE status WHEN 1 THEN coalesce({{ died }}, {{ left }})
+                    WHEN 2 THEN coalesce({{ withdrew }}, {{ left }})
+                    ELSE least({{ left }}, {{ withdrew }}) END AS exit_date
+{% endif %}
+    FROM with_status
+),

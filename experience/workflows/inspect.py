@@ -17,7 +17,7 @@ from experience.report.results import Counted
 from experience.workflows.expose import count_extract
 from experience.workflows.opening import in_spark, opened, opened_source
 from experience.workflows.output.folder import replace_files
-from experience.workflows.settings import STUDY_FILE_VERSION, Settings, relative_path
+from experience.workflows.settings import Settings, relative_path
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ def _starter(found: Inspection, given: Settings, folder: Path) -> str:
     lines = [
         *_comment("A starting study file. Run it with: experience study THIS_FILE"),
         *_comment("A line that starts with # is off, and shows the value that would be used."),
-        f"format_version = {STUDY_FILE_VERSION}",
+        f"format_version = {settings.format_version}",
         _entry("input", relative_path(settings.input or Path(), folder)),
     ]
     if found.problem:

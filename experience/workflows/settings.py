@@ -25,7 +25,7 @@ from experience.settings.writing import WritingOptions
 from experience.tables.options import TableOptions
 from experience.workflows.study.options import VariantOptions
 
-STUDY_FILE_VERSION = 1
+STUDY_FILE_VERSION = 2
 
 # Such as gam-71, soa:818#2 or a flat rate, as against a path.
 _TABLE_NAME = re.compile(r"[\w-]{2,}([:#].*)?|-?\d*\.?\d+%?")
@@ -55,6 +55,8 @@ class Settings(
     grouped: bool = False
     # The study file that these settings were read from, which no output may replace.
     origin: Path | None = Field(default=None, exclude=True)
+    # A study file of format 1 keeps the methods by which it was signed, and is written back so.
+    format_version: int = Field(default=STUDY_FILE_VERSION, exclude=True)
 
     @property
     def source(self) -> object:
@@ -79,7 +81,7 @@ class Settings(
         """The study file that repeats these settings from `folder`."""
         values = {key: value for key, value in self.to_values(folder).items() if value != {}}
         input_first = dict(sorted(values.items(), key=lambda item: item[0] != "input"))
-        return tomli_w.dumps({"format_version": STUDY_FILE_VERSION, **input_first})
+        return tomli_w.dumps({"format_version": self.format_version, **input_first})
 
 
 def relative_path(path: Path, folder: Path) -> str:
@@ -135,10 +137,10 @@ def _read_study_file(path: Path) -> dict[str, Any]:
             f"{path} is not valid TOML: {error}. Put text in straight quotes, and write a "
             "Windows path with / or in 'single quotes'."
         ) from None
-    version = values.pop("format_version", STUDY_FILE_VERSION)
-    if str(version) != str(STUDY_FILE_VERSION):
+    version = values.setdefault("format_version", STUDY_FILE_VERSION)
+    if str(version) not in map(str, range(1, STUDY_FILE_VERSION + 1)):
         raise InputError(
-            f"{path} has format_version {version!r}, and this release reads "
+            f"{path} has format_version {version!r}, and this release reads 1 to "
             f"{STUDY_FILE_VERSION}. Upgrade experience."
         )
     return _map_paths(values, lambda name: str(path.parent / Path(name).expanduser()))

@@ -49,6 +49,9 @@ class Period:
     warnings: tuple[Message, ...]
     # False where the records have only ages. The window's dates then mean nothing.
     dated: bool = True
+    # The standard error of the window's completed deaths that comes from estimating the lag,
+    # relative to their total.
+    completion_error: float = 0.0
 
 
 def choose_period(records: Records, options: WindowOptions) -> Period:

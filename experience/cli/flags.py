@@ -66,6 +66,8 @@ def as_settings(flags: Mapping[str, Any]) -> dict[str, Any]:
         given["column"] = dict(_pairs(given["column"], "--column", "birth_date=DOB"))
     if "layout" in given:
         given["layout"] = dict(_pairs(given["layout"], "--layout", "birth_date=8-15"))
+    if "year_weight" in given:
+        given["year_weight"] = dict(_pairs(given["year_weight"], "--year-weight", "2020=0"))
     if "code" in given:
         codes: dict[str, list[str]] = {}
         for meaning, values in _pairs(given["code"], "--code", "death=D,40"):

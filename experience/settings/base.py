@@ -1,6 +1,8 @@
 """How a setting is declared, and the kinds of value that several take."""
 
+import math
 import re
+from collections.abc import Mapping
 from datetime import date
 from typing import Annotated, Any, Literal
 
@@ -10,7 +12,12 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 PATH_PLACEHOLDERS = ("DIR", "FILE", "TABLE")
 
 # The repeatable flags are singular, and the study file takes either form.
-PLURALS = {"column": "columns", "code": "codes", "reference": "references"}
+PLURALS = {
+    "column": "columns",
+    "code": "codes",
+    "reference": "references",
+    "year_weight": "year_weights",
+}
 
 
 class Options(BaseModel):
@@ -55,6 +62,25 @@ def _as_fraction(value: float) -> float:
     return value
 
 
+def _as_year_weights(value: object) -> dict[int, float]:
+    """From a table, or texts such as 2020=0. A key may be a span, and a later one wins."""
+    if isinstance(value, Mapping):
+        value = [f"{years}={weight}" for years, weight in value.items()]
+    weights: dict[int, float] = {}
+    for text in value if isinstance(value, list | tuple) else [value]:
+        match = re.fullmatch(r"\s*(\d{4})\s*(?:[-–:]\s*(\d{4})\s*)?=(.*)", str(text))
+        if not match or int(match[1]) > int(match[2] or match[1]):
+            raise ValueError("write a year or a span with its weight, as 2020=0 or 2020-2022=0.5")
+        try:
+            weight = float(match[3])
+        except ValueError:
+            weight = math.nan
+        if not 0 <= weight < math.inf:
+            raise ValueError("a weight is a number from 0 up, such as 0 or 0.5")
+        weights |= dict.fromkeys(range(int(match[1]), int(match[2] or match[1]) + 1), weight)
+    return dict(sorted(weights.items()))
+
+
 Sex = Literal["male", "female", "all"]
 AgeBasis = Literal["last", "nearest"]
 Texts = Annotated[tuple[str, ...], BeforeValidator(_as_texts)]
@@ -63,3 +89,9 @@ Range = Annotated[
     tuple[int, int], BeforeValidator(_as_range), PlainSerializer(lambda r: f"{r[0]}-{r[1]}")
 ]
 Fraction = Annotated[float, AfterValidator(_as_fraction)]
+# A year that is not listed weighs 1. The keys of TOML and JSON are text.
+YearWeights = Annotated[
+    dict[int, float],
+    BeforeValidator(_as_year_weights),
+    PlainSerializer(lambda weights: {str(year): weight for year, weight in weights.items()}),
+]

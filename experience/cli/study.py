@@ -9,7 +9,7 @@ from experience.analysis.options import AnalysisOptions
 from experience.cli import console
 from experience.cli.flags import Input, as_settings, default_folder, one_input, with_flags
 from experience.engine.options import EngineOptions
-from experience.exposure.options import SeriatimOptions, SplitOptions
+from experience.exposure.options import GroupedOptions, SeriatimOptions, SplitOptions
 from experience.graduation.options import GraduationOptions
 from experience.lag.options import WindowOptions
 from experience.pricing.options import PricingOptions
@@ -51,7 +51,7 @@ def expose(sources: Input, **flags: Any) -> None:
 
 
 @app.command()
-@with_flags(*_ANY_INPUT, *_STUDYING)
+@with_flags(*_ANY_INPUT, GroupedOptions, *_STUDYING)
 def graduate(
     source: Annotated[
         Path, typer.Argument(metavar="FILE", help="Data by age, or a finished study's folder.")

@@ -13,6 +13,15 @@ class SplitOptions(Options):
     )
 
 
+class GroupedOptions(Options):
+    duration_from: int | None = setting(
+        None, "0|1", "The duration of the first policy year. Default: detected.", ge=0, le=1
+    )
+    exposure: Literal["central", "annual"] | None = setting(
+        None, "central|annual", "Annual exposes a death to the end of its year. Default: detected."
+    )
+
+
 class SeriatimOptions(Options):
     seriatim: bool = setting(False, "", "Also write one row for each life and period.")
     seriatim_period: Literal["age", "policy", "calendar"] = setting(

@@ -64,6 +64,7 @@ def open_delimited(
         rough_rows=body.stat().st_size * len(head) // sum(map(len, head)),
         delimiter=delimiter,
         notes=tuple(notes),
+        above=tuple(map(tuple, rows[:header])),
     )
 
     def repair() -> Part:

@@ -46,6 +46,7 @@ def open_workbook(
             cells = _with_exact_numbers(book, sheet, sheets[sheet]).slice(row + 1)
             cells.columns = list(layout.header_names(headers[sheet]))
             part = stage_frame(engine, cells, f"{name} [{sheet}]")
+            part = replace(part, above=tuple(map(tuple, heads[sheet][:row])))
             note = say("files.sheet", sheet=sheet, row=row + 1)
             parts.append(replace(part, first_row=row + 2, notes=(note, *unread)))
     except fastexcel.FastExcelError as error:

@@ -30,6 +30,8 @@ class Part:
     rough_rows: int = 0
     delimiter: str | None = None
     notes: tuple[Message, ...] = ()
+    # The titles and banners over the header.
+    above: tuple[tuple[str, ...], ...] = ()
     # Rows that `relation` leaves out: their numbers, and the cells of those that are broken.
     left_out: tuple[int, ...] = ()
     broken: dict[int, list[str]] = field(default_factory=dict)

@@ -7,7 +7,21 @@ from typing import Literal, get_args
 from experience.files.options import FileOptions
 from experience.settings.base import Options, setting
 
+GroupedRole = Literal[
+    "age",
+    "year",
+    "duration",
+    "issue_age",
+    "deaths",
+    "exposure",
+    "rate",
+    "expected",
+    "amount_deaths",
+    "amount_exposure",
+    "amount_expected",
+]
 Role = Literal[
+    GroupedRole,
     "id",
     "sex",
     "birth_date",
@@ -24,7 +38,9 @@ Role = Literal[
     "person",
     "snapshot_date",
 ]
-ROLES: tuple[Role, ...] = get_args(Role)
+GROUPED_ROLES: tuple[Role, ...] = get_args(GroupedRole)
+# Those of an extract.
+ROLES: tuple[Role, ...] = tuple(role for role in get_args(Role) if role not in GROUPED_ROLES)
 
 
 class ColumnOptions(Options):

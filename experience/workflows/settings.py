@@ -6,19 +6,19 @@ import re
 import tomllib
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import tomli_w
-from pydantic import Field, ValidationError
+from pydantic import Field, ValidationError, model_validator
 
 from experience.analysis.options import AnalysisOptions
 from experience.engine.options import EngineOptions
 from experience.errors import InputError
-from experience.exposure.options import SeriatimOptions, SplitOptions
+from experience.exposure.options import GroupedOptions, SeriatimOptions, SplitOptions
 from experience.graduation.options import GraduationOptions
 from experience.lag.options import WindowOptions
 from experience.pricing.options import PricingOptions
-from experience.records.options import RecordOptions
+from experience.records.options import GROUPED_ROLES, RecordOptions
 from experience.settings.base import PATH_PLACEHOLDERS, PLURALS
 from experience.settings.checking import refusal
 from experience.settings.writing import WritingOptions
@@ -41,6 +41,7 @@ class Settings(
     GraduationOptions,
     SeriatimOptions,
     SplitOptions,
+    GroupedOptions,
     WindowOptions,
     EngineOptions,
     RecordOptions,
@@ -57,6 +58,15 @@ class Settings(
     origin: Path | None = Field(default=None, exclude=True)
     # A study file of format 1 keeps the methods by which it was signed, and is written back so.
     format_version: int = Field(default=STUDY_FILE_VERSION, exclude=True)
+
+    @model_validator(mode="after")
+    def _check_roles(self) -> Self:
+        if not self.grouped and (roles := [r for r in self.columns if r in GROUPED_ROLES]):
+            raise ValueError(
+                f"--column {roles[0]} is a role of data grouped by age, which `experience "
+                "graduate` reads. For an extract, `experience inspect` shows the roles"
+            )
+        return self
 
     @property
     def source(self) -> object:
@@ -117,9 +127,12 @@ def resolve_settings(source: object, overrides: Mapping[str, Any]) -> Settings:
 
 def _refit_settings(folder: Path, overrides: Mapping[str, Any]) -> Settings:
     """A finished study's own settings, on its cells."""
-    cells = {"input": folder / "cells.csv", "columns": {"sex": "sex"}, **overrides}
+    cells = {"input": folder / "cells.csv", **overrides}
     saved = [folder / name for name in ("study.resolved.toml", "study.toml")]
-    return resolve_settings(next(filter(Path.is_file, saved), folder / "cells.csv"), cells)
+    found = resolve_settings(next(filter(Path.is_file, saved), folder / "cells.csv"), cells)
+    # However the study's input was written, its cells are written in one way.
+    as_written = {"columns": {"sex": "sex"}, "exposure": "central", "duration_from": 0}
+    return found.model_copy(update=as_written)
 
 
 def _canonical(values: Mapping[str, Any]) -> dict[str, Any]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from experience.arrays import Integers
 from experience.files.limits import check_columns
+from experience.files.sifted import Sifted
 from experience.language import Message
 
 # Tells whether a cell is a column name that the caller knows, which is how a header is found.
@@ -41,6 +42,7 @@ class Part:
     repair: Callable[[], "Part"] | None = None
     # SQL like `relation`, for about so many rows from all through it.
     spread: Callable[[int], str] | None = None
+    sifted: Sifted = field(default_factory=Sifted)
 
     def sampled(self, count: int) -> "Part":
         """About `count` of the rows: the first ones, unless others are as quick to reach."""
@@ -50,6 +52,7 @@ class Part:
 
     def row_numbers(self, positions: Integers) -> Integers:
         """The numbers of the rows found at these positions (from 0) of `relation`."""
+        positions = self.sifted.places(positions)
         gaps = np.array(self.left_out, dtype=np.int64) - self.first_row
         rows_before_gap = gaps - np.arange(len(gaps))
         skipped = np.searchsorted(rows_before_gap, positions, side="right")
@@ -78,6 +81,11 @@ class Source:
     @property
     def rough_rows(self) -> int:
         return sum(part.rough_rows for part in self.parts)
+
+    @property
+    def excluded(self) -> int:
+        """The records that --where left out. No relation has them."""
+        return sum(part.sifted.excluded for part in self.parts)
 
     def type_of(self, position: int) -> str:
         types = {part.types[position] for part in self.parts}

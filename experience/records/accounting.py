@@ -17,6 +17,7 @@ from experience.records.reading import Reading
 from experience.records.scan import REASONS
 
 BROKEN_ROW = "broken_row"
+UNREAD_IN_EXPRESSION = "unread_in_expression"
 
 _NOT_A_RECORD = REASONS.index("not_a_record") + 1
 _EXAMPLES = 3
@@ -33,6 +34,7 @@ _ROLE_AT_FAULT: dict[str, Role] = {
 class Ledger:
     """The fate of every row, before the window is known."""
 
+    # Without those that --where excluded.
     read: int
     reasons: dict[str, int]
     rejected_deaths: int
@@ -63,6 +65,7 @@ def account_for_rows(engine: Engine, fields: Fields, max_rejected: float) -> Led
     for number, count in verdicts.select("reason", "row_count").iter_rows():
         reasons[REASONS[number - 1] if number else "valid"] += count
     reasons[BROKEN_ROW] = sum(len(part.broken) for part in parts)
+    reasons[UNREAD_IN_EXPRESSION] = sum(len(part.sifted.unread) for part in parts)
     not_records = reasons.pop("not_a_record", 0)
     read = reasons.total()
     limit = max(_ROWS_FOR_DIAGNOSIS, int(max_rejected * read) + 1)
@@ -72,6 +75,7 @@ def account_for_rows(engine: Engine, fields: Fields, max_rejected: float) -> Led
     if not_records:
         for typed in engine.fetch("records/footers", not_a_record=_NOT_A_RECORD)["as_typed"]:
             footers.append(" ".join(typed.replace(CELL_SEPARATOR, " ").split()))
+    not_records += sum(part.sifted.not_records for part in parts)
     rows = engine.fetch("records/rejected", not_a_record=_NOT_A_RECORD, limit=limit)
     return Ledger(
         read=read,
@@ -117,6 +121,11 @@ def _list_rejected(rows: pl.DataFrame, fields: Fields, first_ids: dict[int, int]
         (number, part.name, row, reason_text(BROKEN_ROW), _fit(cells, places, part.delimiter))
         for number, part in enumerate(source.parts)
         for row, cells in part.broken.items()
+    ]
+    broken += [
+        (number, part.name, row, reason_text(UNREAD_IN_EXPRESSION), [cells[p] for p in places])
+        for number, part in enumerate(source.parts)
+        for row, cells in part.sifted.unread.items()
     ]
     found = found.vstack(pl.DataFrame(broken, schema=found.schema, orient="row"))
 

@@ -35,7 +35,8 @@ class Fields:
         if len(headers) <= _MOST_COLUMNS_SHOWN:
             return list(headers)
         used = (headers[0], *self.roles.values(), *self.segments, *self.rival_statuses)
-        return [header for header in headers if header in used]
+        named = self.source.parts[0].sifted.named
+        return [header for header in headers if header in used or header in named]
 
     @property
     def shown_places(self) -> list[int]:

@@ -53,7 +53,7 @@ def describe(fields: Fields, reading: Reading, merged: Sequence[Message]) -> Und
         notes.append(say("records.exit_without_status", column=roles["exit_date"]))
     if is_exit_reason(roles.get("status", "")):
         notes.append(say("records.blank_reason", column=roles["status"]))
-    used = (*roles.values(), *fields.segments)
+    used = (*roles.values(), *fields.segments, *fields.source.parts[0].sifted.named)
     unused = tuple(header for header in fields.source.headers if header not in used)
     source = fields.source
     return Understanding(
@@ -93,8 +93,9 @@ def reading_warnings(ledger: Ledger, fields: Fields, reading: Reading) -> list[M
         if counts and len(fields.source.parts) == 1:
             number = int(re.sub(r"\D", "", stated[0]))
             # Some trailers count the header, or themselves too.
-            if not ledger.read <= number <= ledger.read + 2:
-                warnings.append(say("records.footer_count", stated=number, read=ledger.read))
+            read = ledger.read + fields.source.excluded
+            if not read <= number <= read + 2:
+                warnings.append(say("records.footer_count", stated=number, read=read))
     if ledger.uncounted_deaths:
         count, columns = ledger.uncounted_deaths, fields.second_opinions
         warnings.append(say("records.uncounted_deaths", count=count, columns=columns))

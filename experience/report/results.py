@@ -24,13 +24,14 @@ if TYPE_CHECKING:  # `expose` must not load SciPy
 
 @dataclass(frozen=True)
 class RecordCounts:
-    """read = used + outside_window + duplicates + rejected (counting rule 9)."""
+    """read = used + outside_window + duplicates + rejected + excluded (counting rule 9)."""
 
     read: int
     used: int
     outside_window: int
     duplicates: int
     rejected: int
+    excluded: int = 0
 
 
 @dataclass(frozen=True, eq=False)

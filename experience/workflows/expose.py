@@ -167,6 +167,7 @@ def _reconcile(records: Records, period: Period, used: int) -> RecordCounts:
             f"None of the {valid:,} valid records of {records.fields.source.name} has a day from "
             f"{window.start} to {window.end}. Check --start and --end."
         )
+    excluded, duplicates = records.fields.source.excluded, records.shape.duplicates
     return RecordCounts(
-        ledger.read, used, valid - used, records.shape.duplicates, ledger.rejected_count
+        ledger.read + excluded, used, valid - used, duplicates, ledger.rejected_count, excluded
     )

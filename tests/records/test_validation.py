@@ -74,6 +74,7 @@ def test_repeats_count_once_and_overlaps_are_kept_with_a_warning(write):
         "outside_window": 1,
         "duplicates": 1,
         "rejected": 0,
+        "excluded": 0,
     }
     assert found.summary()["totals"]["days"] == 365 + 366 + 365 + 1 + 2
     assert any(warning.startswith("1 row overlaps") for warning in found.warnings)

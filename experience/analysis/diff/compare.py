@@ -17,7 +17,7 @@ _DATA = {
     **{name: ("window", name) for name in ("start", "end", "as_of")},
     **{
         name: ("records", name)
-        for name in ("read", "used", "outside_window", "duplicates", "rejected")
+        for name in ("read", "used", "outside_window", "duplicates", "rejected", "excluded")
     },
     **{
         name: ("totals", name) for name in ("exposure", "deaths", "deaths_completed", "withdrawals")

@@ -27,6 +27,7 @@ def _reconciliation(extract: Extract) -> list[Block]:
             (say("data.rejected_for", reason=say(f"reasons.{reason}")), count)
             for reason, count in extract.reasons.items()
         ),
+        *([(label("excluded"), counts.excluded)] if counts.excluded else []),
         (label("read"), counts.read),
     ]
     blocks: list[Block] = [

@@ -70,6 +70,8 @@ def _summary(folder: Path) -> dict[str, Any]:
         )
     if not isinstance(version, int) or not {"totals", "input", "files"} <= summary.keys():
         raise InputError(f"{folder} is not a study: its summary.json is of another kind. {_WANTED}")
+    if isinstance(summary.get("records"), dict):  # older summaries have no such count
+        summary["records"].setdefault("excluded", 0)
     return dict(summary)
 
 

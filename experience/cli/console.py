@@ -73,6 +73,7 @@ def show_counted(counted: "Counted", lang: Language) -> None:
 
 def show_findings(report: "Report", lang: Language) -> None:
     show((line for finding in report.findings for line in finding.answer), lang)
+    show(report.credits, lang)
     warn(report.warnings, lang)
 
 

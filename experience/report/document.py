@@ -87,6 +87,8 @@ class Report:
     minor: Sequence[Message] = ()
     # A chart for the first page.
     overview: Chart | None = None
+    # Whose data it rests on, where their licence asks that it be said.
+    credits: Sequence[Message] = ()
 
     @property
     def sections(self) -> list[Section]:

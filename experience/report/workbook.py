@@ -41,7 +41,8 @@ def to_workbook(report: Report, lang: Language) -> bytes:
             + [
                 [say("page.minor_point" if warning in report.minor else "page.warnings"), warning]
                 for warning in report.warnings
-            ],
+            ]
+            + [[say("library.sources"), credit] for credit in report.credits],
         )
         for table in (findings, contents):
             writer.add(shown(table.title, lang), table)

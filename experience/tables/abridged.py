@@ -1,11 +1,15 @@
-"""Expands an abridged table to single ages: smooth in the log of the force, exact in each band."""
+"""Expands an abridged table to single ages: smooth in the log of the force, exact in each band.
+
+Ages run along the last axis, so many tables with the same bands can be expanded at once.
+"""
 
 from collections.abc import Callable
 from functools import cache
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from experience.arrays import Floats, Integers
+from experience.arrays import Floats, Integers, floats
 
 CLOSING_AGE = 120
 
@@ -25,27 +29,31 @@ def forces_from_m(first_age: int, widths: Integers, nmx: Floats) -> Floats:
     for _ in range(8):
         forces = _spread(first_age, widths, hazards)
         lived = _years_lived(forces)
-        deaths, years = np.add.reduceat(forces * lived, starts), np.add.reduceat(lived, starts)
+        deaths, years = np.add.reduceat([forces * lived, lived], starts, axis=-1)
         hazards = hazards * np.divide(nmx * years, deaths, out=np.ones_like(nmx), where=deaths > 0)
-    if first_age == 0 and widths[0] == 1 and nmx[0] < 1:
+    if first_age == 0 and widths[0] == 1:
         # Infants die early in their year: Coale and Demeny's share of it lived, mean of the sexes.
-        share = min(0.049 + 2.742 * nmx[0], 0.34)
-        hazards[0] = -np.log1p(-nmx[0] / (1 + (1 - share) * nmx[0]))
+        infants = np.minimum(nmx[..., 0], 1)
+        share = np.minimum(0.049 + 2.742 * infants, 0.34)
+        early = -np.log1p(-infants / (1 + (1 - share) * infants))
+        hazards[..., 0] = np.where(infants < 1, early, hazards[..., 0])
     return _spread(first_age, widths, hazards)
 
 
-def open_band(last_force: float, age: int, expectancy: float) -> Floats:
+def open_band(last_force: ArrayLike, age: int, expectancy: ArrayLike) -> Floats:
     """Gompertz forces from `age` to the year before closing, with this life expectancy at `age`.
 
     The curve starts from the force of the age before. Its level moves only if no slope will do.
     """
     steps = np.arange(1, CLOSING_AGE - age + 1)
 
-    def excess(level: float, slope: float) -> float:
-        return float(_years_lived(np.exp(level + slope * steps)).sum()) - expectancy
+    def excess(level: Floats, slope: Floats) -> Floats:
+        lived = _years_lived(np.exp(level + slope * steps)).sum(axis=-1)
+        return floats(lived - floats(expectancy))[..., None]
 
-    start = float(np.log(max(last_force, 1e-4)))
-    slope = _bisect(lambda slope: excess(start, slope), 0, _STEEPEST_SLOPE)
+    start = np.log(np.maximum(floats(last_force), 1e-4))[..., None]
+    flat = np.zeros_like(start)
+    slope = _bisect(lambda slope: excess(start, slope), flat, flat + _STEEPEST_SLOPE)
     level = _bisect(lambda level: excess(level, slope), start - 5, start + 5)
     return np.exp(level + slope * steps)
 
@@ -53,20 +61,20 @@ def open_band(last_force: float, age: int, expectancy: float) -> Floats:
 def _spread(first_age: int, widths: Integers, hazards: Floats) -> Floats:
     """Forces that sum to each band's hazard, with the least squared second differences of logs."""
     if not (hazards > 0).any():
-        return np.zeros(widths.sum())
+        return np.zeros((*hazards.shape[:-1], widths.sum()))
     starts = np.cumsum(widths) - widths
     smoother = _smoother(tuple(widths.tolist()), first_age == 0 and widths[0] == 1)
     # A band with no deaths has no logarithm. It shapes its neighbours as a light one would.
     wanted = np.log(np.maximum(hazards, hazards[hazards > 0].min() / 2))
     means = wanted - np.log(widths)
     for _ in range(_ROUNDS):
-        forces = np.exp(smoother @ means)
-        sums = np.add.reduceat(forces, starts)
+        forces = np.exp(means @ smoother.T)
+        sums = np.add.reduceat(forces, starts, axis=-1)
         gaps = wanted - np.log(sums)
         if np.abs(gaps).max() < 1e-10:
             break
         means = means + gaps
-    return np.asarray(forces * np.repeat(hazards / sums, widths))
+    return np.asarray(forces * np.repeat(hazards / sums, widths, axis=-1))
 
 
 @cache
@@ -85,12 +93,13 @@ def _smoother(widths: tuple[int, ...], has_infants: bool) -> Floats:
 def _years_lived(forces: Floats) -> Floats:
     """In each year of age, by one life at the start of the first."""
     share = np.divide(-np.expm1(-forces), forces, out=np.ones_like(forces), where=forces > 0)
-    return np.asarray(np.exp(forces - forces.cumsum()) * share)
+    return np.asarray(np.exp(forces - forces.cumsum(axis=-1)) * share)
 
 
-def _bisect(falling: Callable[[float], float], low: float, high: float) -> float:
+def _bisect(falling: Callable[[Floats], Floats], low: Floats, high: Floats) -> Floats:
     """Where a falling function is zero, or the nearer bound. SciPy's would slow the start-up."""
     for _ in range(36):
         middle = (low + high) / 2
-        low, high = (middle, high) if falling(middle) > 0 else (low, middle)
+        is_short = falling(middle) > 0
+        low, high = np.where(is_short, middle, low), np.where(is_short, high, middle)
     return (low + high) / 2

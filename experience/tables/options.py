@@ -14,9 +14,12 @@ class TableOptions(Options):
     references: Texts = setting(
         ("gam-71", "gam-83"),
         "TABLE",
-        "gam-71, gam-83, soa:ID, soa:MALE,FEMALE or a file, with any selectors after a #, as in "
-        "un.csv#Chile,2000-2005. The first is the table in use.",
+        "gam-71, pri-2012, un:ARG, soa:ID, soa:MALE,FEMALE or a file, with any selectors after a "
+        "#, as in un.csv#Chile,2000-2005. The first is the table in use.",
         min_length=1,
+    )
+    country: str | None = setting(
+        None, "NAME", "Also compare with this nation's table, from the UN: ARG, Argentina, Brasil."
     )
     reference_improvement: ScaleName | None = setting(
         None,

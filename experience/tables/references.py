@@ -1,6 +1,6 @@
 """Finds the table that a user names: gam-71, soa:20001,20002 or a file, with any selectors."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from datetime import date
 from functools import reduce
@@ -15,6 +15,8 @@ from experience.language import Message, lives_of, say
 from experience.tables.generational import GenerationalTable
 from experience.tables.kinds import AnyTable
 from experience.tables.life_table import LifeTable, central_rates, force_from_q
+from experience.tables.national.countries import PREFIX, country_named, find_country
+from experience.tables.national.prospects import PANDEMIC_YEARS, is_interpolated
 from experience.tables.options import TableOptions
 from experience.tables.request import parse
 from experience.tables.select import SelectTable
@@ -139,16 +141,30 @@ class Reference:
             first, last = table.years[[0, -1]].tolist()
             if not self.years or self.years[0] < first or self.years[1] > last:
                 found.append(say("tables.years_held", table=self.name, first=first, last=last))
+            first, last = PANDEMIC_YEARS
+            has_pandemic = self.years and self.years[0] <= last and self.years[1] >= first
+            if has_pandemic and is_interpolated(table):
+                found.append(say("national.no_pandemic", table=self.name, first=first, last=last))
         return found
 
 
 def load_references(options: TableOptions) -> tuple[Reference, ...]:
-    """A study's references, the table in use first."""
+    """A study's references, the table in use first and its country's last."""
     first, *others = dict.fromkeys(options.references)
     in_use = load_reference(
         first, improvement=options.reference_improvement, base_year=options.reference_base_year
     )
-    return (in_use, *map(load_reference, others))
+    found = (in_use, *map(load_reference, others))
+    if options.country and not national_reference(found, options.country):
+        return (*found, load_reference(find_country(options.country).key))
+    return found
+
+
+def national_reference(references: Sequence[Reference], country: str | None) -> Reference | None:
+    """The one that is this country's whole table, however it was spelt."""
+    wanted = find_country(country) if country else None
+    whole = (own for own in references if own.key.lower().startswith(PREFIX) and "#" not in own.key)
+    return next((own for own in whole if country_named(own.key) == wanted), None)
 
 
 def load_reference(

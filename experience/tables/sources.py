@@ -19,6 +19,8 @@ from experience.tables.generational import OLDEST_AGE, GenerationalTable, Improv
 from experience.tables.kinds import static
 from experience.tables.library import soa_document
 from experience.tables.life_table import LifeTable
+from experience.tables.national.countries import PREFIX, find_country
+from experience.tables.national.prospects import national_entries
 from experience.tables.rates import Measure, Rates, to_life_table
 from experience.tables.request import Request, files_of
 from experience.tables.wording import heading_sex
@@ -61,14 +63,17 @@ def open_tables(request: Request) -> tuple[str | None, dict[str, Held]]:
                 f"Write {target!r} as soa:ID or soa:MALE_ID,FEMALE_ID, such as soa:818,817."
             )
         return None, _from_collection(tuple(map(int, name[4:].split(","))), request, name)
+    if name.startswith(PREFIX):
+        entries = national_entries(find_country(name.removeprefix(PREFIX)))
+        return None, choose(entries, request, name)
     if name == "nolfi":
         return None, {"all": Held(None, _nolfi(request))}
     if request.wants_scale and (flat := _FLAT.fullmatch(name)):
         return None, {"all": Held(None, _flat(float(flat[1]) / (100 if flat[2] else 1)))}
     names = "mp-2017, nolfi, a rate such as 0.015" if request.wants_scale else "gam-71, gam-83"
     raise InputError(
-        f"There is no table or file {target!r}. Give {names}, soa:ID, soa:MALE_ID,FEMALE_ID or "
-        "the path of a file. `experience tables search WORDS` finds an ID."
+        f"There is no table or file {target!r}. Give {names}, un:ARG, soa:ID, "
+        "soa:MALE_ID,FEMALE_ID or the path of a file. `experience tables search WORDS` finds an ID."
     )
 
 

@@ -41,11 +41,20 @@ class YearlyTable(GenerationalTable):
         if len(base.qx) != len(ages):
             qx = grid[:, base_year - years[0]]
             base = replace(base, first_age=first, qx=qx, mx=None, origins=None)
+        return cls.from_grid(base, base_year, years[0], grid)
+
+    @classmethod
+    def from_grid(
+        cls, base: LifeTable, base_year: int, first_year: int, grid: Floats
+    ) -> "YearlyTable":
+        """`base` holds the grid's rates of `base_year`."""
         before, after = grid[:, :-1], grid[:, 1:]
         ratios = np.divide(after, before, out=np.ones_like(after), where=(before > 0) & (after > 0))
-        implied = Improvement(base.name, first, 1 - ratios, first_year=years[1], source=base.source)
+        implied = Improvement(
+            base.name, base.first_age, 1 - ratios, first_year=first_year + 1, source=base.source
+        )
         base = replace(base, base_year=base_year + 0.5)
-        return cls(base, implied, base_year, years[0], frozen(grid))
+        return cls(base, implied, base_year, first_year, frozen(grid))
 
     @property
     def years(self) -> np.ndarray:

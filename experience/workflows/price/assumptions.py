@@ -20,6 +20,7 @@ from experience.pricing.wording import (
     second_in_words,
 )
 from experience.tables.generational import GenerationalTable
+from experience.tables.national.prospects import credits_of
 from experience.tables.references import Reference, load_reference
 from experience.tables.request import table_paths
 from experience.tables.scales import load_scales, scale_for
@@ -150,6 +151,7 @@ def basis_from(
         )
         seconds = {sex: _second_life(sex, others, partner, trend, remarks) for sex in sexes}
         remarks.assume(*(second_in_words(sex, second) for sex, second in seconds.items()))
+    remarks.assume(*credits_of([*tables.values(), *(own.table for own in seconds.values())]))
     return Basis(tables, name=reference.name, seconds=seconds, year=year)
 
 

@@ -11,6 +11,7 @@ from experience.report.document import Absent, Finding, Heading, Report, Section
 from experience.report.results import Counted, Results
 from experience.report.sections.method import method_section
 from experience.report.sections.overview import overview_chart
+from experience.tables.national.prospects import credits_of
 from experience.version import __version__
 from experience.workflows.settings import Settings
 from experience.workflows.study.chapter import Chapter, Question
@@ -68,6 +69,8 @@ def bind(results: Results, chapters: Sequence[Chapter]) -> Report:
     footer: list[Text] = [say("page.made_by", version=__version__)]
     if counted.checksum:
         footer.append(say("page.checksum", file=counted.name, checksum=counted.checksum))
+    used = [table for reference in results.references for table in reference.tables.values()]
+    used += [table for chapter in chapters for table in chapter.tables.values()]
     answers = {
         question: [line for chapter in chapters for line in chapter.findings.get(question, ())]
         for question in get_args(Question)
@@ -83,6 +86,7 @@ def bind(results: Results, chapters: Sequence[Chapter]) -> Report:
         warnings=[*grave, *minor],
         parts=[*parts, method_section(results, present)],
         footer=footer,
+        credits=credits_of(used),
         data=[] if counted.cells.rates_only else [("cells", counted.cells.observed())],
         minor=minor,
         overview=overview_chart(results),

@@ -77,7 +77,7 @@ def _is_minor(warning: Message, results: Results) -> bool:
     in_use, *others = (reference.name for reference in results.references)
     if values.get("table") in others and values["table"] != in_use:
         # It bears only on a comparison that the first screen does not rest on.
-        return warning.key in ("tables.averaged", "comparison.partly_covered")
+        return warning.key in ("tables.averaged", "tables.year_shown", "comparison.partly_covered")
     if extract is None:
         return False
     few = _FEW * extract.counts.used

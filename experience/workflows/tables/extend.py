@@ -17,6 +17,7 @@ from experience.report.sections.extreme_ages import (
 )
 from experience.settings.checking import checked
 from experience.settings.writing import WritingOptions
+from experience.tables.national.prospects import credits_of
 from experience.tables.options import GenerationOptions
 from experience.workflows.output.derived import Derived, footer
 from experience.workflows.output.summaries import closing_summary
@@ -80,6 +81,7 @@ def extend(table: Source, /, **settings: Any) -> ExtendedTables:
             extreme_ages_section(closings, basis, []),
         ],
         footer=footer(inputs),
+        credits=credits_of(before.values()),
     )
     summary = {
         "closing_age": given.closing_age,

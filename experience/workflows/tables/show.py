@@ -17,6 +17,7 @@ from experience.settings.writing import WritingOptions
 from experience.tables.age_basis import table_start
 from experience.tables.generational import Improvement
 from experience.tables.kinds import AnyTable
+from experience.tables.national.prospects import credits_of
 from experience.tables.options import ScaleOptions, ViewOptions
 from experience.tables.references import Reference, load_reference
 from experience.tables.scales import load_scales
@@ -85,6 +86,7 @@ def show_table(table: Name, /, **settings: Any) -> TableView:
     ]
     inputs = files_among(table, given.improvement)
     report = _report(found.name, say("library.subtitle"), answers, notes, parts, inputs)
+    report = replace(report, credits=credits_of(found.tables.values()))
     summary = _summary([(found, sex) for sex in sexes], values, year, given)
     tables = {sex: found.whole(sex) for sex in sexes}
     return TableView(report, summary, inputs, given.lang, values, tables, {})
@@ -116,6 +118,7 @@ def compare_tables(first: Name, /, *others: Name, **settings: Any) -> TableView:
     inputs = files_among(*names)
     subtitle = say("library.against", table=references[0].name)
     report = _report(say("library.comparison"), subtitle, answers, doubts + notes, parts, inputs)
+    report = replace(report, credits=credits_of(own.tables[sex] for own, sex in members))
     summary = _summary(members, values, year, given)
     return TableView(report, summary, inputs, given.lang, values, {}, {})
 
@@ -130,6 +133,7 @@ def _show_scale(name: str, given: ShowSettings) -> TableView:
     parts = [_scale_section(scales, given.ages, folded=False)]
     answers = [Finding(say("library.what"), lines)]
     report = _report(title, say("library.scale_title"), answers, notes, parts, inputs)
+    report = replace(report, credits=credits_of(scales.values()))
     return TableView(report, {"values": values.to_dicts()}, inputs, given.lang, values, {}, scales)
 
 

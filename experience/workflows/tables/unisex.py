@@ -18,6 +18,7 @@ from experience.report.sections.unisex import unisex_finding, unisex_section
 from experience.settings.checking import checked
 from experience.settings.writing import WritingOptions
 from experience.tables.kinds import AnyTable
+from experience.tables.national.prospects import credits_of
 from experience.tables.options import GenerationOptions
 from experience.workflows.output.derived import Derived, footer
 from experience.workflows.output.summaries import unisex_summary
@@ -79,6 +80,7 @@ def unisex(table: Source, female: Source | None = None, /, **settings: Any) -> U
         warnings=once_each(notes),
         parts=[unisex_section(blends, mix)],
         footer=footer(inputs),
+        credits=credits_of(pair),
     )
     summary = {"unisex": unisex_summary(blends, mix)}
     return UnisexTable(report, summary, inputs, given.lang, blends.table)

@@ -1,0 +1,1 @@
+"""Every country's table, from the UN's World Population Prospects."""

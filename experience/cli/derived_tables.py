@@ -9,6 +9,7 @@ from experience.cli.flags import as_settings, with_flags
 from experience.pricing.options import AnnuityOptions, BlendOptions
 from experience.settings.writing import WritingOptions
 from experience.tables.options import GenerationOptions
+from experience.workflows.output.destination import check_destination
 from experience.workflows.tables.options import ExtensionOptions, PortfolioOptions
 
 app = typer.Typer()
@@ -26,7 +27,9 @@ def unisex(
     """Blend men's and women's rates, and show each blend's gap from the fair premium."""
     from experience.workflows.tables.unisex import unisex as run
 
-    present(run(table, female, **as_settings(flags)), flags["out"] or "reports/unisex")
+    out = flags["out"] or "reports/unisex"
+    check_destination("derive", out, table, female, flags)
+    present(run(table, female, **as_settings(flags)), out)
 
 
 @app.command()
@@ -35,4 +38,6 @@ def extend(table: Annotated[str, typer.Argument(metavar="TABLE")], **flags: Any)
     """Carry a table to extreme ages, and show the effect of closing at 100, 110, 120 or 125."""
     from experience.workflows.tables.extend import extend as run
 
-    present(run(table, **as_settings(flags)), flags["out"] or "reports/extended")
+    out = flags["out"] or "reports/extended"
+    check_destination("derive", out, table, flags)
+    present(run(table, **as_settings(flags)), out)

@@ -9,6 +9,7 @@ from experience.analysis.diff.options import DiffOptions
 from experience.cli.console import present
 from experience.cli.flags import as_settings, with_flags
 from experience.settings.writing import LanguageOptions
+from experience.workflows.output.destination import check_destination
 
 app = typer.Typer()
 
@@ -27,4 +28,5 @@ def diff(
     """Show what moved between two studies: data, settings, rates and values."""
     from experience.workflows.diff import diff as run
 
+    check_destination("diff", out)
     present(run(old, new, **as_settings(flags)), out, as_json)

@@ -85,11 +85,6 @@ def one_input(sources: list[Path]) -> Path:
     return sources[0]
 
 
-def default_folder(source: Path | None) -> Path:
-    name = source.name.split(".")[0].strip("*?_-") if source else ""
-    return Path("reports") / (name or "study")
-
-
 def _pairs(items: list[str], flag: str, example: str) -> list[tuple[str, str]]:
     for item in items:
         if "=" not in item:

@@ -6,9 +6,10 @@ from typing import Annotated, Any
 import typer
 
 from experience.cli import console
-from experience.cli.flags import as_settings, default_folder, with_flags
+from experience.cli.flags import as_settings, with_flags
 from experience.lag.options import TriangleOptions
 from experience.settings.writing import WritingOptions
+from experience.workflows.output.destination import check_destination, default_folder
 
 app = typer.Typer()
 
@@ -29,8 +30,10 @@ def lag(
 
     given = as_settings(flags)
     out, columns = given.pop("out", None), given.pop("column", None)
+    out = out or default_folder(source)
+    check_destination("lag", out, source)
     found = reporting_lag(source, columns=columns, **given)
-    folder = found.write(out or default_folder(source))
+    folder = found.write(out)
     console.show(found._file.notes, found._settings.lang)
     console.show_findings(found._report, found._settings.lang)
     typer.echo(folder / "report.html")

@@ -9,6 +9,7 @@ import typer
 from experience.cli import console
 from experience.language import Language, Message, localise
 from experience.pricing.quote_options import Output
+from experience.workflows.output.destination import check_destination
 
 if TYPE_CHECKING:
     from experience.report.document import Table
@@ -22,6 +23,7 @@ def deliver(
     from experience.workflows.output.summary import plain
 
     output = Output.among(flags)
+    check_destination("price", output.out, flags)
     quote, lang = price(flags), output.lang
     report = quote.write(output.out, lang) if output.out else None
     if as_json:

@@ -7,11 +7,12 @@ import typer
 
 from experience.cli import console
 from experience.cli.console import present
-from experience.cli.flags import as_settings, default_folder, with_flags
+from experience.cli.flags import as_settings, with_flags
 from experience.pricing.options import AnnuityOptions
 from experience.projection.options import OutlookOptions, ProjectionOptions
 from experience.records.options import ValueOptions
 from experience.settings.writing import WritingOptions
+from experience.workflows.output.destination import check_destination, default_folder
 
 app = typer.Typer()
 
@@ -30,7 +31,7 @@ def project(
     """Fit and project mortality from a history."""
     from experience.workflows.project import project as run
 
+    out = flags["out"] or default_folder(files[0], "-projection")
+    check_destination("project", out, files, flags)
     console.progress("Fitting and simulating")
-    present(
-        run(*files, **as_settings(flags)), flags["out"] or f"{default_folder(files[0])}-projection"
-    )
+    present(run(*files, **as_settings(flags)), out)

@@ -1,13 +1,13 @@
 """The commands that run a study, or part of one."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from experience.analysis.options import AnalysisOptions
 from experience.cli import console
-from experience.cli.flags import Input, as_settings, default_folder, one_input, with_flags
+from experience.cli.flags import Input, as_settings, one_input, with_flags
 from experience.engine.options import EngineOptions
 from experience.exposure.options import GroupedOptions, SeriatimOptions, SplitOptions
 from experience.graduation.options import GraduationOptions
@@ -16,7 +16,11 @@ from experience.pricing.options import PricingOptions
 from experience.records.options import RecordOptions, ValueOptions
 from experience.settings.writing import WritingOptions
 from experience.tables.options import TableOptions
+from experience.workflows.output.destination import check_destination, default_folder
 from experience.workflows.study.options import VariantOptions
+
+if TYPE_CHECKING:
+    from experience.workflows.settings import Settings
 
 app = typer.Typer()
 
@@ -40,13 +44,14 @@ def expose(sources: Input, **flags: Any) -> None:
     from experience.workflows.settings import resolve_settings
 
     settings = resolve_settings(one_input(sources), as_settings(flags))
+    out = _destination("expose", settings)
     digest = start_checksum(settings.input)
     from experience.workflows.expose import count_extract
 
     found = count_extract(settings, console.progress, digest=digest)
     console.show_counted(found._counted, settings.lang)
     console.warn(found._counted.warnings, settings.lang)
-    folder = found.write(settings.out or default_folder(settings.input))
+    folder = found.write(out)
     typer.echo(folder / "cells.csv")
 
 
@@ -74,14 +79,28 @@ def sample(
     typer.echo(write_sample(folder, lives=lives, seed=seed))
 
 
+def _destination(command: str, settings: "Settings") -> Path:
+    out = settings.out or default_folder(settings.input)
+    asked = {
+        f"seriatim.{settings.seriatim_format}": settings.seriatim,
+        "table_credibility.csv": settings.credibility_table,
+        "unisex.csv": settings.unisex,
+        "extended.csv": settings.extend,
+    }
+    check_destination(command, out, settings.input_files(), also=filter(asked.get, asked))
+    return out
+
+
 def _run(source: Path, overrides: dict[str, Any]) -> None:
     from experience.workflows.settings import resolve_settings
-    from experience.workflows.study.run import run_study
 
     settings = resolve_settings(source, overrides)
+    out = _destination("graduate" if settings.grouped else "study", settings)
+    from experience.workflows.study.run import run_study
+
     found = run_study(settings, console.progress)
     console.progress("Writing the report")
-    folder = found.write(settings.out or default_folder(settings.input))
+    folder = found.write(out)
     console.show_counted(found._counted, settings.lang)
     console.show_findings(found._report, settings.lang)
     typer.echo(folder / "report.html")

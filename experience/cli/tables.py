@@ -13,6 +13,7 @@ from experience.cli.flags import as_settings, with_flags
 from experience.language import say
 from experience.settings.writing import WritingOptions
 from experience.tables.options import ExportOptions, ScaleOptions, ViewOptions
+from experience.workflows.output.destination import check_destination
 
 app = typer.Typer(no_args_is_help=True)
 
@@ -63,6 +64,7 @@ def show(table: Name, as_json: Json = False, **flags: Any) -> None:
     """Describe a table or a scale. With --out, also write a report and the table's files."""
     from experience.workflows.tables.show import show_table
 
+    check_destination("view", flags["out"], table, flags)
     present(show_table(table, **as_settings(flags)), flags["out"], as_json)
 
 
@@ -76,6 +78,7 @@ def compare(
     """Set tables against the first. With --out, also write a report."""
     from experience.workflows.tables.show import compare_tables
 
+    check_destination("view", flags["out"], tables, flags)
     present(compare_tables(*tables, **as_settings(flags)), flags["out"], as_json)
 
 

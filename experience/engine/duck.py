@@ -14,6 +14,7 @@ import polars as pl
 
 from experience.engine.base import Engine
 from experience.engine.queries import literal, render
+from experience.engine.scratch import scratch_folder
 from experience.errors import InputError
 
 # Of a limit on the whole process. The rest is for Python and for the ids being sorted.
@@ -33,7 +34,7 @@ class DuckEngine(Engine):
         on_progress: Callable[[float], None] | None = None,
     ) -> None:
         """`on_progress` is told, now and then, what share of a long query is done."""
-        self._scratch = tempfile.TemporaryDirectory(prefix="experience-")
+        self._scratch = scratch_folder()
         self._files = count()
         self._keys_in_memory = min(_KEYS_IN_MEMORY, memory // 150) if memory else _KEYS_IN_MEMORY
         self._held_in_files: dict[str, Path] = {}
@@ -123,8 +124,8 @@ class DuckEngine(Engine):
             ) from None
 
     def close(self) -> None:
-        self.connection.close()
-        self._scratch.cleanup()
+        with self._scratch:
+            self.connection.close()
 
     def _memory_limit(self) -> int:
         setting = "SELECT parse_formatted_bytes(current_setting('memory_limit'))"

@@ -6,6 +6,7 @@ from tempfile import TemporaryDirectory
 
 from experience.engine.duck import DuckEngine
 from experience.engine.queries import literal, render
+from experience.engine.scratch import scratch_folder
 from experience.errors import InputError
 from experience.exposure.counting import Observed
 from experience.exposure.options import SeriatimOptions
@@ -47,7 +48,7 @@ def write_seriatim(observed: Observed, options: SeriatimOptions) -> SeriatimFile
     if not period.dated and options.seriatim_period == "calendar":
         raise InputError("The records have no dates. Give --seriatim-period age or policy.")
     kind = options.seriatim_format
-    folder = TemporaryDirectory(prefix="experience-")
+    folder = scratch_folder()
     path = Path(folder.name) / f"seriatim.{kind}"
     rows = seriatim_sql(observed, options, as_text=kind == "csv")
     records.engine.execute(f"COPY ({rows}) TO {literal(str(path))} (FORMAT {kind})")

@@ -21,8 +21,7 @@ from experience.report.sections.triangle import triangle_report
 from experience.settings.checking import checked
 from experience.shown import Shown
 from experience.version import __version__
-from experience.workflows.output.derived import refuse_study_folder
-from experience.workflows.output.files import write_files
+from experience.workflows.output.folder import write_results
 from experience.workflows.output.spreadsheet_text import to_csv
 from experience.workflows.output.summary import SUMMARY_VERSION, plain
 from experience.workflows.settings import Settings, resolve_settings
@@ -74,13 +73,12 @@ class ReportingLag(Shown):
 
     def write(self, folder: str | PathLike[str]) -> Path:
         """Write report.html, completion.csv, lag.csv and summary.json; return the folder."""
-        refuse_study_folder(Path(folder))
         files = {
             "report.html": to_html(self._report, self._settings.lang),
             "completion.csv": to_csv(self.periods),
             "lag.csv": to_csv(self._completion.shares),
         }
-        return write_files(Path(folder), files, self.summary(), self._settings)
+        return write_results(Path(folder), files, self.summary(), self._settings.input_files())
 
     def _view(self) -> tuple[Report, Language]:
         return self._report, self._settings.lang

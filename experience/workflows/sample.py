@@ -109,16 +109,23 @@ def sample(
     """Write a synthetic extract and its study file; return the study file's path."""
     if lives < 1 or seed < 0:
         raise InputError("--lives must be at least 1, and --seed at least 0.")
-    extract = _spoil(simulate(Portfolio(), lives, seed).drop("true_death_date"))
-    folder = Path(folder)
-    study_file = folder / "study.toml"
-    files = {"synthetic_policies.csv": extract.write_csv().encode()}
-    if not study_file.exists():
-        files[study_file.name] = _STUDY_FILE.encode()
-    elif "synthetic_policies.csv" not in study_file.read_text("utf-8", errors="replace"):
+    folder, name = Path(folder), "synthetic_policies.csv"
+    study_file, files = folder / "study.toml", {name: _extract(lives, seed)}
+    if study_file.exists() and name not in study_file.read_text("utf-8", errors="replace"):
         raise InputError(f"{study_file} belongs to another study. Choose another folder.")
-    replace_files(folder, files)
+    # The usual sample needs no record of its own, since it can be made again and compared.
+    usual = (SAMPLE_LIVES, SAMPLE_SEED)
+    recorded = (lives, seed) != usual or (folder / ".experience-sample.json").exists()
+    check = recorded and (folder / name).is_file()
+    vouched = {name: True} if check and (folder / name).read_bytes() == _extract(*usual) else {}
+    replace_files(folder, files, command="sample" if recorded else None, vouched=vouched)
+    if not study_file.exists():
+        replace_files(folder, {study_file.name: _STUDY_FILE.encode()})
     return study_file
+
+
+def _extract(lives: int, seed: int) -> bytes:
+    return _spoil(simulate(Portfolio(), lives, seed).drop("true_death_date")).write_csv().encode()
 
 
 def _lags(random: np.random.Generator, months: tuple[float, float] | None, size: int) -> Integers:

@@ -1,6 +1,5 @@
 """Every setting of a study. A flag, a study-file key and a keyword argument are the same thing."""
 
-import glob
 import os
 import re
 import tomllib
@@ -23,6 +22,7 @@ from experience.settings.base import PATH_PLACEHOLDERS, PLURALS
 from experience.settings.checking import refusal
 from experience.settings.writing import WritingOptions
 from experience.tables.options import TableOptions
+from experience.workflows.output.destination import files_named
 from experience.workflows.study.options import VariantOptions
 
 STUDY_FILE_VERSION = 2
@@ -75,11 +75,7 @@ class Settings(
 
     def input_files(self) -> list[Path]:
         """Every file that the study reads."""
-        values = self.model_dump(exclude_none=True, exclude={"out"})
-        paths = [Path(path) for key, value in values.items() for path in _paths(key, value)]
-        paths += [Path(match) for match in glob.glob(str(self.input or ""), recursive=True)]  # noqa: PTH207
-        paths += [Path(str(path).rpartition("#")[0]) for path in paths if "#" in path.name]
-        return [*paths, self.origin] if self.origin else paths
+        return list(files_named([self.model_dump(exclude_none=True), self.origin]))
 
     def to_values(self, folder: Path) -> dict[str, Any]:
         """The settings as a study file in `folder` has them."""

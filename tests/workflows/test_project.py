@@ -89,6 +89,7 @@ def test_the_command_writes_a_report_and_exports_that_read_back(cli, write, tmp_
     assert "<b>synthetic" not in page
     summary = json.loads((out / "summary.json").read_bytes())
     assert summary.pop("files") == sorted(file.name for file in out.iterdir())
+    assert summary.pop("files_sha256").keys() == {file.name for file in out.iterdir()}
     assert summary == found.summary()
     cohort = found.table.cohort(age=65, year=2015).qx
     scaled = GenerationalTable(

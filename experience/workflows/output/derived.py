@@ -7,7 +7,6 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from experience.errors import InputError
 from experience.files.checksum import checksum
 from experience.language import Language, Message, Text, say
 from experience.report.document import Report, Table
@@ -15,7 +14,7 @@ from experience.report.html import to_html
 from experience.report.workbook import to_workbook
 from experience.shown import Shown
 from experience.version import __version__
-from experience.workflows.output.folder import earlier_files, write_results
+from experience.workflows.output.folder import write_results
 from experience.workflows.output.summary import SUMMARY_VERSION, plain
 
 
@@ -44,7 +43,6 @@ class Derived(Shown, ABC):
             "report.html": to_html(self._report, self._lang),
             "report.xlsx": to_workbook(self._report, self._lang),
         }
-        refuse_study_folder(folder)
         return write_results(folder, files, self.summary(), self._inputs)
 
     def _view(self) -> tuple[Report, Language]:
@@ -61,11 +59,6 @@ class Derived(Shown, ABC):
     @abstractmethod
     def _files(self) -> Mapping[str, bytes]:
         """The exports, which are made only when they are written."""
-
-
-def refuse_study_folder(folder: Path) -> None:
-    if {"study.toml", "study.resolved.toml"} & set(earlier_files(folder)):
-        raise InputError(f"{folder} holds a study, which this would replace. Give another --out.")
 
 
 def footer(inputs: Sequence[Path]) -> list[Text]:

@@ -6,7 +6,7 @@ from typing import Any
 
 from experience.exposure.stored import DETAIL_FILE, to_detail
 from experience.report.results import Counted
-from experience.workflows.output.folder import earlier_files, write_results
+from experience.workflows.output.folder import write_results
 from experience.workflows.output.spreadsheet_text import to_csv
 from experience.workflows.settings import Settings
 
@@ -28,12 +28,4 @@ def exposure_files(counted: Counted, settings: Settings, folder: Path) -> dict[s
 def write_files(
     folder: Path, files: Mapping[str, bytes | Path], summary: Mapping[str, Any], settings: Settings
 ) -> Path:
-    """The user's own study file stays, and the resolved one goes beside it."""
-    files = dict(files)
-    own_study_file = folder / "study.toml"
-    if own_study_file.exists() and (
-        "study.toml" not in earlier_files(folder)
-        or (settings.origin and own_study_file.samefile(settings.origin))
-    ):
-        files["study.resolved.toml"] = files.pop("study.toml")
-    return write_results(folder, files, summary, settings.input_files())
+    return write_results(folder, files, summary, settings.input_files(), "study")

@@ -1,77 +1,33 @@
-"""Writes a set of files so that a failure leaves the folder as it was."""
+"""Decides what may be replaced in a folder: only an earlier run's files, unedited, and no input."""
 
-import json
-import shutil
-import tempfile
-from collections.abc import Iterable, Mapping
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
-from experience.errors import InputError
-from experience.workflows.output.summary import to_json
+from experience.errors import InputError, quoted
+from experience.files.own_output import SUMMARY, earlier_files
+from experience.version import __version__
+from experience.workflows.output.provenance import digest, sealed, unedited
+from experience.workflows.output.swap import locked, swap
 
+Kind = Literal["study", "report", "price"]
 
-def replace_files(
-    folder: Path,
-    files: Mapping[str, bytes | Path],
-    *,
-    outdated: Iterable[str] = (),
-    inputs: Iterable[Path] = (),
-) -> None:
-    """Put `files` in `folder` and remove the `outdated`, all or none. Other files stay.
-
-    A value is a file's content, or the path of a finished file to copy.
-    """
-    inputs = [path for path in inputs if path.exists()]
-
-    def is_input(name: str) -> bool:
-        return (folder / name).exists() and any((folder / name).samefile(path) for path in inputs)
-
-    for name in files:
-        if is_input(name):
-            raise InputError(
-                f"Writing to {folder} would replace the input {name}. Give another --out."
-            )
-        if (folder / name).is_dir():
-            raise InputError(f"{folder / name} is a folder. Move it, or give another --out.")
-    removed = [name for name in outdated if name not in files and not is_input(name)]
-    is_new = not folder.exists()
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as scratch:
-            _swap(folder, Path(scratch), files, removed)
-    except OSError as error:
-        raise InputError(
-            f"Cannot write {error.filename or folder}: {error.strerror}. Close it if it is open in "
-            "another program, free some space, or give another --out."
-        ) from None
-    finally:
-        if is_new and folder.is_dir() and not any(folder.iterdir()):
-            folder.rmdir()
+_STUDY_FILE, _RESOLVED = "study.toml", "study.resolved.toml"
 
 
-def _swap(
-    folder: Path, scratch: Path, files: Mapping[str, bytes | Path], removed: list[str]
-) -> None:
-    for name, content in files.items():
-        if isinstance(content, Path):
-            shutil.copyfile(content, scratch / f"new-{name}")
-        else:
-            (scratch / f"new-{name}").write_bytes(content)
-    moves = [
-        (folder / n, scratch / f"old-{n}") for n in (*files, *removed) if (folder / n).is_file()
-    ]
-    moves += [(scratch / f"new-{name}", folder / name) for name in files]
-    done = []
-    try:
-        for source, target in moves:
-            done.append((source, target))
-            source.replace(target)
-    except BaseException:
-        for source, target in reversed(done):
-            if not source.exists():
-                target.replace(source)
-        raise
+def check_folder(folder: Path, kind: Kind, names: Iterable[str], inputs: Iterable[Path]) -> None:
+    """Refuse, before the work is done, what `write_results` would refuse after it."""
+    with _writing(folder):
+        nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+        if not nearest.is_dir():
+            raise InputError(f"{nearest} is a file, and not a folder. Give another --out.")
+        if not os.access(nearest, os.W_OK | os.X_OK):
+            raise InputError(f"You may not write in {nearest}. Give another --out.")
+        if nearest == folder:
+            with locked(folder):
+                _plan(folder, kind, dict.fromkeys([*names, SUMMARY]), list(inputs))
 
 
 def write_results(
@@ -79,18 +35,121 @@ def write_results(
     files: Mapping[str, bytes | Path],
     summary: Mapping[str, Any],
     inputs: Iterable[Path],
+    kind: Kind = "report",
 ) -> Path:
     """Write the files and the summary that lists them, in place of those of an earlier run."""
-    listed = to_json({**summary, "files": sorted([*files, "summary.json"])})
-    files = {**files, "summary.json": listed}
-    replace_files(folder, files, outdated=earlier_files(folder), inputs=inputs)
+    with _made(folder):
+        names, removed = _plan(folder, kind, {**files, SUMMARY: None}, list(inputs))
+        files = {names[name]: content for name, content in files.items()}
+        swap(folder, {**files, SUMMARY: _record(summary, files, SUMMARY)}, removed)
     return folder
 
 
-def earlier_files(folder: Path) -> list[str]:
-    """What an earlier run wrote here. Left in place, its table could pass for this run's."""
+def replace_files(
+    folder: Path,
+    files: Mapping[str, bytes],
+    *,
+    inputs: Iterable[Path] = (),
+    command: str | None = None,
+    vouched: Mapping[str, bool] | None = None,
+) -> None:
+    """Write files that have no summary. With `command`, a hidden record lets it replace them.
+
+    `vouched` says, of files that have no record, which the caller knows to be its own.
+    """
+    record = f".experience-{command}.json"
+    with _made(folder):
+        earlier = (unedited(folder, record) if command else {}) or dict(vouched or {})
+        if command:
+            about = {"format_version": 1, "version": __version__, "command": command}
+            files = {**files, record: _record(about, files, record)}
+        swap(folder, files, _outdated(folder, files, earlier, list(inputs)))
+
+
+def _record(summary: Mapping[str, Any], files: Mapping[str, bytes | Path], name: str) -> bytes:
+    # Imported late, so that a folder is checked before the numeric libraries load.
+    from experience.workflows.output.summary import plain, to_json
+
+    return to_json(sealed(plain(summary), files, name))
+
+
+def _plan(
+    folder: Path, kind: Kind, files: Mapping[str, bytes | Path | None], inputs: list[Path]
+) -> tuple[dict[str, str], list[str]]:
+    """The name under which each file goes, and the earlier files to remove."""
+    earlier, listed = unedited(folder), set(earlier_files(folder))
+    if kind == "price" and listed and "price.xlsx" not in listed:
+        raise InputError(f"{folder} holds another command's results. Give another --out.")
+    if kind != "study" and listed & {_STUDY_FILE, _RESOLVED}:
+        raise InputError(f"{folder} holds a study, which this would replace. Give another --out.")
+    names = {name: name for name in files}
+    # A study file that the user wrote, edited or is running stays, with the resolved one beside it.
+    own = folder / _STUDY_FILE
+    if os.path.lexists(own) and (not earlier.get(_STUDY_FILE) or _is_among(own, inputs)):
+        earlier.pop(_STUDY_FILE, None)
+        names[_STUDY_FILE] = _RESOLVED
+    return names, _outdated(folder, {names[n]: held for n, held in files.items()}, earlier, inputs)
+
+
+def _outdated(
+    folder: Path,
+    files: Mapping[str, bytes | Path | None],
+    earlier: Mapping[str, bool],
+    inputs: list[Path],
+) -> list[str]:
+    """The earlier files that must go, lest they pass for this run's. Refuses any other loss."""
+    met = [name for name in files if os.path.lexists(folder / name)]
+    for name in met:
+        if _is_among(folder / name, inputs):
+            raise InputError(
+                f"Writing to {folder} would replace the input {name}. Give another --out."
+            )
+        if (folder / name).is_dir():
+            raise InputError(f"{folder / name} is a folder. Move it, or give another --out.")
+    removed = [n for n in earlier if n not in files and not _is_among(folder / n, inputs)]
+    lost = [n for n in (*met, *removed) if not (earlier.get(n) or _holds(folder / n, files.get(n)))]
+    causes = {
+        "edited since the last run": [name for name in lost if name in earlier],
+        "which no earlier run of this command wrote": [n for n in lost if n not in earlier],
+    }
+    if lost:
+        listed = "; and ".join(f"{quoted(names)}, {why}" for why, names in causes.items() if names)
+        raise InputError(
+            f"Writing to {folder.resolve() if folder == Path() else folder} would replace "
+            f"{listed}. Nothing was changed. Give another --out, or move, rename or delete "
+            f"{'that file' if len(lost) == 1 else 'those files'}."
+        )
+    return removed
+
+
+def _holds(path: Path, content: bytes | Path | None) -> bool:
+    return content is not None and path.is_file() and digest(path) == digest(content)
+
+
+def _is_among(path: Path, inputs: list[Path]) -> bool:
+    exists = os.path.exists  # which, unlike Path's, takes a name that is too long
+    return exists(path) and any(exists(other) and path.samefile(other) for other in inputs)
+
+
+@contextmanager
+def _made(folder: Path) -> Iterator[None]:
+    with _writing(folder):
+        is_new = not folder.exists()
+        folder.mkdir(parents=True, exist_ok=True)
+        try:
+            with locked(folder):
+                yield
+        finally:
+            if is_new and not any(folder.iterdir()):
+                folder.rmdir()
+
+
+@contextmanager
+def _writing(folder: Path) -> Iterator[None]:
     try:
-        names = json.loads((folder / "summary.json").read_bytes())["files"]
-        return [name for name in names if Path(name).name == name]
-    except (OSError, ValueError, KeyError, TypeError):
-        return []
+        yield
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {error.filename or folder}: {error.strerror}. Close it if it is open in "
+            "another program, free some space, or give another --out."
+        ) from None

@@ -7,11 +7,10 @@ from typing import Any
 
 import polars as pl
 
-from experience.errors import InputError
 from experience.language import Language, Message, say
 from experience.report.document import Block, Bullets, Report, Section
 from experience.version import __version__
-from experience.workflows.output.folder import earlier_files, write_results
+from experience.workflows.output.folder import write_results
 from experience.workflows.output.spreadsheet_text import to_csv
 
 QUOTE_VERSION = 1
@@ -57,7 +56,6 @@ class Quote:
         from experience.report.html import to_html
         from experience.report.workbook import to_workbook
 
-        _check_folder(folder)
         sections = [
             Section("results", say("price.results"), self.blocks),
             Section("assumptions", say("price.assumptions"), [Bullets(self.remarks.assumptions)]),
@@ -68,11 +66,5 @@ class Quote:
         )
         files = {f"{name}.csv": to_csv(frame) for name, frame in self.frames.items()}
         files |= {"report.html": to_html(report, lang), "price.xlsx": to_workbook(report, lang)}
-        return write_results(folder, files, self.summary(lang), self.remarks.inputs) / "report.html"
-
-
-def _check_folder(folder: Path) -> None:
-    """A study's report and tables must not give way to a price that was made from them."""
-    earlier = earlier_files(folder)
-    if earlier and "price.xlsx" not in earlier:
-        raise InputError(f"{folder} holds another command's results. Give another --out.")
+        write_results(folder, files, self.summary(lang), self.remarks.inputs, "price")
+        return folder / "report.html"

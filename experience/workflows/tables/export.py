@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from experience.errors import InputError
+from experience.files.own_output import earlier_files
 from experience.language import Message, say
 from experience.settings.checking import checked
 from experience.tables.generational import GenerationalTable
@@ -16,7 +17,8 @@ from experience.tables.scales import load_scales
 from experience.tables.views import NotATable
 from experience.tables.yearly import YearlyTable
 from experience.version import __version__
-from experience.workflows.output.folder import earlier_files, replace_files
+from experience.workflows.output.folder import replace_files
+from experience.workflows.output.provenance import unrecorded_export
 from experience.workflows.output.table_files import scale_file, table_files
 from experience.workflows.tables.figures import sexes_of
 from experience.workflows.tables.loading import files_among
@@ -48,7 +50,15 @@ def exported(name: str, folder: Path, settings: dict[str, Any]) -> tuple[list[Pa
         raise InputError(
             f"{folder} holds a report, whose tables this would replace. Give another --out."
         )
-    replace_files(folder, files, inputs=files_among(name, given.improvement))
+    # A scale has a record of its own, so that it may stand beside its table.
+    is_scale = "improvement.csv" in files
+    replace_files(
+        folder,
+        files,
+        inputs=files_among(name, given.improvement),
+        command="scale" if is_scale else "export",
+        vouched={} if is_scale or earlier_files(folder) else unrecorded_export(folder),
+    )
     return [folder / file for file in files], notes
 
 

@@ -52,7 +52,7 @@ def _flag(field: FieldInfo) -> Any:
     if isinstance(default, bool):
         text = f"{text} Default: {'on' if default else 'off'}."
         return Annotated[bool | None, typer.Option(help=text, show_default=False)]
-    if isinstance(default, tuple | dict):
+    if isinstance(default, tuple | dict) or field.json_schema_extra == {"repeatable": True}:
         text = f"{text} Repeatable." + (f" Default: {', '.join(default)}." if default else "")
         return Annotated[list[str] | None, typer.Option(metavar=field.title, help=text)]
     text = text if default is None else f"{text} Default: {default}."

@@ -71,6 +71,8 @@ def _show_rows(found: "Explanation", lang: Language, *, dated: bool) -> None:
 
     for row, reason in found.rejected.select("row", "reason").iter_rows():
         console.show([say("explain.rejected", row=row, reason=reason)], lang)
+    for row in found.excluded:
+        console.show([say("expressions.excluded_row", row=row)], lang)
     dates = ("birth_date", "entry_date", "exit_date") if dated else ()
     headings = [say("explain.row"), *(say(f"roles.{role}") for role in ("sex", *dates, "status"))]
     rows = [

@@ -9,6 +9,7 @@ from experience.exposure.counting import Observed, count_cells
 from experience.exposure.options import SeriatimOptions
 from experience.exposure.seriatim import seriatim_sql
 from experience.records.accounting import locate
+from experience.records.expressions.extracts import excluded_rows
 from experience.records.records import Records
 
 
@@ -20,6 +21,8 @@ class Explanation:
     rejected: pl.DataFrame
     ages: pl.DataFrame
     cells: pl.DataFrame
+    # The numbers of its rows that --where left out.
+    excluded: list[int]
 
 
 def explain_policy(observed: Observed, wanted: str) -> Explanation:
@@ -38,7 +41,10 @@ def explain_policy(observed: Observed, wanted: str) -> Explanation:
         fields=records.fields,
     )
     rows = engine.fetch("exposure/audit/chosen_fates", start=window.start, end=window.end)
-    if rows.is_empty() and rejected.is_empty():
+    roles = records.fields.roles
+    id_column = roles.get("id") or roles.get("person")
+    excluded = excluded_rows(engine, records.fields.source, id_column, wanted)
+    if rows.is_empty() and rejected.is_empty() and not excluded:
         hint = "Ids keep their leading zeros." if has_ids else "It has no ids: give a row number."
         raise InputError(f"{name} has no record {wanted!r}. {hint}")
 
@@ -57,6 +63,7 @@ def explain_policy(observed: Observed, wanted: str) -> Explanation:
         rejected=rejected,
         ages=ages.sort("y", "record", "age"),
         cells=cells.observed(),
+        excluded=excluded,
     )
 
 
@@ -65,4 +72,5 @@ def _row_id(records: Records, row: str) -> int:
     if not row.isdecimal() or int(row) in part.left_out or int(row) < part.first_row:
         return -1
     position = int(row) - part.first_row - sum(gap < int(row) for gap in part.left_out)
-    return records.ledger.first_ids[0] + position
+    among_kept = part.sifted.position_of(position)
+    return -1 if among_kept is None else records.ledger.first_ids[0] + among_kept

@@ -12,6 +12,7 @@ from experience.exposure.options import SplitOptions
 from experience.files.sheet import Sheet, read_sheet
 from experience.files.text import fold, name_key
 from experience.language import Message, say
+from experience.records.expressions.sheets import sift_sheet
 from experience.records.options import ValueOptions
 from experience.records.roles import find_column
 
@@ -40,6 +41,7 @@ def read_grouped(
     """The file as cells, with notes on how it was read, and warnings."""
     options, splits = options or ValueOptions(), splits or SplitOptions()
     sheet = read_sheet(path, " ".join(_NAMES.values()).split(), options)
+    sheet, doubts = sift_sheet(sheet, options)
     found = {column: sheet.find(names.split()) for column, names in _NAMES.items()}
     headers = {
         column: header
@@ -97,7 +99,12 @@ def read_grouped(
     return (
         cells,
         notes,
-        [*open_band, *band_notes, *[say("grouped.repeated_rows", count=repeated)] * bool(repeated)],
+        [
+            *doubts,
+            *open_band,
+            *band_notes,
+            *[say("grouped.repeated_rows", count=repeated)] * bool(repeated),
+        ],
     )
 
 

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from experience.arrays import Integers
 
 
@@ -17,3 +19,12 @@ class Sifted:
     named: tuple[str, ...] = ()
     # From positions among the rows that are left, to their positions among all the rows.
     places: Callable[[Integers], Integers] = lambda positions: positions
+    # How many rows are left. None where nothing was sifted.
+    kept: int | None = None
+
+    def position_of(self, place: int) -> int | None:
+        """The reverse of `places`. None for a row that was taken out."""
+        if self.kept is None:
+            return place
+        (found,) = np.nonzero(self.places(np.arange(self.kept)) == place)
+        return int(found[0]) if len(found) else None

@@ -36,6 +36,11 @@ def read_history(
         if not path.is_file():
             raise InputError(f"There is no file {path}. Check the path.")
     kinds = [is_hmd(path) for path in paths]
+    if kinds == [True, True] and reading and (reading.where or reading.derive):
+        raise InputError(
+            "--where and --derive are for a CSV. From the Human Mortality Database's files, "
+            "choose with --sex, --ages and --years."
+        )
     if kinds == [True, True]:
         name, frame, notes = read_hmd_pair(*paths)
     elif kinds == [False]:

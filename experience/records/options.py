@@ -1,9 +1,13 @@
 """Settings for reading policy rows."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from typing import Literal, get_args
 
+from pydantic import field_validator
+
+from experience.errors import InputError
 from experience.files.options import FileOptions
 from experience.settings.base import Options, setting
 
@@ -49,7 +53,49 @@ class ColumnOptions(Options):
     )
 
 
-class ValueOptions(FileOptions, ColumnOptions):
+class ExpressionOptions(Options):
+    where: str | None = setting(
+        None,
+        "CONDITION",
+        "Study only these rows, such as \"product = 'A' and amount > 0\".",
+        json_schema_extra={"repeatable": True},
+    )
+    derive: dict[str, str] = setting(
+        {}, "NAME=EXPRESSION", 'A new column, such as "annual=12 * pension".'
+    )
+
+    @field_validator("where", mode="before")
+    @classmethod
+    def _join_conditions(cls, given: object) -> object:
+        """Several must all hold. An empty one turns a study file's off."""
+        conditions = given if isinstance(given, list | tuple) else [given]
+        if not all(isinstance(condition, str) for condition in conditions):
+            return given
+        texts = [condition.strip() for condition in conditions if condition.strip()]
+        return " AND ".join(f"({t})" for t in texts) if len(texts) > 1 else "".join(texts) or None
+
+    @field_validator("derive", mode="before")
+    @classmethod
+    def _name_expressions(cls, given: object) -> object:
+        return as_derivations(given)
+
+
+def as_derivations(given: object) -> dict[str, str]:
+    """From a table, or from texts such as annual=12 * pension."""
+    if isinstance(given, Mapping):
+        pairs = [(str(name), str(formula)) for name, formula in given.items()]
+    else:
+        texts = given if isinstance(given, list | tuple) else [given]
+        pairs = [str(text).partition("=")[::2] for text in texts]
+    found = {name.strip().strip('"'): formula.strip() for name, formula in pairs}
+    if len(found) < len(pairs) or not all([*found, *found.values()]):
+        raise InputError(
+            'give each --derive its own name and an expression, as in "annual=12 * pension"'
+        )
+    return found
+
+
+class ValueOptions(ExpressionOptions, FileOptions, ColumnOptions):
     """Those that grouped data share with extracts."""
 
 

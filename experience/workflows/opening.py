@@ -2,12 +2,16 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 from experience.engine.base import Engine
 from experience.engine.duck import DuckEngine
 from experience.errors import InputError
 from experience.files.containers import open_source
 from experience.files.source import Source
+from experience.files.text import fold
+from experience.records.expressions.extracts import sift_extract
+from experience.records.expressions.parser import parse_all
 from experience.records.options import Purpose
 from experience.records.records import Records, read_records
 from experience.records.roles import is_known_name
@@ -22,14 +26,14 @@ def in_spark(settings: Settings) -> bool:
 def opened_source(
     settings: Settings, on_progress: Callable[[float], None] | None = None
 ) -> Iterator[tuple[Engine, Source]]:
+    named = parse_all(settings.where, settings.derive).columns()
+
+    def is_known(cell: str) -> bool:
+        return fold(cell) in named or is_known_name(cell, settings.columns)
+
     if not in_spark(settings):
         with DuckEngine(settings.threads, settings.memory_bytes, on_progress) as engine:
-            yield (
-                engine,
-                open_source(
-                    engine, settings.source, settings, lambda c: is_known_name(c, settings.columns)
-                ),
-            )
+            yield engine, open_source(engine, settings.source, settings, is_known)
         return
     try:
         from experience.engine.spark import SparkEngine, start_session
@@ -53,4 +57,7 @@ def opened(
     """The extract's records, for as long as their engine runs."""
     with opened_source(settings, on_progress) as (engine, source):
         purpose = Purpose(settings.by, settings.as_of, settings.exit_day_covered, keep_ids)
-        yield read_records(engine, source, settings, purpose)
+        sifting = sift_extract(engine, source, parse_all(settings.where, settings.derive), settings)
+        records = read_records(engine, sifting.source, settings, purpose)
+        warnings = (*sifting.warnings(records.fields.roles), *records.warnings)
+        yield replace(records, warnings=warnings)

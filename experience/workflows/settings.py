@@ -17,9 +17,14 @@ from experience.exposure.options import GroupedOptions, SeriatimOptions, SplitOp
 from experience.graduation.options import GraduationOptions
 from experience.lag.options import WindowOptions
 from experience.pricing.options import PricingOptions
-from experience.records.options import GROUPED_ROLES, RecordOptions
+from experience.records.options import (
+    GROUPED_ROLES,
+    ExpressionOptions,
+    RecordOptions,
+    as_derivations,
+)
 from experience.settings.base import PATH_PLACEHOLDERS, PLURALS
-from experience.settings.checking import refusal
+from experience.settings.checking import checked, refusal
 from experience.settings.writing import WritingOptions
 from experience.tables.options import TableOptions
 from experience.workflows.output.destination import files_named
@@ -110,6 +115,10 @@ def resolve_settings(source: object, overrides: Mapping[str, Any]) -> Settings:
     overrides = _canonical(overrides)
     if "cutoff" in overrides:  # which would otherwise lose to the end that the file gives
         values.pop("end", None)
+    if "derive" in values and overrides.get("derive"):  # either may be a list
+        values["derive"], overrides["derive"] = map(
+            as_derivations, (values["derive"], overrides["derive"])
+        )
     for key, value in overrides.items():
         both_tables = isinstance(value, Mapping) and isinstance(values.get(key), Mapping)
         values[key] = {**values[key], **value} if both_tables else value
@@ -124,11 +133,13 @@ def resolve_settings(source: object, overrides: Mapping[str, Any]) -> Settings:
 def _refit_settings(folder: Path, overrides: Mapping[str, Any]) -> Settings:
     """A finished study's own settings, on its cells."""
     cells = {"input": folder / "cells.csv", **overrides}
+    # The study's own condition and derived columns are in its cells already.
+    own = {key: overrides.get(key) or empty for key, empty in (("where", None), ("derive", {}))}
     saved = [folder / name for name in ("study.resolved.toml", "study.toml")]
     found = resolve_settings(next(filter(Path.is_file, saved), folder / "cells.csv"), cells)
     # However the study's input was written, its cells are written in one way.
     as_written = {"columns": {"sex": "sex"}, "exposure": "central", "duration_from": 0}
-    return found.model_copy(update=as_written)
+    return found.model_copy(update=as_written | dict(checked(ExpressionOptions, own)))
 
 
 def _canonical(values: Mapping[str, Any]) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from polars.testing import assert_frame_equal
 
 import experience as xp
 from experience.workflows.sample import Portfolio, simulate
+from tests.expression_cases import COLUMNS, RESULTS
 from tests.support import CASES, WINDOW, assert_cells, lives_frame, random_lives, write_odd_exits
 
 ENGINES = ("spark", "duckdb")
@@ -84,6 +85,34 @@ def test_snapshots_persons_ages_and_spanish_text(spark, tmp_path):
 def test_typed_exits_in_impossible_years(spark, tmp_path):
     path = write_odd_exits(tmp_path / "odd.parquet")
     assert_same(*(xp.expose(path, engine=engine, **WINDOW) for engine in ENGINES))
+
+
+def test_where_and_derive(spark, tmp_path):
+    from experience.records.expressions.extracts import sift_extract
+    from experience.records.expressions.parser import parse_all
+    from experience.workflows.opening import opened_source
+    from experience.workflows.settings import Settings
+
+    pl.DataFrame(COLUMNS).write_parquet(path := tmp_path / "values.parquet")
+    derive = {f"r{n}": f"text({formula})" for n, formula in enumerate(RESULTS)}
+    settings = Settings(input=path, engine="spark")
+    with opened_source(settings) as (engine, source):
+        sift_extract(engine, source, parse_all(None, derive), settings)
+        found = engine.fetch_sql("SELECT * FROM sifted_rows ORDER BY place")
+    results = (found[f"c{len(COLUMNS) + n}"].to_list() for n in range(len(RESULTS)))
+    assert dict(zip(RESULTS, results, strict=True)) == RESULTS
+
+    lives = lives_frame(random_lives(7, 200)).with_columns(
+        pl.col("entry_date").dt.strftime("%d/%m/%Y"), pl.col("amount").cast(pl.String)
+    )
+    lives[0, "product"], lives[5, "product"], lives[9, "product"] = "B", "A", "A"
+    lives[5, "amount"], lives[9, "status"], lives[9, "entry_date"] = "?!", "odd", "13/01/2012"
+    lives.write_parquet(path := tmp_path / "lives.parquet")
+    chosen = {"where": "product = 'A' and entry_date > '2006-06-30'", "by": "big", **WINDOW}
+    chosen["derive"] = {"big": "amount > 3000"}
+    found, expected = (xp.expose(path, engine=engine, **chosen) for engine in ENGINES)
+    assert_same(found, expected)
+    assert found.rejected["row"].to_list() == [6, 10]
 
 
 def test_french_extract(spark, reference_data, tmp_path):

@@ -13,6 +13,7 @@ from experience.files.sheet import read_sheet
 from experience.lag.window import choose_period
 from experience.language import say
 from experience.pricing.portfolio import as_groups, with_exact_ages
+from experience.records.expressions.sheets import sift_sheet
 from experience.workflows.opening import opened
 from experience.workflows.price.quote import Remarks
 from experience.workflows.settings import Settings
@@ -84,6 +85,10 @@ def _from_extract(settings: Settings, remarks: Remarks) -> InForce:
 def _from_listing(settings: Settings, remarks: Remarks) -> InForce:
     known = [name for names in _LISTED.values() for name in names]
     sheet = read_sheet(Path(settings.input or ""), known, settings)
+    read_as = sheet.notes
+    sheet, doubts = sift_sheet(sheet, settings)
+    remarks.assume(*sheet.notes[len(read_as) :])
+    remarks.warn(*doubts)
     given: dict[str, str] = {str(role): header for role, header in settings.columns.items()}
     found = {
         r: header for r, names in _LISTED.items() if (header := given.get(r) or sheet.find(names))

@@ -19,6 +19,7 @@ from experience.graduation.methods import check_method
 from experience.graduation.options import Weight
 from experience.graduation.sexes import ages_studied, graduate_sexes
 from experience.language import Language, Message, say
+from experience.records.expressions.sheets import sift_stored
 from experience.report.document import Report
 from experience.report.html import to_html
 from experience.report.results import Counted, Results
@@ -170,6 +171,8 @@ def _count_grouped(settings: Settings) -> Exposure:
     if stored := read_detail(settings.input, settings.lang):
         (cells, warnings), notes = stored, [say("grouped.refit")]
         cells = cells if settings.completion else cells.uncompleted()
+        kept, said, doubts = sift_stored(cells.frame, "cells.csv", settings)
+        cells, notes, warnings = cells.where(pl.lit(kept)), [*notes, *said], [*doubts, *warnings]
     else:
         cells, notes, warnings = read_grouped(settings.source, settings, settings)
     cells = within_years(cells, settings.start, settings.end)

@@ -1,0 +1,52 @@
+"""Expressions over three rows, with their results as text, which every engine must give."""
+
+COLUMNS = {
+    "amount": ["1.234,50", "-2,5", None],
+    "born": ["29/02/1948", "31/01/1950", None],
+    "Plan (é)": [" Ab-1 ", "c\\%", None],
+    "n": ["3", "12", "NA"],
+}
+_PLAN = '"Plan (é)"'
+_YES_NO = ["true", "false", None]
+RESULTS = {
+    "amount * 2 + 1": ["2470", "-4", None],
+    "-n - 2 * (1 + 1) / 8": ["-3.5", "-12.5", None],
+    "n % 5": ["3", "2", None],
+    "abs(amount)": ["1234.5", "2.5", None],
+    "round(amount)": ["1235", "-3", None],
+    "round(2.675, 2) + round(amount, -1)": ["1232.68", "2.68", None],
+    "floor(0.29 * 100) + ceil(amount)": ["1264", "27", None],
+    "sqrt(n * n) + power(n, 2) + ln(exp(1))": ["13", "157", None],
+    "least(n, 5) + greatest(n, 5)": ["8", "17", "10"],
+    "number(left(n, 2)) + 0.1 + 0.2 = 3.3": _YES_NO,
+    f"upper({_PLAN}) || lower('X')": ["AB-1x", "C\\%x", None],
+    "concat([Plan (é)], '/', length(`Plan (é)`))": ["Ab-1/4", "c\\%/3", "/"],
+    f"right({_PLAN}, 2) || substr({_PLAN}, 2) || substr({_PLAN}, 1, 1)": [
+        "-1b-1A",
+        "\\%\\%c",
+        None,
+    ],
+    f"split_part({_PLAN}, '-', 2)": ["1", None, None],
+    f"trim(replace({_PLAN}, 'A', ' '))": ["b-1", "c\\%", None],
+    "lpad(n, 2, '0')": ["03", "12", "NA"],
+    f"contains({_PLAN}, 'b') and starts_with({_PLAN}, 'A') and ends_with({_PLAN}, '1')": _YES_NO,
+    f"{_PLAN} like 'c\\%'": ["false", "true", None],
+    f"{_PLAN} ilike 'a_-%'": _YES_NO,
+    "n not in (12, 13)": _YES_NO,
+    "born between '1948-02-29' and DATE '1950-01-30'": _YES_NO,
+    "n is not null": ["true", "true", "false"],
+    "year(born) * 10000 + month(born) * 100 + day(born)": ["19480229", "19500131", None],
+    "born + 1": ["1948-03-01", "1950-02-01", None],
+    "born - interval 1 year": ["1947-02-28", "1949-01-31", None],
+    "add_days(add_years(add_months(born, 1), n), 0.6)": ["1951-03-30", "1962-03-01", None],
+    "last_day(make_date(2000, n, 1))": ["2000-03-31", "2000-12-31", None],
+    "days_between(born, '1950-02-28')": ["730", "28", None],
+    "months_between(born, '1950-02-28')": ["24", "1", None],
+    "years_between(cast(born as date), '1950-02-27')": ["1", "0", None],
+    "coalesce(date(born), '2000-01-01')": ["1948-02-29", "1950-01-31", "2000-01-01"],
+    "coalesce(n, 0) + 1": ["4", "13", "1"],
+    "nullif(text(n), '3')": [None, "12", "NA"],
+    "if(amount > 0, 'big', 0)": ["big", "0", "0"],
+    "case n when 3 then 1 when 12 then 2 end": ["1", "2", None],
+    "case when n = '3' then 0 else 6 / (n - 3) > 0 end": ["0", "1", None],
+}

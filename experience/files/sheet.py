@@ -1,7 +1,8 @@
 """Small files, such as grouped data and tables, through the same reader as extracts."""
 
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+import re
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import duckdb
 import numpy as np
@@ -10,13 +11,23 @@ import polars as pl
 from experience.engine.duck import DuckEngine
 from experience.errors import InputError, quoted
 from experience.files import numbers
+from experience.files.banners import Row, as_printed, banners, is_second_header, is_title
 from experience.files.codes import read_sexes, with_counts
 from experience.files.containers import open_source
+from experience.files.layout import header_names
 from experience.files.numbers import Decimal
 from experience.files.options import FileOptions
-from experience.files.source import Source
+from experience.files.source import KnownName, Source
 from experience.files.text import EMPTY_ROW, fold, holds_no_record, is_blank, name_key
 from experience.language import Message
+
+_TOTAL = re.compile(
+    r"(sub ?|sous |grand? )?tota(l|ls|les|is|ux)( general| geral)?|overall|ensemble|(ins)?gesamt"
+    r"|zusammen|summe|(all|both|tod[oa]s|amb[oa]s|tous|toutes|alle|beide)( las| los| as| os| les)?"
+    r"( ?(ages?|edades|idades|altersgruppen|sexes|sexos|genders|geschlechter|years|anos|persons))?"
+)
+# Its square is still a number.
+_LARGEST = 1e100
 
 
 @dataclass(frozen=True)
@@ -30,6 +41,11 @@ class Sheet:
     # The separator of delimited text; a comma where numbers came typed, and so have points.
     delimiter: str | None
     notes: tuple[Message, ...]
+    # The file or worksheet of each row.
+    parts: pl.Series
+    # What stands over the header: lines for the whole sheet, and the text over each column.
+    titles: tuple[str, ...] = ()
+    banners: Mapping[str, str] = field(default_factory=dict)
 
     def find(self, names: Collection[str]) -> str | None:
         """The one header that is any of `names`, which are written as `name_key` gives them."""
@@ -39,7 +55,19 @@ class Sheet:
         return matches[0] if matches else None
 
     def where(self, keep: pl.Series) -> "Sheet":
-        return replace(self, cells=self.cells.filter(keep), rows=self.rows.filter(keep))
+        rows, parts = self.rows.filter(keep), self.parts.filter(keep)
+        return replace(self, cells=self.cells.filter(keep), rows=rows, parts=parts)
+
+    def sections(self) -> tuple["Sheet", pl.Series | None]:
+        """The sheet without the titles among its rows and, if these part it, each row's title."""
+        lone = self.cells.select(pl.sum_horizontal(pl.all().is_not_null()) == 1).to_series()
+        places = [n for n in lone.arg_true() if is_title(self.cells.row(n))]
+        titles: list[str | None] = [None] * self.cells.height
+        for place in places:
+            titles[place] = "".join(filter(None, self.cells.row(place)))
+        own = pl.Series("section", titles, pl.String)
+        found = own.forward_fill().fill_null((self.titles or ("",))[-1]).filter(own.is_null())
+        return self.where(own.is_null()), found if found.n_unique() > 1 else None
 
     def refuse(self, header: str, bad: pl.Series, problem: str) -> None:
         """Raise an error with examples if any row is `bad`."""
@@ -58,7 +86,9 @@ class Sheet:
             readable = text.str.contains(numbers.pattern(decimal))
             self.refuse(header, ~readable, f"write numbers with a decimal {decimal}, and no words")
             digits = text.str.replace_all(numbers.NOT_DIGITS[decimal], "").str.strip_chars("-+−")
-            size = digits.str.replace(",", ".").cast(pl.Float64)
+            size = digits.str.replace(",", ".").cast(pl.Float64, strict=False)
+            is_size = (size < _LARGEST).fill_null(False)
+            self.refuse(header, text.is_not_null() & ~is_size, "write a number of ordinary size")
             found[header] = size * (1 - 2 * text.str.contains(numbers.NEGATIVE).cast(pl.Int8))
         return pl.DataFrame(found)
 
@@ -66,7 +96,7 @@ class Sheet:
         """A column of sexes as male, female or all."""
         text = self.cells[header]
         counts: Mapping[str | None, int] = dict(text.value_counts(name="\0").iter_rows())
-        both = {value: "all" for value in counts if value and name_key(value) in _BOTH_SEXES}
+        both = {value: "all" for value in counts if value and is_both_sexes(value)}
         single = {value: count for value, count in counts.items() if value not in both}
         codes = read_sexes(single, header, self.options.codes)
         if codes.unknown:
@@ -86,40 +116,77 @@ class Sheet:
         return numbers.choose_decimal(*only, either, self.delimiter, self.name)[0] or "point"
 
 
-_BOTH_SEXES = ("all", "both", "total", "unisex", "ambos", "ambossexos", "todos", "bothsexes")
+def is_both_sexes(label: str) -> bool:
+    return is_total(label) or name_key(label) in ("unisex", "persons", "combined")
 
 
-def read_sheet(path: object, names: Collection[str], options: FileOptions | None = None) -> Sheet:
+def is_total(label: str) -> bool:
+    """Whether a row's label says only that it adds up others."""
+    return bool(_TOTAL.fullmatch(" ".join(re.findall(r"[^\W_]+", fold(label)))))
+
+
+def read_sheet(
+    path: object,
+    names: Collection[str] | KnownName,
+    options: FileOptions | None = None,
+    may_be_short: Callable[[Row], bool] = lambda _: False,
+) -> Sheet:
     """Read a small file or frame whose header holds some of `names`, as `name_key` gives them."""
     options = options or FileOptions()
+    known = names if callable(names) else lambda cell: name_key(cell) in names
     with DuckEngine() as engine:
-        source = open_source(engine, path, options, lambda c: name_key(c) in names).repaired()
-        for part in source.parts:
-            for row, broken in part.broken.items():
-                raise InputError(
-                    f"Row {row} of {part.name} has {len(broken)} cells ({quoted(broken, 4)}), and "
-                    f"the header has {len(part.headers)}. Correct or delete that row."
-                )
-        cells = _fetch_text(engine, source)
-    rows = np.concatenate(
-        [
-            part.row_numbers(np.arange(cells.filter(part=place).height))
-            for place, part in enumerate(source.parts)
-        ]
-    )
-    cells = cells.drop("part")
+        source = open_source(engine, path, options, known).repaired()
+        places, cells = _with_short_rows(source, _fetch_text(engine, source), may_be_short)
     cells.columns = list(source.headers)
     cells = cells.select(_tidy(column) for column in cells.iter_columns())
+    above: list[Row] = list(source.parts[0].above)
+    if cells.height > 1 and is_second_header(cells.columns, cells.row(0), known):
+        pairs = [
+            (as_printed(upper, cells.columns), lower)
+            for upper, lower in zip(cells.columns, cells.row(0), strict=True)
+        ]
+        above.append([upper if lower else "" for upper, lower in pairs])
+        cells.columns = list(header_names([lower or upper for upper, lower in pairs]))
+        cells, places = cells.slice(1), places.slice(1)
+    over = banners(above, cells.columns)
     is_text = all(source.type_of(n) == "VARCHAR" for n in range(len(source.headers)))
-    delimiter = source.parts[0].delimiter if is_text else ","
     # A column with no name and no values is only a margin.
     margins = [c.name for c in cells if c.name.startswith("column ") and c.is_null().all()]
-    cells = cells.drop(margins if len(margins) < cells.width else [])
-    sheet = Sheet(source.name, cells, pl.Series(rows), options, delimiter, tuple(source.notes))
-    sheet = sheet.where(_holds_data(cells))
+    sheet = Sheet(
+        name=source.name,
+        cells=cells.drop(margins if len(margins) < cells.width else []),
+        rows=places["row"],
+        options=options,
+        delimiter=source.parts[0].delimiter if is_text else ",",
+        notes=tuple(source.notes),
+        parts=pl.Series([part.name for part in source.parts]).gather(places["part"]),
+        titles=tuple("".join(filter(None, row)).strip() for row in above if is_title(row)),
+        banners=over,
+    )
+    sheet = sheet.where(_holds_data(sheet.cells))
     if sheet.cells.is_empty():
         raise InputError(f"{source.name} has a header and no rows. Export it again.")
     return sheet
+
+
+def _with_short_rows(
+    source: Source, cells: pl.DataFrame, may_be_short: Callable[[Row], bool]
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The `part` and `row` of each row, and its cells. Those that may be short are filled out."""
+    frames = []
+    for place, part in enumerate(source.parts):
+        own, width = cells.filter(part=place), len(part.headers)
+        frames.append(own.with_columns(row=pl.Series(part.row_numbers(np.arange(own.height)))))
+        for row, broken in part.broken.items():
+            if len(broken) > width or len(source.parts) > 1 or not may_be_short(broken):
+                raise InputError(
+                    f"Row {row} of {part.name} has {len(broken)} cells ({quoted(broken, 4)}), and "
+                    f"the header has {width}. Correct or delete that row."
+                )
+            filled = (place, *broken, *[None] * (width - len(broken)), row)
+            frames.append(pl.DataFrame([filled], frames[0].schema, orient="row"))
+    whole = pl.concat(frames).sort("part", "row")
+    return whole.select("part", "row"), whole.drop("part", "row")
 
 
 def _fetch_text(engine: DuckEngine, source: Source) -> pl.DataFrame:

@@ -63,6 +63,8 @@ class Counted:
     profiles: Profiles | None
     notes: tuple[Message, ...]
     warnings: tuple[Message, ...]
+    # A/E on the expected deaths that grouped data gave, if any.
+    expected_in_file: pl.DataFrame | None = None
 
 
 @dataclass(frozen=True, eq=False)

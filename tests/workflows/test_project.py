@@ -120,7 +120,7 @@ def test_an_open_age_written_as_a_plain_number_is_left_out(write, raised_in):
     found = read(write(cells.group_by("year", "age").sum().write_csv()))
     single = (HISTORY.ages[:, None] < 85) | (HISTORY.years >= raised_in)
     assert found.deaths == pytest.approx((HISTORY.deaths * single)[single.any(axis=1)])
-    assert "projection.open_age" in [note.key for note in found.notes]
+    assert any(note.key.endswith(".open_age") for note in found.notes)
 
 
 def test_a_year_that_cannot_be_one_is_refused(write):

@@ -49,7 +49,8 @@ def sift_stored(
     if options.derive:
         raise InputError("A study's cells take no --derive. Give it to `experience study`.")
     rows = pl.Series(range(frame.height))
-    whole = Sheet(name, frame.cast(pl.String), rows, FileOptions(decimal="point"), ",", ())
+    parts = pl.repeat(name, frame.height, eager=True)
+    whole = Sheet(name, frame.cast(pl.String), rows, FileOptions(decimal="point"), ",", (), parts)
     sheet, warnings = sift_sheet(whole, options)
     return rows.is_in(sheet.rows.to_list()), list(sheet.notes), warnings
 

@@ -79,7 +79,7 @@ class Heading:
 
 
 def read_headings(texts: Sequence[str]) -> list[Heading]:
-    letters = _sex_letters(texts)
+    letters = sex_letters(texts)
     # A study's table with a margin says how it got there, and `qx` is the table.
     found = [_read(text, letters) for text in texts if text not in _BEHIND_A_MARGIN]
     # Continental usage: x is a man's age, and y a woman's.
@@ -128,11 +128,15 @@ def _read(text: str, letters: dict[str, Sex]) -> Heading:
     plain = " ".join(word for word in found if not heading_sex(word))
     measure = next((name for name, form in _MEASURES.items() if re.search(form, plain)), None)
     year = re.search(r"(?<!\d)(1[89]|2[0-3])\d\d(?!\d)", text)
-    per = next((unit for unit, form in _UNITS.items() if re.search(form, text.lower())), None)
-    return Heading(text, measure, sex, int(year[0]) if year else None, per)
+    return Heading(text, measure, sex, int(year[0]) if year else None, stated_unit(text))
 
 
-def _sex_letters(texts: Sequence[str]) -> dict[str, Sex]:
+def stated_unit(text: str) -> int | None:
+    """The number of lives for which a heading says that its rates are given."""
+    return next((unit for unit, form in _UNITS.items() if re.search(form, text.lower())), None)
+
+
+def sex_letters(texts: Sequence[str]) -> dict[str, Sex]:
     """M is male beside F, and mujer beside H or V. Alone it may be the central rate."""
     ends = {found[place] for found in map(words, texts) if found for place in (0, -1)}
     for male, female in (("m", "f"), ("h", "m"), ("v", "m"), ("h", "f")):

@@ -22,6 +22,7 @@ from experience.workflows.study.drivers import drivers_chapter
 from experience.workflows.study.extreme_ages import extreme_ages_chapter
 from experience.workflows.study.generational import generational_chapter, last_year
 from experience.workflows.study.graduation import graduation_chapter
+from experience.workflows.study.grouped import expected_in_file_chapter
 from experience.workflows.study.income import income_chapter
 from experience.workflows.study.portfolio import portfolio_chapter
 from experience.workflows.study.ranking import ranked
@@ -31,14 +32,15 @@ from experience.workflows.study.unisex import unisex_chapter
 # The order of the method, by section key. Sections not named come after these, as they come.
 _ORDER = (
     *("data", "lag", "rates", "graduation", "table"),
-    *("comparison", "breakdown", "credibility", "drivers", "withdrawals", "income", "impact"),
+    *("comparison", "expected_in_file", "breakdown", "credibility", "drivers", "withdrawals"),
+    *("income", "impact"),
 )
 
 
 def run_chapters(results: Results, settings: Settings) -> list[Chapter]:
     chapters = (
         *(data_chapter, graduation_chapter, portfolio_chapter, comparison_chapter),
-        *(credibility_chapter, income_chapter, drivers_chapter),
+        *(expected_in_file_chapter, credibility_chapter, income_chapter, drivers_chapter),
     )
     return [*(chapter(results, settings) for chapter in chapters), *_on_request(results, settings)]
 

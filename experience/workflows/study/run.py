@@ -11,18 +11,13 @@ import polars as pl
 
 from experience.analysis.analyse import analyse
 from experience.analysis.comparisons import compare_all
-from experience.exposure.grouped import read_grouped, within_years
-from experience.exposure.stored import read_detail
-from experience.files.checksum import checksum
-from experience.files.typed import FRAME
 from experience.graduation.methods import check_method
 from experience.graduation.options import Weight
 from experience.graduation.sexes import ages_studied, graduate_sexes
-from experience.language import Language, Message, say
-from experience.records.expressions.sheets import sift_stored
+from experience.language import Language, Message
 from experience.report.document import Report
 from experience.report.html import to_html
-from experience.report.results import Counted, Results
+from experience.report.results import Results
 from experience.report.workbook import to_workbook
 from experience.tables.life_table import LifeTable
 from experience.tables.references import load_references
@@ -33,6 +28,7 @@ from experience.workflows.settings import Settings, resolve_settings
 from experience.workflows.study.assembly import bind, run_chapters
 from experience.workflows.study.chapter import Chapter
 from experience.workflows.study.frames import analysis_frames, study_ratios
+from experience.workflows.study.grouped import count_grouped
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -120,7 +116,7 @@ def run_study(settings: Settings, progress: Progress = lambda _: None) -> Study:
         r.for_window(settings.start, settings.end) for r in load_references(settings)
     )
     if settings.grouped:
-        exposure = _count_grouped(settings)
+        exposure = count_grouped(settings)
     else:
         exposure = count_extract(settings, progress, for_study=True)
     progress("Graduating and comparing")
@@ -165,28 +161,3 @@ def run_study(settings: Settings, progress: Progress = lambda _: None) -> Study:
     )
     chapters = run_chapters(results, settings)
     return Study(counted, settings, results, chapters, bind(results, chapters))
-
-
-def _count_grouped(settings: Settings) -> Exposure:
-    if stored := read_detail(settings.input, settings.lang):
-        (cells, warnings), notes = stored, [say("grouped.refit")]
-        cells = cells if settings.completion else cells.uncompleted()
-        kept, said, doubts = sift_stored(cells.frame, "cells.csv", settings)
-        cells, notes, warnings = cells.where(pl.lit(kept)), [*notes, *said], [*doubts, *warnings]
-    else:
-        cells, notes, warnings = read_grouped(settings.source, settings, settings)
-    cells = within_years(cells, settings.start, settings.end)
-    resolved = {
-        "age_basis": cells.age_basis,
-        "fit": "least-squares" if cells.rates_only else settings.fit,
-    }
-    counted = Counted(
-        name=settings.input.name if settings.input else FRAME,
-        checksum=checksum(settings.input),
-        cells=cells,
-        extract=None,
-        profiles=None,
-        notes=tuple(notes),
-        warnings=tuple(warnings),
-    )
-    return Exposure(counted, settings.model_copy(update=resolved))

@@ -1,0 +1,217 @@
+"""Reads data that is already grouped by age: deaths and exposure, or rates."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import polars as pl
+
+from experience.errors import InputError
+from experience.exposure.cells import SUMS, Cells
+from experience.exposure.grouped import scales, sums
+from experience.exposure.grouped.headings import is_known, senses
+from experience.exposure.grouped.matrices import in_rows
+from experience.exposure.grouped.refusal import command_of, refuse_open_questions
+from experience.exposure.grouped.roles import Roles, assign_roles
+from experience.exposure.grouped.subtotals import without_subtotals
+from experience.exposure.options import GroupedOptions, SplitOptions
+from experience.files.age_labels import is_unknown_age
+from experience.files.banners import is_title
+from experience.files.sheet import Sheet, read_sheet
+from experience.language import Message, say
+from experience.records.expressions.sheets import sift_sheet
+from experience.records.options import ValueOptions
+from experience.records.roles import find_column
+
+_SCALES = ("sex", "age", "year", "duration")
+
+
+@dataclass(frozen=True, eq=False)
+class Grouped:
+    cells: Cells
+    notes: list[Message]
+    warnings: list[Message]
+    # The settings that the file showed, or that were assumed.
+    resolved: dict[str, object] = field(default_factory=dict)
+    # For each column of expected deaths, its role and the rows with `\0expected` beside them.
+    expected: Mapping[str, tuple[str, pl.DataFrame]] = field(default_factory=dict)
+
+
+def read_grouped(
+    path: object, options: ValueOptions | None = None, splits: SplitOptions | None = None
+) -> tuple[Cells, list[Message], list[Message]]:
+    """The file as cells, with notes on how it was read, and warnings."""
+    found = open_grouped(path, options or ValueOptions(), splits or SplitOptions())
+    return found.cells, found.notes, found.warnings
+
+
+def open_grouped(
+    path: object,
+    options: ValueOptions,
+    splits: SplitOptions,
+    counting: GroupedOptions | None = None,
+    *,
+    by_words: bool = True,
+) -> Grouped:
+    """Without `by_words`, only the usual whole names are known, as in a study file of format 1."""
+    counting, chosen = counting or GroupedOptions(), list(options.columns.values())
+    sheet = read_sheet(path, lambda cell: cell in chosen or is_known(cell), options, is_title)
+    # --derive names the file's own columns, and builds its own from them.
+    sheet = in_rows(sheet, chosen, splits.by) if by_words and not options.derive else sheet
+    sheet, warnings = sift_sheet(sheet, options)
+    roles = assign_roles(sheet, options.columns, by_words=by_words)
+    name = str(path) if isinstance(path, Path) else "FILE"
+    refuse_open_questions(sheet, roles, command_of(name, options, splits, counting))
+    headers, notes = roles.headers, list(sheet.notes)
+    segments = _segments(sheet, splits)
+    others = [header for header in sheet.cells.columns if header not in roles.used]
+
+    counts = sums.read_sums(sheet, headers, notes)
+    kind = counting.exposure or sums.exposure_kind(sheet, headers, counts)
+    counts = sums.with_deaths(counts, headers, kind == "annual")
+    keep = _rows_to_keep(sheet, headers, others, counts, notes, warnings)
+    sheet, counts = sheet.where(keep), counts.filter(keep).drop("rate", strict=False)
+    if not counts["exposure"].sum():
+        sums.check_sums(sheet, headers, counts)
+        raise InputError(f"{sheet.name} has no exposure at any age. Check its columns.")
+    sums.check_sums(sheet, headers, counts)
+    rates_only = "exposure" not in headers
+    if not rates_only:
+        counts = _as_counted(counts, headers, kind, notes, warnings)
+    frame, first = _scales(sheet, headers, counting.duration_from, notes, warnings)
+    frame = frame.with_columns(*counts, *(sheet.cells[s].fill_null("(blank)") for s in segments))
+    expected = {
+        cells.name: (roles.expected[cells.name], frame.with_columns(cells.alias("\0expected")))
+        for cells in (sheet.numbers(list(roles.expected)) if roles.expected else ())
+        if not rates_only
+    }
+    frame = _without_open_ages(frame, rates_only, warnings)
+    frame, spacing = scales.check_bands(frame, sheet.name)
+    if rates_only and frame.select("sex", "age").is_duplicated().any():
+        raise InputError(
+            f"{sheet.name} has several rates for one age and sex, and rates cannot be added. "
+            "Give deaths and exposure, or keep one rate for each age."
+        )
+    if "duration" in map(str.lower, splits.by) and "duration" in headers:
+        segments.append("duration")
+    notes += _columns_read(roles, counts, [h for h in others if h not in segments])
+    if repeated := sheet.cells.height - sheet.cells.n_unique():
+        warnings.append(say("grouped.repeated_rows", count=repeated))
+    completed = pl.col("^(amount_)?(exposure|deaths)$").cast(pl.Float64).name.suffix("_completed")
+    cells = Cells(frame.with_columns(completed), tuple(segments), splits.age_basis, rates_only)
+    resolved: dict[str, object] = {"exposure": kind or "central", "duration_from": first}
+    return Grouped(cells, notes, [*warnings, *spacing], resolved, expected)
+
+
+def _segments(sheet: Sheet, splits: SplitOptions) -> list[str]:
+    names = [name for name in splits.by if name.lower() not in _SCALES]
+    found = [find_column(name, sheet.cells.columns, "--by", sheet.name) for name in names]
+    if taken := [header for header in found if header in (*_SCALES, *SUMS, "width", "is_open")]:
+        raise InputError(f"--by cannot be {taken[0]!r}, which the cells use. Choose another.")
+    return list(dict.fromkeys(found))
+
+
+def _rows_to_keep(
+    sheet: Sheet,
+    headers: Mapping[str, str],
+    others: list[str],
+    counts: pl.DataFrame,
+    notes: list[Message],
+    warnings: list[Message],
+) -> pl.Series:
+    """Not those that are empty, add up others or have no known age."""
+    keep = without_subtotals(sheet, headers, others, counts, notes, warnings)
+    given = counts.select("deaths", "exposure")
+    is_blank = given.select(pl.any_horizontal(pl.all().is_null())).to_series()
+    empty = keep & is_blank & given.select(pl.sum_horizontal(pl.all()) == 0).to_series()
+    if empty.any():
+        notes.append(say("grouped.empty_rows", count=empty.sum(), row=sheet.rows.filter(empty)[0]))
+    ages = sheet.cells[headers.get("age") or headers["issue_age"]].fill_null("")
+    unknown = keep & ages.is_in([text for text in ages.unique() if is_unknown_age(text)])
+    if deaths := counts["deaths"].filter(unknown).sum():
+        share = float(deaths) / float(counts["deaths"].filter(keep).sum())
+        warnings.append(say("grouped.unknown_age", deaths=deaths, share=share))
+    return keep & ~empty & ~unknown
+
+
+def _as_counted(
+    counts: pl.DataFrame,
+    headers: Mapping[str, str],
+    kind: str | None,
+    notes: list[Message],
+    warnings: list[Message],
+) -> pl.DataFrame:
+    """The sums as an extract's cells have them."""
+    if "deaths" not in headers:
+        notes.append(say("grouped.deaths_from_rates"))
+    if kind == "annual":
+        annual, counts = counts["exposure"].sum(), sums.as_central(counts)
+        notes.append(say("grouped.annual", annual=annual, central=counts["exposure"].sum()))
+    elif kind is None and "lives" in senses(headers["exposure"]):
+        notes.append(say("grouped.lives", column=headers["exposure"]))
+    if "amount_exposure" in counts.columns and "amount_squared_exposure" not in counts.columns:
+        counts = sums.with_squares(counts)
+        warnings.append(say("grouped.no_squares"))
+    return counts.with_columns(
+        counts[column].cast(pl.Int64)
+        for column in ("days", "deaths", "withdrawals")
+        if column in counts.columns
+        and ((counts[column] % 1 == 0) & (counts[column].abs() < 1e15)).all()
+    )
+
+
+def _scales(
+    sheet: Sheet,
+    headers: Mapping[str, str],
+    first: int | None,
+    notes: list[Message],
+    warnings: list[Message],
+) -> tuple[pl.DataFrame, int | None]:
+    """The age, sex, year and duration of each row, and the file's first duration."""
+    frame = scales.read_ages(sheet, headers.get("age") or headers["issue_age"], notes)
+    frame = frame.with_columns(
+        *(scales.whole_numbers(sheet, headers, r) for r in ("year", "duration") if r in headers),
+        sex=sheet.sexes(headers["sex"]) if "sex" in headers else pl.lit("all"),
+    )
+    if "duration" not in headers:
+        return frame, None
+    if first is None:
+        first, is_shown = scales.first_duration(sheet, headers, frame["duration"])
+        if not is_shown:
+            warnings.append(say("grouped.durations_assumed", first=first, other=1 - first))
+    notes += [say("grouped.durations_from_1")] * first
+    sheet.refuse(headers["duration"], frame["duration"] < first, "give --duration-from 0")
+    frame = frame.with_columns(pl.col("duration") - first)
+    if "age" not in headers:
+        frame = frame.with_columns(pl.col("age") + pl.col("duration"))
+    return frame, first
+
+
+def _without_open_ages(
+    frame: pl.DataFrame, rates_only: bool, warnings: list[Message]
+) -> pl.DataFrame:
+    """Nothing says how an open band's lives are spread, and its rate turns on that."""
+    frame = frame.filter(pl.col("exposure") > 0)
+    is_open = frame["is_open"]
+    is_swollen = scales.swollen_last_ages(frame) & ~is_open & (not rates_only)
+    for key, rows in (("open_band", frame.filter(is_open)), ("open_age", frame.filter(is_swollen))):
+        if rows.height:
+            bands = [f"{age}+" for age in rows["age"].unique().sort()]
+            held = say("grouped.held", deaths=rows["deaths"].sum(), years=rows["exposure"].sum())
+            warnings.append(say(f"grouped.{key}", band=bands, held="" if rates_only else held))
+    if (is_open | is_swollen).all():
+        raise InputError("The grouped data have only an open band of ages. Give the ages below it.")
+    return frame.filter(~is_open & ~is_swollen).drop("is_open")
+
+
+def _columns_read(roles: Roles, counts: pl.DataFrame, unused: list[str]) -> list[Message]:
+    headers, idle = roles.headers, [r for r in roles.headers if r.startswith("amount_")]
+    idle = [role for role in idle if role not in counts.columns]
+    idle += ["rate"] * ({"rate", "deaths", "exposure"} <= headers.keys())
+    idle += ["deaths"] * ("deaths" in headers and "exposure" not in headers)
+    pairs = [f"{role} = {h}" for role, h in headers.items() if role != h and role not in idle]
+    pairs += [f"{role} = {header}" for header, role in roles.expected.items() if role != header]
+    notes = [say("grouped.columns", columns=pairs)] if pairs else []
+    notes += [say("grouped.rates_only")] * ("exposure" not in headers)
+    unused = [*unused, *(headers[role] for role in idle)]
+    return notes + [say("grouped.unused", columns=unused)] * bool(unused)

@@ -1,0 +1,115 @@
+"""The ages, years and durations of grouped data."""
+
+import re
+from collections.abc import Mapping
+from itertools import pairwise
+
+import polars as pl
+
+from experience.errors import InputError
+from experience.exposure.grouped.headings import senses
+from experience.exposure.grouped.roles import WHOLE
+from experience.files.age_labels import read_age
+from experience.files.sheet import Sheet
+from experience.files.text import fold
+from experience.language import Message, say
+
+_OLDEST = 130
+_BANDED = r"group|grp|band|grupo|faixa|classe|tranche|from|start|desde"
+# Exposure falls with age among the old. A last age with this much more holds the later ones too.
+_SWOLLEN, _OPEN_FROM = 1.4, 60
+
+
+def read_ages(sheet: Sheet, header: str, notes: list[Message]) -> pl.DataFrame:
+    """The `age`, `width` and `is_open` of each row."""
+    cells = sheet.cells[header].fill_null("")
+    read = {text: age for text in cells.unique() if (age := read_age(text))}
+    sheet.refuse(header, ~cells.is_in(list(read)), "write a whole age as 60, or a band as 60-64")
+    odd = [t for t, a in read.items() if 0 <= a.last < a.first or max(a.first, a.last) > _OLDEST]
+    sheet.refuse(header, cells.is_in(odd), f"ages run upwards, to {_OLDEST}")
+    firsts = sorted({age.first for age in read.values()})
+    ends = {age.first: age.last for age in read.values() if age.last > age.first}
+    # In 60-65, 65-70 each band stops short of its second age.
+    meets = [ends[first] == following for first, following in pairwise(firsts) if first in ends]
+    is_short = bool(meets) and all(meets)
+    widths = {text: max(age.last - age.first + 1 - is_short, 1) for text, age in read.items()}
+    is_open = {text: age.is_open for text, age in read.items()}
+    steps = [following - first for first, following in pairwise(firsts)]
+    if not ends and len(steps) > 1 and min(steps[firsts[:2] == [0, 1] :]) >= 4:
+        if firsts[:2] == [0, 1] or any(is_open.values()) or re.search(_BANDED, fold(header)):
+            step = dict(zip(firsts, [*steps, steps[-1]], strict=True))
+            widths = {text: step[age.first] for text, age in read.items()}
+            notes.append(say("grouped.first_ages"))
+    elif len(ends) > 1 and firsts[-1] not in ends and firsts[-2] in ends:
+        is_open = {text: age.is_open or age.first == firsts[-1] for text, age in read.items()}
+    return pl.DataFrame(
+        {
+            "age": cells.replace_strict({text: age.first for text, age in read.items()}),
+            "width": cells.replace_strict(widths),
+            "is_open": cells.replace_strict(is_open),
+        }
+    )
+
+
+def whole_numbers(sheet: Sheet, headers: Mapping[str, str], role: str) -> pl.Series:
+    text = sheet.cells[headers[role]]
+    # A last duration such as 25+ is past any select period, so its first year stands for it.
+    if role == "duration" and "age" in headers:
+        text = text.str.strip_chars_end("+ ")
+    whole = text.str.extract(WHOLE).cast(pl.Int64).alias(role)
+    fix = f"write a whole number, or add up the rows over it with --column {role}="
+    sheet.refuse(headers[role], whole.is_null(), fix)
+    return whole
+
+
+def first_duration(
+    sheet: Sheet, headers: Mapping[str, str], durations: pl.Series
+) -> tuple[int, bool]:
+    """What the file calls the first policy year, and whether it shows that or only suggests it."""
+    if (durations == 0).any():
+        return 0, True
+    if {"age", "issue_age"} <= headers.keys():
+        age, issue = (
+            sheet.cells[headers[role]].str.extract(WHOLE).cast(pl.Int64)
+            for role in ("age", "issue_age")
+        )
+        # A birthday within the policy year adds one to some rows, so the lowest gap tells.
+        if (gap := (age - issue - durations).min()) in (0, -1):
+            return int(gap == -1), True
+    if senses(headers["duration"]) & {"policy", "policy_year"}:
+        return 1, True
+    is_our_own = "days" in headers
+    return int((durations == 1).any() and not is_our_own), is_our_own
+
+
+def swollen_last_ages(frame: pl.DataFrame) -> pl.Series:
+    """The rows of a last age that must also hold the later ones, as 85 written for 85+."""
+    period = ["year"] if "year" in frame.columns else []
+    top = pl.col("age").max().over(period) if period else pl.col("age").max()
+    rows = frame.with_columns(top=top)
+    found = []
+    for (age,), own in rows.filter(pl.col("top") >= _OPEN_FROM).group_by("top"):
+        totals = own.group_by("age").agg(pl.col("deaths", "exposure").sum()).sort("age").tail(3)
+        if totals.height < 3 or not (totals["exposure"] > 0).all():
+            continue
+        (earlier, before, last), (_, then, now) = totals["exposure"], totals["deaths"]
+        is_larger = last > _SWOLLEN * before * max(1, before / earlier)
+        if is_larger and now - _SWOLLEN * then > 2 * (now + then) ** 0.5:
+            found.append(age)
+    return (rows["age"] == rows["top"]) & rows["top"].is_in(found)
+
+
+def check_bands(frame: pl.DataFrame, name: str) -> tuple[pl.DataFrame, list[Message]]:
+    for _, group in frame.group_by("sex"):
+        bands = sorted(set(group.select("age", "width").iter_rows()))
+        for (age, width), (following, _) in pairwise(bands):
+            if following < age + width:
+                raise InputError(
+                    f"In {name}, the band from age {age} overlaps the one from {following}. "
+                    "Write bands as 60-64, 65-69, and use the same ones in every year."
+                )
+    if (frame["width"] > 1).any():
+        return frame, []
+    steps = frame["age"].unique().sort().diff().drop_nulls()
+    spaced = len(steps) > 1 and (steps >= 4).all()
+    return frame.drop("width"), [say("grouped.spaced_ages")] if spaced else []

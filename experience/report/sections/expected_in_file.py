@@ -1,0 +1,28 @@
+"""Actual deaths against the expected deaths that grouped data bring with them."""
+
+import polars as pl
+
+from experience.language import Message, Text, say
+from experience.report.document import Column, Section, Table, column, label
+
+
+def expected_in_file_findings(ratios: pl.DataFrame) -> list[Message]:
+    wholes = ratios.filter(pl.col("by").is_null()).unique("weight", keep="first").sort("weight")
+    return [
+        say(f"expected_in_file.{row['weight']}", **row)
+        for row in wholes.reverse().iter_rows(named=True)
+    ]
+
+
+def expected_in_file_section(ratios: pl.DataFrame) -> Section:
+    columns = [column("column"), Column(say("expected_in_file.group"))]
+    columns += [column("actual", ",.0f"), column("expected", ",.2f")]
+    columns += [column(name, ".1%") for name in ("ratio", "low", "high")]
+    rows = [(name, _group(by, level), *figures) for name, _, by, level, *figures in ratios.rows()]
+    title = say("expected_in_file.title")
+    table = Table(say("expected_in_file.table"), columns, rows, say("expected_in_file.note"))
+    return Section("expected_in_file", title, [table])
+
+
+def _group(by: str | None, level: str) -> Text:
+    return label("all") if by is None else label(level) if by == "sex" else f"{by}: {level}"

@@ -1,6 +1,6 @@
 """Reruns the lag estimate as of earlier dates, and compares it with what was reported since."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -12,7 +12,7 @@ from experience.lag.window import REPORTED_ENOUGH
 
 _RUNS = 4
 # The least step between runs, in periods. Whole weeks keep to one day of the week.
-_STEPS = {"day": 7, "week": 4, "month": 6, "quarter": 2, "year": 1}
+_STEPS = {"day": 7, "week": 4, "month": 6, "quarter": 2, "half-year": 1, "year": 1}
 # A miss matters to a study only if it moves the deaths by more than this share.
 _MATERIAL = 0.01
 
@@ -24,6 +24,8 @@ class Check:
     through: date
     forecast: Forecast
     reported_since: int
+    # Those of them whose lags are longer than the whole history was then.
+    unforeseeable: int = 0
 
     @property
     def holds(self) -> bool:
@@ -46,7 +48,10 @@ class BackTest:
 
     @property
     def misleads(self) -> bool:
-        return not self.to_cut_off.holds and abs(self.to_cut_off.error) > _MATERIAL
+        """Lags too long to be seen then say nothing of the pace, and today's estimate has them."""
+        run = self.to_cut_off
+        seen = replace(run, reported_since=run.reported_since - run.unforeseeable)
+        return not seen.holds and abs(seen.error) > _MATERIAL
 
 
 def back_test(triangle: Triangle, now: Development) -> tuple[BackTest, ...]:
@@ -87,7 +92,11 @@ def cut_off(development: Development, calendar: Calendar) -> int:
 
 def check(triangle: Triangle, then: Development, last: int, until: int) -> Check:
     since = triangle.by_occurrence(last, after=then.as_of, until=until)
-    return Check(triangle.calendar.end(last), then.forecast(last, until), int(since.sum()))
+    is_long = triangle.reported - triangle.occurred > then.as_of
+    long = replace(triangle, deaths=triangle.deaths * is_long)
+    unforeseeable = int(long.by_occurrence(last, until=until).sum())
+    forecast = then.forecast(last, until)
+    return Check(triangle.calendar.end(last), forecast, int(since.sum()), unforeseeable)
 
 
 def as_frame(runs: tuple[BackTest, ...]) -> pl.DataFrame:

@@ -38,8 +38,18 @@ class TriangleOptions(Options):
 
     as_of: Day | None = setting(None, "DATE", "Hold back later reports. Default: the last report.")
     columns: dict[str, str] = setting(
-        {}, "ROLE=NAME", "The column for death_date, report_date or deaths."
+        {}, "ROLE=NAME", "The column for death_date, report_date, lag or deaths."
     )
+    totals: Literal["running", "new"] | None = setting(
+        None, "running|new", "What the counts are. Default: detected, or refused if in doubt."
+    )
+    lag_unit: Literal["day", "week", "month", "quarter", "half-year", "year"] | None = setting(
+        None, "UNIT", "What lags count: day, week, month, quarter, half-year or year."
+    )
+    blanks: Literal["zero"] | None = setting(
+        None, "zero", "Read a blank as no report, even where reports were to be expected."
+    )
+    sheet: str | None = setting(None, "NAME", "The sheet of a workbook.")
     date_format: str | None = setting(None, "FORMAT", "Such as %d/%m/%Y, excel or decimal-year.")
     decimal: str | None = setting(None, "point|comma", "The decimal mark of numbers.")
     encoding: str | None = setting(None, "NAME", "Such as cp1252. Default: detected.")

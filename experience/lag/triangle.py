@@ -11,10 +11,10 @@ from experience.arrays import Floats, Integers, floats
 from experience.lag.distribution import LagDistribution, estimate_lag
 from experience.lag.reporting import LEAST_SHARE
 
-Unit = Literal["day", "week", "month", "quarter", "year"]
+Unit = Literal["day", "week", "month", "quarter", "half-year", "year"]
 
-MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}
-DAYS_IN = {"day": 1, "week": 7}
+MONTHS_IN: dict[Unit, int] = {"month": 1, "quarter": 3, "half-year": 6, "year": 12}
+DAYS_IN: dict[Unit, int] = {"day": 1, "week": 7}
 
 
 @dataclass(frozen=True)
@@ -132,7 +132,8 @@ def develop(triangle: Triangle, as_of: int) -> Development | None:
     if as_of < 0:
         return None
     by_lag, by_wait = triangle.margins(as_of)
-    lag = estimate_lag(by_lag, by_wait)
+    # Running totals that were corrected may have fallen, on balance, at some lag.
+    lag = estimate_lag(by_lag, by_wait) if by_lag.min() >= 0 else None
     if lag is None:
         return None
     at_risk = floats(by_lag.cumsum() - by_wait.cumsum() + by_wait)[: len(lag.shares)]

@@ -13,6 +13,7 @@ from experience.files.checksum import checksum
 from experience.lag.back_test import as_frame
 from experience.lag.completion import Completion, complete
 from experience.lag.options import TriangleOptions
+from experience.lag.triangle import Unit
 from experience.lag.triangle_file import TriangleFile, read_triangle
 from experience.language import Language
 from experience.report.document import Report
@@ -101,6 +102,10 @@ def reporting_lag(
     decimal: Literal["point", "comma"] | None = None,
     encoding: str | None = None,
     lang: Language = "en",
+    totals: Literal["running", "new"] | None = None,
+    lag_unit: Unit | None = None,
+    blanks: Literal["zero"] | None = None,
+    sheet: str | None = None,
 ) -> ReportingLag:
     """Complete a triangle: rows of `death_date`, `report_date` and `deaths`, or a column a lag.
 
@@ -108,8 +113,10 @@ def reporting_lag(
     """
     path = Path(source)
     given = {"as_of": as_of, "date_format": date_format, "decimal": decimal, "encoding": encoding}
+    given["sheet"] = sheet
+    layout = {"columns": columns, "totals": totals, "lag_unit": lag_unit, "blanks": blanks}
     settings = resolve_settings(None, {**given, "lang": lang, "input": path})
-    options = checked(TriangleOptions, {**given, "columns": columns})
+    options = checked(TriangleOptions, {**given, **layout})
     file = read_triangle(path, options, settings)
     found, digest = complete(file.triangle, file.as_of, file.name), checksum(path)
     return ReportingLag(file, found, digest, settings, triangle_report(file, found, digest))

@@ -40,7 +40,7 @@ def triangle_report(file: TriangleFile, found: Completion, checksum: str | None)
             Finding(say("triangle.how_many"), _outstanding(found)),
             Finding(say("triangle.how_long"), _delays(found, unit)),
         ],
-        warnings=[*_warnings(found), *back_test_warnings(found.back_tests)],
+        warnings=[*file.warnings, *_warnings(found), *back_test_warnings(found.back_tests)],
         parts=[
             Section("lag", say("triangle.section"), blocks),
             back_test_section(found.back_tests),

@@ -37,6 +37,7 @@ from .workflows.study.run import graduate as graduate
 from .workflows.study.run import study as study
 from .workflows.tables.export import export_table as export_table
 from .workflows.tables.extend import extend as extend
+from .workflows.tables.match import match_tables as match_tables
 from .workflows.tables.show import compare_tables as compare_tables
 from .workflows.tables.show import show_table as show_table
 from .workflows.tables.unisex import unisex as unisex

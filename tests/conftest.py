@@ -16,6 +16,7 @@ gc.set_threshold(100_000)
 def _own_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("EXPERIENCE_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("EXPERIENCE_LIBRARY", str(tmp_path_factory.mktemp("library")))
         yield
 
 

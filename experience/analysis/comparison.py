@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from experience.analysis.expected import RATIO_COLUMNS, expect
+from experience.analysis.matching import Deaths, TableTests
 from experience.arrays import Floats, floats
 from experience.exposure.cells import Cells
 from experience.graduation.fit import Fit
@@ -61,10 +62,16 @@ class Comparison:
     bands: pl.DataFrame
     # Deaths, and years of exposure, at ages for which the table has no rate.
     uncovered: tuple[float, float]
+    tests: TableTests | None
 
 
 def compare(
-    cells: Cells, fit: Fit | None, reference: Reference, interest: float, weight: Weight = "lives"
+    cells: Cells,
+    fit: Fit | None,
+    reference: Reference,
+    interest: float,
+    weight: Weight = "lives",
+    deaths: Deaths | None = None,
 ) -> Comparison | None:
     """Compare cells of one sex with a reference. None if they have no age in common."""
     sex = cells.sexes[0]
@@ -84,7 +91,10 @@ def compare(
         distance = float(np.average(np.abs(np.log(relative)), weights=graduated))
         places = np.searchsorted(bands["age"], groups["age"], side="right") - 1
         on_graduated = _regress(bands, floats(np.bincount(places, graduated)))
-    counted = not cells.rates_only
+    counted, tests = not cells.rates_only, None
+    if counted:
+        trial = (deaths or Deaths(cells, weight)).against(reference)
+        tests = trial.tests(total["actual"], total["expected"], total["death_size"])
     return Comparison(
         key=reference.key,
         name=reference.name,
@@ -102,6 +112,7 @@ def compare(
         values=values_at_65(table, interest),
         bands=bands.select("age", "width", "expected_deaths", *RATIO_COLUMNS),
         uncovered=(everyone["deaths"] - total["deaths"], everyone["exposure"] - total["years"]),
+        tests=tests,
     )
 
 

@@ -3,7 +3,7 @@
 import re
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -14,10 +14,14 @@ from experience.language import say
 from experience.settings.writing import WritingOptions
 from experience.tables.options import ExportOptions, ScaleOptions, ViewOptions
 from experience.workflows.output.destination import check_destination
+from experience.workflows.tables.options import MatchOptions
+
+if TYPE_CHECKING:
+    from experience.tables import catalogue
 
 app = typer.Typer(no_args_is_help=True)
 
-_TABLE = "gam-83, soa:ID, soa:MALE,FEMALE or a file, with any selectors: un.csv#Chile,2000-2005."
+_TABLE = "gam-83, un:ARG, soa:ID, soa:MALE,FEMALE or a file, with any selectors after a #."
 _KINDS = "population, annuitant, insured, disabled, select, generational, scale or other."
 
 Name = Annotated[str, typer.Argument(metavar="TABLE", help=_TABLE)]
@@ -33,20 +37,32 @@ def search(
     limit: Annotated[int, typer.Option(min=0, help="The most to list; 0 for all.")] = 50,
     as_json: Json = False,
 ) -> None:
-    """Search the Society of Actuaries' collection by words, country and kind."""
-    from experience.tables.library import search_tables
+    """Search the named tables and the SOA's collection by words, country and kind."""
+    from experience.tables.catalogue import search_names
+    from experience.tables.library import NoSuchCountry, search_tables
     from experience.workflows.output.summary import SUMMARY_VERSION, to_json
 
     text = " ".join(words or ())
-    found = search_tables(text, country=country, kind=kind, sex=sex, progress=console.progress)
+    named = search_names(text, country)
+    if kind:
+        named = [own for own in named if (own.origin, kind) == ("national", "population")]
+    try:
+        found = search_tables(text, country=country, kind=kind, sex=sex, progress=console.progress)
+    except NoSuchCountry:
+        if not named:
+            raise
+        found = []
     shown = found[: limit or None]
     if as_json:
         tables = [asdict(listing) for listing in shown]
         content = {"format_version": SUMMARY_VERSION, "count": len(found), "tables": tables}
+        content["named"] = [asdict(own) for own in named]
         typer.echo(to_json(content).decode(), nl=False)
         return
-    if not found:
+    _show_names(named)
+    if not (found or named):
         typer.echo("No table has all of that. Try fewer words, or --country alone.")
+    if not found:
         return
     width = max(len(listing.country) for listing in shown)
     for own in shown:
@@ -98,3 +114,62 @@ def export(
     paths, notes = exported(table, out or Path("reports") / name, as_settings(flags))
     console.warn(dict.fromkeys(map(str, notes)))
     console.show(map(str, paths))
+
+
+@app.command()
+@with_flags(WritingOptions, MatchOptions)
+def match(
+    study: Annotated[Path, typer.Argument(metavar="STUDY", help="Its folder, or its study.toml.")],
+    tables: Annotated[
+        list[str] | None, typer.Argument(metavar="[TABLE]...", help="Default: the whole library.")
+    ] = None,
+    as_json: Json = False,
+    **flags: Any,
+) -> None:
+    """Rank published tables on a study's cells. With --out, also write a report."""
+    from experience.workflows.tables.match import matched
+
+    given = as_settings(flags)
+    names = [*(tables or ()), *given.pop("reference", ())]
+    present(matched(study, names, given, console.progress), flags["out"], as_json)
+
+
+@app.command()
+def add(
+    files: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="FILE...", help="With any selectors; or the men's and the women's; or the UN's."
+        ),
+    ],
+    name: Annotated[str, typer.Option("--name", metavar="NAME", help="Such as cb-2020.")],
+    replace: Annotated[bool, typer.Option("--replace", help="If the name is taken.")] = False,
+) -> None:
+    """Keep a table or a scale in your own library, so that studies can name it."""
+    from experience.workflows.tables.own_library import add_table
+
+    added = add_table(files, name, replacing=replace)
+    console.warn(dict.fromkeys(map(str, added.notes)))
+    typer.echo(f"Kept as {name} in {added.table.folder}. SHA-256 {added.table.sha256}")
+    typer.echo(f'Check it with: experience tables show "{added.example}"')
+
+
+@app.command()
+def remove(name: Annotated[str, typer.Argument(metavar="NAME")]) -> None:
+    """Delete a table from your own library."""
+    from experience.workflows.tables.own_library import remove_table
+
+    remove_table(name)
+
+
+@app.command("list")
+def list_names() -> None:
+    """List the tables that have a name: your own, the well-known ones and each country's."""
+    from experience.tables.catalogue import all_names
+
+    _show_names(all_names())
+
+
+def _show_names(names: "list[catalogue.Name]") -> None:
+    width = max((len(own.table) for own in names), default=0)
+    console.show(f"{own.table:<{width}}  {own.origin:<8}  {own.description}" for own in names)

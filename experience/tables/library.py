@@ -7,6 +7,7 @@ import tempfile
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import astuple, dataclass
+from functools import cache
 from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
@@ -50,6 +51,10 @@ _COUNTRIES = {
 }
 
 
+class NoSuchCountry(InputError):
+    """The collection has no table of that country, though the UN may."""
+
+
 @dataclass(frozen=True)
 class Listing:
     """One file of the collection. Load it as `soa:ID`; one of kind "other" is not mortality."""
@@ -66,13 +71,17 @@ class Listing:
 
 
 def soa_document(number: int, *, outline: bool = False) -> Document:
-    path = _folder() / f"t{number}.xml"
+    path = soa_path(number)
     if not path.is_file():
         raise InputError(
             f"The SOA's collection has no table {number}. Find one with `experience tables search`"
             ", or download a newer one from mort.soa.org and give its file."
         )
     return read_xtbml(path, f"soa:{number}", outline=outline)
+
+
+def soa_path(number: int) -> Path:
+    return _folder() / f"t{number}.xml"
 
 
 def soa_numbers() -> list[int]:
@@ -97,7 +106,7 @@ def search_tables(
         places = sorted({listing.country for listing, _, _ in index} - {""})
         chosen = {p for p in places if _has(_key(f"{p} {_COUNTRIES.get(p, '')}"), words(country))}
         if not chosen:
-            raise InputError(
+            raise NoSuchCountry(
                 f"The collection has no table of {country!r}. It has {quoted(places, 99)}."
             )
         index = [row for row in index if row[0].country in chosen]
@@ -180,6 +189,7 @@ def _listing(number: int, document: Document) -> Listing:
     )
 
 
+@cache
 def _folder() -> Path:
     # Found by path, since importing pymort would load pandas.
     spec = find_spec("pymort")

@@ -18,6 +18,7 @@ PENSION_AGE = 65
 Conversion = Literal["constant-force", "uniform-deaths"]
 
 RADIX = 100_000
+POPULATION = "Population Mortality"
 
 
 def q_from_m(m: ArrayLike, conversion: Conversion = "constant-force") -> Floats:
@@ -70,6 +71,9 @@ class LifeTable(Shown):
     mx: Floats | None = None
     # For each age, how its rate was reached: fitted, blended, extrapolated...
     origins: tuple[str, ...] | None = None
+    # Its kind and its country in XTbML's words, where its source says.
+    _content: str = ""
+    _nation: str = ""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "qx", frozen(self.qx))

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, Field
 
 from experience.settings.base import Fraction, Options, Range, Sex, Texts, setting
 
@@ -29,6 +29,8 @@ class TableOptions(Options):
     reference_base_year: float | None = setting(
         None, "YEAR", "The calendar year whose rates the table in use holds.", ge=1600, le=2400
     )
+    # Written by a study, for each table of the user's own library that it names.
+    table_checksums: dict[str, str] = Field(default_factory=dict)
 
 
 class SexOptions(Options):

@@ -15,6 +15,7 @@ from experience.language import Message, lives_of, say
 from experience.tables.generational import GenerationalTable
 from experience.tables.kinds import AnyTable
 from experience.tables.life_table import LifeTable, central_rates, force_from_q
+from experience.tables.names import resolved
 from experience.tables.national.countries import PREFIX, country_named, find_country
 from experience.tables.national.prospects import PANDEMIC_YEARS, is_interpolated
 from experience.tables.options import TableOptions
@@ -171,9 +172,8 @@ def load_reference(
     key: str, *, improvement: str | None = None, base_year: float | None = None
 ) -> Reference:
     """`improvement` and `base_year` do as the selectors `scale=` and `base=`, and win over them."""
-    request = parse(key).with_options(scale=improvement, base=base_year)
-    usual_name, held = open_tables(request)
-    loaded: dict[str, Loaded] = as_requested(held, request, usual_name)
+    usual_name, request = resolved(parse(key).with_options(scale=improvement, base=base_year))
+    loaded: dict[str, Loaded] = as_requested(open_tables(request), request, usual_name)
     name = common_name([own.name for own in loaded.values()])
     is_unwieldy = " / " in name and len(name) > _LONGEST_JOINED_NAME and key.startswith("soa:")
     return Reference(

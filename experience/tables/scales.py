@@ -12,6 +12,7 @@ from experience.language import Message, say
 from experience.tables.formats.entries import Held
 from experience.tables.generational import GenerationalTable, Improvement
 from experience.tables.kinds import static
+from experience.tables.names import resolved
 from experience.tables.request import Request, parse
 from experience.tables.sources import open_tables
 from experience.tables.yearly import YearlyTable
@@ -24,8 +25,8 @@ def load_improvement(name: str | Path | float, sex: str | None = None) -> Improv
 
 def load_scales(name: str | Path | float) -> tuple[dict[str, Improvement], list[Message]]:
     """The scale of each sex that has one, and notes on how they were read."""
-    request = parse(str(name), wants_scale=True)
-    usual_name, held = open_tables(request)
+    usual_name, request = resolved(parse(str(name), wants_scale=True))
+    held = open_tables(request)
     scales = {sex: _scale_of(own, request) for sex, own in held.items()}
     notes = [note for own in held.values() if own.table is None for note in own.notes]
     return {sex: replace(s, name=usual_name or s.name) for sex, s in scales.items()}, notes

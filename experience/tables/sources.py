@@ -1,6 +1,7 @@
 """Opens whatever a TABLE names, by what it holds, and gives its table or scale for each sex."""
 
 import re
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -18,71 +19,69 @@ from experience.tables.formats.sheets import sheet_entries
 from experience.tables.generational import OLDEST_AGE, GenerationalTable, Improvement
 from experience.tables.kinds import static
 from experience.tables.library import soa_document
-from experience.tables.life_table import LifeTable
+from experience.tables.life_table import POPULATION, LifeTable
 from experience.tables.national.countries import PREFIX, find_country
+from experience.tables.national.official import KEPT_SUFFIX, official_entries
 from experience.tables.national.prospects import national_entries
 from experience.tables.rates import Measure, Rates, to_life_table
 from experience.tables.request import Request, files_of
 from experience.tables.wording import heading_sex
 
-# The name to show, and the SOA's numbers for men and women.
-NAMED = {
-    "gam71": ("GAM-71", 818, 817),
-    "gam83": ("GAM-83", 826, 825),
-    "gam83basic": ("GAM-83 Basic", 828, 827),
-    "scaleaa": ("Scale AA", 924, 923),
-    "scalebb": ("Scale BB", 1511, 1512),
-    "scaleg2": ("Scale G2", 2583, 2584),
-    "mp2014": ("MP-2014", 3135, 3136),
-    "mp2015": ("MP-2015", 3373, 3374),
-    "mp2016": ("MP-2016", 3386, 3385),
-    "mp2017": ("MP-2017", 3482, 3481),
-    "mp2018": ("MP-2018", 3606, 3605),
-    "mp2019": ("MP-2019", 3608, 3607),
-    "mp2020": ("MP-2020", 3610, 3609),
-}
 _FLAT = re.compile(r"([-+]?\d*\.?\d+(?:e-?\d+)?) ?(%?)")
 _FASTEST_FLAT_RATE = 0.2
 # The SOA's CSV heads its rates so, after comments that may run to pages.
 _SOA_CSV, _HEAD_BYTES = re.compile(rb'(?i)[\r\n][ "]*Row\\Column'), 1 << 16
 
 
-def open_tables(request: Request) -> tuple[str | None, dict[str, Held]]:
-    """The usual name, if there is one, and what is held for each sex."""
+def open_tables(request: Request) -> dict[str, Held]:
+    """What is held for each sex. Any name in the request has been `names.resolved`."""
     target = request.target
-    paths = [] if _plain(target) in (*NAMED, "nolfi") else files_of(target)
-    if paths:
-        return None, _pair([_choose(_file(p, request), request, p.name) for p in paths], target)
+    if target.lower() != "nolfi" and (paths := files_of(target)):
+        return _from_sources([partial(_from_file, path) for path in paths], request, target)
     # A study file puts its own folder before anything that could be a path.
     name = re.split(r"[/\\]", target)[-1].lower()
-    if named := NAMED.get(_plain(name)):
-        return named[0], _from_collection(named[1:], request, name)
     if name.startswith("soa:"):
         if not re.fullmatch(r"\s*\d{1,9}\s*(,\s*\d{1,9}\s*)?", name[4:]):
             raise InputError(
                 f"Write {target!r} as soa:ID or soa:MALE_ID,FEMALE_ID, such as soa:818,817."
             )
-        return None, _from_collection(tuple(map(int, name[4:].split(","))), request, name)
+        sources = [partial(_from_collection, int(n), name) for n in name[4:].split(",")]
+        return _from_sources(sources, request, name)
     if name.startswith(PREFIX):
         entries = national_entries(find_country(name.removeprefix(PREFIX)))
-        return None, choose(entries, request, name)
+        return choose(entries, request, name)
     if name == "nolfi":
-        return None, {"all": Held(None, _nolfi(request))}
+        return {"all": Held(None, _nolfi(request))}
     if request.wants_scale and (flat := _FLAT.fullmatch(name)):
-        return None, {"all": Held(None, _flat(float(flat[1]) / (100 if flat[2] else 1)))}
+        return {"all": Held(None, _flat(float(flat[1]) / (100 if flat[2] else 1)))}
     names = "mp-2017, nolfi, a rate such as 0.015" if request.wants_scale else "gam-71, gam-83"
     raise InputError(
         f"There is no table or file {target!r}. Give {names}, un:ARG, soa:ID, "
-        "soa:MALE_ID,FEMALE_ID or the path of a file. `experience tables search WORDS` finds an ID."
+        "soa:MALE_ID,FEMALE_ID or the path of a file. `experience tables list` shows the names, "
+        "your own among them, and `experience tables search WORDS` finds an ID."
     )
 
 
-def _plain(name: str) -> str:
-    return re.sub(r"[-_ ]", "", name.lower())
+def _from_sources(
+    sources: Sequence[Callable[[Request], dict[str, Held]]], request: Request, name: str
+) -> dict[str, Held]:
+    """Of a pair, a sex picks one source: the other has no such table to pick."""
+    sexes = [pick for pick in request.picks if pick[1].lower() in ("male", "female")]
+    if len(sources) == 1 or len(sexes) != 1:
+        return _pair([read(request) for read in sources], name)
+    others = replace(request, picks=tuple(pick for pick in request.picks if pick not in sexes))
+    sex = sexes[0][1].lower()
+    return {sex: _pair([read(others) for read in sources], name)[sex]}
 
 
-def _from_collection(numbers: tuple[int, ...], request: Request, name: str) -> dict[str, Held]:
-    return _pair([_choose(entries_of(soa_document(n)), request, name) for n in numbers], name)
+def _from_collection(number: int, name: str, request: Request) -> dict[str, Held]:
+    return _choose(entries_of(soa_document(number)), request, name)
+
+
+def _from_file(path: Path, request: Request) -> dict[str, Held]:
+    if path.name.endswith(KEPT_SUFFIX):
+        return _choose(*official_entries(path, request), "The UN's file")
+    return _choose(_file(path, request), request, path.name)
 
 
 def _choose(entries: list[Entry], request: Request, source: str) -> dict[str, Held]:
@@ -176,7 +175,7 @@ def _hmd(
         rates = replace(rates.first(int(missing[0])), is_open=ended)
     table, notes = to_life_table(rates)
     table = replace(table, source=f"Human Mortality Database, {path.name}", sex=sex)
-    described: LifeTable = dated(replace(table, age_basis="last"), labels)
+    described: LifeTable = dated(replace(table, age_basis="last", _content=POPULATION), labels)
     # These rates are raw, so a spike is chance and no misprint.
     return Held(described, notes=tuple(note for note in notes if note.key != "tables.spike"))
 

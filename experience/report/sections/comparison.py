@@ -1,9 +1,11 @@
 """The experience against each reference table."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from experience.analysis.comparison import Comparison, LogitLine
-from experience.language import lives_of, say
+from experience.language import Message, lives_of, say
 from experience.report.chart import Chart, Panel, Series
 from experience.report.document import (
     Absent,
@@ -16,12 +18,13 @@ from experience.report.document import (
     label,
 )
 from experience.report.results import Results
+from experience.report.sections.matching import tests_table
 
 # A band that expects fewer deaths than this has an interval too wide to draw.
 _FEWEST_EXPECTED = 1.0
 
 
-def comparison_section(results: Results) -> Section | Absent:
+def comparison_section(results: Results, sources: Sequence[Message] = ()) -> Section | Absent:
     if not results.comparisons:
         return Absent(say("comparison.title"), say("comparison.needs"))
     by_sex = {
@@ -39,6 +42,8 @@ def comparison_section(results: Results) -> Section | Absent:
     if results.fitting.weight == "amounts":
         blocks.insert(0, say("comparison.by_amounts"))
     blocks.append(_summary(results))
+    if not results.cells.rates_only:
+        blocks.append(tests_table(results.comparisons))
     curves = [
         _curves(results, sex, found) for sex, found in by_sex.items() if sex in results.graduations
     ]
@@ -51,7 +56,9 @@ def comparison_section(results: Results) -> Section | Absent:
         caption = say("comparison.ratio_caption")
         blocks.append(Chart("actual_to_expected", say("comparison.ratio_chart"), caption, panels))
     return Section(
-        "comparison", say("comparison.title"), [*blocks, _values(results), _lines(results)]
+        "comparison",
+        say("comparison.title"),
+        [*blocks, _values(results), _lines(results), *sources],
     )
 
 

@@ -27,6 +27,10 @@ EXPONENTIAL = (2963, 2964)
 BASE_YEARS = {1577: 2005, 1578: 2005}
 
 
+def has_correction(number: int) -> bool:
+    return number in _CORRECTIONS
+
+
 def corrected(document: Document) -> tuple[Document, list[Message]]:
     """The document with its last table put right, and what was done."""
     if document.identity not in _CORRECTIONS:

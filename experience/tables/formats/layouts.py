@@ -150,6 +150,8 @@ def _life_table(document: Document, cells: Cells) -> tuple[LifeTable, list[Messa
         age_basis=basis,
         _policy_ages=bool(basis) and (not own or POLICY_AGES in own[0]),
         base_year=_stated(document, "Central date"),
+        _content=document.content,
+        _nation=document.nation,
     )
     return described, notes
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from experience.arrays import Floats
 from experience.tables.age_basis import POLICY_AGES
+from experience.tables.formats.type_codes import CODES, SPELLINGS, UNKNOWN
 from experience.tables.generational import GenerationalTable
 from experience.tables.kinds import AnyTable, static
 from experience.tables.select import SelectTable
@@ -30,41 +31,57 @@ def to_xtbml(table: AnyTable, comments: str = "") -> bytes:
     description += f" Minimum Age: {base.first_age} Maximum Age: {base.last_age}"
     root = ElementTree.Element("XTbML")
     keyword = "Select" if isinstance(table, SelectTable) else "Aggregate"
+    unstated = "Generational" if isinstance(table, YearlyTable) else "Insured Lives"
+    content = base._content or f"{unstated} Mortality"
+    nation = SPELLINGS.get(base._nation, base._nation) or UNKNOWN
+    about = ElementTree.SubElement(root, "ContentClassification")
     _add(
-        ElementTree.SubElement(root, "ContentClassification"),
+        about,
         TableIdentity="0",
         ProviderDomain="",
         ProviderName="",
         TableReference=base.source,
-        ContentType="Insured Lives Mortality",
+        ContentType=content,
         TableName=base.name,
         TableDescription=description,
         Comments=comments,
         KeyWord="Generational" if isinstance(table, GenerationalTable) else keyword,
     )
+    for word in (content, nation)[: 1 + (nation != UNKNOWN)]:
+        _add(about, KeyWord=word)
     if isinstance(table, SelectTable):
         axes = {"Age": table.ages, "Duration": 1 + np.arange(table.select_years)}
-        _add_table(root, f"{base.name}. Select rates.", axes, table.rates)
+        _add_table(root, nation, f"{base.name}. Select rates.", axes, table.rates)
     if isinstance(table, YearlyTable):
-        _add_table(root, description, {"Age": base.ages, "Year": table.years}, table.grid)
+        _add_table(root, nation, description, {"Age": base.ages, "Year": table.years}, table.grid)
     else:
-        _add_table(root, description, {"Age": base.ages}, base.qx)
+        _add_table(root, nation, description, {"Age": base.ages}, base.qx)
     if isinstance(table, GenerationalTable) and not isinstance(table, YearlyTable):
         scale = table.improvement
         axes = {"Age": scale.ages} | ({} if scale.years is None else {"Year": scale.years})
-        _add_table(root, f"Improvement scale ({scale.form}): {scale.name}", axes, scale.rates)
+        _add_table(
+            root, nation, f"Improvement scale ({scale.form}): {scale.name}", axes, scale.rates
+        )
     ElementTree.indent(root)
     declaration = b'<?xml version="1.0" encoding="utf-8"?>\n'
     return declaration + bytes(ElementTree.tostring(root, encoding="us-ascii")) + b"\n"
 
 
 def _add_table(
-    root: ElementTree.Element, description: str, axes: dict[str, np.ndarray], values: Floats
+    root: ElementTree.Element,
+    nation: str,
+    description: str,
+    axes: dict[str, np.ndarray],
+    values: Floats,
 ) -> None:
     body = ElementTree.SubElement(root, "Table")
     about = ElementTree.SubElement(body, "MetaData")
     _add(
-        about, ScalingFactor="0", DataType="Floating Point", Nation="", TableDescription=description
+        about,
+        ScalingFactor="0",
+        DataType="Floating Point",
+        Nation=nation,
+        TableDescription=description,
     )
     for name, points in axes.items():
         _add(
@@ -91,4 +108,5 @@ def _add_values(parent: ElementTree.Element, axes: list[np.ndarray], values: Flo
 
 def _add(parent: ElementTree.Element, **children: str) -> None:
     for tag, text in children.items():
-        ElementTree.SubElement(parent, tag).text = re.sub(r"[\x00-\x08\x0b-\x1f]", " ", text)
+        code = {"tc": str(CODES[tag].get(text, 0))} if tag in CODES else {}
+        ElementTree.SubElement(parent, tag, code).text = re.sub(r"[\x00-\x08\x0b-\x1f]", " ", text)

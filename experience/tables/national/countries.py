@@ -60,7 +60,7 @@ def find_country(name: str) -> Country:
     hint = f" Did you mean {' or '.join(list(offers)[:4])}?" if offers else ""
     raise InputError(
         f"The UN's tables built in here have no country {name!r}.{hint} Give its ISO code, such as "
-        "ARG, or its name in English, Spanish or Portuguese. `experience tables search un` lists "
+        "ARG, or its name in English, Spanish or Portuguese. `experience tables list` shows "
         "them, and `experience tables add` takes the UN's own file for any other."
     )
 

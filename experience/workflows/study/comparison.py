@@ -13,14 +13,35 @@ from experience.report.sections.rates import rates_section
 from experience.workflows.output.spreadsheet_text import to_csv
 from experience.workflows.settings import Settings
 from experience.workflows.study.chapter import Chapter
+from experience.workflows.tables.own_library import own_tables_in
 
 
-def comparison_chapter(results: Results, _: Settings) -> Chapter:
+def comparison_chapter(results: Results, settings: Settings) -> Chapter:
     ratios = results.analysis.actual_to_expected
+    kept = own_tables_in(settings)
+    sources = [
+        say("matching.own_table", table=own.name, files=own.originals, checksum=own.fingerprint)
+        for own in kept
+    ]
     return Chapter(
-        sections=[rates_section(results), comparison_section(results), breakdown_section(results)],
+        sections=[
+            rates_section(results),
+            comparison_section(results, sources),
+            breakdown_section(results),
+        ],
         findings={"level": _level(results), "cost": _cost(results)},
-        summary={"comparison": [_comparison(found, results) for found in results.comparisons]},
+        summary={
+            "comparison": [_comparison(found, results) for found in results.comparisons],
+            "own_tables": [
+                {
+                    "table": t.name,
+                    "files": t.originals,
+                    "selectors": t.selectors,
+                    "sha256": t.sha256,
+                }
+                for t in kept
+            ],
+        },
         files={} if ratios is None else {"actual_to_expected.csv": to_csv(ratios)},
     )
 
@@ -98,4 +119,5 @@ def _comparison(found: Comparison, results: Results) -> dict[str, Any]:
         "on_graduated": asdict(found.on_graduated) if found.on_graduated else None,
         "at_65": asdict(found.values) if found.values else None,
         "closest": results.closest.get(found.sex) is found,
+        "tests": found.tests and found.tests.figures(),
     }

@@ -29,6 +29,7 @@ from experience.workflows.study.assembly import bind, run_chapters
 from experience.workflows.study.chapter import Chapter
 from experience.workflows.study.frames import analysis_frames, study_ratios
 from experience.workflows.study.grouped import count_grouped
+from experience.workflows.tables.own_library import with_checksums
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -112,6 +113,7 @@ def graduate(source: object, /, **settings: Any) -> Study:
 def run_study(settings: Settings, progress: Progress = lambda _: None) -> Study:
     # A mistyped table or method is found before the extract is read, not after.
     check_method(settings.method)
+    settings = with_checksums(settings)
     references = tuple(
         r.for_window(settings.start, settings.end) for r in load_references(settings)
     )

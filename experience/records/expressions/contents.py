@@ -157,6 +157,8 @@ def _commonest_kind(counts: Mapping[str, int], label: str) -> Kind:
     # Some amounts can be read as 20100131, but hardly nine in ten.
     if 2 * written > total - empty or (compact and compact + written >= 0.9 * (total - empty)):
         return "date"
+    if total and empty == total and words & _DATE_WORDS:
+        return "date"
     if 2 * numeric > total:
         return "number"
     return "blank" if not total else "date" if empty == total else "text"

@@ -53,7 +53,7 @@ class Conversions:
     def holds(self, value: Value) -> Kind:
         """Its kind or, for text and for digits such as 20100131, the kind of what it says."""
         if isinstance(value.constant, str):
-            return "date" if _iso_date(value.constant) else "text"
+            return "date" if iso_date(value.constant) else "text"
         if value.digits and self.contents.kind_of(value.digits, value.label) == "date":
             return "date"
         if value.kind != "text" or value.plain:
@@ -94,7 +94,7 @@ class Conversions:
         if value.kind in ("date", "blank"):
             return self.to("date", value)
         if value.constant is not None and not pattern:
-            if not (day := _iso_date(str(value.constant).removesuffix(".0"), compact=True)):
+            if not (day := iso_date(str(value.constant).removesuffix(".0"), compact=True)):
                 raise _mismatch(value, "date")
             return constant(day, value.label)
         if (key := ("date", value.sql, pattern, century)) not in self._done:
@@ -156,7 +156,7 @@ def is_plain_number(text: str) -> bool:
     return bool(re.fullmatch(r"-?[0-9]{1,15}(\.[0-9]+)?", text))
 
 
-def _iso_date(text: str, *, compact: bool = False) -> date | None:
+def iso_date(text: str, *, compact: bool = False) -> date | None:
     if re.fullmatch(r"\d{4}-\d\d-\d\d" + r"|\d{8}" * compact, text):
         with suppress(ValueError):
             return day if (day := date.fromisoformat(text)).year >= EARLIEST_YEAR else None

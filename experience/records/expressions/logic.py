@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 from experience.engine.queries import literal
 from experience.errors import InputError
-from experience.records.expressions.conversions import Conversions, is_plain_number
+from experience.records.expressions.contents import DAY_ZEROS
+from experience.records.expressions.conversions import Conversions, is_plain_number, iso_date
 from experience.records.expressions.steps import NO_DOUBT, Kind, Value, first_doubt
 
 _WILDCARDS = {"%": ".*", "_": "."}
@@ -35,7 +36,10 @@ class Logic:
     def _common_kind(self, values: Sequence[Value], *, ordered: bool) -> Kind:
         kinds = {value.kind for value in values}
         words = [value.constant for value in values if isinstance(value.constant, str)]
-        if any(value.plain for value in values):
+        if any(value.plain for value in values) and kinds <= {"text", "blank"}:
+            return "text"
+        # A word among dates, such as 'ongoing', is looked for as it is typed.
+        if not ordered and kinds == {"text"} and not all(map(iso_date, words)):
             return "text"
         held = {self.convert.holds(value) for value in values}
         if "date" in held:
@@ -75,6 +79,8 @@ class Logic:
         options = [own for own in options if own.constant != ""]
         if options:
             value, *options = self.comparable([value, *options], ordered=False)
+            if zeros := [own.label for own in options if own.constant in DAY_ZEROS]:
+                raise InputError(f"{zeros[0]} stands for no date, and is blank. Write IS NULL.")
             if value.kind == "text" and value.constant is None:
                 self.sought += [(value, str(o.constant)) for o in options if o.constant is not None]
             sql = f"{_settled(value)} IN ({', '.join(map(_settled, options))})"

@@ -49,7 +49,7 @@ class Contents:
         if text not in self._kinds:
             sample = self.steps.engine.fetch(
                 "records/expressions/sample",
-                table=self.steps.evidence(),
+                table=self.steps.evidence(text),
                 text=text,
                 blanks=sorted(BLANKS),
                 limit=_SAMPLE,
@@ -62,7 +62,7 @@ class Contents:
             return self.file.decimal
         only_point, only_comma, either = self.steps.engine.fetch(
             "files/decimal_marks",
-            table=self.steps.evidence(),
+            table=self.steps.evidence(text),
             text=text,
             point=numbers.pattern("point"),
             comma=numbers.pattern("comma"),
@@ -101,7 +101,7 @@ class Contents:
 
     def _counts(self, text: str) -> dict[str, int]:
         found = self.steps.engine.fetch(
-            "files/value_counts", table=self.steps.evidence(), text=text, strip=TIME_OF_DAY
+            "files/value_counts", table=self.steps.evidence(text), text=text, strip=TIME_OF_DAY
         )
         return dict(found.drop_nulls().iter_rows())
 

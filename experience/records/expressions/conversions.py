@@ -98,16 +98,11 @@ class Conversions:
                 raise _mismatch(value, "date")
             return constant(day, value.label)
         if (key := ("date", value.sql, pattern, century)) not in self._done:
-            text, name = self.text(value), self.steps.name("expression_dates")
-            self.steps.engine.load(
-                name, self.contents.dates(text.sql, value.label, pattern, century)
-            )
-            self.steps.extend(
-                "records/expressions/dates", lookup=name, text=text.sql, time_of_day=TIME_OF_DAY
-            )
-            read = replace(text, sql=f"{name}_day", kind="date", constant=None)
+            text = self.text(value)
+            dates = self.contents.dates(text.sql, value.label, pattern, century)
+            read, unreadable = self.steps.look_up(text, dates)
             cause = say("expressions.not_a_date", value=value.label)
-            self._done[key] = self._real_date(self.steps.check(read, f"{name}_unreadable", cause))
+            self._done[key] = self._real_date(self.steps.check(read, unreadable, cause))
         return self._done[key]
 
     def text(self, value: Value) -> Value:

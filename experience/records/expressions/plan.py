@@ -20,7 +20,7 @@ _LONGEST_CHAIN = 10
 
 @dataclass(frozen=True)
 class Plan:
-    """`table` is a view with the columns that `condition` and `derived` name."""
+    """`table` is SQL for the rows, with the columns that `condition` and `derived` name."""
 
     table: str
     condition: Value
@@ -39,14 +39,15 @@ class Plan:
 
 def make_plan(engine: Engine, table: str, file: Writing, expressions: Expressions) -> Plan:
     _check_names(expressions, file)
-    steps = Steps(engine, table)
+    own = ["part", "place", *(f"c{place}" for place in range(len(file.headers)))]
+    steps = Steps(engine, table, own)
     walk = _Walk(Logic(Conversions(steps, file)), expressions)
     condition = constant(True)
     if expressions.where:
         with _naming("--where"):
             condition = walk.logic.convert.to("truth", walk.value(expressions.where))
     warnings = _near_misses(walk.logic, or_absent=True)
-    steps.condition = condition
+    steps.condition = condition.sql
     derived = {name: walk.derived(name) for name in expressions.derived}
     warnings += _near_misses(walk.logic, or_absent=False)
     types = tuple(_stored_type(steps, value) for value in derived.values())
@@ -55,8 +56,15 @@ def make_plan(engine: Engine, table: str, file: Writing, expressions: Expression
         for n, own in expressions.formulas.items()
     ]
     notes += once_each(walk.logic.convert.contents.notes)
+    results = [f"{value.sql} {value.doubt or ''}" for value in (condition, *derived.values())]
     return Plan(
-        steps.table(), condition, derived, types, tuple(steps.faults), tuple(notes), tuple(warnings)
+        steps.table(*own, *results),
+        condition,
+        derived,
+        types,
+        tuple(steps.faults),
+        tuple(notes),
+        tuple(warnings),
     )
 
 
@@ -155,7 +163,7 @@ def _stored_type(steps: Steps, value: Value) -> str:
     query = "records/expressions/fractions"
     return (
         "DOUBLE"
-        if steps.engine.fetch(query, table=steps.table(), number=value.sql).item()
+        if steps.engine.fetch(query, table=steps.table(value.sql), number=value.sql).item()
         else "BIGINT"
     )
 
@@ -170,7 +178,10 @@ def _near_misses(logic: Logic, *, or_absent: bool) -> list[Message]:
     for text, (label, words) in sought.items():
         lowered = sorted({word.strip().lower() for word in words})
         found = logic.steps.engine.fetch(
-            "records/expressions/spellings", table=logic.steps.evidence(), text=text, words=lowered
+            "records/expressions/spellings",
+            table=logic.steps.evidence(text),
+            text=text,
+            words=lowered,
         ).to_series()
         if others := sorted(set(found) - words):
             warnings.append(say("expressions.other_spellings", column=label, values=quoted(others)))

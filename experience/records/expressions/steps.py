@@ -5,14 +5,17 @@ way to it. So a bad cell is told from a blank, and matters only in the rows whos
 it. A value in doubt is always NULL, and no step can raise an error in the engine.
 """
 
-from collections import defaultdict
+import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
+import polars as pl
+
 from experience.engine.base import Engine
-from experience.engine.queries import literal
+from experience.engine.queries import literal, render
 from experience.errors import InputError
+from experience.files.date_forms import TIME_OF_DAY
 from experience.language import Message
 from experience.records.expressions.tree import Constant
 
@@ -38,7 +41,6 @@ class Value:
     # The column's name, or the expression as it was written.
     label: str = ""
     doubt: str | None = None
-    level: int = 0
     # The places of the file's columns that it comes from.
     places: tuple[int, ...] = ()
     constant: Constant = None
@@ -72,31 +74,27 @@ def first_doubt(values: Iterable[Value]) -> str | None:
     return f"coalesce({', '.join(doubts)})" if len(doubts) > 1 else next(iter(doubts), None)
 
 
+@dataclass(frozen=True)
+class _Step:
+    sql: str
+    level: int
+    # The table of dates that it reads, and the text to find in it.
+    lookup: tuple[str, str] | None = None
+
+
 class Steps:
-    def __init__(self, engine: Engine, table: str) -> None:
+    def __init__(self, engine: Engine, table: str, columns: Iterable[str]) -> None:
         self.engine = engine
         self.faults: list[Fault] = []
         # Once the condition is known, the rows that it excludes are no longer evidence.
-        self.condition: Value | None = None
+        self.condition = "TRUE"
         self._table = table
-        self._waiting: dict[int, list[str]] = defaultdict(list)
-        self._level = self._count = 0
-
-    def name(self, stem: str) -> str:
-        self._count += 1
-        return f"{stem}_{self._count}"
+        self._steps = {column: _Step("", 0) for column in columns}
 
     def add(self, sql: str, kind: Kind, inputs: Sequence[Value], doubt: str | None) -> Value:
-        level = 1 + max([self._level, *(value.level for value in inputs)])
-        if level > _MOST_LEVELS:
-            raise InputError("--where and --derive take too many steps. Simplify them.")
-        column = self.name("value")
-        self._waiting[level].append(f"{sql} AS {column}")
-        if doubt:
-            self._waiting[level].append(f"{doubt} AS {column}_doubt")
         places = tuple(dict.fromkeys(place for value in inputs for place in value.places))
         label = inputs[0].label if inputs else ""
-        return Value(column, kind, label, doubt and f"{column}_doubt", level, places)
+        return Value(self._column(sql), kind, label, doubt and self._column(doubt), places)
 
     def apply(self, sql: str, kind: Kind, *inputs: Value) -> Value:
         """A step that is in doubt wherever an input is."""
@@ -105,30 +103,54 @@ class Steps:
             f"CASE WHEN {doubt} IS NULL THEN {sql} END" if doubt else sql, kind, inputs, doubt
         )
 
-    def check(self, value: Value, failed: str, cause: Message, *inputs: Value) -> Value:
+    def check(self, value: Value, failed: str, cause: Message) -> Value:
         """The value, in doubt for this cause in the rows where `failed` holds."""
         self.faults.append(Fault(cause, value.places))
         own = f"CASE WHEN {failed} THEN {len(self.faults) - 1} END"
         doubt = f"coalesce({value.doubt}, {own})" if value.doubt else own
         sql = f"CASE WHEN {failed} THEN NULL ELSE {value.sql} END"
-        return self.add(sql, value.kind, (value, *inputs), doubt)
+        return self.add(sql, value.kind, [value], doubt)
 
-    def table(self) -> str:
-        """A view with every step so far."""
-        if self._waiting:
-            levels = [self._waiting[level] for level in sorted(self._waiting)]
-            self._level = max(self._waiting)
-            self._waiting.clear()
-            self.extend("records/expressions/steps", levels=levels)
-        return self._table
+    def look_up(self, text: Value, dates: pl.DataFrame) -> tuple[Value, str]:
+        """The text's day among `dates`, and the column that says whether it is unreadable."""
+        name = f"expression_dates_{len(self._steps)}"
+        self.engine.load(name, dates)
+        day, unreadable = (self._column(f"{name}.{c}", (name, text.sql)) for c in dates.columns[1:])
+        return replace(text, sql=day, kind="date", constant=None, plain=False), unreadable
 
-    def extend(self, query: str, /, **values: object) -> None:
-        """Add the columns that a query makes from `table`."""
-        below, name = self.table(), self.name("expression_steps")
-        self.engine.view(name, query, table=below, **values)
-        self._table = name
+    def table(self, *wanted: str, only: str = "") -> str:
+        """SQL for the rows that meet `only`, with just the columns that `wanted` needs.
 
-    def evidence(self) -> str:
-        """The rows from which it is decided how a column is written."""
-        table = self.table()
-        return f"(SELECT * FROM {table} WHERE {self.condition.sql})" if self.condition else table
+        Spark's time to plan a query grows fast with its width, so no other step is carried along.
+        """
+        live = self._named(*wanted, only) or ["place"]
+        levels = []
+        for level in range(max(1, *(self._steps[name].level for name in live)), 0, -1):
+            own = {name: step for name in live if (step := self._steps[name]).level == level}
+            lookups = dict(step.lookup for step in own.values() if step.lookup)
+            columns = [f"{own[name].sql} AS {name}" if name in own else name for name in live]
+            levels.append({"columns": columns, "lookups": lookups})
+            needed = [own[name].sql if name in own else name for name in live]
+            live = self._named(*needed, *lookups.values()) or ["place"]
+        values = {"table": self._table, "only": only, "time_of_day": TIME_OF_DAY}
+        return render("records/expressions/steps", levels=levels[::-1], **values).strip()
+
+    def evidence(self, text: str) -> str:
+        """The rows from which it is decided how some text is written."""
+        return self.table(text, only=self.condition)
+
+    def _column(self, sql: str, lookup: tuple[str, str] | None = None) -> str:
+        if sql in self._steps:
+            return sql
+        inputs = self._named(lookup[1] if lookup else sql)
+        level = 1 + max((self._steps[name].level for name in inputs), default=0)
+        if level > _MOST_LEVELS:
+            raise InputError("--where and --derive take too many steps. Simplify them.")
+        name = f"step_{len(self._steps)}"
+        self._steps[name] = _Step(sql, level, lookup)
+        return name
+
+    def _named(self, *texts: str) -> list[str]:
+        """The columns that these pieces of SQL use."""
+        words = (word for text in texts for word in re.findall(r"'[^']*'|\w+", text))
+        return [word for word in dict.fromkeys(words) if word in self._steps]

@@ -159,10 +159,10 @@ def test_grouped_data(write):
 
 def test_a_refit_does_not_repeat_the_condition_but_takes_its_own(write, tmp_path):
     from experience.workflows.settings import resolve_settings
-    from experience.workflows.study.run import _count_grouped
+    from experience.workflows.study.grouped import count_grouped
 
     found = xp.expose(write(MIXED), where=WHERE, age_basis="nearest", **WINDOW)
     folder, frame = found.write(tmp_path / "out"), found.cells.frame
     for where, expected in ((None, frame), ("year < 2015", frame.filter(pl.col("year") < 2015))):
-        refit = _count_grouped(resolve_settings(folder, {"grouped": True, "where": where}))
+        refit = count_grouped(resolve_settings(folder, {"grouped": True, "where": where}))
         assert refit.cells.frame["days"].sum() == expected["days"].sum()

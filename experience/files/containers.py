@@ -1,5 +1,6 @@
 """Opens an input by what it holds, whatever its name ends in."""
 
+import os
 import shutil
 import zipfile
 import zlib
@@ -8,49 +9,92 @@ from pathlib import Path
 
 from experience.engine.duck import DuckEngine
 from experience.errors import InputError, quoted
-from experience.files import layout, typed
+from experience.files import databases, layout, parquet, signatures, typed
 from experience.files.delimited import open_delimited
 from experience.files.encoding import gunzip
 from experience.files.excel import open_workbook
 from experience.files.fixed_width import open_fixed_width
+from experience.files.joining import joined, numbers_as_text
 from experience.files.limits import DEEPEST_NESTING, check_unpacked
 from experience.files.options import FileOptions
-from experience.files.paths import input_paths
-from experience.files.source import TEXT, KnownName, Part, Source
-from experience.files.text import name_key
-from experience.language import say
+from experience.files.paths import Listing, list_input
+from experience.files.source import KnownName, Part, Source
+from experience.files.statistical import PROGRAMS, open_statistical
+from experience.files.zones import with_written_dates
+from experience.language import Message, say
 
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
-_UNREADABLE = {
-    b"%PDF": "a PDF",
-    b"BZh": "compressed with bzip2",
-    b"\xfd7zXZ": "compressed with xz",
-    b"7z\xbc\xaf": "a 7-Zip archive",
-    b"Rar!": "a RAR archive",
-    b"\x28\xb5\x2f\xfd": "compressed with Zstandard",
-    b"\x00" * 12 + b"\xc2\xea\x81\x60": "a SAS data set",
+_DOCUMENTS = {"word/document.xml": "a Word document", "ppt/presentation.xml": "a presentation"}
+_TYPED = {
+    "parquet": parquet.open_parquet,
+    "arrow": typed.open_arrow,
+    "duckdb": databases.open_duckdb,
+    "sqlite": databases.open_sqlite,
 }
+_NOT_DATA = (".pdf", ".doc", ".docx", ".rtf", ".md", ".png", ".jpg", ".json", ".xml", ".html")
+_MOST_NAMED = 20
 
 
 def open_source(engine: DuckEngine, path: object, options: FileOptions, known: KnownName) -> Source:
     """`path` names files, or else is a data frame."""
-    if not isinstance(path, Path):
-        return Source(typed.FRAME, (typed.open_frame(engine, path),))
-    paths = input_paths(path)
-    if not paths and path.is_dir():
+    if isinstance(path, Path):
+        name, parts = path.name, _open_files(engine, path, options, known)
+    else:
+        name, parts = typed.FRAME, [typed.open_frame(engine, path, options, known)]
+    if options.time_zone:
+        parts = [with_written_dates(engine, part, options.time_zone) for part in parts]
+    return joined(engine, name, parts, options, known)
+
+
+def open_as_text(
+    engine: DuckEngine, path: object, options: FileOptions, known: KnownName
+) -> Source:
+    """For a small file, all of whose cells will be taken as text."""
+    source = open_source(engine, path, options, known).repaired()
+    source.require(filter(known, source.headers))
+    marks = dict.fromkeys(range(len(source.headers)), options.decimal or "point")
+    parts = (replace(numbers_as_text(p, marks), notes=(*p.notes, *p.doubts)) for p in source.parts)
+    return Source(source.name, tuple(parts))
+
+
+def left_out_notes(path: Path, listing: Listing) -> list[Message]:
+    files = sorted(listing.left_out, key=lambda file: file.name.startswith((".", "_")))
+    names = [
+        (file.relative_to(path) if path in file.parents else file).as_posix() for file in files
+    ]
+    shown: list[object] = [*names[:_MOST_NAMED]]
+    shown += [say("files.more", count=len(names) - len(shown))] * (len(names) > len(shown))
+    return [say("files.left_out", files=shown)] if names else []
+
+
+def _open_files(
+    engine: DuckEngine, path: Path, options: FileOptions, known: KnownName
+) -> list[Part]:
+    listing = list_input(path)
+    paths, notes = listing.read, left_out_notes(path, listing)
+    is_folder = os.path.isdir(path)  # noqa: PTH112, since Path raises on a name that is too long
+    if not paths and is_folder:
         raise InputError(f'{path} is a folder. Name a file, or a pattern such as "{path}/*.csv".')
     if not paths:
         raise InputError(f"There is no file {path}. Check the path.")
-    if path.is_dir():
-        return Source(path.name, (typed.open_parquet(engine, paths, path.name, partitioned=True),))
-    opener = _Opener(engine, options, known)
-    distinct = len({match.name for match in paths}) == len(paths)
-    names = [match.name if distinct else f"{match.parent.name}/{match.name}" for match in paths]
-    parts = [part for pair in zip(paths, names, strict=True) for part in opener.open(*pair)]
-    if len(paths) > 1:
-        parts[0] = replace(parts[0], notes=(say("files.files", files=names), *parts[0].notes))
-    return Source(path.name, _aligned(parts, known))
+    if is_folder:
+        parts = [parquet.open_folder(engine, path, listing, options, known)]
+    else:
+        opener = _Opener(engine, options, known)
+        distinct = len({match.name for match in paths}) == len(paths)
+        names = [p.name if distinct else f"{p.parent.name}/{p.name}" for p in paths]
+        parts = [part for pair in zip(paths, names, strict=True) for part in opener.open(*pair)]
+        notes = [say("files.files", files=names), *notes] if len(paths) > 1 else notes
+    return [_with_notes(parts[0], notes), *parts[1:]]
+
+
+def _with_notes(part: Part, notes: list[Message]) -> Part:
+    repair = part.repair
+    return replace(
+        part,
+        notes=(*notes, *part.notes),
+        repair=(lambda: _with_notes(repair(), notes)) if repair else None,
+    )
 
 
 @dataclass(frozen=True)
@@ -68,24 +112,23 @@ class _Opener:
             )
         try:
             with path.open("rb") as file:
-                magic = file.read(16)
+                head = file.read(signatures.HEAD_BYTES)
         except OSError as error:
             raise InputError(f"Cannot open {path}: {error.strerror}. Check its access.") from None
-        for start, kind in _UNREADABLE.items():
-            if magic.startswith(start):
-                raise InputError(f"{name} is {kind}. Save it as CSV, Excel or Parquet.")
-        if magic.startswith(b"\x1f\x8b"):
+        kind = signatures.readable_format(head)
+        if kind == "gzip":
             return self._inner().open(gunzip(path, name, engine.scratch_file()), name)
-        if magic.startswith(b"PK\x03\x04"):
+        if kind == "zip":
             return self._open_zip(path, name)
-        if magic.startswith(_OLD_EXCEL):
-            return open_workbook(engine, path, name, known, options.sheet)
-        if magic.startswith(b"PAR1"):
-            return [typed.open_parquet(engine, [path], name)]
-        if magic[8:12] == b"DUCK":
-            return [typed.open_duckdb(engine, path, name, known, options.from_table)]
-        if magic.startswith(b"SQLite format 3"):
-            return [typed.open_sqlite(engine, path, name, known, options.from_table)]
+        if kind == "xls":
+            return open_workbook(engine, path, name, options, known)
+        if kind in _TYPED:
+            return [_TYPED[kind](engine, path, name, options, known)]
+        if kind in PROGRAMS:
+            return [open_statistical(engine, path, name, kind, options)]
+        may_be_binary = bool(options.layout or options.encoding)
+        if other := signatures.unreadable_format(head, may_be_binary=may_be_binary):
+            raise InputError(f"{name} is {other[0]}. {other[1]}")
         if options.layout:
             return [open_fixed_width(path, name, engine.scratch_file(), options)]
         return [open_delimited(path, name, engine.scratch_file(), known, options.encoding)]
@@ -100,7 +143,9 @@ class _Opener:
                 size = sum(member.file_size for member in archive.infolist())
                 check_unpacked(size, path, name, self.engine.scratch_file().parent)
                 if _WORKBOOK_MEMBERS & set(archive.namelist()):
-                    return open_workbook(self.engine, path, name, self.known, self.options.sheet)
+                    return open_workbook(self.engine, path, name, self.options, self.known)
+                for member in _DOCUMENTS.keys() & set(archive.namelist()):
+                    raise InputError(f"{name} is {_DOCUMENTS[member]}. Save its table as CSV.")
                 members = [
                     member
                     for member in sorted(archive.namelist())
@@ -118,11 +163,11 @@ class _Opener:
                 "Unzip it and name the extract, or give its columns with --column."
             )
         notes = [say("files.members_ignored", files=ignored)] if ignored else []
-        return [replace(parts[0], notes=(*notes, *parts[0].notes)), *parts[1:]]
+        return [_with_notes(parts[0], notes), *parts[1:]]
 
     def _open_member(self, archive: zipfile.ZipFile, member: str, *, alone: bool) -> list[Part]:
         """The member's parts, or none if it is plainly something else, such as a read-me."""
-        if not alone and member.lower().endswith((".pdf", ".doc", ".docx", ".md", ".png")):
+        if not alone and member.lower().endswith(_NOT_DATA):
             return []
         target = self.engine.scratch_file()
         with archive.open(member) as packed, target.open("wb") as plain:
@@ -132,35 +177,3 @@ class _Opener:
             return parts
         layout.refuse_headless(parts[0].headers, member, "Give it the header of the other files")
         return []
-
-
-def _aligned(parts: list[Part], known: KnownName) -> tuple[Part, ...]:
-    """Put every part's columns in one order, matching them by name."""
-    if all(part.headers == parts[0].headers for part in parts):
-        return tuple(parts)
-    headers: dict[str, str] = {}
-    for part in parts:
-        for header in part.headers:
-            headers.setdefault(name_key(header), header)
-    return tuple(_in_order(part, headers, known) for part in parts)
-
-
-def _in_order(part: Part, headers: dict[str, str], known: KnownName) -> Part:
-    places = {name_key(header): place for place, header in enumerate(part.headers)}
-    lacking = [header for key, header in headers.items() if key not in places and known(header)]
-    if lacking:
-        raise InputError(
-            f"{part.name} has no column {quoted(lacking)}, which another of the files has. "
-            "Give them all the same column names."
-        )
-    repair = part.repair
-    return replace(
-        part,
-        headers=tuple(headers.values()),
-        fields=tuple(
-            part.fields[places[key]] if key in places else "CAST(NULL AS VARCHAR)"
-            for key in headers
-        ),
-        types=tuple(part.types[places[key]] if key in places else TEXT for key in headers),
-        repair=(lambda: _in_order(repair(), headers, known)) if repair else None,
-    )

@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 
+from experience.files.day_counts import EXCEL
 from experience.files.text import BLANKS, fold
 
 # Written for both Python and SQL, which strips times first so that few distinct values remain.
@@ -16,11 +17,6 @@ TIME_OF_DAY = (
     r" ?(z|utc|gmt|[+-][0-9]{2}(:?[0-9]{2})?)? *$"
 )
 
-SERIAL_ORIGINS = {
-    "excel": date(1899, 12, 30),
-    "excel-1904": date(1904, 1, 1),
-    "sas": date(1960, 1, 1),
-}
 EARLIEST_YEAR = 1600
 DAYS_A_MONTH = 365.25 / 12
 
@@ -122,15 +118,6 @@ def months_before(day: date, months: int) -> date:
     return last if day == month_end(day) else last.replace(day=min(day.day, last.day))
 
 
-def from_serial(number: float, scheme: str) -> date | None:
-    # Excel counts a 29 February 1900 that never was.
-    before_false_leap_day = scheme == "excel" and 0 < number < 61
-    try:
-        return SERIAL_ORIGINS[scheme] + timedelta(days=number // 1 + before_false_leap_day)
-    except OverflowError:
-        return None
-
-
 def from_decimal_year(number: float) -> date | None:
     if not EARLIEST_YEAR <= number < 9999:
         return None
@@ -164,7 +151,7 @@ def _number_forms(text: str) -> Forms:
     if digits.isdecimal() and len(digits) == 6:
         pairs = [digits[:2], digits[2:4], digits[4:]]
         return _in_orders("short compact", pairs, ("dmy", "mdy", "ymd"))
-    found = {"excel": from_serial(number, "excel"), "decimal-year": None}
+    found = {"excel": EXCEL.day(number), "decimal-year": None}
     if abs(number) >= 100_000 or found["excel"] is None:
         return UNREADABLE
     found["decimal-year"] = from_decimal_year(number) if number < 2200 else None

@@ -1,29 +1,29 @@
 """Decides how dates are written, from every value of a column and of its sibling columns."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 
 import polars as pl
 
 from experience.errors import InputError, quoted
+from experience.files.counted_dates import as_given, as_stored, own_count
 from experience.files.date_forms import (
     EMPTY,
-    SERIAL_ORIGINS,
     TIME_OF_DAY,
     UNREADABLE,
     Column,
     Forms,
     forms_of,
     from_decimal_year,
-    from_serial,
     readable,
 )
+from experience.files.day_counts import DAY_COUNT_NAMES, DayCount, day_count
 from experience.files.number_dates import number_schemes
 
 _NAMED_ORDERS = {"day-first": "dmy", "month-first": "mdy", "year-first": "ymd"}
-_SCHEMES = (*SERIAL_ORIGINS, "decimal-year")
+_SCHEMES = (*DAY_COUNT_NAMES, "decimal-year")
 # Where nothing tells them apart: 06-Jul-08 is day first, and 20100110 is year first.
 _CUSTOMARY = {"month name": "dmy", "compact": "ymd"}
 # This many values that fit only another order are typing errors; more are a mixture.
@@ -44,9 +44,15 @@ class DateColumn:
 
 
 def read_dates(
-    counts: Mapping[str, Mapping[str, int]], date_format: str | None, file: str
+    counts: Mapping[str, Mapping[str, int]],
+    date_format: str | None,
+    file: str,
+    day_counts: Collection[DayCount] = (),
 ) -> dict[str, DateColumn]:
-    """Read the distinct values of each date column. `counts` is keyed by the column's name."""
+    """Read the distinct values of each date column. `counts` is keyed by the column's name.
+
+    `day_counts` are those of the programs that wrote the files.
+    """
     _check_format(date_format)
     seen = {value for column in counts.values() for value in column}
     forms = {value: _forms_given(value, date_format) for value in seen}
@@ -54,12 +60,17 @@ def read_dates(
         name: {value: (forms[value], count) for value, count in column.items()}
         for name, column in counts.items()
     }
-    families = {found.family for found in forms.values() if found.readings}
+    given = day_count(date_format)
+    own = None if given else own_count(columns, day_counts, file)
+    if count := given or own:
+        read = as_given if given else as_stored
+        columns = {n: read(c, count, f"Column {n!r} of {file}") for n, c in columns.items()}
+    families = {held.family for c in columns.values() for held, _ in c.values() if held.readings}
     if date_format is None:
         _refuse_half_converted(columns, file)
     orders = {family: _choose(columns, family, date_format, file) for family in sorted(families)}
     return {
-        name: _look_up(column, {family: chosen.get(name) for family, chosen in orders.items()})
+        name: _look_up(column, {family: chosen.get(name) for family, chosen in orders.items()}, own)
         for name, column in columns.items()
     }
 
@@ -84,7 +95,7 @@ def _refuse_half_converted(columns: Mapping[str, Column], file: str) -> None:
 
 
 def _check_format(date_format: str | None) -> None:
-    if date_format is None or date_format in (*_NAMED_ORDERS, *_SCHEMES):
+    if date_format is None or date_format in (*_NAMED_ORDERS, *_SCHEMES) or day_count(date_format):
         return
     if order_of(date_format) is None:
         raise InputError(
@@ -97,6 +108,8 @@ def order_of(date_format: str | None) -> str | None:
     """ "dmy" for day-first, %d/%m/%Y or DD/MM/YYYY."""
     if date_format is None or date_format in _NAMED_ORDERS:
         return _NAMED_ORDERS.get(date_format or "")
+    if day_count(date_format) or date_format in _SCHEMES or re.search(r"\d{4}", date_format):
+        return None
     if "%" in date_format:
         letters = "".join(re.findall("%-?([dmbByY])", date_format)).lower().replace("b", "m")
     else:
@@ -106,15 +119,14 @@ def order_of(date_format: str | None) -> str | None:
 
 def _forms_given(value: str, date_format: str | None) -> Forms:
     forms = forms_of(value)
-    if date_format is None or forms is EMPTY:
+    if date_format is None or forms is EMPTY or day_count(date_format):
         return forms
     if date_format in _SCHEMES:
         try:
             number = float(value.replace(",", "."))
         except ValueError:
             return forms
-        is_year = date_format == "decimal-year"
-        day = from_decimal_year(number) if is_year else from_serial(number, date_format)
+        day = from_decimal_year(number)
         return Forms("given", {date_format: day}) if day else UNREADABLE
     try:
         pattern = re.split(r"[ T]%[HI]", date_format)[0]
@@ -212,14 +224,14 @@ def _settle(name: str, column: Column, orders: list[str], file: str) -> str | No
     )
 
 
-def _look_up(column: Column, orders: Mapping[str, str | None]) -> DateColumn:
+def _look_up(column: Column, orders: Mapping[str, str | None], own: DayCount | None) -> DateColumn:
     rows: list[tuple[str, date | None, bool, bool]] = []
     used = set()
     for value, (forms, _) in column.items():
         order = orders.get(forms.family) or next(iter(forms.readings), "")
         day = forms.readings.get(order)
         if day:
-            used.add(order)
+            used.add(own.name if own and order == "excel" else order)
         rows.append((value, day, forms.short_year, day is None and forms is not EMPTY))
     schema = {"text": pl.String, "day": pl.Date, "short_year": pl.Boolean, "unreadable": pl.Boolean}
     return DateColumn(pl.DataFrame(rows, schema=schema, orient="row"), tuple(sorted(used)))

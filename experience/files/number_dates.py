@@ -43,7 +43,8 @@ def number_schemes(
         raise InputError(
             f"The dates of {file} are day counts, such as {quoted([v for v, _, _ in pooled], 3)}, "
             "that do not look like Excel's. Say where they count from with --date-format excel, "
-            "excel-1904 or sas; or, if they are ages, give --column entry_age=NAME and exit_age."
+            "excel-1904, sas, stata, spss or days-from-1970; or, if they are ages, give "
+            "--column entry_age=NAME and exit_age."
         )
     return schemes
 

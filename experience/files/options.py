@@ -1,5 +1,6 @@
 """Settings for reading any file."""
 
+import re
 from typing import Literal
 
 from pydantic import field_validator
@@ -7,6 +8,12 @@ from pydantic import field_validator
 from experience.settings.base import Options, Range, Texts, setting
 
 Meaning = Literal["male", "female", "active", "death", "withdrawal"]
+
+
+def offset_minutes(zone: str) -> int | None:
+    """The minutes east of Greenwich of a zone written as +05:30 or UTC-3."""
+    found = re.fullmatch(r"(?i)(?:UTC|GMT)? ?([+-])(0?\d|1[0-4])(?::?([0-5]\d))?", zone)
+    return int(f"{found[1]}1") * (60 * int(found[2]) + int(found[3] or 0)) if found else None
 
 
 class FileOptions(Options):
@@ -19,10 +26,29 @@ class FileOptions(Options):
     encoding: str | None = setting(None, "NAME", "Such as cp1252. Default: detected.")
     sheet: str | None = setting(None, "NAME", 'The sheet of a workbook; "*" for all with data.')
     from_table: str | None = setting(None, "NAME", "The table of a database.")
+    time_zone: str | None = setting(
+        None, "NAME", "The zone in which instants become dates. Default: the file's own."
+    )
     layout: dict[str, Range] = setting(
         {}, "NAME=FIRST-LAST", "A column of fixed-width text, by its characters counted from 1."
     )
     layout_skip: int = setting(0, "LINES", "Title lines above fixed-width text.", ge=0)
+
+    @field_validator("time_zone")
+    @classmethod
+    def _check_zone(cls, zone: str | None) -> str | None:
+        if zone is None:
+            return None
+        if (minutes := offset_minutes(zone)) is not None:
+            return f"{'-' if minutes < 0 else '+'}{abs(minutes) // 60:02}:{abs(minutes) % 60:02}"
+        from zoneinfo import available_timezones
+
+        names = {name.lower(): name for name in ("UTC", *available_timezones() - {"localtime"})}
+        if zone.lower() not in names:
+            raise ValueError(
+                "give a name such as Europe/Madrid or UTC, or an offset such as -03:00"
+            )
+        return names[zone.lower()]
 
     @field_validator("layout")
     @classmethod

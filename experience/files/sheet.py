@@ -13,7 +13,8 @@ from experience.errors import InputError, quoted
 from experience.files import numbers
 from experience.files.banners import Row, as_printed, banners, is_second_header, is_title
 from experience.files.codes import read_sexes, with_counts
-from experience.files.containers import open_source
+from experience.files.containers import open_as_text
+from experience.files.day_counts import DayCount
 from experience.files.layout import header_names
 from experience.files.numbers import Decimal
 from experience.files.options import FileOptions
@@ -135,7 +136,7 @@ def read_sheet(
     options = options or FileOptions()
     known = names if callable(names) else lambda cell: name_key(cell) in names
     with DuckEngine() as engine:
-        source = open_source(engine, path, options, known).repaired()
+        source = open_as_text(engine, path, options, known)
         places, cells = _with_short_rows(source, _fetch_text(engine, source), may_be_short)
     cells.columns = list(source.headers)
     cells = cells.select(_tidy(column) for column in cells.iter_columns())
@@ -162,6 +163,7 @@ def read_sheet(
         parts=pl.Series([part.name for part in source.parts]).gather(places["part"]),
         titles=tuple("".join(filter(None, row)).strip() for row in above if is_title(row)),
         banners=over,
+        day_counts=source.day_counts,
     )
     sheet = sheet.where(_holds_data(sheet.cells))
     if sheet.cells.is_empty():

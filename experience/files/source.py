@@ -1,14 +1,16 @@
 """An input as the engine sees it, whatever it was stored in."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from experience.arrays import Integers
+from experience.errors import InputError, quoted
+from experience.files.day_counts import EXCEL, DayCount
 from experience.files.limits import check_columns
 from experience.files.sifted import Sifted
-from experience.language import Message
+from experience.language import Message, once_each
 
 # Tells whether a cell is a column name that the caller knows, which is how a header is found.
 KnownName = Callable[[str], bool]
@@ -31,6 +33,12 @@ class Part:
     rough_rows: int = 0
     delimiter: str | None = None
     notes: tuple[Message, ...] = ()
+    # Like notes, but each could change the result.
+    doubts: tuple[Message, ...] = ()
+    # How the file's own program counts days, for a date that is stored as a plain number.
+    day_count: DayCount = EXCEL
+    # The columns that only other parts have, each with a file that lacks it.
+    absent: Mapping[str, str] = field(default_factory=dict)
     # The titles and banners over the header.
     above: tuple[tuple[str, ...], ...] = ()
     # Rows that `relation` leaves out: their numbers, and the cells of those that are broken.
@@ -86,6 +94,25 @@ class Source:
     def excluded(self) -> int:
         """The records that --where left out. No relation has them."""
         return sum(part.sifted.excluded for part in self.parts)
+
+    @property
+    def doubts(self) -> list[Message]:
+        return once_each([doubt for part in self.parts for doubt in part.doubts])
+
+    @property
+    def day_counts(self) -> set[DayCount]:
+        return {part.day_count for part in self.parts}
+
+    def require(self, headers: Iterable[str]) -> None:
+        """Refuse to use a column that some file lacks: its rows would pass for blanks."""
+        absent = {header: file for part in self.parts for header, file in part.absent.items()}
+        named = (header for part in self.parts for header in part.sifted.named)
+        if lacking := [h for h in dict.fromkeys([*headers, *named]) if h in absent]:
+            file = absent[lacking[0]]
+            raise InputError(
+                f"{file} has no column {quoted(h for h in lacking if absent[h] == file)}, which "
+                "another of the files has. Give them all the same columns, or move that file away."
+            )
 
     def type_of(self, position: int) -> str:
         types = {part.types[position] for part in self.parts}

@@ -20,11 +20,12 @@ def copy_spread_lines(path: Path, target: Path, count: int, rough_rows: int) -> 
     return target
 
 
-def spread_parquet(relation: str, count: int, rows_a_file: int) -> str:
-    """SQL for about `count` rows of each file. The row groups between them are not read."""
+def spread_rows(count: int, rows_a_file: int) -> str:
+    """A condition for about `count` rows of each Parquet file, which skips the groups between."""
     run = count // _PLACES + 1
-    runs = (f"file_row_number BETWEEN {n} AND {n + run - 1}" for n in _starts(rows_a_file, run))
-    return f"(SELECT * FROM {relation} WHERE {' OR '.join(runs)})"
+    return " OR ".join(
+        f"file_row_number BETWEEN {n} AND {n + run - 1}" for n in _starts(rows_a_file, run)
+    )
 
 
 def _starts(rows: int, run: int) -> list[int]:

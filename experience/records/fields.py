@@ -113,4 +113,5 @@ def choose_fields(source: Source, chosen: Mapping[Role, str], by: Sequence[str])
                 "report. Split by a column with few values, such as a product or a region."
             )
     distinct = [h for h in dict.fromkeys(segments) if h != roles.get("sex")]
+    source.require([*roles.values(), *distinct])
     return Fields(source, roles, tuple(distinct))

@@ -67,7 +67,9 @@ def understand(engine: Engine, table: str, fields: Fields, options: RecordOption
         }
         for role in fields.text_dates
     }
-    columns = read_dates(date_counts, options.date_format, fields.source.name)
+    columns = read_dates(
+        date_counts, options.date_format, fields.source.name, fields.source.day_counts
+    )
     dates = {role: columns[roles[role]] for role in fields.text_dates}
 
     decimals: dict[Role, numbers.Decimal | None] = {}

@@ -57,7 +57,9 @@ def _from_column(engine: Engine, fields: Fields, options: RecordOptions) -> Snap
     counts = dict(engine.fetch("records/snapshots/dates", limit=_MOST_SNAPSHOTS + 1).iter_rows())
     dates = {value: day for value in counts if (day := _period_end(value))}
     if rest := {value: count for value, count in counts.items() if value not in dates}:
-        lookup = read_dates({header: rest}, options.date_format, name)[header].lookup
+        lookup = read_dates({header: rest}, options.date_format, name, fields.source.day_counts)[
+            header
+        ].lookup
         dates |= dict(lookup.select("text", "day").drop_nulls().iter_rows())
     if len(counts) > _MOST_SNAPSHOTS or len(dates) < len(counts):
         raise InputError(

@@ -87,6 +87,7 @@ def reading_warnings(ledger: Ledger, fields: Fields, reading: Reading) -> list[M
         for role, found in reading.codes.items()
         if found.unknown and f"unknown_{role}" in ledger.reasons
     ]
+    warnings += fields.source.doubts
     for footer in ledger.footers:
         stated = re.findall(r"\d+(?:[.,]\d+)*", footer)
         counts = re.search(r"(?i)rows|records|count|registros|filas", footer) and len(stated) == 1

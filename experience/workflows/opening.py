@@ -44,7 +44,7 @@ def opened_source(
         ) from None
     session = getattr(settings.data, "sparkSession", None)
     with SparkEngine(session or start_session(settings.threads, settings.memory_bytes)) as spark:
-        yield spark, open_in_spark(spark, settings.source)
+        yield spark, open_in_spark(spark, settings.source, settings, is_known)
 
 
 @contextmanager

@@ -92,7 +92,7 @@ def test_a_folder_of_the_first_release_takes_a_rerun(first_release, cli):
 
 def test_edits_in_a_folder_of_the_first_release_are_noticed(first_release, cli):
     table = first_release / "table.csv"
-    table.write_text(table.read_text().replace(",0.01", ",0.02", 1))
+    table.write_text(table.read_text().replace("male,70,0.0", "male,70,0.1", 1))
     later = table.stat().st_mtime + 60
     os.utime(first_release / "table_male.xml", (later, later))
     assert_refused(cli, "'table.csv', 'table_male.xml', edited", "expose", CLEAN)

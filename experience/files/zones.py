@@ -79,7 +79,8 @@ def _date_in(zone: str, instant: str) -> str:
 def _prepare(engine: DuckEngine, zone: str) -> None:
     """No date may depend on the zone of the machine."""
     try:
-        engine.execute(f"SET TimeZone = 'UTC'; SELECT {_date_in(zone, 'now()')}")
+        engine.execute("SET TimeZone = 'UTC'")
+        engine.fetch_sql(f"SELECT {_date_in(zone, 'now()')}")
     except duckdb.Error:
         raise InputError(
             f"The time zone {zone!r} is not known. Give one such as --time-zone Europe/Madrid."

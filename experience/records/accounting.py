@@ -203,7 +203,7 @@ def _advice(reason: str, rows: pl.DataFrame, fields: Fields, reading: Reading) -
         fix = (
             "Correct their years"
             if fields.is_date(role)
-            else "Give their pattern with --date-format"
+            else "Give their pattern with --date-format, or their program, such as spss or unix"
         )
         return f"Column {header!r} holds {values}. {fix}."
     if reason == BROKEN_ROW:

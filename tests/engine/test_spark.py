@@ -8,6 +8,7 @@ from polars.testing import assert_frame_equal
 import experience as xp
 from experience.workflows.sample import Portfolio, simulate
 from tests.expression_cases import COLUMNS, RESULTS
+from tests.files.test_typed import in_zone
 from tests.support import CASES, WINDOW, assert_cells, lives_frame, random_lives, write_odd_exits
 
 ENGINES = ("spark", "duckdb")
@@ -113,6 +114,27 @@ def test_where_and_derive(spark, tmp_path):
     found, expected = (xp.expose(path, engine=engine, **chosen) for engine in ENGINES)
     assert_same(found, expected)
     assert found.rejected["row"].to_list() == [6, 10]
+
+
+def test_a_folder_with_zones_gaps_and_unfinished_files(spark, tmp_path, write):
+    lake, lives = tmp_path / "status=death" / "lake", in_zone("Europe/Madrid")
+    lives = lives.with_columns(lives["amount"].scatter(0, float("nan")))
+    lives.write_parquet(write(b"", lake / "_temporary" / "a.parquet"))
+    for sex in ("male", "female"):
+        lives.filter(sex=sex).drop("sex").write_parquet(write(b"", lake / f"sex={sex}/a.parquet"))
+    found = xp.expose(lake, engine="spark", **WINDOW)
+    assert_cells(found.cells.observed(), CASES / "extracts" / "expected.cells.csv")
+    assert_same(found, xp.expose(lake, **WINDOW))
+
+    lives.drop("sex", "exit_date").write_parquet(lake / "sex=male/b.parquet")
+    with pytest.raises(xp.InputError, match="has no column 'exit_date'"):
+        xp.expose(lake, engine="spark", **WINDOW)
+
+    in_utc = lives.with_columns(pl.col(pl.Datetime).dt.convert_time_zone("UTC"))
+    in_utc = in_utc.with_columns(pl.col("exit_date").dt.strftime("%FT%TZ"))
+    in_utc.write_parquet(tmp_path / "utc.parquet")
+    found = xp.expose(tmp_path / "utc.parquet", engine="spark", time_zone="+03:00", **WINDOW)
+    assert_cells(found.cells.observed(), CASES / "extracts" / "expected.cells.csv")
 
 
 def test_french_extract(spark, reference_data, tmp_path):

@@ -47,6 +47,8 @@ class Sheet:
     # What stands over the header: lines for the whole sheet, and the text over each column.
     titles: tuple[str, ...] = ()
     banners: Mapping[str, str] = field(default_factory=dict)
+    # How the files' own programs count days, for `read_dates`.
+    day_counts: Collection[DayCount] = ()
 
     def find(self, names: Collection[str]) -> str | None:
         """The one header that is any of `names`, which are written as `name_key` gives them."""

@@ -49,6 +49,7 @@ class TriangleOptions(Options):
     blanks: Literal["zero"] | None = setting(
         None, "zero", "Read a blank as no report, even where reports were to be expected."
     )
+    time_zone: str | None = setting(None, "NAME", "The zone in which instants become dates.")
     sheet: str | None = setting(None, "NAME", "The sheet of a workbook.")
     date_format: str | None = setting(None, "FORMAT", "Such as %d/%m/%Y, excel or decimal-year.")
     decimal: str | None = setting(None, "point|comma", "The decimal mark of numbers.")

@@ -40,7 +40,7 @@ def read_periods(sheet: Sheet, headers: list[str], date_format: str | None) -> l
         for header, (text, unit) in labelled.items()
         if not unit
     }
-    columns = read_dates(seen, date_format, sheet.name) if seen else {}
+    columns = read_dates(seen, date_format, sheet.name, sheet.day_counts) if seen else {}
     found = []
     for header, (text, label) in labelled.items():
         if label:

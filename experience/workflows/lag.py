@@ -106,6 +106,7 @@ def reporting_lag(
     lag_unit: Unit | None = None,
     blanks: Literal["zero"] | None = None,
     sheet: str | None = None,
+    time_zone: str | None = None,
 ) -> ReportingLag:
     """Complete a triangle: rows of `death_date`, `report_date` and `deaths`, or a column a lag.
 
@@ -113,7 +114,7 @@ def reporting_lag(
     """
     path = Path(source)
     given = {"as_of": as_of, "date_format": date_format, "decimal": decimal, "encoding": encoding}
-    given["sheet"] = sheet
+    given |= {"sheet": sheet, "time_zone": time_zone}
     layout = {"columns": columns, "totals": totals, "lag_unit": lag_unit, "blanks": blanks}
     settings = resolve_settings(None, {**given, "lang": lang, "input": path})
     options = checked(TriangleOptions, {**given, **layout})

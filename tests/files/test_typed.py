@@ -300,3 +300,17 @@ def avro():
 def test_a_format_is_named_before_its_bytes(content, kind, write):
     with pytest.raises(xp.InputError, match=kind):
         cells(write(content))
+
+
+def test_a_triangle_and_a_condition_count_from_the_workbooks_origin(tmp_path):
+    first = (date(2020, 1, 1) - date(1904, 1, 1)).days
+    rows = [[first + 31 * m, first + 31 * n, 9] for m in range(4) for n in range(m, 4)]
+    rows = [["death_date", "report_date", "deaths"], *rows]
+    found = xp.reporting_lag(
+        workbook(tmp_path / "a.xlsx", {"a": rows}, date_1904=True), totals="new"
+    )
+    assert found.summary()["as_of"].startswith("2020-04")
+    rows = [LIVES.columns, *LIVES.with_columns(days_from(date(1904, 1, 1))).rows()]
+    path = workbook(tmp_path / "b.xlsx", {"a": rows}, date_1904=True)
+    found = xp.expose(path, where="year(birth_date) < 1950", **WINDOW)
+    assert found.records.excluded == (LIVES["birth_date"].dt.year() >= 1950).sum()

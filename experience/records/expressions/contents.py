@@ -11,6 +11,7 @@ from experience.errors import InputError, quoted
 from experience.files import numbers
 from experience.files.date_forms import EMPTY, TIME_OF_DAY, forms_of
 from experience.files.dates import DateColumn, read_dates
+from experience.files.day_counts import DayCount
 from experience.files.text import BLANKS
 from experience.language import Message, say
 from experience.records.expressions.steps import Kind, Steps
@@ -36,6 +37,7 @@ class Writing:
     delimiter: str | None
     decimal: numbers.Decimal | None
     date_format: str | None
+    day_counts: tuple[DayCount, ...] = ()
 
 
 class Contents:
@@ -84,12 +86,14 @@ class Contents:
         """Each distinct `text` with its `day`, and whether it is `unreadable`."""
         counts, pattern = self._counts(text), pattern or self.file.date_format
         try:
-            column = read_dates({label: counts}, pattern, self.file.name)[label]
+            column = read_dates({label: counts}, pattern, self.file.name, self.file.day_counts)[
+                label
+            ]
         except InputError as alone:
             # The file's other dates may show the order, as they do for a column with a role.
             try:
                 together = {**self._other_dates(label), label: counts}
-                column = read_dates(together, pattern, self.file.name)[label]
+                column = read_dates(together, pattern, self.file.name, self.file.day_counts)[label]
             except InputError:
                 raise InputError(
                     f"{alone} For this column alone, write date(\"{label}\", 'FORMAT')."

@@ -60,7 +60,13 @@ def sift_extract(
     types = tuple(source.type_of(place) for place in range(len(source.headers)))
     delimiter = source.parts[0].delimiter
     file = Writing(
-        source.name, source.headers, types, delimiter, options.decimal, options.date_format
+        source.name,
+        source.headers,
+        types,
+        delimiter,
+        options.decimal,
+        options.date_format,
+        tuple(source.day_counts),
     )
     fates = give_fates(engine, file, expressions, size, only_records=False)
     starts = _starts(fates.counts)

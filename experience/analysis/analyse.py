@@ -1,7 +1,7 @@
 """Runs every analysis that a study's cells can support."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import polars as pl
 
@@ -30,6 +30,8 @@ class Analysis:
     actual_to_expected: pl.DataFrame | None = None
     by_age_and_year: pl.DataFrame | None = None
     credibility: pl.DataFrame | None = None
+    # The variance of the deaths over Poisson's, for each sex in which it is clearly more.
+    overdispersion: Mapping[str, float] = field(default_factory=dict)
     segment_credibility: pl.DataFrame | None = None
     amount_bands: pl.DataFrame | None = None
     deficits: Mapping[str, income.Deficit] | None = None
@@ -51,6 +53,7 @@ def analyse(
     interest: float,
     profiles: Profiles | None,
     period: Period | None,
+    poisson_credibility: bool = False,
 ) -> Analysis:
     """`by_lives` has each sex's graduated table, by lives and with no margin."""
     if cells.rates_only:
@@ -64,8 +67,11 @@ def analyse(
         actual_to_expected=breakdown.break_down(cells, expectations) if is_compared else None,
         by_age_and_year=breakdown.by_age_and_year(headline) if cells.has("year") else None,
         credibility=(
-            credibility.limited_fluctuation(expectations, *standard) if is_compared else None
+            credibility.limited_fluctuation(expectations, *standard, poisson=poisson_credibility)
+            if is_compared
+            else None
         ),
+        overdispersion=breakdown.overdispersed(headline),
         segment_credibility=credibility.across_segments(headline, breakdown.segments_of(cells)),
         amount_bands=(
             income.by_amount_band(profiles, cells, by_lives, interest)

@@ -47,3 +47,9 @@ def by_age_and_year(expectation: Expectation) -> pl.DataFrame:
     squares = expectation.ratios("sex", "year", band=BAND)
     enough = pl.col("expected_deaths") / pl.col("dispersion") >= FEWEST_IN_SQUARE
     return squares.filter(enough).select("sex", "year", "age", "width", *RATIO_COLUMNS)
+
+
+def overdispersed(expectation: Expectation) -> dict[str, float]:
+    """The factor by which scatter beyond Poisson's widens each sex's variances, where it does."""
+    found = expectation.ratios("sex").filter(pl.col("overdispersion") > 1)
+    return dict(found.sort("sex", descending=True).select("sex", "overdispersion").rows())

@@ -33,17 +33,23 @@ def full_standard(probability: float, tolerance: float) -> float:
 
 
 def limited_fluctuation(
-    expectations: Mapping[Weight, Expectation], probability: float, tolerance: float
+    expectations: Mapping[Weight, Expectation],
+    probability: float,
+    tolerance: float,
+    *,
+    poisson: bool = False,
 ) -> pl.DataFrame:
     """For each `weight` and `sex`, the square-root rule's `credibility` and the table's `multiple`.
 
-    Only reported deaths count as evidence, though the ratio allows for late ones.
+    Only reported deaths count as evidence, though the ratio allows for late ones. `poisson` leaves
+    overdispersion out.
     """
+    dispersion = pl.col("dispersion") * (1 if poisson else pl.col("overdispersion"))
     z = pl.col("credibility")
     return (
         pl.concat(
             expectation.ratios("sex").select(
-                pl.lit(weight).alias("weight"), "sex", "deaths", "ratio", "dispersion"
+                pl.lit(weight).alias("weight"), "sex", "deaths", "ratio", dispersion
             )
             for weight, expectation in expectations.items()
         )

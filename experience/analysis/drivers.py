@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 from scipy import sparse
-from scipy.special import xlogy
 
+from experience.analysis.poisson import Solution, solve
+from experience.analysis.shocks import Shocks, year_shocks
 from experience.arrays import Floats, Integers, floats
 from experience.exposure.cells import Cells, poisson_interval
-from experience.graduation.fit import Z_95
 
 FEWEST_DEATHS = 30
 # Further levels of a segment, the smallest, are pooled as one whose `level` is null.
@@ -36,6 +36,7 @@ class Regression:
     dispersion: float
     # Factors whose effect cannot be told from that of the terms before them.
     confounded: tuple[str, ...]
+    shocks: Shocks
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,14 +53,6 @@ class _Factor:
 
     def columns(self) -> sparse.csr_array:
         return sparse.eye_array(self.levels.height, format="csr")[self.codes][:, self.estimated]
-
-
-@dataclass(frozen=True, eq=False)
-class _Solution:
-    coefficients: Floats
-    covariance: Floats
-    fitted: Floats
-    log_likelihood: float
 
 
 def regress(
@@ -100,7 +93,7 @@ def regress(
         used &= factor.levels["deaths"].to_numpy()[factor.codes] > 0
 
     choices = [age_terms] if age_terms else [n for n in _AGE_TERMS if n <= most] or [0]
-    tried = {n: _solve(design(n, factors)[used], deaths[used], exposure[used]) for n in choices}
+    tried = {n: solve(design(n, factors)[used], deaths[used], exposure[used]) for n in choices}
     fits = {terms: fit for terms, fit in tried.items() if fit}
     if not fits or not (factors or has_trend):
         return None
@@ -108,11 +101,16 @@ def regress(
     terms = min(fits, key=lambda n: n - fits[n].log_likelihood / gross_up)
     fit = fits[terms]
     dispersion = _dispersion(frame.filter(used), ["sex", *scales], fit, gross_up)
-    errors = np.sqrt(np.diag(fit.covariance) * dispersion * gross_up)
-    errors = np.where(errors < _LARGEST_ERROR, errors, np.nan)
-    effects = np.exp(fit.coefficients[:, None] + np.outer(errors, [0, -Z_95, Z_95]))
+    chosen, scale = design(terms, factors), dispersion * gross_up
+    years = frame["year"].to_numpy() if has_trend else np.zeros(len(ages), dtype=np.int64)
+    shocks = year_shocks(chosen[used], fit, deaths[used], years[used], scale)
+    # The deaths added for late reports are all too many, or all too few, together.
+    late = cells.added_error * fit.covariance @ (chosen.T @ (deaths - reported))
+    variances = np.diag(fit.covariance) * scale + late**2
+    reach = np.where(variances < _LARGEST_ERROR**2, shocks.half_widths(variances), np.nan)
+    effects = np.exp(fit.coefficients[:, None] + np.outer(reach, [0, -1, 1]))
     # For a level with no death, what it would have had at the base level's risk.
-    expected = exposure * np.exp(design(terms, factors) @ fit.coefficients)
+    expected = exposure * np.exp(chosen @ fit.coefficients)
     ends = np.cumsum([trend.shape[1] + terms + 1, *(len(f.estimated) for f in factors)])
     risks = [_risks(f, effects[ends[n] : ends[n + 1]], expected) for n, f in enumerate(factors)]
     change, low, high = (effects[0] - 1).tolist()
@@ -122,6 +120,7 @@ def regress(
         terms,
         dispersion,
         tuple(confounded),
+        shocks,
     )
 
 
@@ -163,39 +162,19 @@ def _has_full_rank(design: sparse.csr_array) -> bool:
     return bool(np.linalg.matrix_rank(products, hermitian=True, rtol=1e-11) == len(products))
 
 
-def _solve(design: sparse.csr_array, deaths: Floats, exposure: Floats) -> _Solution | None:
-    """Iteratively reweighted least squares, from the overall rate."""
-    fitted = exposure * deaths.sum() / exposure.sum()
-    # Starting between the crude and the overall rates keeps the first steps short.
-    fitted = (fitted + deaths) / 2
-    logs, previous = np.log(fitted / exposure), -np.inf
-    for _ in range(60):
-        information = (design.T @ (design * fitted[:, None])).toarray()
-        try:
-            covariance = floats(np.linalg.inv(information))
-        except np.linalg.LinAlgError:
-            return None
-        coefficients = covariance @ (design.T @ (fitted * logs + deaths - fitted))
-        logs = np.clip(design @ coefficients, -50, 10)
-        fitted = exposure * np.exp(logs)
-        likelihood = float(np.sum(xlogy(deaths, fitted) - fitted))
-        if abs(likelihood - previous) < 1e-9 + 1e-13 * abs(likelihood):
-            is_sound = (np.diag(covariance) > 0).all()
-            return _Solution(coefficients, covariance, fitted, likelihood) if is_sound else None
-        previous = likelihood
-    return None
-
-
-def _dispersion(frame: pl.DataFrame, scales: list[str], fit: _Solution, gross_up: float) -> float:
-    """Pearson's statistic over its degrees of freedom, if chance is unlikely to explain it."""
+def _dispersion(frame: pl.DataFrame, scales: list[str], fit: Solution, gross_up: float) -> float:
+    """Pearson's ratio within years, if chance is unlikely to explain it."""
+    years = frame["year"] if "year" in scales else pl.Series(np.zeros(frame.height))
+    level = (pl.col("deaths_completed").sum() / pl.col("fitted").sum()).over(pl.lit(years))
     groups = (
         frame.select(*scales, "deaths_completed", fitted=pl.Series(fit.fitted))
+        .with_columns(pl.col("fitted") * level)
         .group_by(scales, maintain_order=True)
         .sum()
         .filter(pl.col("fitted") >= 1)
     )
     deaths, fitted = floats(groups["deaths_completed"]), floats(groups["fitted"])
-    degrees = groups.height - len(fit.coefficients)
+    degrees = groups.height - len(fit.coefficients) - max(years.n_unique() - 2, 0)
     statistic = float(np.sum((deaths - fitted) ** 2 / fitted) / gross_up)
     is_overdispersed = statistic > groups.height + 1.645 * np.sqrt(np.sum(2 + 1 / fitted))
     return statistic / degrees if degrees > 0 and is_overdispersed else 1.0

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from experience.analysis.dispersion import Overdispersion, overdispersion
 from experience.arrays import Floats
 from experience.errors import InputError, quoted
 from experience.exposure.cells import SUMS, Cells, poisson_interval
@@ -15,7 +16,7 @@ from experience.tables.references import Reference
 RatesIn = Callable[[str, pl.DataFrame], Floats]
 
 RATIO_COLUMNS = ("deaths", "actual", "expected", "ratio", "low", "high")
-_DERIVED = ("ratio", "low", "high", "death_size", "dispersion")
+_DERIVED = ("ratio", "low", "high", "death_size", "dispersion", "overdispersion")
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +32,8 @@ class Expectation:
     def ratios(self, *by: str | pl.Expr, band: int | None = None) -> pl.DataFrame:
         """A/E with its 95% interval for each group, also split by age if `band` is given.
 
-        `death_size` is the variance of `actual` over its mean, and `dispersion` is the number of
-        deaths that carry as much evidence as one would by lives.
+        `death_size` is the variance of `actual` over its mean, by chance. `dispersion` is the
+        factor in it that unequal amounts give, and `overdispersion` that of excess scatter.
         """
         groups = self.keys.select(*by, *(_age_bands(band) if band else ()))
         taken = (*self.sums.columns, *_DERIVED)
@@ -50,6 +51,17 @@ def expect(cells: Cells, rates_in: RatesIn, weight: Weight = "lives") -> Expecta
     rates = pl.concat(pl.Series(rates_in(frame["sex"][0], frame)) for frame in frames)
     covered = rates.fill_nan(0) > 0
     frame, rates = pl.concat(frames).filter(covered), rates.filter(covered)
+    scatter = {
+        own["sex"][0]: Overdispersion() if cells.rates_only else overdispersion(own)
+        for own in frames
+    }
+    factor, cautious = (
+        pl.col("sex").replace_strict(by_sex, return_dtype=pl.Float64)
+        for by_sex in (
+            {sex: own.factor for sex, own in scatter.items()},
+            {sex: own.factor * own.caution for sex, own in scatter.items()},
+        )
+    )
     prefix, squared = ("amount_", "amount_squared_") if weight == "amounts" else ("", "")
     sums = frame.select(
         "deaths",
@@ -61,7 +73,9 @@ def expect(cells: Cells, rates_in: RatesIn, weight: Weight = "lives") -> Expecta
         expected_deaths=pl.col("exposure") * rates,
         first_moment=pl.col(f"{prefix}exposure") * rates,
         second_moment=pl.col(f"{squared}exposure") * rates,
-    )
+        scattered_moment=pl.col(f"{squared}exposure") * rates * factor,
+        cautious_moment=pl.col(f"{squared}exposure") * rates * cautious,
+    ).with_columns(completion_error=cells.added_error * (pl.col("actual") - pl.col("reported")))
     keys = frame.drop(SUMS, strict=False)
     return Expectation(keys if cells.has("width") else keys.with_columns(width=1), sums)
 
@@ -112,11 +126,15 @@ def _with_intervals(totals: pl.DataFrame) -> pl.DataFrame:
     """
     gross_up = (pl.col("actual") / pl.col("reported")).fill_nan(1)
     mean_size = pl.col("second_moment") / pl.col("first_moment")
+    scatter = pl.col("scattered_moment") / pl.col("second_moment")
     totals = totals.with_columns(
         ratio=pl.col("actual") / pl.col("expected"),
-        death_size=gross_up * mean_size,
+        death_size=gross_up * mean_size * scatter,
+        overdispersion=scatter,
         dispersion=mean_size * pl.col("expected_deaths") / pl.col("first_moment"),
     )
-    low, high = poisson_interval((totals["actual"] / totals["death_size"]).to_numpy())
-    scale = pl.col("death_size") / pl.col("expected")
+    size = pl.col("death_size") * pl.col("cautious_moment") / pl.col("scattered_moment")
+    size += (pl.col("completion_error") ** 2 / pl.col("actual")).fill_nan(0)
+    low, high = poisson_interval(totals.select(pl.col("actual") / size).to_series().to_numpy())
+    scale = size / pl.col("expected")
     return totals.with_columns(low=pl.Series(low) * scale, high=pl.Series(high) * scale)

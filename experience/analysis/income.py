@@ -100,7 +100,8 @@ def deficits(
             continue
         relative = money["ratio"][0] / lives["ratio"][0]
         # Both ratios count the same deaths, so only the spread of the amounts makes them differ.
-        error = np.sqrt(max(money["dispersion"][0] - 1, 0) / lives["deaths"][0])
+        spread = max(money["dispersion"][0] - 1, 0) * lives["overdispersion"][0]
+        error = np.sqrt(spread / lives["deaths"][0])
         multiples = (1, relative, *(relative * np.exp(sign * Z_95 * error) for sign in (1, -1)))
         reserves = [_reserve(scaled(table, times), ages, amounts, interest) for times in multiples]
         found[sex] = relative, floats(reserves)

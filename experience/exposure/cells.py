@@ -1,7 +1,7 @@
 """Cells: additive sums by sex, age, calendar year and segments."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import polars as pl
@@ -49,11 +49,19 @@ class Cells(Shown):
     age_basis: AgeBasis = "last"
     # Grouped data that gave only rates. Each is held as deaths over an exposure of 1.
     rates_only: bool = False
+    # The standard error of the deaths added for late reports, as a share of them.
+    added_error: float = field(default=0.0, kw_only=True)
 
     @property
     def sexes(self) -> list[str]:
         present = set(self.frame["sex"])
         return [sex for sex in ("male", "female", "all") if sex in present]
+
+    @property
+    def completion_error(self) -> float:
+        """The standard error that completion gives the total deaths, as a share of that total."""
+        seen, total = (float(self.frame[name].sum()) for name in ("deaths", "deaths_completed"))
+        return self.added_error * (1 - seen / total) if total else 0.0
 
     def has(self, column: str) -> bool:
         return column in self.frame.columns

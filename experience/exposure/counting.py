@@ -88,6 +88,11 @@ def count_cells(observed: Observed, *, splits: Mapping[str, str], duration: bool
     inexact = ["^amount_.*$", "deaths_completed", *(["exposure_completed"] if late_entries else [])]
     frame = frame.with_columns(pl.col(name).round_sig_figs(12) for name in inexact)
     cells = Cells(frame.sort(keys).rename(names), tuple(splits), observed.age_basis)
+    seen, total = (float(frame[name].sum()) for name in ("deaths", "deaths_completed"))
+    if total > seen:
+        # Rounded as the sums are, so that a rerun stores the same figure.
+        error = float(f"{period.completion_error * total / (total - seen):.9g}")
+        cells = replace(cells, added_error=error)
     if records.fields.has_calendar:
         return cells
     undated = cells.sums([key for key in ("sex", *scales, *splits) if key != "year"])

@@ -28,6 +28,7 @@ def to_detail(cells: Cells, warnings: Sequence[Message], cells_csv: bytes) -> by
         "cells_sha256": hashlib.sha256(cells_csv).hexdigest(),
         "segments": cells.segments,
         "age_basis": cells.age_basis,
+        "added_error": cells.added_error,
         "warnings": {lang: [w.text(lang) for w in warnings] for lang in get_args(Language)},
     }
     content = io.BytesIO()
@@ -49,5 +50,10 @@ def read_detail(cells_csv: Path | None, lang: Language) -> tuple[Cells, list[Mes
     same_cells = about["cells_sha256"] == hashlib.sha256(cells_csv.read_bytes()).hexdigest()
     if about["format_version"] != DETAIL_VERSION or not same_cells:
         return None
-    cells = Cells(pl.read_parquet(content), tuple(about["segments"]), about["age_basis"])
+    cells = Cells(
+        pl.read_parquet(content),
+        tuple(about["segments"]),
+        about["age_basis"],
+        added_error=about.get("added_error", 0.0),
+    )
     return cells, [say("grouped.carried", text=text) for text in about["warnings"][lang]]

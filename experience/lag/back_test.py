@@ -1,6 +1,6 @@
 """Reruns the lag estimate as of earlier dates, and compares it with what was reported since."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 import numpy as np
@@ -45,13 +45,15 @@ class BackTest:
     as_of: date
     to_cut_off: Check
     uncut: Check
+    # The run takes the lag as steady, and the study does not.
+    superseded: bool = field(default=False, kw_only=True)
 
     @property
     def misleads(self) -> bool:
         """Lags too long to be seen then say nothing of the pace, and today's estimate has them."""
         run = self.to_cut_off
         seen = replace(run, reported_since=run.reported_since - run.unforeseeable)
-        return not seen.holds and abs(seen.error) > _MATERIAL
+        return not seen.holds and abs(seen.error) > _MATERIAL and not self.superseded
 
 
 def back_test(triangle: Triangle, now: Development) -> tuple[BackTest, ...]:
@@ -78,7 +80,8 @@ def back_test_extract(reporting: Reporting) -> tuple[BackTest, ...]:
     calendar = Calendar("month", reporting.triangle["occurred"].sort()[0])
     triangle = Triangle.of(reporting.triangle, calendar)
     now = develop(triangle, calendar.last_ended(reporting.horizon))
-    return back_test(triangle, now) if now else ()
+    runs = back_test(triangle, now) if now else ()
+    return tuple(replace(run, superseded=reporting.change is not None) for run in runs)
 
 
 def cut_off(development: Development, calendar: Calendar) -> int:

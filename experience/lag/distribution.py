@@ -4,7 +4,7 @@ A death that occurred t days ago can be seen only if its lag is at most t. Run b
 left truncation, which the Kaplan-Meier estimator handles (Lagakos, Barraj and De Gruttola, 1988).
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,10 +27,19 @@ class LagDistribution:
     plain_mean_months: float
     # The longest lag that the data could have shown.
     visible_days: int
+    # The variance of the logarithm of each day's factor in the product (Greenwood).
+    factor_variances: Floats = field(default_factory=lambda: np.zeros(0))
 
     def reported_within(self, days: ArrayLike) -> Floats:
         days = np.asarray(days, dtype=np.int64)
         return np.where(days < 0, 0.0, self.shares[np.clip(days, 0, len(self.shares) - 1)])
+
+    def variance(self, days: Integers, leverage: Floats) -> float:
+        """Of the estimate of Σ leverage × `reported_within(days)`."""
+        size = len(self.factor_variances)
+        # A share moves with the factor of every longer lag.
+        moved = np.bincount(days.clip(0, size) + 1, leverage * self.reported_within(days), size)
+        return float(moved.cumsum()[:size] ** 2 @ self.factor_variances)
 
     def quantile_days(self, share: float) -> int:
         return int(np.searchsorted(self.shares, share - 1e-12))
@@ -63,7 +72,12 @@ def estimate_lag(by_lag: Integers, by_wait: Integers) -> LagDistribution | None:
     kept_waits = by_wait[: longest + 1].copy()
     kept_waits[longest] = kept_lags.sum() - kept_waits[:longest].sum()
     shares = _reverse_kaplan_meier(kept_lags, kept_waits)
-    return None if shares is None else LagDistribution(frozen(shares), events, plain_mean, visible)
+    if shares is None:
+        return None
+    risk = (kept_lags.cumsum() - kept_waits.cumsum() + kept_waits).astype(np.float64)
+    product = risk * (risk - kept_lags)
+    variances = np.divide(kept_lags, product, out=np.zeros(len(risk)), where=product > 0)
+    return LagDistribution(frozen(shares), events, plain_mean, visible, variances)
 
 
 def _reverse_kaplan_meier(by_lag: Integers, by_wait: Integers) -> Floats | None:

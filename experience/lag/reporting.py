@@ -6,10 +6,12 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from experience.arrays import Integers
+from experience.arrays import Floats, Integers
 from experience.files.date_forms import DAYS_A_MONTH
 from experience.lag.activity import last_regular_day
+from experience.lag.change import LagChange, find_change
 from experience.lag.distribution import LagDistribution, estimate_lag
+from experience.lag.history import LagHistory
 from experience.language import Message, say
 from experience.records.records import Records
 
@@ -36,6 +38,22 @@ class Reporting:
     # Deaths by month `occurred` and month `reported`.
     triangle: pl.DataFrame | None
     warnings: tuple[Message, ...]
+    # Where the lag of deaths has changed and is followed. `deaths` is then today's lag.
+    change: LagChange | None = None
+
+    def deaths_reported(self, waited: Integers) -> Floats:
+        """The share now reported of the deaths of so many days before the horizon."""
+        if not self.change:
+            return self.deaths.reported_within(waited) if self.deaths else np.ones(len(waited))
+        middles = waited.clip(0) + 0.5
+        return np.where(waited < 0, 0.0, self.change.lag.reported(middles, middles))
+
+    def days_until(self, share: float) -> int:
+        """The days before the horizon of the latest deaths that are this well reported."""
+        if not self.change:
+            return self.deaths.quantile_days(share) if self.deaths else 0
+        shares = self.deaths_reported(np.arange(self.change.now.visible_days + 1))
+        return int(np.argmax(np.append(shares, 1) >= share))
 
 
 def count_reports(records: Records) -> dict[str, pl.DataFrame]:
@@ -53,38 +71,35 @@ def last_report(reports: dict[str, pl.DataFrame]) -> date | None:
 
 
 def study_reporting(
-    records: Records, reports: dict[str, pl.DataFrame], as_of: date, deaths_in_file: int
+    records: Records,
+    reports: dict[str, pl.DataFrame],
+    as_of: date,
+    activity: pl.DataFrame,
+    *,
+    follow_change: bool,
 ) -> Reporting:
     # Deaths reported after --as-of are in the cells, so they must not be grossed up as missing.
     horizon = max(as_of, last_report(reports) or as_of)
     warnings = [] if horizon == as_of else [say("lag.later_reports", as_of=as_of, last=horizon)]
     lags = {role: _estimate(records, role, horizon) for role in reports}
     deaths = lags.get("report_date")
-    triangle = None
+    triangle = change = None
     if deaths:
         triangle = records.engine.fetch("lag/triangle", horizon=horizon)
-        warnings += _doubts(deaths, reports["report_date"], deaths_in_file, horizon)
+        history = LagHistory.of(
+            records.engine.fetch("lag/by_week", horizon=horizon), activity, horizon
+        )
+        if found := find_change(history, deaths, horizon):
+            means = {"earlier": found.earlier_mean_months, "now": found.now.mean_months}
+            fact = say("lag.changed", day=found.day, **means)
+            warnings.append(say("lag.followed" if follow_change else "lag.not_followed", fact=fact))
+            if follow_change:
+                deaths, change = found.now, found
+        warnings += _doubts(deaths, reports["report_date"], int(activity["deaths"].sum()), horizon)
     elif "report_date" in reports:
         warnings.append(say("lag.not_estimable"))
-    return Reporting(horizon, deaths, lags.get("entry_report_date"), triangle, tuple(warnings))
-
-
-def monthly_completion(
-    lag: LagDistribution, horizon: date, first: date, last: date
-) -> pl.DataFrame:
-    """For each `month`, the `share` of its events reported by `horizon` and the gross-up `factor`.
-
-    Averaging over a month keeps the factor finite where nothing is ever reported on the day itself.
-    """
-    days = pl.date_range(first, last, eager=True)
-    shares = lag.reported_within((horizon - days).dt.total_days().to_numpy())
-    share = pl.col("share")
-    return (
-        pl.DataFrame({"month": days.dt.month_start(), "share": shares})
-        .group_by("month", maintain_order=True)
-        .agg(share.mean())
-        .with_columns(factor=pl.when(share >= LEAST_SHARE).then(1 / share).otherwise(1.0))
-    )
+    entries = lags.get("entry_report_date")
+    return Reporting(horizon, deaths, entries, triangle, tuple(warnings), change)
 
 
 def _estimate(records: Records, role: str, horizon: date) -> LagDistribution | None:

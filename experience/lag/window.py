@@ -3,18 +3,19 @@
 from dataclasses import dataclass
 from datetime import date, timedelta
 
+import numpy as np
 import polars as pl
 
 from experience.errors import InputError
 from experience.files.date_forms import months_before
 from experience.lag import activity as dates
+from experience.lag.gross_up import completion_error, monthly_completion
 from experience.lag.options import WindowOptions
 from experience.lag.reporting import (
     LEAST_SHARE,
     Reporting,
     count_reports,
     last_report,
-    monthly_completion,
     study_reporting,
 )
 from experience.language import Message, say
@@ -49,12 +50,14 @@ class Period:
     warnings: tuple[Message, ...]
     # False where the records have only ages. The window's dates then mean nothing.
     dated: bool = True
-    # The standard error of the window's completed deaths that comes from estimating the lag,
-    # relative to their total.
+    # The standard error that completion gives the window's deaths, relative to their total.
     completion_error: float = 0.0
 
 
-def choose_period(records: Records, options: WindowOptions) -> Period:
+def choose_period(
+    records: Records, options: WindowOptions, *, follow_change: bool = True
+) -> Period:
+    """Without `follow_change`, the lag is taken as steady even where it is not."""
     activity = records.engine.fetch("lag/activity")
     if activity.is_empty():
         raise InputError(
@@ -65,7 +68,7 @@ def choose_period(records: Records, options: WindowOptions) -> Period:
         return _undated(records, activity, options)
     reports = count_reports(records)
     as_of, as_of_reason = _choose_as_of(activity, last_report(reports), records, options)
-    reporting = study_reporting(records, reports, as_of, int(activity["deaths"].sum()))
+    reporting = study_reporting(records, reports, as_of, activity, follow_change=follow_change)
     months = dates.by_month(activity, as_of)
     end, end_reason = _choose_end(months, reporting, as_of, options)
     until_end = dates.by_month(activity, end)
@@ -92,11 +95,13 @@ def choose_period(records: Records, options: WindowOptions) -> Period:
             "Give an earlier --start, a later --end, or --cutoff none."
         )
 
-    deaths = entries = None
+    deaths, entries, error = None, None, 0.0
     if options.completion and reporting.deaths:
-        deaths = monthly_completion(reporting.deaths, reporting.horizon, start, end)
+        deaths = monthly_completion(reporting.deaths_reported, reporting.horizon, start, end)
+        error = completion_error(reporting, deaths, activity, start, end)
     if options.completion and reporting.entries and first_entry <= end:
-        entries = monthly_completion(reporting.entries, reporting.horizon, first_entry, end)
+        entered = reporting.entries.reported_within
+        entries = monthly_completion(entered, reporting.horizon, first_entry, end)
     window = Window(start, end, as_of)
     warnings = [*reporting.warnings, *_late_end_warnings(window, until_end, reporting, deaths)]
     if known_from and max(start, first_entry) < known_from:
@@ -108,7 +113,17 @@ def choose_period(records: Records, options: WindowOptions) -> Period:
     if strays := int(activity.filter(pl.col("day") > reporting.horizon)["deaths"].sum()):
         warnings.append(say("lag.deaths_after", count=strays, as_of=reporting.horizon))
     reasons = (start_reason, end_reason, as_of_reason)
-    return Period(window, reporting, activity, months, deaths, entries, reasons, tuple(warnings))
+    return Period(
+        window,
+        reporting,
+        activity,
+        months,
+        deaths,
+        entries,
+        reasons,
+        tuple(warnings),
+        completion_error=error,
+    )
 
 
 def _undated(records: Records, activity: pl.DataFrame, options: WindowOptions) -> Period:
@@ -168,7 +183,7 @@ def _choose_end(
     if options.cutoff == "none":
         return as_of, say("lag.end_uncut", day=as_of)
     if reporting.deaths:
-        waited = timedelta(days=reporting.deaths.quantile_days(REPORTED_ENOUGH))
+        waited = timedelta(days=reporting.days_until(REPORTED_ENOUGH))
         latest = min(reporting.horizon - waited, as_of)
         end = (latest + timedelta(days=1)).replace(day=1) - timedelta(days=1)
         return end, say("lag.end_reported", day=end, share=REPORTED_ENOUGH)
@@ -190,7 +205,9 @@ def _late_end_warnings(
     elif fall := dates.find_fall(months):
         warnings.append(say("lag.falls_away", day=fall.day, ratio=fall.ratio))
     if reporting.deaths:
-        share = float(reporting.deaths.reported_within((reporting.horizon - window.end).days))
+        latest, earliest = ((reporting.horizon - day).days for day in (window.end, window.start))
+        # After a lag has shortened, the least reported deaths need not be the last.
+        share = float(reporting.deaths_reported(np.arange(latest, earliest + 1)).min())
         if share < REPORTED_ENOUGH:
             key = "lag.incomplete" if completion is None else "lag.heavily_completed"
             warnings.append(say(key, share=share))

@@ -123,6 +123,9 @@ class Scenarios(Terms):
     second_age_sd: float = setting(0.0, "YEARS", "Standard deviation of the second life's age.")
     history: Texts = setting((), "FILE", "Deaths and exposure by age and year, for Lee-Carter.")
     history_years: Range | None = setting(None, "FIRST-LAST", "The years of it to fit.")
+    table_deaths: float | None = setting(
+        None, "COUNT", "Deaths behind the table, for its own error. A study's table knows.", ge=1
+    )
 
 
 class GroupCover(Terms):

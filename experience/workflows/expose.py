@@ -110,7 +110,7 @@ def count_extract(
     digest = digest or start_checksum(settings.input)
     with opened(settings, keep_ids=settings.seriatim, on_progress=progress) as records:
         progress("Choosing the window")
-        period = choose_period(records, settings)
+        period = choose_period(records, settings, follow_change=settings.format_version > 1)
         progress("Counting exposure")
         observed = observe(records, period, settings.age_basis)
         counts = _reconcile(records, period, observed.count())

@@ -48,7 +48,7 @@ def explain(settings: Settings, wanted: str) -> tuple[Explanation, Period]:
     if in_spark(settings):
         raise InputError("explain needs --engine duckdb. Export the policy's rows to a file first.")
     with opened(settings, keep_ids=True) as records:
-        period = choose_period(records, settings)
+        period = choose_period(records, settings, follow_change=settings.format_version > 1)
         observed = observe(records, period, settings.age_basis)
         return explain_policy(observed, wanted), period
 

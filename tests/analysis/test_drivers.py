@@ -110,3 +110,15 @@ def test_part_years_stand_at_their_own_middles():
     assert regress(cells_of(rows), dates={2010: 2010.75, 2011: 2011.25}).trend[0] == pytest.approx(
         -0.19
     )
+
+
+def test_year_shocks_give_the_interval_of_a_line_through_the_years():
+    from scipy import stats
+
+    random, years = np.random.default_rng(5), np.arange(2010, 2018)
+    logs = 0.04 * random.standard_normal(len(years))
+    rows = {"age": 70, "year": years, "exposure": 1e8, "deaths": np.round(1e6 * np.exp(logs))}
+    found, line = regress(cells_of(rows)), stats.linregress(years, logs)
+    half_width = (found.trend[2] - found.trend[1]) / 2
+    assert half_width == pytest.approx(stats.t.ppf(0.975, 6) * line.stderr, rel=0.05)
+    assert found.dispersion == 1

@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import polars as pl
 import pytest
@@ -186,3 +188,61 @@ def test_lives_outside_the_table_are_refused(gam):
     book = pl.DataFrame({"sex": "male", "age": [65, 130]})
     with pytest.raises(InputError, match="aged 130"):
         simulate_portfolio(book, Annuity(), Basis(gam), interest=0.03)
+
+
+def test_few_deaths_among_many_lives_keep_their_percentiles(gam):
+    amounts = np.random.default_rng(1).lognormal(0, 0.5, 20_000)
+    book = pl.DataFrame({"sex": "male", "age": 35, "amount": amounts})
+    risk = simulate_portfolio(book, Insurance(term=1), Basis(gam), interest=0)
+    random = np.random.default_rng(2)
+    deaths = random.binomial(len(amounts), gam["male"].q(35), 200_000)
+    claims = np.bincount(
+        np.arange(len(deaths)).repeat(deaths), random.choice(amounts, deaths.sum())
+    )
+    for level in (0.01, 0.05, 0.5, 0.995):
+        assert agrees(risk.value_at_risk(level), np.quantile(claims, level))
+
+
+def test_an_error_in_the_table_is_shared_by_both_sexes_and_does_not_diversify(gam):
+    book = pl.DataFrame({"sex": ["male", "female"], "age": 65, "lives": 1e8})
+    errors = {own: np.full((len(own.qx), 1), 0.05) for own in gam.values()}
+    risk = simulate_portfolio(
+        book, Annuity(), Basis(gam), interest=0.03, paths=2000, table_errors=errors
+    )
+    power = np.exp(0.05 * stats.norm.ppf(0.05))
+    lighter = [type(t)("Light", t.first_age, 1 - (1 - t.qx) ** power) for t in gam.values()]
+    expected = 1e8 * sum(annuity(own, age=65, interest=0.03) for own in lighter)
+    assert agrees(risk.value_at_risk(0.95), expected)
+
+
+def test_a_studys_table_brings_its_own_error(gam, tmp_path):
+    from experience.workflows.price.risk import price_risk
+
+    table = gam["male"].to_frame().select(pl.lit("male").alias("sex"), "age", "qx")
+    table.write_csv(tmp_path / "table.csv")
+    errors = table.select("sex", "age", error_1=0.03, error_2=0.04)
+    errors.write_csv(tmp_path / "table_uncertainty.csv")
+    (tmp_path / "study.toml").write_text("")
+    files = ["cells.csv", "study.toml", "table.csv", "table_uncertainty.csv"]
+    (tmp_path / "summary.json").write_text(
+        json.dumps(
+            {"format_version": 1, "version": "1", "totals": {}, "files": [*files, "summary.json"]}
+        )
+    )
+
+    def quote(table, **more):
+        flags = {"table": str(table), "sex": "male", "age": 65, "paths": 4000, **more}
+        return price_risk(None, flags).summary("en")
+
+    def spread(found):
+        return found["sources"]["misestimation"]["standard_deviation"]["value"]
+
+    by_deaths = spread(quote("gam-83", table_deaths=1 / 0.05**2))
+    for name in ("", "table.csv", "study.toml"):
+        assert spread(quote(tmp_path / name)) == approx(by_deaths, rel=0.05)
+    plain = quote("gam-83")
+    assert plain["sources"] is None
+    assert any("table is left out" in note for note in plain["assumptions"])
+    (tmp_path / "table_uncertainty.csv").write_text("sex,age,error_1\nmale,65,\n")
+    with pytest.raises(InputError, match="--table-deaths"):
+        quote(tmp_path)

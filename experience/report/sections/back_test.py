@@ -20,6 +20,7 @@ def back_test_section(runs: Sequence[BackTest]) -> Section | Absent:
         say("back_test.title"),
         [
             say("back_test.intro", share=REPORTED_ENOUGH),
+            *[say("back_test.superseded")] * runs[0].superseded,
             say("back_test.verdict", held=held, runs=len(runs), worst=worst),
             check_table(say("back_test.to_cut_off"), cut, folded=held == len(runs)),
             check_table(say("back_test.uncut"), [(r.as_of, r.uncut) for r in runs], folded=True),

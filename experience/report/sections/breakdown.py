@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from experience.analysis.breakdown import FEWEST_IN_SQUARE
-from experience.language import Text, say
+from experience.language import Text, lives_of, say
 from experience.report.chart import Chart, HeatMap, Panel, Series
 from experience.report.document import (
     Absent,
@@ -41,6 +41,10 @@ def breakdown_section(results: Results) -> Section | Absent:
     ratios = men_first(ratios)
     measure = say(f"breakdown.by_{weight}")
     blocks: list[Block] = [say("breakdown.intro", table=results.references[0].name)]
+    blocks += [
+        say("breakdown.overdispersed", lives=lives_of(sex), factor=factor, root=factor**0.5)
+        for sex, factor in found.overdispersion.items()
+    ]
     if ratios["weight"].n_unique() > 1:
         blocks += [say("breakdown.amounts"), _table(ratios, "sex")]
     headline = ratios.filter(weight=weight)

@@ -21,6 +21,10 @@ def _regression(found: Regression) -> list[Block]:
     if found.trend:
         change, low, high = found.trend
         blocks.append(say("drivers.trend", change=change, low=low, high=high))
+        if found.shocks.size:
+            blocks.append(say("drivers.shocks", size=found.shocks.size))
+        elif not found.shocks.degrees:
+            blocks.append(say("drivers.two_years"))
     if found.dispersion > 1:
         blocks.append(say("drivers.overdispersed", dispersion=found.dispersion))
     if found.confounded:

@@ -12,6 +12,7 @@ from experience.report.document import Absent, Block, Bullets, Section, Table, c
 from experience.report.results import Counted
 
 _MOST_YEARS_SHOWN = 25
+_LEAST_ERROR_SHOWN = 0.00005
 # With fewer deaths, quarters show nothing but chance, and years are drawn.
 _FEWEST_FOR_QUARTERS = 100
 
@@ -27,6 +28,10 @@ def lag_section(counted: Counted) -> Section | Absent:
         totals = counted.cells.sums().row(0, named=True)
         key = "lag.not_completed" if period.death_completion is None else "lag.completed"
         blocks.append(say(key, observed=totals["deaths"], completed=totals["deaths_completed"]))
+        if period.completion_error >= _LEAST_ERROR_SHOWN:
+            blocks.append(say("lag.completion_error", error=period.completion_error))
+        if change := period.reporting.change:
+            blocks.append(say("lag.latest_shown", day=change.day))
         if period.entry_completion is not None:
             added = totals["exposure_completed"] - totals["exposure"]
             blocks.append(say("lag.exposure_completed", years=added))

@@ -86,12 +86,26 @@ def group_table(premiums: Sequence[GroupPremium]) -> Table:
 def risk_table(
     risk: Risk, level: float, measures: dict[str, Estimate], quantiles: dict[float, Estimate]
 ) -> Table:
-    money = ",.0f" if risk.premium > 1e5 else money_format(risk.premium)
+    money = _risk_format(risk)
     rows = [[say("price.value_by_formula"), risk.premium, None]]
     rows += [[say(f"price.{name}", level=100 * level), *own] for name, own in measures.items()]
     rows += [[say("price.quantile", level=100 * at), *own] for at, own in quantiles.items()]
     columns = [heading("measure"), heading("value", money), heading("simulation_error", money)]
     return Table(say("price.risk"), columns, rows)
+
+
+def sources_table(risk: Risk, sources: dict[str, dict[str, Estimate]]) -> Table:
+    names = ("standard_deviation", "minimum_capital", "simulation_error")
+    columns = [heading("source"), *(heading(name, _risk_format(risk)) for name in names)]
+    rows = [
+        [say(f"price.source_{name}"), own["standard_deviation"].value, *own["minimum_capital"]]
+        for name, own in sources.items()
+    ]
+    return Table(say("price.sources"), columns, rows, say("price.sources_note"))
+
+
+def _risk_format(risk: Risk) -> str:
+    return ",.0f" if risk.premium > 1e5 else money_format(risk.premium)
 
 
 def density_chart(risk: Risk, level: float) -> Chart:

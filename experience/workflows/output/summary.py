@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from experience.lag.change import LagChange
 from experience.lag.distribution import LagDistribution
 from experience.language import Language
 from experience.report.results import Counted
@@ -32,6 +33,8 @@ def summarise(counted: Counted, lang: Language) -> dict[str, Any]:
         "window": asdict(extract.period.window) if extract and extract.period.dated else None,
         "totals": {name: sums.get(name) for name in _TOTALS},
         "lag": _lag(reporting.deaths) if reporting else None,
+        "lag_change": _change(reporting.change) if reporting else None,
+        "completion_error": counted.cells.completion_error,
         "entry_lag": _lag(reporting.entries) if reporting else None,
         "checks": {check.name: check.count for check in extract.checks} if extract else None,
         "roll_forward": None if movements is None else movements.to_dicts(),
@@ -59,6 +62,12 @@ def plain(value: Any) -> Any:
 
 def to_json(summary: Mapping[str, Any]) -> bytes:
     return (json.dumps(plain(summary), indent=2, ensure_ascii=False) + "\n").encode()
+
+
+def _change(change: LagChange | None) -> dict[str, Any] | None:
+    if change is None:
+        return None
+    return {"date": change.day, "earlier_mean_months": change.earlier_mean_months}
 
 
 def _lag(lag: LagDistribution | None) -> dict[str, float] | None:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from experience.errors import InputError
+from experience.files.own_output import earlier_files
 from experience.language import lives_of, say
 from experience.pricing.basis import Basis, as_counted, mortality_in
 from experience.pricing.contracts import Annuity, Contract, Cover, Insurance, Payments
@@ -22,7 +23,7 @@ from experience.pricing.wording import (
 from experience.tables.generational import GenerationalTable
 from experience.tables.national.prospects import credits_of
 from experience.tables.references import Reference, load_reference
-from experience.tables.request import table_paths
+from experience.tables.request import is_file, table_paths
 from experience.tables.scales import load_scales, scale_for
 from experience.workflows.price.quote import Remarks
 
@@ -94,8 +95,25 @@ def _checked(interest: float | Path, remarks: Remarks) -> Interest:
     return curve or interest
 
 
+def table_named(name: str) -> str:
+    """A finished study's folder, or the study file in it, stands for its table.csv."""
+    target, mark, selectors = name.partition("#")
+    path = Path(target)
+    is_study_file = path.suffix.lower() == ".toml" and is_file(path)
+    if not is_study_file and not is_file(path / "table.csv"):
+        return name
+    folder = path.parent if is_study_file else path
+    if is_study_file and not {path.name, "table.csv"} <= set(earlier_files(folder)):
+        raise InputError(
+            f"{path} is not in a finished study's folder, so it has no table yet. Run `experience "
+            f"study {path} --out DIR`, and give --table DIR."
+        )
+    return f"{folder / 'table.csv'}{mark}{selectors}"
+
+
 def reference_from(name: str | None, remarks: Remarks) -> Reference:
-    remarks.inputs += table_paths(required(name, "--table", "gam-83"))
+    name = table_named(str(required(name, "--table", "gam-83")))
+    remarks.inputs += table_paths(name)
     return load_reference(str(name))
 
 
@@ -170,10 +188,14 @@ def _mortality(reference: Reference, sex: str, trend: Trend, remarks: Remarks) -
     return GenerationalTable(base_of(table), scale_for(scales, sex), base_year)
 
 
+def second_sex(first: str, partner: Partner) -> str:
+    return partner.second_sex or _OTHER_SEX.get(first, "all")
+
+
 def _second_life(
     first: str, reference: Reference, partner: Partner, trend: Trend, remarks: Remarks
 ) -> SecondLife:
-    sex = partner.second_sex or _OTHER_SEX.get(first, "all")
+    sex = second_sex(first, partner)
     gap = partner.age_gap or 0.0
     probabilities = partner.probability or (1.0,)
     if first == "all" and len(probabilities) > 1:

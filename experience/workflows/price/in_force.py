@@ -54,7 +54,7 @@ def read_in_force(settings: Settings, remarks: Remarks) -> InForce:
 def _from_extract(settings: Settings, remarks: Remarks) -> InForce:
     with opened(settings) as records:
         engine, source = records.engine, records.fields.source
-        period = choose_period(records, settings)
+        period = choose_period(records, settings, follow_change=settings.format_version > 1)
         if not period.dated:
             raise InputError(
                 f"{source.name} has ages and no dates, so it does not say who is in force. List "

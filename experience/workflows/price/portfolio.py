@@ -57,6 +57,8 @@ class Book:
     interest: Interest
     found: PortfolioValue
     summary: dict[str, Any]
+    # The table of `basis`, as it was typed.
+    table: str
 
 
 def book_from(source: Path, flags: Flags, remarks: Remarks, *, compare: bool) -> Book:
@@ -102,7 +104,7 @@ def book_from(source: Path, flags: Flags, remarks: Remarks, *, compare: bool) ->
         "contract": contract.model_dump(),
         **interest_summary(interest),
     }
-    return Book(in_force.groups, contract, basis, interest, found, summary)
+    return Book(in_force.groups, contract, basis, interest, found, summary, table)
 
 
 def price_portfolio(source: Path, flags: Flags) -> Quote:

@@ -1,7 +1,8 @@
 """`experience price risk`."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,15 +12,17 @@ from numpy.typing import ArrayLike
 
 from experience.arrays import Floats
 from experience.language import lives_of, say
-from experience.pricing.monte_carlo import LIVES_DRAWN, simulate_policy, simulate_portfolio
+from experience.pricing.blocks import policy_blocks, portfolio_blocks
+from experience.pricing.monte_carlo import simulate_blocks
 from experience.pricing.quote_options import Partner, Scenarios
 from experience.pricing.risk import Risk
 from experience.report.document import Block
-from experience.report.sections.price import density_chart, risk_table
+from experience.report.sections.price import density_chart, risk_table, sources_table
 from experience.workflows.price.assumptions import Flags, interest_from, interest_summary, refuse
 from experience.workflows.price.policies import policy_from, policy_summary
 from experience.workflows.price.portfolio import READING, book_from
 from experience.workflows.price.quote import Quote, Remarks
+from experience.workflows.price.table_errors import table_errors
 
 if TYPE_CHECKING:
     from experience.projection.forecast import Projection
@@ -54,15 +57,12 @@ def price_risk(source: Path | None, flags: Flags) -> Quote:
         refuse(flags, ["second_age_sd"], "needs a second life. Give --second")
     if not options.history:
         refuse(flags, ["history_years"], "has no effect without --history")
-    draws = options.model_dump(
-        include={"paths", "seed", "interest_sd", "second_age_sd"}, exclude_none=True
-    )
     if source is None:
         refuse(flags, _FOR_A_PORTFOLIO, "is for a portfolio. Give its file")
         policy, sex = policy_from(flags, remarks)
         interest = interest_from(flags, remarks)
-        longevity = _longevity(options, remarks)
-        risk = simulate_policy(policy, interest=interest, longevity=longevity, **draws)
+        blocks, table, paths = policy_blocks(policy), flags["table"], 100_000
+        lives = {sex: (policy.table, policy.second.table if policy.second else None)}
         about = policy_summary(policy, sex) | interest_summary(interest)
     else:
         why = "is for one policy. A portfolio takes it from its records, and from --benefit"
@@ -70,14 +70,33 @@ def price_risk(source: Path | None, flags: Flags) -> Quote:
         book = book_from(source, flags, remarks, compare=False)
         groups, basis = book.groups, book.basis
         groups = groups.filter(basis.covers(groups["sex"].to_numpy(), groups["age"].to_numpy()))
-        longevity = _longevity(options, remarks)
-        risk = simulate_portfolio(
-            groups, book.contract, basis, interest=book.interest, longevity=longevity, **draws
-        )
+        blocks = portfolio_blocks(groups, book.contract, basis)
+        table, interest, paths = book.table, book.interest, 10_000
+        seconds = {sex: second.table for sex, second in basis.seconds.items()}
+        lives = {sex: (own, seconds.get(sex)) for sex, own in basis.tables.items()}
         about = {**book.summary, "records": book.found.total.lives}
-        if book.found.total.lives > LIVES_DRAWN:
-            remarks.assume(say("pricing.pooled", lives=book.found.total.lives, drawn=LIVES_DRAWN))
-    return _quote(risk, options, about, remarks)
+        if (drawn := sum(len(block.draws) for block in blocks)) < groups.filter(
+            pl.col("amount") != 0
+        )["lives"].sum():
+            remarks.assume(say("pricing.pooled", lives=book.found.total.lives, drawn=drawn))
+    longevity = _longevity(options, remarks)
+    errors = table_errors(str(table), lives, options.table_deaths, flags, remarks)
+    run = partial(
+        simulate_blocks, interest=interest, paths=options.paths or paths, seed=options.seed
+    )
+    others = partial(
+        run,
+        blocks,
+        interest_sd=options.interest_sd,
+        second_age_sd=options.second_age_sd,
+        longevity=longevity,
+    )
+    risk, sources = others(table_errors=errors), {}
+    if errors:
+        # With no life drawn, each path has the value expected on its own table.
+        alone = run([replace(block, draws=np.zeros(0)) for block in blocks], table_errors=errors)
+        sources = {"misestimation": alone, "others": others(), "together": risk}
+    return _quote(risk, sources, options, about, remarks)
 
 
 def _longevity(options: Scenarios, remarks: Remarks) -> _FittedAges | None:
@@ -98,7 +117,13 @@ def _longevity(options: Scenarios, remarks: Remarks) -> _FittedAges | None:
     return _FittedAges(projection)
 
 
-def _quote(risk: Risk, options: Scenarios, about: dict[str, Any], remarks: Remarks) -> Quote:
+def _quote(
+    risk: Risk,
+    sources: dict[str, Risk],
+    options: Scenarios,
+    about: dict[str, Any],
+    remarks: Remarks,
+) -> Quote:
     level, paths = options.level, len(risk.values)
     measures = {
         "mean": risk.mean,
@@ -116,16 +141,30 @@ def _quote(risk: Risk, options: Scenarios, about: dict[str, Any], remarks: Remar
     if paths * (1 - level) < _ENOUGH_IN_TAIL:
         wanted = math.ceil(_ENOUGH_IN_TAIL / (1 - level))
         remarks.warn(say("pricing.thin_tail", count=paths * (1 - level), wanted=wanted))
+    apart = {
+        name: {
+            "standard_deviation": own.standard_deviation,
+            "minimum_capital": own.minimum_capital(level),
+        }
+        for name, own in sources.items()
+    }
     summary = {
         "value": risk.premium,
         "level": level,
         **{name: own._asdict() for name, own in measures.items()},
         "variance": risk.variance,
         "quantiles": [{"level": at, **own._asdict()} for at, own in quantiles.items()],
+        "sources": {
+            name: {measure: own._asdict() for measure, own in figures.items()}
+            for name, figures in apart.items()
+        }
+        or None,
         "paths": paths,
         "seed": options.seed,
         **about,
     }
     density = pl.DataFrame(dict(zip(("value", "share"), risk.density(), strict=True)))
-    blocks: list[Block] = [risk_table(risk, level, measures, quantiles), density_chart(risk, level)]
+    blocks: list[Block] = [risk_table(risk, level, measures, quantiles)]
+    blocks += [sources_table(risk, apart)] if apart else []
+    blocks.append(density_chart(risk, level))
     return Quote("risk", blocks, summary, remarks, {"density": density})

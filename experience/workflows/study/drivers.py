@@ -23,7 +23,8 @@ def drivers_chapter(results: Results, _: Settings) -> Chapter:
             findings.append(say("drivers.trend", change=change, low=low, high=high))
         if low > _FASTEST_TREND or high < -_FASTEST_TREND:
             warnings.append(say("drivers.steep_trend", change=change, low=low, high=high))
-    stated = {"yearly_change": trend[0], "interval": trend[1:]} if trend else None
+    shocks = found.regression.shocks.size if found.regression else None
+    stated = trend and {"yearly_change": trend[0], "interval": trend[1:], "year_shocks": shocks}
     return Chapter(
         sections=[
             drivers_section(found),

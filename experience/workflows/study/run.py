@@ -146,6 +146,7 @@ def run_study(settings: Settings, progress: Progress = lambda _: None) -> Study:
         interest=settings.interest,
         profiles=counted.profiles,
         period=counted.extract.period if counted.extract else None,
+        poisson_credibility=settings.format_version == 1,
     )
     results = Results(
         counted=counted,

@@ -7,7 +7,7 @@ from experience.files.text import fold
 
 _OLDEST = 150
 _FILLER = r"\b(?:ages?d?|edad|idade|alter|years?|yrs?|y|anos?|ans?|jahren?|jahr|old|from|von|de)\b"
-_UNDER = r"<|lt|under|less than|menos|menor(?:es)?(?: que)?|moins(?: d)?|unter"
+_UNDER = r"<|lt|under|less than|menos|menor(?:es)?(?: que)?|moins(?: d')?|unter"
 _MORE = r"\+|plus|mas|mais|over|older|above|more|up|mehr|alter|daruber"
 _LABEL = re.compile(
     rf"(?:(?P<under>{_UNDER})|(?P<open>>=?|≥|ge|ab))? ?\[?(?P<first>[0-9]{{1,3}})(?:[.,]0+)? ?"

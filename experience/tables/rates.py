@@ -32,6 +32,8 @@ class Rates:
     last_width: int | None = None
     # The expectation of life in the open band, if the source gives it.
     open_expectancy: float | None = None
+    # The first ages of the bands whose last age is written too, which may have any width.
+    written: frozenset[int] = frozenset()
 
     @property
     def widths(self) -> Integers:
@@ -45,7 +47,8 @@ class Rates:
     def first(self, count: int) -> "Rates":
         if count >= len(self.ages):
             return self
-        return Rates(self.name, self.measure, self.ages[:count], self.values[:count])
+        ages, values = self.ages[:count], self.values[:count]
+        return Rates(self.name, self.measure, ages, values, written=self.written)
 
 
 def to_life_table(rates: Rates) -> tuple[LifeTable, list[Message]]:
@@ -93,6 +96,7 @@ def _check(rates: Rates) -> None:
     # Bands widen with age, and are seldom of two or three years: anything else is a lost row.
     gaps = np.append(np.diff(widths) < 0, False) | ~np.isin(widths, (1, 4, 5, 10))
     gaps |= np.append(np.zeros(max(len(widths) - 1, 0), bool), _ends_in_a_leap(rates))
+    gaps[: len(widths)] &= ~np.isin(ages[:-1], list(rates.written))
     if len(widths) and gaps.any():
         place = int(np.argmax(gaps))
         raise InputError(

@@ -1,42 +1,27 @@
 """Reads one column of a user's table: its unit, what it measures, and over which ages."""
 
-import re
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from experience.arrays import Floats, Integers
 from experience.errors import InputError
-from experience.files.text import fold
 from experience.language import Message, say
 from experience.tables.formats.headings import Heading
 from experience.tables.generational import Improvement
 from experience.tables.life_table import LifeTable, force_from_q
 from experience.tables.rates import Rates, to_life_table
 from experience.tables.request import Request
+from experience.tables.years_lived import from_years_lived
 
 _MEASURES = {"q": "q", "qx": "q", "nqx": "q", "m": "m", "mx": "m", "l": "l", "lx": "l", "px": "p"}
-_AGE = re.compile(
-    r"(?P<under><|under|menos de|menor(?:es)? de|less than)? ?(?P<open>>=?|≥)? ?(?P<first>\d{1,3})"
-    r"(?:[.,]0+)? ?(?:(?:[-–—]|a|to) ?(?P<last>\d{1,3}))? ?(?:years?|anos?)? ?"
-    r"(?P<plus>\+|[yo] ?\+|[yo] mas|(?:and|or|&) (?:over|older|above|more|up))?(?: anos)?"
-)
+_YEARS_LIVED = "years-lived"
 # No scale of improvement runs at this much a year over most ages.
 _INCREDIBLE_IMPROVEMENT = 0.15
 # A column that falls from less than this may be life expectancies as well as survivors.
 _SMALLEST_RADIX = 100
 # Times a usual human rate. Few impaired lives reach it, and a light table in percent does.
 _SUSPECT_LEVEL = 15
-
-
-def read_age(text: str) -> tuple[int, int, bool] | None:
-    """The first age, the last as written (or −1), and whether the band is open."""
-    found = _AGE.fullmatch(fold(text))
-    if not found or int(found["first"]) > 150:
-        return None
-    if found["under"]:
-        return 0, int(found["first"]) - 1, False
-    return int(found["first"]), int(found["last"] or -1), bool(found["open"] or found["plus"])
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,8 +43,14 @@ def life_table(
     """The table, the unit in which its rates were written, and what had to be assumed."""
     notes: list[Message] = []
     given = request.options.get("measure", "").lower()
-    if given and given not in _MEASURES:
-        raise InputError(f"#measure={given} is not known. Give qx, nqx, mx, lx or px.")
+    if given and given not in (*_MEASURES, _YEARS_LIVED):
+        raise InputError(
+            f"#measure={given} is not known. Give qx, nqx, mx, lx, px or {_YEARS_LIVED}."
+        )
+    if given == _YEARS_LIVED or (not given and _holds_years_lived(column)):
+        lived = Rates(column.name, "l", column.ages, column.values, column.is_open)
+        table, notes = to_life_table(from_years_lived(lived))
+        return table, 1, [say("tables.years_lived", table=column.name), *notes]
     measure = _MEASURES.get(given) or column.heading.measure or _guess(column, notes)
     unit = 1 if measure == "l" else _unit(column, request, measure, notes)
     values = column.values / unit
@@ -71,6 +62,7 @@ def life_table(
         column.is_open,
         _last_width(column),
         open_expectancy,
+        written=frozenset(column.ages[column.ends >= 0].tolist()),
     )
     if rates.measure == "q" and rates.is_abridged and _is_regular(rates):
         rates = _yearly_or_by_band(rates, column, given)
@@ -123,6 +115,23 @@ def _last_width(column: Column) -> int | None:
     if ends[-1] < ages[-1]:
         return None
     return max(1, int(ends[-1] - ages[-1] + (short[-1] if len(short) else 1)))
+
+
+def _holds_years_lived(column: Column) -> bool:
+    """Lx is the years lived, or else lx with a capital. Survivors start from a round radix."""
+    first = float(column.values[0])
+    if not column.heading.is_capital_l or first <= 0:
+        return False
+    share = first / 10 ** np.ceil(np.log10(first) - 1e-12)
+    if np.isclose(share, 1):
+        return False
+    if column.ages[0] == 0 and share > 0.8:
+        return True
+    raise InputError(
+        f"Column {column.heading.text!r} of {column.name} could be the survivors at each age, or "
+        "the years lived in it, which give half a year less of life. Add to the file's name "
+        f"#measure=lx or #measure={_YEARS_LIVED}."
+    )
 
 
 def _guess(column: Column, notes: list[Message]) -> str:

@@ -42,7 +42,8 @@ def choose(entries: Sequence[Entry], request: Request, source: str) -> dict[str,
     chosen = _picked(entries, request.picks, source)
     by_sex = {sex: own for sex in SEXES if (own := [e for e in chosen if e.sex == sex])}
     if any(len(own) > 1 and not _is_run_of_years(own) for own in by_sex.values()):
-        example = ",".join(chosen[0].labels[name] for name in _differing(chosen))
+        first = max(by_sex.values(), key=len)[0].labels
+        example = ",".join(first[name] for name in _differing(chosen) if name in first)
         raise InputError(
             f"{source} holds several tables. {_choices(chosen)} Choose after a #, as in "
             f'"{source}#{",".join([*(value for _, value in request.picks), example])}".'
@@ -104,7 +105,7 @@ def _choices(entries: Sequence[Entry]) -> str:
         return f"They are {', '.join(listed)}."
     lines = []
     for name in dict.fromkeys(name for entry in entries for name in entry.labels):
-        values = list(dict.fromkeys(entry.labels.get(name, "") for entry in entries))
+        values = list(dict.fromkeys(e.labels[name] for e in entries if name in e.labels))
         is_long_run = name == "year" and len(values) > 20
         lines.append(
             f"{name}: {f'{min(values)} to {max(values)}' if is_long_run else quoted(values, 40)}"

@@ -21,9 +21,10 @@ from experience.tables.generational import Improvement
 from experience.tables.life_table import LifeTable
 from experience.tables.request import Request
 from experience.tables.select import SelectTable
-from experience.tables.wording import stated_sex
+from experience.tables.wording import SEXES, stated_sex
 
 _ORIGINS = {"published", "interpolated", "fitted", "blended", "extrapolated"}
+_MAINS = ("q", "p", "l", "m", None)
 _SCALES = ("improvement", "lambda")
 
 
@@ -45,16 +46,21 @@ class Grid:
         values = [h for h in values if not np.isnan(self.numbers[h.text][rows]).all()]
         sex = sex or stated_sex(" ".join(labels.values()))
         found = []
+        # Columns for one sex by year, beside another's with none, are unrelated tables.
+        dated_by_sex = [[h.year for h in _of(values, *_MAINS) if h.sex == own] for own in SEXES]
+        is_mixed = any(len(years) > 1 and all(years) for years in dated_by_sex) and any(
+            years and not any(years) for years in dated_by_sex
+        )
         for column_sex in dict.fromkeys(h.sex for h in values):
             own = [h for h in values if h.sex == column_sex]
             # Beside columns for each sex, one with no sex is a table only if it is of their kind.
             rivals = own if column_sex else values
-            best = next((m for m in ("q", "p", "l", "m", None) if _of(rivals, m)), "")
+            best = next((m for m in _MAINS if _of(rivals, m)), "")
             shared = own + [h for h in values if column_sex and not h.sex and h.measure in _SCALES]
             if not _of(own, best) and not column_sex and any(h.sex for h in values):
                 continue
             mains = _of(own, best)
-            by_year = len({h.year for h in mains} - {None}) == len(mains) > 1
+            by_year = len({h.year for h in mains} - {None}) == len(mains) > 1 and not is_mixed
             if column_sex and any(h.measure == "select" and not h.sex for h in values):
                 raise InputError(
                     f"{self.sheet.name} has rates for each sex, and select rates for neither. "
@@ -63,11 +69,20 @@ class Grid:
             scale_alone: list[Heading | None] = [None] if _of(shared, *_SCALES) else []
             for main in mains or scale_alone:
                 more = {"year": str(main.year)} if main and by_year else {}
-                more = more or ({"column": main.text} if main and len(mains) > 1 else {})
+                if main and not by_year and (len(mains) > 1 or is_mixed):
+                    more = {"column": self._label(main, mains)}
                 held_sex = column_sex or sex
                 read = partial(self._read, rows, held_sex, labels | more, main, shared)
                 found.append(Entry(labels | more, held_sex or "all", read))
         return found
+
+    def _label(self, main: Heading, mains: list[Heading]) -> str:
+        """The shortest name that tells a column from the others of its sex."""
+        if main.text.lower() not in (value.lower() for _, value in self.request.picks):
+            for names in ([h.printed for h in mains], [f"{h.banner} {h.printed}" for h in mains]):
+                if len(set(names)) == len(names) and all(map(str.strip, names)):
+                    return names[mains.index(main)].strip()
+        return main.text
 
     def _read(
         self,

@@ -1,12 +1,13 @@
 """What each column of a user's table holds, from its heading."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
+from experience.files.banners import as_printed
 from experience.files.text import name_key
 from experience.settings.base import Sex
-from experience.tables.wording import heading_sex, words
+from experience.tables.wording import heading_sex, stated_sex, words
 
 # Written as `name_key` gives them, the likeliest first.
 AGES = (
@@ -14,7 +15,7 @@ AGES = (
     *("agegrpstart", "attainedage", "exactage", "edadexacta", "agex", "edadx", "ageyears", "ages"),
     *("ageinterval", "edades", "idade", "alter", "x"),
 )
-SEX_COLUMNS = ("sex", "gender", "sexo", "genero", "sexe")
+SEX_COLUMNS = ("sex", "gender", "sexo", "genero", "sexe", "geschlecht")
 LABELS = {
     **dict.fromkeys(("table", "tabla", "tablename", "name", "nombre"), "table"),
     **dict.fromkeys(("country", "pais", "location", "regionsubregioncountryorarea"), "country"),
@@ -66,6 +67,13 @@ class Heading:
     sex: Sex | None
     year: int | None
     per: int | None
+    # Its own words and those of its banner, where `text` is numbered for being repeated.
+    printed: str = ""
+    banner: str = ""
+
+    @property
+    def is_capital_l(self) -> bool:
+        return self.measure == "l" and bool(re.search(r"(?<![^\W_])L[ _]?\(?x", self.text))
 
     @property
     def policy_year(self) -> int:
@@ -78,21 +86,42 @@ class Heading:
         return bool(re.search(r"\b(n|5 )q ?x|\bq x [n5]\b", " ".join(words(self.text))))
 
 
-def read_headings(texts: Sequence[str]) -> list[Heading]:
-    letters = sex_letters(texts)
+def read_headings(texts: Sequence[str], banners: Mapping[str, str]) -> list[Heading]:
+    """`banners` has the text over each of the sheet's columns."""
+    printed = {text: as_printed(text, list(banners)) for text in texts}
+    letters = sex_letters([*printed.values(), *banners.values()])
+    are_blocks = any(text != own for text, own in printed.items())
     # A study's table with a margin says how it got there, and `qx` is the table.
-    found = [_read(text, letters) for text in texts if text not in _BEHIND_A_MARGIN]
+    found = [
+        _under(
+            _read(printed[text], letters), _read(banners.get(text, ""), letters), text, are_blocks
+        )
+        for text in texts
+        if text not in _BEHIND_A_MARGIN
+    ]
     # Continental usage: x is a man's age, and y a woman's.
     symbols = {"".join(words(h.text)): h for h in found if not h.sex}
     for men, women in (("qx", "qy"), ("lx", "ly")):
         if men in symbols and women in symbols:
             sexes: dict[str, Sex] = {symbols[men].text: "male", symbols[women].text: "female"}
-            found = [
-                Heading(h.text, h.measure, sexes.get(h.text, h.sex), h.year, h.per) for h in found
-            ]
+            found = [replace(h, sex=sexes.get(h.text, h.sex)) for h in found]
     # Beside lx, Lx is the years lived.
-    has_survivors = any(h.measure == "l" and not re.search(r"L ?\(?x", h.text) for h in found)
-    return [h for h in found if not (has_survivors and re.search(r"\bL ?\(?x", h.text))]
+    has_survivors = any(h.measure == "l" and not h.is_capital_l for h in found)
+    return [h for h in found if not (h.is_capital_l and has_survivors)]
+
+
+def _under(own: Heading, banner: Heading, text: str, are_blocks: bool) -> Heading:
+    """Over headings that do not repeat, a banner may be a mere note: only its sex counts."""
+    found = replace(own, text=text, printed=own.text, banner=banner.text)
+    if not are_blocks:
+        return replace(found, sex=own.sex or stated_sex(banner.text))
+    return replace(
+        found,
+        measure=own.measure or banner.measure,
+        sex=own.sex or banner.sex,
+        year=own.year or banner.year,
+        per=own.per or banner.per,
+    )
 
 
 def known_names() -> set[str]:

@@ -9,16 +9,18 @@ import polars as pl
 
 from experience.arrays import Floats, Integers
 from experience.errors import InputError, quoted
+from experience.files.age_labels import is_unknown_age, read_age
+from experience.files.banners import is_title
 from experience.files.options import FileOptions
-from experience.files.sheet import Sheet, read_sheet
+from experience.files.sheet import Sheet, is_total, read_sheet
 from experience.files.text import name_key
 from experience.settings.checking import checked
-from experience.tables.formats import columns, headings
+from experience.tables.formats import headings
 from experience.tables.formats.entries import Entry
 from experience.tables.formats.grid import Grid
 from experience.tables.formats.headings import Heading
 from experience.tables.request import Request
-from experience.tables.wording import SEXES
+from experience.tables.wording import SEXES, stated_sex
 
 # The sheet reader's advice names a study's flags, which are for the extract.
 _SELECTORS = {
@@ -44,9 +46,12 @@ def _open(path: Path, request: Request) -> Sheet:
     options = request.options
     given: dict[str, Any] = {key: options.get(key) for key in ("decimal", "encoding", "sheet")}
     given["codes"] = {sex: options[sex] for sex in ("male", "female") if sex in options}
-    sheet = read_sheet(path, headings.known_names(), checked(FileOptions, given))
+    sheet = read_sheet(path, headings.known_names(), checked(FileOptions, given), is_title)
+    sheet, sections = sheet.sections()
+    if sections is not None and sections.name not in sheet.cells.columns:
+        sheet = replace(sheet, cells=sheet.cells.with_columns(sections))
     # Statistical offices mark a missing value with dots.
-    return replace(sheet, cells=sheet.cells.select(pl.all().replace(["…", "...", ".."], None)))
+    return replace(sheet, cells=sheet.cells.select(pl.all().replace(["…", "...", "..", ":"], None)))
 
 
 def _entries(sheet: Sheet, request: Request, path: Path) -> list[Entry]:
@@ -71,11 +76,19 @@ def _entries(sheet: Sheet, request: Request, path: Path) -> list[Entry]:
         )
     has_value = pl.any_horizontal(pl.nth([texts.index(h.text) for h in values]).is_not_null())
     sheet = sheet.where(sheet.cells.select(has_value).to_series())
+    no_ages = [
+        t for t in sheet.cells[age].drop_nulls().unique() if is_total(t) or is_unknown_age(t)
+    ]
+    sheet = sheet.where(~sheet.cells[age].is_in(no_ages).fill_null(False))
+    if sheet.cells.is_empty():
+        raise InputError(f"{sheet.name} has no rates by age. Give one for each age.")
     _refuse_other_ages(sheet, age)
     sheet, values = _without_percent_signs(sheet, values)
     file = Grid(sheet, request, path.stem, _ages(sheet, age), _numbers(sheet, values))
 
-    keys = pl.DataFrame({"sex": sheet.sexes(sex) if sex else [None] * len(sheet.rows)})
+    is_one_sex = "section" not in texts and not labels and not any(h.sex for h in values)
+    titled = stated_sex(" ".join(sheet.titles)) if is_one_sex else None
+    keys = pl.DataFrame({"sex": sheet.sexes(sex) if sex else [titled] * len(sheet.rows)})
     keys = keys.with_columns(_label(sheet, text).alias(name) for name, text in labels.items())
     keys = _told_apart(keys, sheet, age, unread, file.ages[:, 0])
     groups = keys.with_row_index("\0").group_by(keys.columns, maintain_order=True).agg("\0")
@@ -89,7 +102,7 @@ def _entries(sheet: Sheet, request: Request, path: Path) -> list[Entry]:
 def _unheaded_ages(sheet: Sheet) -> str | None:
     """The first column, if its heading is on another row or missing, and it holds rising ages."""
     first = sheet.cells.to_series(0)
-    ages = [columns.read_age(text) for text in first.drop_nulls()]
+    ages = [read_age(text) for text in first.drop_nulls()]
     if first.name != "column 1" or None in ages:
         return None
     return first.name if (np.diff([age[0] for age in ages if age]) > 0).all() else None
@@ -99,7 +112,7 @@ def _refuse_other_ages(sheet: Sheet, age: str) -> None:
     """Blocks printed side by side have ages of their own, and the first's would misplace them."""
 
     def firsts(header: str) -> list[int | None]:
-        read = (columns.read_age(text or "") for text in sheet.cells[header])
+        read = (read_age(text or "") for text in sheet.cells[header])
         return [found and found[0] for found in read]
 
     for header in sheet.cells.columns:
@@ -116,7 +129,7 @@ def _value_headings(
     sheet: Sheet, texts: list[str], request: Request
 ) -> tuple[list[Heading], list[str]]:
     """The columns of numbers to read, and the other columns, which may tell tables apart."""
-    found = [h for h in headings.read_headings(texts) if sheet.cells[h.text].count()]
+    found = [h for h in headings.read_headings(texts, sheet.banners) if sheet.cells[h.text].count()]
     sexes = {request.options[sex].lower(): sex for sex in SEXES if sex in request.options}
     found = [replace(h, sex=sexes.get(h.text.lower(), h.sex)) for h in found]
     values = [h for h in found if h.measure not in (None, "other")]
@@ -154,7 +167,7 @@ def _without_percent_signs(sheet: Sheet, values: list[Heading]) -> tuple[Sheet, 
 def _ages(sheet: Sheet, header: str) -> Integers:
     """A row of first age, last age and openness for each row of the sheet."""
     cells = sheet.cells[header].fill_null("")
-    read = {text: columns.read_age(text) for text in cells.unique()}
+    read = {text: read_age(text) for text in cells.unique()}
     unreadable = cells.is_in([text for text, age in read.items() if age is None])
     sheet.refuse(header, unreadable, "write an age as 60, 60-64 or 100+")
     return np.array([read[text] for text in cells], dtype=np.int64).reshape(-1, 3)

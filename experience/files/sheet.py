@@ -4,8 +4,6 @@ import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-import duckdb
-import numpy as np
 import polars as pl
 
 from experience.engine.duck import DuckEngine
@@ -18,8 +16,9 @@ from experience.files.day_counts import DayCount
 from experience.files.layout import header_names
 from experience.files.numbers import Decimal
 from experience.files.options import FileOptions
-from experience.files.source import KnownName, Source
-from experience.files.text import EMPTY_ROW, fold, holds_no_record, is_blank, name_key
+from experience.files.sheet_rows import fetch_text, holds_data, tidy, with_short_rows
+from experience.files.source import KnownName
+from experience.files.text import fold, name_key
 from experience.language import Message
 
 _TOTAL = re.compile(
@@ -139,9 +138,9 @@ def read_sheet(
     known = names if callable(names) else lambda cell: name_key(cell) in names
     with DuckEngine() as engine:
         source = open_as_text(engine, path, options, known)
-        places, cells = _with_short_rows(source, _fetch_text(engine, source), may_be_short)
-    cells.columns = list(source.headers)
-    cells = cells.select(_tidy(column) for column in cells.iter_columns())
+        places, cells = with_short_rows(source, fetch_text(engine, source), may_be_short)
+    cells.columns = _plain(source.headers)
+    cells = cells.select(tidy(column) for column in cells.iter_columns())
     above: list[Row] = list(source.parts[0].above)
     if cells.height > 1 and is_second_header(cells.columns, cells.row(0), known):
         pairs = [
@@ -149,7 +148,7 @@ def read_sheet(
             for upper, lower in zip(cells.columns, cells.row(0), strict=True)
         ]
         above.append([upper if lower else "" for upper, lower in pairs])
-        cells.columns = list(header_names([lower or upper for upper, lower in pairs]))
+        cells.columns = _plain(header_names([lower or upper for upper, lower in pairs]))
         cells, places = cells.slice(1), places.slice(1)
     over = banners(above, cells.columns)
     is_text = all(source.type_of(n) == "VARCHAR" for n in range(len(source.headers)))
@@ -167,60 +166,12 @@ def read_sheet(
         banners=over,
         day_counts=source.day_counts,
     )
-    sheet = sheet.where(_holds_data(sheet.cells))
+    sheet = sheet.where(holds_data(sheet.cells))
     if sheet.cells.is_empty():
         raise InputError(f"{source.name} has a header and no rows. Export it again.")
     return sheet
 
 
-def _with_short_rows(
-    source: Source, cells: pl.DataFrame, may_be_short: Callable[[Row], bool]
-) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The `part` and `row` of each row, and its cells. Those that may be short are filled out."""
-    frames = []
-    for place, part in enumerate(source.parts):
-        own, width = cells.filter(part=place), len(part.headers)
-        frames.append(own.with_columns(row=pl.Series(part.row_numbers(np.arange(own.height)))))
-        for row, broken in part.broken.items():
-            if len(broken) > width or len(source.parts) > 1 or not may_be_short(broken):
-                raise InputError(
-                    f"Row {row} of {part.name} has {len(broken)} cells ({quoted(broken, 4)}), and "
-                    f"the header has {width}. Correct or delete that row."
-                )
-            filled = (place, *broken, *[None] * (width - len(broken)), row)
-            frames.append(pl.DataFrame([filled], frames[0].schema, orient="row"))
-    whole = pl.concat(frames).sort("part", "row")
-    return whole.select("part", "row"), whole.drop("part", "row")
-
-
-def _fetch_text(engine: DuckEngine, source: Source) -> pl.DataFrame:
-    try:
-        engine.view("sheet", "files/extract", source=source, columns=range(len(source.headers)))
-        return engine.fetch_sql("SELECT part, CAST(COLUMNS('^c') AS VARCHAR) FROM sheet")
-    except duckdb.Error as error:
-        cause = str(error).splitlines()[0]
-        raise InputError(f"Cannot read {source.name}: {cause}. Export it again.") from None
-
-
-def _tidy(column: pl.Series) -> pl.Series:
-    text = column.str.strip_chars().str.strip_chars("\0")
-    blanks = [value for value in text.unique().drop_nulls() if len(value) < 12 and is_blank(value)]
-    return text.replace(dict.fromkeys(blanks)) if blanks else text
-
-
-def _holds_data(cells: pl.DataFrame) -> pl.Series:
-    """False for blank rows, repeated headers, and the totals and notes under the last row."""
-    header = [fold(name) for name in cells.columns]
-    first = cells.to_series(0)
-    joined = pl.concat_str(pl.all().fill_null(""))
-    keep = cells.select(~joined.str.contains(EMPTY_ROW)).to_series().to_list()
-    for place in (first.str.to_lowercase() == cells.columns[0].lower()).arg_true():
-        keep[place] = [fold(cell or "") for cell in cells.row(place)] != header
-    # "Total" may also be a sex, so it marks a footer only in a row with gaps or at the very end.
-    for place in reversed(range(cells.height)):
-        row = cells.row(place)
-        is_lone_total = (first == (row[0] or "")).sum() <= 1
-        if not holds_no_record([cell or "" for cell in row]) or not (None in row or is_lone_total):
-            break
-        keep[place] = False
-    return pl.Series(keep, dtype=pl.Boolean)
+def _plain(headers: Sequence[str]) -> list[str]:
+    """Polars would take * or ^a$ for a pattern of names, and a space after it keeps it a name."""
+    return [f"{header} " if re.fullmatch(r"\*|\^.*\$", header) else header for header in headers]

@@ -76,8 +76,7 @@ def show_table(table: Name, /, **settings: Any) -> TableView:
         sections.values_section(values, year, given.interest),
         sections.rates_section(found, sexes),
     ]
-    if found.generational:
-        scales = {sex: found.generational[sex].improvement for sex in sexes}
+    if scales := {sex: own.improvement for sex, own in found.generational.items() if sex in sexes}:
         parts.append(_scale_section(scales))
     parts.append(sections.sources_section([(found, sex) for sex in sexes]))
     answers = [

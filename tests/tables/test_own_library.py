@@ -4,6 +4,7 @@ import gzip
 import hashlib
 import json
 import math
+from itertools import pairwise
 from xml.etree import ElementTree
 
 import polars as pl
@@ -45,12 +46,13 @@ def un_rate(level, year, sex, age):
 
 def un_file(years, ages):
     rows = [
-        f"1,{place},2,Medium,{year},{year}.5,1,{sex},{age},{age},1,{m},{m / (1 + m / 2)}"
+        f"1,{place},2,Medium,{year},{year}.5,1,{sex},{age},{age},{n},{m},{q}"
         for place, level in PLACES.items()
         for year in years
         for sex in ("Male", "Female", "Total")
-        for age in ages
+        for age, n in zip(ages, [*(b - a for a, b in pairwise(ages)), -1], strict=True)
         for m in [un_rate(level, year, sex, age)]
+        for q in [min(n * m / (1 + n * m / 2), 0.99) if n > 0 else 1]
     ]
     return gzip.compress("\n".join(["\ufeff" + UN_HEADINGS, *rows]).encode())
 

@@ -29,9 +29,11 @@ _YOUNGEST_OPEN_BAND = 80
 
 
 def is_official(path: Path) -> bool:
+    """One that a spreadsheet has saved in another dialect is left to the reader of any table."""
     try:
         with (gzip.open if path.suffix.lower() == ".gz" else open)(path, "rb") as file:
-            return set(re.findall(r"\w+", file.readline(4096).decode("ascii", "ignore"))) >= _NEEDED
+            line, _, rest = file.readline(4096).decode("ascii", "ignore").partition("\r")
+            return set(line.strip().replace('"', "").split(",")) >= _NEEDED and not rest.strip()
     except (OSError, EOFError):
         return False
 
@@ -41,7 +43,10 @@ def keep_official(paths: Sequence[Path], folder: Path) -> Path:
     edition = re.search(r"(?i)WPP_?(\d{4})", paths[0].name)
     kept = folder / f"{edition[1] if edition else 'un'}{KEPT_SUFFIX}"
     try:
-        parts = [pl.scan_csv(path, infer_schema=False, glob=False) for path in paths]
+        parts = [
+            pl.scan_csv(path, infer_schema=False, encoding="utf8-lossy", glob=False)
+            for path in paths
+        ]
         rows = pl.concat(parts, how="diagonal")
         held = rows.collect_schema().names()
         if "Variant" in held:

@@ -94,7 +94,7 @@ def compare(
     counted, tests = not cells.rates_only, None
     if counted:
         trial = (deaths or Deaths(cells, weight)).against(reference)
-        tests = trial.tests(total["actual"], total["expected"], total["death_size"])
+        tests = trial.tests(total["actual"], total["expected"], total["interval_size"])
     return Comparison(
         key=reference.key,
         name=reference.name,

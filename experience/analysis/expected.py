@@ -16,7 +16,7 @@ from experience.tables.references import Reference
 RatesIn = Callable[[str, pl.DataFrame], Floats]
 
 RATIO_COLUMNS = ("deaths", "actual", "expected", "ratio", "low", "high")
-_DERIVED = ("ratio", "low", "high", "death_size", "dispersion", "overdispersion")
+_DERIVED = ("ratio", "low", "high", "death_size", "interval_size", "dispersion", "overdispersion")
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,4 +137,6 @@ def _with_intervals(totals: pl.DataFrame) -> pl.DataFrame:
     size += (pl.col("completion_error") ** 2 / pl.col("actual")).fill_nan(0)
     low, high = poisson_interval(totals.select(pl.col("actual") / size).to_series().to_numpy())
     scale = size / pl.col("expected")
-    return totals.with_columns(low=pl.Series(low) * scale, high=pl.Series(high) * scale)
+    return totals.with_columns(
+        interval_size=size, low=pl.Series(low) * scale, high=pl.Series(high) * scale
+    )

@@ -50,6 +50,13 @@ def test_the_tests_are_pearsons_and_poissons():
     assert found.total_p_value == pytest.approx(2 * min(tails))
 
 
+def test_the_totals_test_agrees_with_the_interval_of_overdispersed_deaths():
+    tripled = cells_of("gam-83", exposure=1000.0).frame.with_columns(pl.exclude("sex", "age") * 3)
+    found = compare(Cells(tripled), None, load_reference("gam-83"), 0.03)
+    at_the_edge = tripled.with_columns(pl.col("^exposure.*$") * found.interval[1])
+    assert tried(Cells(at_the_edge), "gam-83").total_p_value == pytest.approx(0.05, abs=1e-4)
+
+
 def test_equal_amounts_test_as_lives_do():
     cells = cells_of("gam-83", exposure=100.0, amount=500.0)
     by_lives = tried(cells, "gam-71").figures()

@@ -34,7 +34,11 @@ CASE WHEN ({{ year }}) % 4 = 0 AND (({{ year }}) % 100 <> 0 OR ({{ year }}) % 40
 
 {# The date of the snapshot that a row comes from. #}
 {% macro snapshot_date(snapshots) -%}
+{% if snapshots.is_iso %}
+CAST({{ snapshots.column }} AS DATE)
+{%- else %}
 CASE {{ snapshots.column }}{% for value, day in snapshots.dates.items() %} WHEN {{ value | literal }} THEN {{ day | literal }}{% endfor %} END
+{%- endif %}
 {%- endmacro %}
 
 {# The optional columns that a record carries, each after a comma. #}

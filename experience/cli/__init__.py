@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from experience.cli import derived_tables, diff, inspect, lag, price, project, study, tables
-from experience.errors import InputError
+from experience.errors import InputError, Unsettled
 from experience.version import __version__
 
 _OBJECTS_BETWEEN_COLLECTIONS = 500_000
@@ -60,5 +60,7 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         app(args=arguments, prog_name="experience", windows_expand_args=False)
     except InputError as error:
-        typer.echo(f"Error: {error}", err=True)
+        command = ["experience", *(sys.argv[1:] if arguments is None else arguments)]
+        text = error.ending_with(command) if isinstance(error, Unsettled) else error
+        typer.echo(f"Error: {text}", err=True)
         sys.exit(2)

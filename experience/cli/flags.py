@@ -64,6 +64,8 @@ def as_settings(flags: Mapping[str, Any]) -> dict[str, Any]:
     given = {name: held for name, held in flags.items() if held is not None and held != []}
     if "column" in given:
         given["column"] = dict(_pairs(given["column"], "--column", "birth_date=DOB"))
+    if "unit" in given:
+        given["unit"] = dict(_pairs(given["unit"], "--unit", "follow_up=days"))
     if "layout" in given:
         given["layout"] = dict(_pairs(given["layout"], "--layout", "birth_date=8-15"))
     if "year_weight" in given:

@@ -1,5 +1,6 @@
 """The commands that look at an extract."""
 
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -7,6 +8,7 @@ import typer
 
 from experience.cli import console
 from experience.cli.flags import Input, as_settings, one_input, with_flags
+from experience.errors import Question, Unsettled, quoted
 from experience.exposure.options import SplitOptions
 from experience.lag.options import WindowOptions
 from experience.language import Language, Text, lives_of, say
@@ -15,6 +17,7 @@ from experience.settings.writing import LanguageOptions, WritingOptions
 
 if TYPE_CHECKING:
     from experience.exposure.explain import Explanation
+    from experience.workflows.settings import Settings
 
 app = typer.Typer()
 
@@ -24,12 +27,19 @@ _READING = (ValueOptions, RecordOptions, WindowOptions, SplitOptions)
 @app.command()
 @with_flags(WritingOptions, *_READING)
 def inspect(sources: Input, **flags: Any) -> None:
-    """Show how an extract is understood, and write a commented study.toml (here, or in --out)."""
+    """Show how an extract is understood, and write a commented study.toml (here, or in --out).
+
+    At a terminal it asks what the file leaves open, and writes the answers in.
+    """
     from experience.workflows.inspect import inspect_extract, write_starter
     from experience.workflows.settings import resolve_settings
 
     settings = resolve_settings(one_input(sources), as_settings(flags))
     found = inspect_extract(settings)
+    while isinstance(found.problem, Unsettled) and _at_terminal():
+        if (told := _ask(found.problem, settings)) == settings:
+            break
+        settings, found = told, inspect_extract(told)
     if found.counted and (extract := found.counted.extract):
         console.show_counted(found.counted, settings.lang)
         counts: list[tuple[Text, int]] = [
@@ -44,6 +54,37 @@ def inspect(sources: Input, **flags: Any) -> None:
     typer.echo(write_starter(found, settings, settings.out or Path()))
     if found.problem:
         raise found.problem
+
+
+def _at_terminal() -> bool:
+    return sys.stdin.isatty() and sys.stderr.isatty()
+
+
+def _ask(refusal: Unsettled, settings: "Settings") -> "Settings":
+    from experience.workflows.questions import answered
+
+    typer.echo(refusal.heading, err=True)
+    for question in (question for question in refusal.questions if question.flag):
+        typer.echo(f"\n{question.text}", err=True)
+        answer = _answer(question)
+        settings = answered(settings, question, answer)
+        if question.flag == "column" and answer != question.likely:
+            break  # the later questions took the likely column for granted
+    return settings
+
+
+def _answer(question: Question) -> str:
+    prompt = {
+        "column": f"Which column is the {question.subject} (- for none)",
+        "code": f"What does {question.subject!r} mean ({', '.join(question.choices)})",
+    }.get(question.flag, f"Which {question.flag} ({', '.join(question.choices)})")
+    choices = {choice.casefold(): choice for choice in question.choices}
+    choices |= {"-": "", "": ""} if question.flag == "column" else {}
+    while True:
+        typed = typer.prompt(prompt, default=question.likely, err=True).strip()
+        if typed.casefold() in choices:
+            return choices[typed.casefold()]
+        typer.echo(f"Choose from {quoted(question.choices, 40)}.", err=True)
 
 
 @app.command()

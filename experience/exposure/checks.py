@@ -34,7 +34,10 @@ class Check:
 def run_checks(records: Records, period: Period, amounts: pl.DataFrame | None) -> list[Check]:
     """Every check that the columns allow. `amounts` is from `Records.amount_counts`."""
     valid = records.ledger.read - records.ledger.rejected_count - records.shape.duplicates
-    conditions = _heaps(records, valid) | _dates(records, period) if period.dated else {}
+    # Births worked out from ages or years are heaped by the working, not by the file.
+    typed_births = records.has("birth_date") and "birth_date" not in records.understanding.years
+    conditions = _heaps(records, valid) if typed_births else {}
+    conditions |= _dates(records, period) if period.dated else {}
     if amounts is not None:
         conditions["negative_amounts"] = "amount < 0"
         conditions["outlying_amounts"] = f"amount > {_outlying_from(amounts)!r}"

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from experience.errors import InputError
+from experience.errors import InputError, Question, Unsettled
 from experience.files.options import Meaning
 from experience.files.text import fold, is_blank, name_key
 from experience.language import Message, say
@@ -18,6 +18,14 @@ _SEX_WORDS: dict[Meaning, str] = {
     "male": "male males man men masculino masc hombre hombres varon varones h v homme",
     "female": "female females woman women femenino fem mujer mujeres f w femme",
 }
+# Study files of format 1 do not know these.
+_MORE_SEX_WORDS: dict[Meaning, str] = {
+    "male": "hommes masculin homem homens mann manner maenner mannlich maennlich mr herr monsieur",
+    "female": "femmes feminin feminino femenina mulher mulheres frau frauen weiblich mrs ms miss "
+    "mme madame",
+}
+YES = "1 true t yes y si s verdadero"
+NO = "0 false f no n falso"
 _STRAY_SHARE = 0.02
 
 
@@ -39,12 +47,30 @@ class Codes:
         return sorted(value or "" for value, held in self.meanings.items() if held == meaning)
 
 
-def read_sexes(counts: Counts, header: str, chosen: Mapping[Meaning, tuple[str, ...]]) -> Codes:
+def sexes_among(counts: Mapping[str, int]) -> float:
+    """The share of these values that are words for a sex, or else M and F."""
+    known = vocabulary(_SEX_WORDS) | vocabulary(_MORE_SEX_WORDS)
+    keys = {code_key(value) for value in counts}
+    letters = {"m", "f"} if {"m", "f"} <= keys else set()
+    words = {key for key in keys & known.keys() if len(key) > 2} | letters
+    found = sum(count for value, count in counts.items() if code_key(value) in words)
+    return found / max(1, sum(counts.values()))
+
+
+def read_sexes(
+    counts: Counts, header: str, chosen: Mapping[Meaning, tuple[str, ...]], by_words: bool = True
+) -> Codes:
     given = given_codes(chosen, ("male", "female"))
-    known = vocabulary(_SEX_WORDS)
+    known = vocabulary(_SEX_WORDS) | (vocabulary(_MORE_SEX_WORDS) if by_words else {})
+    if flag := re.fullmatch(r"(?:is|sex)?(fe)?male(?:flag|ind)?", name_key(header)):
+        words: dict[Meaning, str] = (
+            {"female": YES, "male": NO} if flag[1] else {"male": YES, "female": NO}
+        )
+        if {code_key(value) for value in counts} <= {"", *vocabulary(words)}:
+            return apply_codes(counts, vocabulary(words) | given, [])
     totals: dict[str, int] = {}
     for value, count in counts.items():
-        totals[_key(value)] = totals.get(_key(value), 0) + count
+        totals[code_key(value)] = totals.get(code_key(value), 0) + count
     notes = []
     if "m" in totals and "m" not in given:
         meaning, note = _meaning_of_m(totals, header, known | given)
@@ -77,16 +103,17 @@ def _meaning_of_m(
         return "male", None
     if male_letters and female_letters <= _STRAY_SHARE * male_letters:
         return "female", say("codes.m_is_female")
-    in_english = name_key(header) in ("sex", "gender", "sexcode", "gendercode")
+    in_english = re.search(r"gender|sex(code|cd)?$", name_key(header))
     if in_english and not male_letters and others.keys() <= {"male", "female"}:
         return "male", say("codes.m_is_male", column=header)
-    raise InputError(
-        f"In column {header!r}, M could be male or mujer: the values are {with_counts(totals)}. "
-        "Settle it with --code male=M or --code female=M."
+    text = f"The values are {with_counts(totals)}. Settle it with --code male=M or --code female=M."
+    raise Unsettled(
+        f"In column {header!r}, M could be male or mujer.",
+        [Question(text, "code", "M", ("male", "female"))],
     )
 
 
-def _key(value: str | None) -> str:
+def code_key(value: str | None) -> str:
     if value is None or is_blank(value):
         return ""
     # A spreadsheet or a frame turns the code 1 into 1.0, and a mainframe into 01.
@@ -104,13 +131,14 @@ def given_codes(
     given: dict[str, Meaning] = {}
     for meaning in meanings:
         for value in chosen.get(meaning, ()):
-            if given.setdefault(_key(value), meaning) != meaning:
+            if given.setdefault(code_key(value), meaning) != meaning:
                 raise InputError(
-                    f"--code gives {value!r} as both {given[_key(value)]} and {meaning}. Keep one."
+                    f"--code gives {value!r} as both {given[code_key(value)]} and {meaning}. "
+                    "Keep one."
                 )
     return given
 
 
 def apply_codes(counts: Counts, known: Mapping[str, Meaning], notes: list[Message]) -> Codes:
-    meanings = {value: known[_key(value)] for value in counts if _key(value) in known}
+    meanings = {value: known[code_key(value)] for value in counts if code_key(value) in known}
     return Codes(counts, meanings, tuple(notes))

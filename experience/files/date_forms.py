@@ -155,6 +155,7 @@ def _number_forms(text: str) -> Forms:
     if abs(number) >= 100_000 or found["excel"] is None:
         return UNREADABLE
     found["decimal-year"] = from_decimal_year(number) if number < 2200 else None
+    found["year"] = date(int(number), 7, 1) if found["decimal-year"] and number % 1 == 0 else None
     return Forms("number", {scheme: day for scheme, day in found.items() if day})
 
 

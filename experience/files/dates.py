@@ -7,7 +7,7 @@ from datetime import date, datetime
 
 import polars as pl
 
-from experience.errors import InputError, quoted
+from experience.errors import InputError, Question, Unsettled, quoted
 from experience.files.counted_dates import as_given, as_stored, own_count
 from experience.files.date_forms import (
     EMPTY,
@@ -218,10 +218,12 @@ def _settle(name: str, column: Column, orders: list[str], file: str) -> str | No
     else:
         strays = [v for v, (forms, _) in column.items() if orders[0] not in forms.readings]
         cause = f"dates are written in more than one order (see {quoted(sorted(strays), 3)})"
-    raise InputError(
-        f"In column {name!r} of {file}, {cause}, so {quoted(sorted(doubtful), 3)} could be read "
-        "two ways. Settle it with --date-format %d/%m/%Y or --date-format %m/%d/%Y."
+    text = (
+        f"{quoted(sorted(doubtful), 3)} could be read two ways. Settle it with --date-format "
+        "%d/%m/%Y or --date-format %m/%d/%Y."
     )
+    question = Question(text, "date-format", choices=("day-first", "month-first"))
+    raise Unsettled(f"In column {name!r} of {file}, {cause}.", [question])
 
 
 def _look_up(column: Column, orders: Mapping[str, str | None], own: DayCount | None) -> DateColumn:

@@ -1,4 +1,4 @@
-"""Dates that come as numbers: Excel's serials and decimal years."""
+"""Dates that come as numbers: Excel's serials, decimal years and whole years."""
 
 import re
 from collections.abc import Mapping
@@ -20,11 +20,7 @@ def number_schemes(
         if as_years and any(re.search(r"[.,]\d*[1-9]", value) for value, _, _ in pooled):
             schemes[name] = "decimal-year"
         elif as_years:
-            raise InputError(
-                f"Column {name!r} of {file} holds whole years, such as {quoted(column, 3)}, and "
-                "exact exposure needs dates. To read each as 1 January, give --date-format "
-                "decimal-year."
-            )
+            schemes[name] = "year"
         else:
             schemes[name] = "excel"
     serials = [

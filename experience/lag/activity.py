@@ -61,6 +61,13 @@ def by_month(activity: pl.DataFrame, until: date) -> pl.DataFrame:
     )
 
 
+def evened_within_years(months: pl.DataFrame) -> pl.DataFrame:
+    """Each year's deaths shared among its months, for deaths that are dated only by their year."""
+    year, exposure = pl.col("month").dt.year(), pl.col("exposure")
+    share = (exposure / exposure.sum().over(year)).fill_nan(0)
+    return months.with_columns(deaths=pl.col("deaths").sum().over(year) * share)
+
+
 def find_fall(months: pl.DataFrame) -> Break | None:
     """The last month end before the death rate falls away, as it does when reports are late."""
     deaths, exposure = _running_totals(months)

@@ -18,6 +18,7 @@ from experience.lag.reporting import (
     last_report,
     study_reporting,
 )
+from experience.lag.survivors import followed_until, refuse_unobserved_survivors
 from experience.language import Message, say
 from experience.records.records import Records
 
@@ -64,14 +65,23 @@ def choose_period(
             f"No record of {records.fields.source.name} has a day at risk: each leaves on the day "
             "it enters. Check the entry_date and exit_date columns."
         )
+    refuse_unobserved_survivors(records, activity)
     if not records.fields.has_calendar:
         return _undated(records, activity, options)
     reports = count_reports(records)
     as_of, as_of_reason = _choose_as_of(activity, last_report(reports), records, options)
     reporting = study_reporting(records, reports, as_of, activity, follow_change=follow_change)
     months = dates.by_month(activity, as_of)
-    end, end_reason = _choose_end(months, reporting, as_of, options)
-    until_end = dates.by_month(activity, end)
+    followed, late_deaths = followed_until(activity, options)
+
+    def rates_until(day: date) -> pl.DataFrame:
+        found = dates.by_month(activity, min(day, followed))
+        return dates.evened_within_years(found) if _dies_by_year(records) else found
+
+    end, end_reason = _choose_end(rates_until(as_of), reporting, as_of, options)
+    if end > followed and not options.end:
+        end, end_reason = followed, say("lag.end_survivors", day=followed, count=late_deaths)
+    until_end = rates_until(end)
     first_entry: date = activity.filter(pl.col("entries") > 0)["day"][0]
     recorded = dates.find_first_recorded(until_end)
     known_from = records.shape.known_from
@@ -108,6 +118,11 @@ def choose_period(
         warnings.append(say("lag.before_snapshots", day=known_from))
     elif recorded and start < recorded.day and start_reason.key == "lag.start_given":
         warnings.append(say("lag.early_start", day=recorded.day, ratio=recorded.ratio))
+    if end > followed:
+        warnings.append(say("lag.only_the_dead", day=followed))
+    cuts_a_year = f"{end:%m%d}" != "1231" or (start > first_entry and f"{start:%m%d}" != "0101")
+    if cuts_a_year and _dies_by_year(records):
+        warnings.append(say("lag.part_years"))
     if end_reason.key == "lag.end_before_fall":
         warnings.append(end_reason)
     if strays := int(activity.filter(pl.col("day") > reporting.horizon)["deaths"].sum()):
@@ -124,6 +139,12 @@ def choose_period(
         tuple(warnings),
         completion_error=error,
     )
+
+
+def _dies_by_year(records: Records) -> bool:
+    return (
+        "death_date" if records.has("death_date") else "exit_date"
+    ) in records.understanding.years
 
 
 def _undated(records: Records, activity: pl.DataFrame, options: WindowOptions) -> Period:
@@ -154,6 +175,13 @@ def _choose_as_of(
         return options.as_of, say("lag.as_of_given", day=options.as_of)
     if snapshot := records.shape.last_snapshot:
         return snapshot, say("lag.as_of_snapshot", day=snapshot)
+    if _dies_by_year(records) and (
+        dated := activity.filter(pl.col("deaths") > 0, pl.col("day") <= date.today())[
+            "day"
+        ].to_list()
+    ):
+        day = date(dated[-1].year, 12, 31)
+        return day, say("lag.as_of_last_year", day=day)
     # Entries and other exits may be dated ahead, so they count only close behind the last death.
     deaths = dates.last_regular_day(activity["day"], activity["deaths"])
     if deaths:

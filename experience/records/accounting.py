@@ -28,6 +28,10 @@ _ROLE_AT_FAULT: dict[str, Role] = {
     "unreadable_entry_date": "entry_date",
     "unreadable_exit_date": "exit_date",
 }
+_OUT_OF_ORDER: dict[str, tuple[Role, ...]] = {
+    "entry_before_birth": ("birth_date", "entry_date"),
+    "exit_before_entry": ("entry_date", "entry_age", "exit_date", "exit_age", "death_date"),
+}
 
 
 @dataclass(frozen=True)
@@ -183,19 +187,13 @@ def stop_if_deaths_are_missed(ledger: Ledger, fields: Fields, options: RecordOpt
 
 
 def _advice(reason: str, rows: pl.DataFrame, fields: Fields, reading: Reading) -> str | None:
+    if reason in _OUT_OF_ORDER:
+        used = (f"{r}={fields.roles[r]}" for r in _OUT_OF_ORDER[reason] if r in fields.roles)
+        return f"Check that these are the right way round, or give --column: {', '.join(used)}."
     if reason in ("unknown_sex", "unknown_status"):
-        role: Role = "sex" if reason == "unknown_sex" else "status"
-        unknown = reading.codes[role].unknown
-        meanings = "male or female" if role == "sex" else "active, death or withdrawal"
-        if not unknown:
-            return (
-                f"Column {fields.roles[role]!r} is blank there. If a blank has a meaning, give "
-                f"--code MEANING= with no value, where MEANING is {meanings}."
-            )
-        return (
-            f"Column {fields.roles[role]!r} holds {with_counts(unknown)}. Say what each means "
-            f"with --code MEANING=VALUE, where MEANING is {meanings}."
-        )
+        coded: Role = "sex" if reason == "unknown_sex" else "status"
+        held = with_counts(reading.codes[coded].unknown) or "blanks"
+        return f"Column {fields.roles[coded]!r} holds {held}. Give meanings with --code."
     role = _ROLE_AT_FAULT.get(reason, "id")
     header = fields.roles.get(role)
     if reason in _ROLE_AT_FAULT and header in rows.columns:

@@ -1,15 +1,19 @@
 """The columns that a study uses, and how the queries name them."""
 
 import re
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 
+from experience.engine.base import Engine
 from experience.errors import InputError
 from experience.files.source import Source
-from experience.records.options import Role
-from experience.records.roles import assign_roles, could_be_status, find_column
+from experience.records.contents import take_sample
+from experience.records.headings import Fit, is_death_flag, is_exit_reason, roles_suggested
+from experience.records.options import TIMED_ROLES, Purpose, RecordOptions, Role, TimedRole, Unit
+from experience.records.roles import assign_roles, find_column
+from experience.records.units import choose_units
 
-_NUMBER_ROLES: tuple[Role, ...] = ("amount", "entry_age", "exit_age")
+_NUMBER_ROLES: tuple[Role, ...] = ("amount", *TIMED_ROLES)
 _PRIVATE_ROLES: tuple[Role, ...] = ("id", "person", "birth_date")
 _NUMERIC_TYPES = ("DOUBLE", "FLOAT", "DECIMAL", "INT", "BIGINT", "SMALLINT", "TINYINT", "HUGEINT")
 # Cells are always split by the first three, and duration is worked out from the entry date.
@@ -27,6 +31,9 @@ class Fields:
     source: Source
     roles: dict[Role, str]
     segments: tuple[str, ...]
+    # The unit of each age or time that stands in for a date.
+    units: dict[TimedRole, Unit]
+    by_words: bool
 
     @property
     def shown(self) -> list[str]:
@@ -45,14 +52,27 @@ class Fields:
     @property
     def rival_statuses(self) -> list[str]:
         """Unused columns whose names suggest that they too could record a death."""
-        return [
-            h for h in self.source.headers if could_be_status(h) and h not in self.roles.values()
-        ]
+        least = Fit.WORDS if self.by_words else Fit.NAME
+        unused = (header for header in self.source.headers if header not in self.roles.values())
+        return [h for h in unused if roles_suggested(h).get("status", Fit.HINT) >= least]
+
+    @property
+    def status_is_flag(self) -> bool:
+        return is_death_flag(self.roles.get("status", ""), by_words=self.by_words)
+
+    @property
+    def status_is_reason(self) -> bool:
+        return is_exit_reason(self.roles.get("status", ""), by_words=self.by_words)
+
+    @property
+    def ends_by_number(self) -> bool:
+        """Whether an age or a time stands in for the exit date."""
+        return "exit_age" in self.roles or "follow_up" in self.roles
 
     @property
     def second_opinions(self) -> list[str]:
         """The columns that may show a death where the record, as read, ends alive."""
-        ends_alive = self.roles.keys() & {"status", "exit_date", "withdrawal_date"}
+        ends_alive = self.roles.keys() & {"status", "exit_date", "withdrawal_date", "follow_up"}
         dated = [self.roles["death_date"]] if ends_alive and "death_date" in self.roles else []
         return [*dated, *self.rival_statuses]
 
@@ -94,11 +114,15 @@ class Fields:
         return self.source.type_of(self.source.headers.index(header))
 
 
-def choose_fields(source: Source, chosen: Mapping[Role, str], by: Sequence[str]) -> Fields:
-    roles = assign_roles(source.headers, chosen, source.name)
+def choose_fields(
+    engine: Engine, source: Source, options: RecordOptions, purpose: Purpose
+) -> Fields:
+    sample, by_words = cache(lambda: take_sample(engine, source, options.codes)), purpose.by_words
+    roles = assign_roles(source.headers, options.columns, source.name, sample, by_words=by_words)
+    units = choose_units(roles, options.units, source.name, sample, by_words=by_words)
     segments = [
         find_column(name, source.headers, "--by", source.name)
-        for name in by
+        for name in purpose.by
         if name.lower() not in _BUILT_IN_SPLITS
     ]
     for header in segments:
@@ -114,4 +138,4 @@ def choose_fields(source: Source, chosen: Mapping[Role, str], by: Sequence[str])
             )
     distinct = [h for h in dict.fromkeys(segments) if h != roles.get("sex")]
     source.require([*roles.values(), *distinct])
-    return Fields(source, roles, tuple(distinct))
+    return Fields(source, roles, tuple(distinct), units, by_words)

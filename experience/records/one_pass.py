@@ -20,7 +20,7 @@ from experience.files.dates import order_of
 from experience.files.text import CELL_SEPARATOR
 from experience.records.fields import Fields
 from experience.records.options import RecordOptions, Role
-from experience.records.reading import CODE_READERS, Casts, Reading, count_values, understand
+from experience.records.reading import Casts, Reading, count_values, read_codes, understand
 
 _SAMPLE_ROWS = 1000
 _ISO = "%Y-%m-%d"
@@ -36,7 +36,7 @@ _LAYOUTS = (
 def propose(engine: Engine, fields: Fields, options: RecordOptions) -> Reading | None:
     """The reading of a sample, if that settles every column and the engine can cast it."""
     # Only DuckDB's casts are known to refuse all that they should.
-    if fields.ages or not engine.numbers_rows:
+    if fields.units or not engine.numbers_rows:
         return None
     parts = fields.source.parts
     sample = tuple(part.sampled(max(_SAMPLE_ROWS // len(parts), 10)) for part in parts)
@@ -117,7 +117,7 @@ def _all_codes(
     least = {value: sampled.counts[value] for value in sampled.meanings} | unread
     try:
         found, *extremes = (
-            CODE_READERS[role](counts, fields.roles[role], options.codes)
+            read_codes(role, counts, fields, options)
             for counts in (least, *(least | {value: 10**12} for value in sampled.meanings))
         )
     except InputError:  # to be raised, if at all, with the whole column's counts

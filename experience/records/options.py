@@ -41,10 +41,16 @@ Role = Literal[
     "amount",
     "person",
     "snapshot_date",
+    "follow_up",
+    "period",
 ]
 GROUPED_ROLES: tuple[Role, ...] = get_args(GroupedRole)
 # Those of an extract.
 ROLES: tuple[Role, ...] = tuple(role for role in get_args(Role) if role not in GROUPED_ROLES)
+TimedRole = Literal["entry_age", "exit_age", "follow_up"]
+TIMED_ROLES: tuple[TimedRole, ...] = get_args(TimedRole)
+Unit = Literal["days", "weeks", "months", "quarters", "years"]
+UNITS: tuple[Unit, ...] = get_args(Unit)
 
 
 class ColumnOptions(Options):
@@ -101,6 +107,9 @@ class ValueOptions(ExpressionOptions, FileOptions, ColumnOptions):
 
 class RecordOptions(ValueOptions):
     date_format: str | None = setting(None, "FORMAT", "Such as %d/%m/%Y, excel or decimal-year.")
+    units: dict[TimedRole, Unit] = setting(
+        {}, "ROLE=UNIT", "Days, weeks, months, quarters or years, such as follow_up=days."
+    )
     snapshots: bool = setting(True, "", "Merge by id the lists of one portfolio at several dates.")
     max_rejected: float = setting(
         0.05, "SHARE", "Stop past this share of rejected records.", ge=0, le=1
@@ -115,3 +124,5 @@ class Purpose:
     as_of: date | None
     exit_day_covered: bool
     keep_ids: bool
+    # False for a study file of format 1, which knows only the names and codes that it was run with.
+    by_words: bool = True

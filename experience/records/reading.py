@@ -1,6 +1,5 @@
 """How an extract's values are read: the decisions, and the evidence that they rest on."""
 
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from experience.engine.base import Engine
@@ -8,16 +7,17 @@ from experience.files import numbers
 from experience.files.codes import Codes, Counts, read_sexes
 from experience.files.date_forms import TIME_OF_DAY
 from experience.files.dates import DateColumn, read_dates
-from experience.files.options import Meaning
 from experience.language import Message
 from experience.records.fields import Fields
 from experience.records.options import RecordOptions, Role
 from experience.records.statuses import read_statuses
 
-CODE_READERS: dict[Role, Callable[[Counts, str, Mapping[Meaning, tuple[str, ...]]], Codes]] = {
-    "sex": read_sexes,
-    "status": read_statuses,
-}
+_CODED: tuple[Role, ...] = ("sex", "status")
+
+
+def read_codes(role: Role, counts: Counts, fields: Fields, options: RecordOptions) -> Codes:
+    read = read_sexes if role == "sex" else read_statuses
+    return read(counts, fields.roles[role], options.codes, fields.by_words)
 
 
 @dataclass(frozen=True)
@@ -47,6 +47,15 @@ class Reading:
     casts: Casts | None = None
 
     @property
+    def years(self) -> dict[Role, int]:
+        """The dates that are only years, each with its latest."""
+        return {
+            role: max(day.year for day in column.lookup["day"].drop_nulls())
+            for role, column in self.dates.items()
+            if "year" in column.orders
+        }
+
+    @property
     def notes(self) -> list[Message]:
         return [*(n for found in self.codes.values() for n in found.notes), *self.decimal_notes]
 
@@ -55,8 +64,8 @@ def understand(engine: Engine, table: str, fields: Fields, options: RecordOption
     """Decide from the rows of `table`, which is the whole extract or a sample."""
     roles = fields.roles
     codes = {
-        role: read(count_values(engine, table, fields.text(role)), roles[role], options.codes)
-        for role, read in CODE_READERS.items()
+        role: read_codes(role, count_values(engine, table, fields.text(role)), fields, options)
+        for role in _CODED
         if role in roles
     }
     date_counts = {
@@ -100,7 +109,7 @@ def _decimal_mark(
         point=numbers.pattern("point"),
         comma=numbers.pattern("comma"),
     ).row(0)
-    if either and role in fields.ages and not (only_point or only_comma):  # no age has thousands
+    if either and role in fields.units and not (only_point or only_comma):  # no age has thousands
         return "point" if "." in either else "comma", None
     return numbers.choose_decimal(
         only_point,

@@ -14,9 +14,11 @@ from experience.records.accounting import (
     stop_if_deaths_are_missed,
     stop_if_too_many,
 )
+from experience.records.code_questions import stop_if_codes_are_unknown
 from experience.records.fields import Fields, choose_fields
 from experience.records.options import Purpose, RecordOptions
 from experience.records.reading import Reading
+from experience.records.repeats import notice_repeats
 from experience.records.scan import scan
 from experience.records.shapes import Shape, shape_records
 from experience.records.understanding import Understanding, describe, reading_warnings
@@ -62,11 +64,13 @@ def read_records(
 ) -> Records:
     fields, reading = _scan_or_repair(engine, source, options, purpose)
     ledger = account_for_rows(engine, fields, options.max_rejected)
+    stop_if_codes_are_unknown(ledger, fields, reading, options.max_rejected)
     stop_if_too_many(ledger, fields, reading, options.max_rejected)
     stop_if_deaths_are_missed(ledger, fields, options)
 
     shape = shape_records(engine, fields, options, keep_ids=purpose.keep_ids)
-    warnings = (*reading_warnings(ledger, fields, reading), *shape.warnings)
+    repeats = notice_repeats(engine, fields, options, ledger, shape, reading)
+    warnings = (*reading_warnings(ledger, fields, reading), *shape.warnings, *repeats)
     understood = describe(fields, reading, shape.notes)
     records = Records(engine, fields, understood, ledger, shape, warnings)
     _check_segments(records)
@@ -76,8 +80,8 @@ def read_records(
 def _scan_or_repair(
     engine: Engine, source: Source, options: RecordOptions, purpose: Purpose
 ) -> tuple[Fields, Reading]:
-    fields = choose_fields(source, options.columns, purpose.by)
     try:
+        fields = choose_fields(engine, source, options, purpose)
         return fields, scan(engine, fields, options, purpose)
     except NeedsRepair:
         return _scan_or_repair(engine, source.repaired(), options, purpose)

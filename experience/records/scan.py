@@ -19,8 +19,8 @@ from experience.records import one_pass
 from experience.records.fields import Fields
 from experience.records.options import Purpose, RecordOptions
 from experience.records.reading import Reading, understand
-from experience.records.roles import is_death_flag, is_exit_reason
 from experience.records.statuses import STATUSES, death_words
+from experience.records.units import IN_A_YEAR
 
 # A row's verdict is its place here, counted from 1. sql/records/reasons.sql says when each applies.
 REASONS = (
@@ -118,8 +118,8 @@ def _fill(engine: Engine, table: str, fields: Fields, reading: Reading, purpose:
         exit_day_covered=purpose.exit_day_covered,
         reason={name: number for number, name in enumerate(REASONS, 1)},
         numbering={"sex": SEXES, "status": STATUSES},
-        blank_status_is_active=is_exit_reason(fields.roles.get("status", "")),
-        status_is_flag=is_death_flag(fields.roles.get("status", "")),
+        in_a_year={role: IN_A_YEAR[unit] for role, unit in fields.units.items()},
+        years=reading.years,
         death_words={header: death_words(header) for header in fields.rival_statuses},
         short_years=[role for role, c in reading.dates.items() if c.lookup["short_year"].any()],
         nominal_entry=NOMINAL_ENTRY,

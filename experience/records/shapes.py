@@ -24,6 +24,7 @@ class Shape:
     duplicates: int = 0
     overlaps: int = 0
     vanished: int = 0
+    further_deaths: int = 0
     # Set by snapshots: the first day from which exits are known, and the date of the last one.
     known_from: date | None = None
     last_snapshot: date | None = None
@@ -41,6 +42,8 @@ def shape_records(
     shape = replace(shape, last_snapshot=found.last if found else None)
     by_person = "person" in fields.roles
     rows, issued = ("latest", "issued") if snapshots else ("valid", "entry_date")
+    if "period" in fields.roles and not snapshots:
+        shape, rows = _merge_periods(engine, fields, shape), "latest"
     values = {"fields": fields, "keep_ids": keep_ids, "rows": rows, "issued": issued}
 
     duplicates = overlaps = spells = further_deaths = 0
@@ -50,7 +53,12 @@ def shape_records(
         duplicates, overlaps, spells, further_deaths = engine.fetch("records/shared_id_counts").row(
             0
         )
-    shape = replace(shape, duplicates=shape.duplicates + duplicates, overlaps=overlaps)
+    shape = replace(
+        shape,
+        duplicates=shape.duplicates + duplicates,
+        overlaps=overlaps,
+        further_deaths=further_deaths,
+    )
     shared = duplicates + spells > 0
     if shared and not by_person:  # to spare each later query the join
         engine.hold("policies", fields.source.rough_rows, "records/policies", shared=True, **values)
@@ -82,6 +90,7 @@ def _merge_snapshots(engine: Engine, snapshots: Snapshots) -> Shape:
     # The first snapshot lists the exits of no earlier period, of one, or of several.
     months = max(1, round((second - first).days / DAYS_A_MONTH))
     periods = 0 if days_back is None else max(1, round(2 * days_back / DAYS_A_MONTH / months))
+    periods = max(periods, snapshots.hindsight)
     shape = Shape(
         duplicates=superseded,
         vanished=vanished,
@@ -89,6 +98,19 @@ def _merge_snapshots(engine: Engine, snapshots: Snapshots) -> Shape:
         notes=(say("records.snapshots", count=len(dates), first=first, last=dates[-1]),),
     )
     return _warned(shape, {"records.vanished": vanished, "records.appeared": appeared})
+
+
+def _merge_periods(engine: Engine, fields: Fields, shape: Shape) -> Shape:
+    header, has_id = fields.roles["period"], "id" in fields.roles
+    if not has_id and not {"birth_date", "entry_date"} <= fields.roles.keys():
+        raise InputError(
+            f"To join the periods in {header!r}, {fields.source.name} needs an id, or dates of "
+            "birth and entry. Name it with --column id=NAME."
+        )
+    engine.table("latest", "records/periods", fields=fields)
+    rows, kept = (engine.fetch_sql(f"SELECT count(*) FROM {t}").item() for t in ("valid", "latest"))
+    notes = [say("records.periods", column=header), *[say("records.periods_no_id")] * (not has_id)]
+    return replace(shape, duplicates=rows - kept, notes=tuple(notes))
 
 
 def _merge_persons(engine: Engine, fields: Fields, shape: Shape, values: dict[str, Any]) -> Shape:

@@ -2,17 +2,18 @@
 
 import re
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 from experience.engine.base import Engine
-from experience.errors import InputError
+from experience.errors import InputError, Unsettled
 from experience.files.date_forms import month_end
 from experience.files.dates import read_dates
 from experience.records.fields import Fields
+from experience.records.keys import ask_for_id
 from experience.records.options import RecordOptions
 
-_MOST_SNAPSHOTS = 600
+_MOST_SNAPSHOTS = 1200
 # Of the rows before the last snapshot, the share that must come again in a later one.
 _LEAST_RECURRING = 0.25
 
@@ -23,6 +24,12 @@ class Snapshots:
 
     column: str
     dates: dict[str | int, date]
+    # Whether the rows are the periods of a history, each with the policy's final status.
+    hindsight: bool = False
+
+    @property
+    def is_iso(self) -> bool:
+        return all(value == day.isoformat() for value, day in self.dates.items())
 
     @property
     def first(self) -> date:
@@ -41,12 +48,15 @@ def find_snapshots(engine: Engine, fields: Fields, options: RecordOptions) -> Sn
     if found is None or found.first == found.last:
         return found
     if "id" not in fields.roles:
-        raise InputError(
+        raise Unsettled(
             f"{fields.source.name} seems to list its policies at several dates, from {found.first} "
-            f"to {found.last}, and has no id to merge them by. Name it with --column id=NAME, or "
-            "give --no-snapshots if every row is a different record."
+            f"to {found.last}, and has no id to merge them by. Give --no-snapshots if every row is "
+            "a different record.",
+            ask_for_id(engine, fields),
         )
-    earlier, recurring = engine.fetch("records/snapshots/recurring", snapshots=found).row(0)
+    counts = engine.fetch("records/snapshots/recurring", snapshots=found)
+    earlier, recurring, exits, foreseen = counts.row(0)
+    found = replace(found, hindsight=fields.by_words and foreseen > 0.5 * exits)
     return found if recurring >= _LEAST_RECURRING * earlier else None
 
 

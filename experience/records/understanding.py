@@ -8,9 +8,8 @@ from experience.files.options import Meaning
 from experience.language import Message, Text, say
 from experience.records.accounting import Ledger
 from experience.records.fields import Fields
-from experience.records.options import Role
+from experience.records.options import Role, TimedRole, Unit
 from experience.records.reading import Reading
-from experience.records.roles import is_exit_reason
 
 _MOST_CODES_SHOWN = 12
 
@@ -26,6 +25,9 @@ class Understanding:
     codes: dict[Meaning, tuple[str, ...]]
     unused: tuple[str, ...]
     notes: tuple[Message, ...]
+    units: dict[TimedRole, Unit]
+    # The dates that are only years.
+    years: tuple[Role, ...]
 
 
 def describe(fields: Fields, reading: Reading, merged: Sequence[Message]) -> Understanding:
@@ -41,33 +43,56 @@ def describe(fields: Fields, reading: Reading, merged: Sequence[Message]) -> Und
             )
     for role, column in reading.dates.items():
         read_as[role] += [say(f"dates.{order}") for order in column.orders]
+    for role, unit in fields.units.items():
+        read_as[role].append(say(f"dates.in_{unit}"))
 
     notes = [*fields.source.notes, *reading.notes, *merged, *_age_notes(fields, reading)]
     if any(column.lookup["short_year"].any() for column in reading.dates.values()):
         notes.append(say("records.short_years"))
+    notes += _year_notes(fields, reading)
     if "sex" not in roles:
         notes.append(say("records.no_sex"))
-    if "id" not in roles:
+    if "id" not in roles and "period" not in roles:
         notes.append(say("records.no_id"))
     if "status" not in roles and "exit_date" in roles:
         notes.append(say("records.exit_without_status", column=roles["exit_date"]))
-    if is_exit_reason(roles.get("status", "")):
+    if fields.status_is_reason:
         notes.append(say("records.blank_reason", column=roles["status"]))
     used = (*roles.values(), *fields.segments, *fields.source.parts[0].sifted.named)
     unused = tuple(header for header in fields.source.headers if header not in used)
     source = fields.source
     return Understanding(
-        source.name, len(source.parts), roles, read_as, codes, unused, tuple(notes)
+        source.name,
+        len(source.parts),
+        roles,
+        read_as,
+        codes,
+        unused,
+        tuple(notes),
+        fields.units,
+        tuple(reading.years),
     )
 
 
 def _age_notes(fields: Fields, reading: Reading) -> list[Message]:
+    timed = [say("records.follow_up")] if "follow_up" in fields.roles else []
     if not fields.ages:
-        return []
-    if not fields.has_calendar:
-        return [say("records.only_ages")]
+        return timed
     at_entry = reading.whole_ages and "birth_date" not in fields.roles
-    return [say("records.whole_ages" if at_entry else "records.exact_ages")]
+    if not (fields.has_calendar or (timed and at_entry)):
+        return [say("records.only_ages"), *timed]
+    if not at_entry:
+        return [say("records.exact_ages"), *timed]
+    whole = "records.whole_ages" if fields.units["entry_age"] == "years" else "records.whole_units"
+    return [say(whole), *timed, *([] if fields.has_calendar else [say("records.no_calendar")])]
+
+
+def _year_notes(fields: Fields, reading: Reading) -> list[Message]:
+    years = reading.years
+    notes = [say("records.only_years", columns=[fields.roles[role] for role in years])]
+    if "birth_date" in years and years.keys() & {"exit_date", "death_date"}:
+        notes.append(say("records.birth_years"))
+    return notes if years else []
 
 
 def _codes_shown(counts: Mapping[str, int]) -> list[Message]:
@@ -103,7 +128,7 @@ def reading_warnings(ledger: Ledger, fields: Fields, reading: Reading) -> list[M
     unused = [
         h for h in fields.source.headers if h not in (*fields.roles.values(), *fields.segments)
     ]
-    if unused and not fields.roles.keys() & {"status", "exit_date", "withdrawal_date"}:
+    if unused and not fields.roles.keys() & {"status", "exit_date", "withdrawal_date", "follow_up"}:
         warnings.append(say("records.no_other_exits", columns=unused[:12]))
     if ledger.unread_amounts:
         warnings.append(say("records.unread_amounts", count=ledger.unread_amounts))

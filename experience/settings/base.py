@@ -15,6 +15,7 @@ PATH_PLACEHOLDERS = ("DIR", "FILE", "TABLE")
 PLURALS = {
     "column": "columns",
     "code": "codes",
+    "unit": "units",
     "reference": "references",
     "year_weight": "year_weights",
 }

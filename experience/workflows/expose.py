@@ -156,7 +156,14 @@ def _resolved(settings: Settings, extract: Extract) -> Settings:
     codes = settings.codes | understood.codes
     window = vars(period.window) if period.dated else {}
     columns = settings.columns | understood.columns
-    return settings.model_copy(update={**window, "columns": columns, "codes": codes})
+    return settings.model_copy(
+        update={
+            **window,
+            "columns": columns,
+            "codes": codes,
+            "units": settings.units | understood.units,
+        }
+    )
 
 
 def _reconcile(records: Records, period: Period, used: int) -> RecordCounts:

@@ -1,7 +1,7 @@
 """Starts the engine that the settings ask for, and reads the extract in it."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 
 from experience.engine.base import Engine
@@ -10,11 +10,13 @@ from experience.errors import InputError
 from experience.files.containers import open_source
 from experience.files.source import Source
 from experience.files.text import fold
+from experience.lag.window import choose_period
 from experience.records.expressions.extracts import sift_extract
 from experience.records.expressions.parser import parse_all
+from experience.records.headings import is_known_name
 from experience.records.options import Purpose
 from experience.records.records import Records, read_records
-from experience.records.roles import is_known_name
+from experience.workflows.questions import settle
 from experience.workflows.settings import Settings
 
 
@@ -29,7 +31,8 @@ def opened_source(
     named = parse_all(settings.where, settings.derive).columns()
 
     def is_known(cell: str) -> bool:
-        return fold(cell) in named or is_known_name(cell, settings.columns)
+        by_words = settings.format_version > 1
+        return fold(cell) in named or is_known_name(cell, settings.columns, by_words=by_words)
 
     if not in_spark(settings):
         with DuckEngine(settings.threads, settings.memory_bytes, on_progress) as engine:
@@ -55,9 +58,18 @@ def opened(
     on_progress: Callable[[float], None] | None = None,
 ) -> Iterator[Records]:
     """The extract's records, for as long as their engine runs."""
-    with opened_source(settings, on_progress) as (engine, source):
-        purpose = Purpose(settings.by, settings.as_of, settings.exit_day_covered, keep_ids)
-        sifting = sift_extract(engine, source, parse_all(settings.where, settings.derive), settings)
-        records = read_records(engine, sifting.source, settings, purpose)
-        warnings = (*sifting.warnings(records.fields.roles), *records.warnings)
-        yield replace(records, warnings=warnings)
+    by_words = settings.format_version > 1
+    purpose = Purpose(settings.by, settings.as_of, settings.exit_day_covered, keep_ids, by_words)
+    expressions = parse_all(settings.where, settings.derive)
+    with ExitStack() as held:
+
+        def read(tried: Settings) -> Records:
+            with ExitStack() as attempt:
+                engine, source = attempt.enter_context(opened_source(tried, on_progress))
+                sifting = sift_extract(engine, source, expressions, tried)
+                records = read_records(engine, sifting.source, tried, purpose)
+                held.enter_context(attempt.pop_all())
+            warnings = (*sifting.warnings(records.fields.roles), *records.warnings)
+            return replace(records, warnings=warnings)
+
+        yield settle(settings, read, lambda records: choose_period(records, settings))

@@ -2,7 +2,7 @@
 -- Sex: 0 all, 1 male, 2 female. Status: 0 active, 1 death, 2 withdrawal.
 {% from 'macros.sql' import unobserved_days %}
 {% set roles = fields.roles %}
-{% set exits = ['exit_date', 'death_date', 'withdrawal_date'] | select('in', roles) | list + ['exit_date'] * ('exit_age' in roles) %}
+{% set exits = ['exit_date', 'death_date', 'withdrawal_date'] | select('in', roles) | list + ['exit_date'] * fields.ends_by_number %}
 {% set reports = ['report_date', 'entry_report_date'] | select('in', roles) | list %}
 {% set no_date = 'CAST(NULL AS DATE)' %}
 {% set died = 'death_date_given' if 'death_date' in roles else no_date %}
@@ -11,17 +11,20 @@
 {% from 'records/scan/macros.sql' import as_typed, key, unreadable with context %}
 WITH
 {% include 'records/scan/values.sql' %}
-{% if fields.ages %}
+{% if fields.units %}
 {% include 'records/scan/ages.sql' %}
 {% endif %}
 {% include 'records/scan/dates.sql' %}
 {% include 'records/scan/exits.sql' %}
+{% if years %}
+{% include 'records/scan/years.sql' %}
+{% endif %}
 judged AS (
     SELECT
         *,
         CAST({% include 'records/reasons.sql' %} AS SMALLINT) AS reason,
         coalesce({% for role in reports %}{{ unreadable(role) }} OR {% endfor %}FALSE, FALSE) AS report_unread
-    FROM with_exit
+    FROM {{ 'within_years' if years else 'with_exit' }}
 )
 
 SELECT

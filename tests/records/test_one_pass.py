@@ -13,6 +13,7 @@ from experience.files import codes
 from experience.files.date_forms import forms_of
 from experience.files.source import Part
 from experience.records import one_pass, scan
+from experience.workflows import questions
 
 WINDOW = {"start": "2000-01-01", "end": "2019-12-31", "as_of": "2021-12-31"}
 FIRST_ROWS = 30
@@ -39,6 +40,7 @@ def lives(dates="%d/%m/%Y", amounts="{:,.2f}", marks=".,"):
 def read_both_ways(write, monkeypatch):
     """Checks that the two readings agree, and says whether the quick one stood."""
     monkeypatch.setattr(one_pass, "_SAMPLE_ROWS", FIRST_ROWS)
+    monkeypatch.setattr(questions, "_MOST_TRIES", 1)
     sampled = Part.sampled
     # From the first rows only, so that a test can choose what the sample lacks.
     monkeypatch.setattr(Part, "sampled", lambda part, n: sampled(replace(part, spread=None), n))

@@ -7,11 +7,11 @@ with_status AS (
         CAST(CASE WHEN {{ died }} <= coalesce({{ withdrew }}, {{ died }}) AND {{ died }} <= coalesce({{ left }}, {{ died }}) THEN 1
                   WHEN {{ withdrew }} <= coalesce({{ left }}, {{ withdrew }}) THEN 2
                   ELSE 0 END AS SMALLINT) AS status
-{% elif blank_status_is_active %}
+{% elif fields.status_is_reason %}
         CASE WHEN status_read IS NULL AND coalesce({{ died }}, {{ withdrew }}, {{ left }}) IS NULL
               AND lower(trim(coalesce({{ fields.text('status') }}, ''))) IN ({{ blanks | literal }})
              THEN CAST(0 AS SMALLINT) ELSE status_read END AS status
-{% elif status_is_flag and 'withdrawal_date' in roles %}
+{% elif fields.status_is_flag and 'withdrawal_date' in roles %}
         -- "Did not die" says nothing of how the record ended.
         CASE WHEN status_read = 0 AND {{ withdrew }} <= coalesce({{ left }}, {{ withdrew }})
              THEN CAST(2 AS SMALLINT) ELSE status_read END AS status

@@ -51,7 +51,7 @@ END
 {# Whether a date was typed and could not be read. Written out where it is needed, which is rarely. #}
 {% macro unreadable(role) -%}
 {% if role not in roles %}
-({{ role }}_read IS NULL AND lower(trim({{ fields.text('exit_age' if role == 'exit_date' else 'entry_age') }})) NOT IN ({{ blanks | literal }}))
+({{ role }}_read IS NULL AND lower(trim({{ fields.text('entry_age' if role != 'exit_date' else 'exit_age' if 'exit_age' in roles else 'follow_up') }})) NOT IN ({{ blanks | literal }}))
 {%- elif fields.is_date(role) %}
 {# The first and last days that a system holds mean "no date", even if a time zone has moved them. #}
 ({{ impossible(role ~ '_read') }}
@@ -77,12 +77,20 @@ CASE WHEN NOT {{ role }}_short THEN {{ role }}_read
 {% endif %}
 {%- endmacro %}
 
+{% macro in_days(years) -%}
+CAST(floor(({{ years }}) * 365.25 + 0.5) AS INTEGER)
+{%- endmacro %}
+
 {# The day on which a life born on `birth` reaches an exact age. #}
 {% macro at_age(birth, age) -%}
 {% set birthday %}CAST({{ birth }} + to_years(CAST(floor({{ age }}) AS INTEGER)) AS DATE){% endset %}
 {% set next_birthday %}CAST({{ birth }} + to_years(CAST(floor({{ age }}) AS INTEGER) + 1) AS DATE){% endset %}
 CASE WHEN {{ age }} BETWEEN 0 AND 150 THEN
+{% if in_a_year[age] > 12 %}
+    {{ birth }} + {{ in_days(age) }}
+{% else %}
     {{ birthday }} + CAST(floor(({{ age }} - floor({{ age }})) * datediff('day', {{ birthday }}, {{ next_birthday }}) + 0.5) AS INTEGER)
+{% endif %}
 END
 {%- endmacro %}
 

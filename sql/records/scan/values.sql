@@ -2,14 +2,14 @@
 -- is looked up in a table of the column's distinct values, which Python has read.
 {% from 'macros.sql' import cast_date, without %}
 {% from 'records/scan/macros.sql' import decode, number with context %}
-{{ 'with_ages' if fields.ages else 'typed' }} AS (
+{{ 'with_ages' if fields.units else 'typed' }} AS (
     SELECT
         source.*,
 {% if not casts and numbers_rows %}
         source.rowid AS row_id,
 {% endif %}
-{% for role in fields.ages %}
-        {{ number(role) }} AS {{ role }},
+{% for role in fields.units %}
+        ({{ number(role) }}) / {{ in_a_year[role] }} AS {{ role }},
 {% endfor %}
 {% for role in ['birth_date', 'entry_date'] + exits + reports if role in roles %}
   {% if fields.is_date(role) %}

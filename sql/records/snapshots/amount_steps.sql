@@ -2,7 +2,8 @@
 -- shows it. The latest amount, used for every year, would give survivors the larger weights.
 {% from 'macros.sql' import snapshot_date %}
 WITH listed AS (
-    SELECT id_key, entry_date, {{ snapshot_date(snapshots) }} AS seen, max(amount) AS amount, max(status) AS status
+    SELECT id_key, entry_date, {{ snapshot_date(snapshots) }} AS seen, max(amount) AS amount, 
+           max({{ 'CASE WHEN last_day > ' ~ snapshot_date(snapshots) ~ ' THEN 0 ELSE status END' if snapshots.hindsight else 'status' }}) AS status
     FROM valid
     WHERE id_key IS NOT NULL AND amount IS NOT NULL
     GROUP BY 1, 2, 3

@@ -3,6 +3,7 @@
 -- One that an earlier snapshot should have listed, and did not, has `appeared`: had it died, it
 -- would never have been seen, so it is observed only from that snapshot on.
 -- A row with no id cannot be followed, so only that of the final snapshot, or an exit, counts.
+-- In hindsight, a policy in force may lack a row for a last period that it has not completed.
 {% from 'macros.sql' import snapshot_date %}
 {% set days = snapshots.dates.values() | unique | sort %}
 WITH dated AS (
@@ -15,10 +16,10 @@ followed AS (
         max(seen) OVER (PARTITION BY id_key) AS last_seen,
         CASE min(seen) OVER (PARTITION BY id_key)
 {% for day in days[1:] %}
-            WHEN {{ day | literal }} THEN {{ days[loop.index0] | literal }}
+            WHEN {{ day | literal }} THEN {{ days[loop.index0] | literal }}{{ ' - 1' if snapshots.hindsight }}
 {% endfor %}
         END AS last_absent,
-        seen < {{ snapshots.last | literal }} AND status = 0 AND coalesce(last_day > seen, TRUE) AS vanished
+        seen < {{ (days[-2] if snapshots.hindsight else snapshots.last) | literal }} AND status = 0 AND coalesce(last_day > seen, TRUE) AS vanished
     FROM dated
 )
 

@@ -1,0 +1,131 @@
+"""Asks about the roles that no column plainly plays, with the likely column and the evidence."""
+
+from collections.abc import Collection, Mapping
+from statistics import median
+
+from experience.errors import InputError, Question, quoted
+from experience.files.text import name_key
+from experience.records.contents import MOST, Contents, Sample
+from experience.records.headings import Fit, ideas_in
+from experience.records.options import Role
+
+# For each role, the headings that suggest it.
+Candidates = dict[Role, dict[str, Fit]]
+
+
+def lacking(roles: Collection[Role]) -> list[tuple[Role, ...]]:
+    """What a study still needs. Any one role of each entry would do."""
+    needs: list[tuple[Role, ...]] = [
+        ("birth_date", "entry_age"),
+        ("entry_date", "entry_age"),
+        ("exit_date", "death_date", "follow_up", "exit_age"),
+        ("status", "death_date"),
+    ]
+    if "birth_date" not in roles and "entry_date" not in roles and "entry_age" in roles:
+        # An exit date alone cannot be turned into an age.
+        needs[2] = ("follow_up", "exit_age", "entry_date", "birth_date")
+    return [options for options in needs if not any(role in roles for role in options)]
+
+
+def refuse_grouped(headers: Collection[str], file: str) -> None:
+    keys = set(map(name_key, headers))
+    if "age" in keys and ({"deaths", "exposure"} <= keys or keys & {"qx", "mx", "rate"}):
+        raise InputError(
+            f"{file} has the columns {quoted(headers, 40)}, so it holds data grouped by age, not a "
+            "row for each policy. Give it to experience graduate."
+        )
+
+
+def ask_for_missing(
+    roles: Mapping[Role, str],
+    rivals: Mapping[Role, list[str]],
+    candidates: Candidates,
+    sample: Sample,
+    closed: Collection[Role],
+) -> list[Question]:
+    """Each answer is taken as given for the questions after it."""
+    held, questions = dict(roles), []
+    for role, headers in rivals.items():
+        held[role] = likely = max(headers, key=lambda h: _merit(role, sample[h]))
+        found = "; ".join(f"{header!r} has {sample[header].described()}" for header in headers)
+        text = f"Any of {quoted(headers)} could be the {role}: {found}."
+        questions.append(Question(text, "column", role, tuple(headers), likely))
+    asked: list[tuple[Role, ...]] = []
+    while options := next((need for need in lacking(held) if need not in asked), None):
+        asked.append(options)
+        free = {header: c for header, c in sample.items() if header not in held.values()}
+        open_roles = [role for role in options if role not in closed]
+        text = f"No column is recognised as {' or '.join(options)}."
+        if found_role := _likeliest(open_roles, held, candidates, free, sample):
+            role, header, why = found_role
+            held[role] = header
+            text += f" The likely {role} is {header!r}: it has {free[header].described()}, {why}."
+            questions.append(Question(text, "column", role, tuple(free), header))
+        else:
+            questions.append(Question(text, "column", options[0], tuple(free)))
+    return questions
+
+
+def _merit(role: Role, contents: Contents) -> tuple[float, ...]:
+    """The fullest column; of entries, the later, before which a death would not be on file."""
+    if role == "status":
+        return contents.statuses["death"] > 0, contents.statuses.total()
+    years = [year for year in contents.years if year] if role == "entry_date" else []
+    return round(contents.counts.total() / max(1, len(contents.values)), 1), median(years or [0])
+
+
+def _likeliest(
+    roles: list[Role], held: Mapping[Role, str], candidates: Candidates, free: Sample, whole: Sample
+) -> tuple[Role, str, str] | None:
+    named = [(role, h, fit) for role in roles for h, fit in candidates[role].items() if h in free]
+    if not named or "birth_date" in held:
+        for role in (role for role in roles if role in ("birth_date", "entry_date")):
+            if header := _by_place_in_time(role, held, free, whole):
+                return role, header, "and they fall where those of that role would"
+    if named:
+        # A heading that could only mean this role comes before one that could mean several.
+        role, header, _ = max(
+            named, key=lambda n: (n[2], -sum(n[1] in fits for fits in candidates.values()))
+        )
+        return role, header, "and its heading could mean that"
+    if "exit_date" in roles and (header := _by_place_in_time("exit_date", held, free, whole)):
+        return "exit_date", header, "and they follow the entries"
+    if "status" in roles:
+        coded = [h for h, c in free.items() if c.could_be("status") and not c.is_sexes]
+        coded = [h for h in coded if 1 < len(free[h].counts) <= 6 and "other" not in ideas_in(h)]
+        if len(coded) == 1:
+            return "status", coded[0], "and no other column holds codes"
+    return None
+
+
+def _by_place_in_time(
+    role: Role, held: Mapping[Role, str], free: Sample, whole: Sample
+) -> str | None:
+    """The column of dates that comes where this role's would: birth, then entry, then exit."""
+    order: list[Role] = ["birth_date", "entry_date", "exit_date", "death_date"]
+    if role not in order[:3]:
+        return None
+    place = order.index(role)
+    before = [whole[held[r]] for r in order[:place] if r in held]
+    after = [whole[held[r]] for r in order[place + 1 :] if r in held]
+    fitting = [
+        contents
+        for header, contents in free.items()
+        if contents.is_dates
+        and contents.dated_share > (0 if role == "exit_date" else MOST)
+        and "other" not in ideas_in(header)
+        and all(contents.share_not_before(other) > 0.95 for other in before)
+        and all(other.share_not_before(contents) > 0.95 for other in after)
+    ]
+    fitting.sort(key=_middle)
+    if role == "birth_date" and fitting:
+        # Births come a generation before some other date.
+        later = [*after, *fitting[1:]]
+        fitting = fitting[:1] if any(_middle(c) - _middle(fitting[0]) > 15 for c in later) else []
+    if role == "exit_date" and len(fitting) > 1:
+        return None
+    return fitting[0].header if fitting else None
+
+
+def _middle(contents: Contents) -> float:
+    return median([year for year in contents.years if year] or [0])

@@ -81,8 +81,8 @@ class Contents:
     @cached_property
     def statuses(self) -> Counter[str]:
         """How many values have each known meaning."""
-        meanings = read_statuses({**self.counts}, self.header, self.codes).meanings
-        return Counter(meanings[value] for value in self.values if value in meanings)
+        meanings = read_statuses(Counter(self.values), self.header, self.codes).meanings
+        return Counter(meanings[value] for value in self.values if value and value in meanings)
 
     @property
     def is_statuses(self) -> bool:

@@ -79,8 +79,9 @@ def _likeliest(
 ) -> tuple[Role, str, str] | None:
     named = [(role, h, fit) for role in roles for h, fit in candidates[role].items() if h in free]
     if not named or "birth_date" in held:
-        for role in (role for role in roles if role in ("birth_date", "entry_date")):
-            if header := _by_place_in_time(role, held, free, whole):
+        for role in roles:
+            early = role.startswith(("birth", "entry"))
+            if early and (header := _by_place_in_time(role, held, free, whole)):
                 return role, header, "and they fall where those of that role would"
     if named:
         # A heading that could only mean this role comes before one that could mean several.

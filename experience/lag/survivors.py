@@ -25,11 +25,12 @@ def followed_until(activity: pl.DataFrame, options: WindowOptions) -> tuple[date
 
 def refuse_unobserved_survivors(records: Records, activity: pl.DataFrame) -> None:
     valid = records.ledger.read - records.ledger.rejected_count - records.shape.duplicates
-    entries, deaths = int(activity["entries"].sum()), int(activity["deaths"].sum())
-    if valid - entries > max(entries, 20) and deaths > 0.9 * entries and not records.has("person"):
+    entries, deaths, exits = activity.select("entries", "deaths", "withdrawals").sum().row(0)
+    survivors = entries - deaths - exits
+    if valid - entries > max(20, 0.2 * valid, 10 * survivors) and not records.has("person"):
         raise InputError(
             f"In {records.fields.source.name}, {valid - entries:,} records end alive on the day "
-            "they enter, so that only the dead have time at risk. Name the column that says how "
+            "they enter, so that no survivor has time at risk. Name the column that says how "
             "long survivors were observed, with --column follow_up=NAME or exit_date=NAME, or "
             "work it out with --derive."
         )

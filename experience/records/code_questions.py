@@ -94,7 +94,8 @@ def _evidence(
     if shares.get("withdrawal_date", 0) >= _NEARLY_ALL:
         return "withdrawal", "Those rows have a date of withdrawal."
     if dates and max(shares.values()) <= 1 - _NEARLY_ALL and not fields.ends_by_number:
-        return "active", "Those rows have no date of exit."
+        ended = code_key(value) in f"{_OFTEN['death']} {_OFTEN['withdrawal']}".split()
+        return None if ended else "active", "Those rows have no date of exit."
     exits = dates.get("exit_date", pl.Series(dtype=pl.String))
     if exits.len() >= 20 and exits.unique_counts().max() >= _NEARLY_ALL * exits.len():  # type: ignore[operator]
         return "active", "Those rows all end on one day, as survivors do."

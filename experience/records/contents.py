@@ -70,6 +70,10 @@ class Contents:
         return bool(stated) and all(n.is_integer() and 1600 <= n < 2200 for n in stated)
 
     @property
+    def is_adult(self) -> bool:
+        return bool(self.numbers) and median(self.numbers) > 30 and min(self.numbers) > 0
+
+    @property
     def is_calendar(self) -> bool:
         """Whether every row has a year, a month or a month end."""
         return all(value and _CALENDAR.fullmatch(value) for value in self.values)

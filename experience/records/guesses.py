@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 
 from experience.files.text import name_key
-from experience.records.contents import Sample
+from experience.records.contents import MOST, Sample
 from experience.records.headings import Fit, ideas_in
 from experience.records.missing import Candidates, lacking
 from experience.records.options import Role
@@ -32,6 +32,10 @@ def checked_against_values(
         if "status" not in closed and contents.is_statuses and contents.could_be("status"):
             fit = Fit.PARTLY if contents.statuses["death"] else Fit.HINT
             kept["status"][header] = max(fit, kept["status"].get(header, fit))
+    for role in ("entry_age", "exit_age"):
+        # Beside a bare "start" or "term", small numbers are times, not ages.
+        fits = kept[role].items()
+        kept[role] = {h: f for h, f in fits if f or "age" in ideas_in(h) or sample[h].is_adult}
     if len(births := list(kept["birth_date"])) == 1:
         entries = kept["entry_date"].items()
         later = {
@@ -79,6 +83,8 @@ def is_wanted(
             exact = "exit_date" in held and not contents.is_whole_years
             return exact and fit == Fit.WORDS and role == "death_date"
         return needed or fit == Fit.WORDS or not held & ENDS
+    if role == "amount":  # one that only some rows have was paid, not insured
+        return fit == Fit.WORDS and contents.counts.total() >= MOST * len(contents.values)
     if role == "snapshot_date":
         shared = contents.is_calendar or not _is_varied(header, sample)
         return fit == Fit.WORDS and contents.dated_share > 0.99 and shared

@@ -35,7 +35,10 @@ class Fit(IntEnum):
 
 def ideas_in(header: str, habits: Collection[str] = ()) -> set[str]:
     found = (ideas_of(word) for word in split_words(header) if word not in habits)
-    return {idea for ideas in found for idea in ((_UNKNOWN,) if ideas is None else ideas)}
+    every = {idea for ideas in found for idea in ((_UNKNOWN,) if ideas is None else ideas)}
+    # The code of an exit is its reason. Any other code is just the thing itself.
+    coded = {"kind"} if "code" in every and every & _LEAVING else set()
+    return every - {"code"} | coded
 
 
 def habits_of(headers: Sequence[str]) -> frozenset[str]:
@@ -69,9 +72,13 @@ def _by_ideas(ideas: set[str]) -> dict[Role, Fit]:
         return {"follow_up": Fit.WORDS if "follow" in ideas else Fit.HINT}
     if "follow" in ideas and not event:
         return {"exit_date": Fit.PARTLY}
-    if "amount" in ideas and not dated:
-        plain = ideas <= {"amount", "benefit", "attained", *_OWNERS}
-        return {"amount": Fit.WORDS} if plain else {}
+    if ideas & {"amount", "benefit"} and not dated and "id" not in ideas:
+        if ideas <= {"amount", "benefit", "attained", "death", *_OWNERS}:
+            return {"amount": Fit.WORDS}
+        if "amount" in ideas:
+            return {}
+    if "claim" in ideas and dated and not event and "report" not in ideas:
+        return {"death_date": Fit.HINT}
     return _as_date(event, ideas) if event else _as_label(ideas)
 
 
@@ -101,14 +108,12 @@ def _as_date(event: str, ideas: set[str]) -> dict[Role, Fit]:
     if "report" in ideas:
         return {"report_date": Fit.WORDS} if event == "death" else {}
     found = {_EVENTS[event]: Fit.WORDS}
-    if event in ("entry", "exit") and not ideas & {"date", "year"}:  # as R's entry and exit
+    if ideas in ({"entry"}, {"exit"}):  # as R's entry and exit
         found["entry_age" if event == "entry" else "exit_age"] = Fit.HINT
     return found
 
 
 def _as_label(ideas: set[str]) -> dict[Role, Fit]:
-    if "benefit" in ideas and ideas <= {"benefit", "attained", *_OWNERS}:
-        return {"amount": Fit.WORDS}
     if ideas - {_UNKNOWN} and ideas <= {"id", *_OWNERS}:
         # A holder may have several policies, which are not repeats.
         return {"id": Fit.HINT if "holder" in ideas else Fit.WORDS}

@@ -83,14 +83,16 @@ def _likeliest(
             early = role.startswith(("birth", "entry"))
             if early and (header := _by_place_in_time(role, held, free, whole)):
                 return role, header, "and they fall where those of that role would"
+    needs_exit = "exit_date" in roles and all(role == "exit_age" for role, _, _ in named)
+    if needs_exit and (header := _by_place_in_time("exit_date", held, free, whole)):
+        return "exit_date", header, "and they follow the entries"
     if named:
         # A heading that could only mean this role comes before one that could mean several.
         role, header, _ = max(
             named, key=lambda n: (n[2], -sum(n[1] in fits for fits in candidates.values()))
         )
-        return role, header, "and its heading could mean that"
-    if "exit_date" in roles and (header := _by_place_in_time("exit_date", held, free, whole)):
-        return "exit_date", header, "and they follow the entries"
+        doubt = " (a current age would be wrong)" * (role == "entry_age")
+        return role, header, f"and its heading could mean that{doubt}"
     if "status" in roles:
         coded = [h for h, c in free.items() if c.could_be("status") and not c.is_sexes]
         coded = [h for h in coded if 1 < len(free[h].counts) <= 6 and "other" not in ideas_in(h)]

@@ -48,9 +48,11 @@ _WORDS = {
     "status": "status stat sts state outcome vital estado estatus situacion situacao sit statut "
     "etat situation zustand",
     "reason": "reason rsn cause motivo causa motif raison grund ursache",
+    "code": "code cd cod codigo",
+    "claim": "claim siniestro sinistro sinistre",
     "kind": "type typ mode tipo art",
     "flag": "flag flg indicator ind is has indicador top kennzeichen kz",
-    "event": "event evento evenement ereignis fustat",
+    "event": "event evento evenement ereignis fustat fail failure",
     "censored": "cens censored censure censura",
     "follow": "followup follow futime fu fup survtime survival surv stime seguimiento "
     "supervivencia seguimento acompanhamento sobrevida suivi survie beobachtung nachbeobachtung",
@@ -85,8 +87,8 @@ _WORDS = {
     "prevista prevu prevue partial parcial partiel guarantee guar rider loan marital civil "
     "smoking smoker tobacco health employment place country city lugar lieu ort weight rate count "
     "cnt band group grp class variance",
-    "": "of the at on as a de del la el al da do du des d l le en em im der s f n up code cd cod "
-    "codigo desc description name value val main primary original orig annual yearly monthly "
+    "": "of the at on as a de del la el al da do du des d l le en em im der s f n up ann p pa bruto "
+    "brut desc description name value val main primary original orig annual yearly monthly "
     "anual mensual mensal annuel annuelle mensuelle jahres monats gross total assured asegurada "
     "garanti cover coverage cov risk scheme plan vigencia cobertura versicherung vers observation "
     "obs study seen contact known payment pago usd eur gbp exact 1",

@@ -54,18 +54,28 @@ def analyse(
     profiles: Profiles | None,
     period: Period | None,
     poisson_credibility: bool = False,
+    every_year: Cells | None = None,
 ) -> Analysis:
-    """`by_lives` has each sex's graduated table, by lives and with no margin."""
+    """`by_lives` has each sex's graduated table, by lives and with no margin.
+
+    Where `cells` are weighted by year, A/E in detail is of `every_year` as observed.
+    """
     if cells.rates_only:
         return Analysis()
     expectations = {w: expect(cells, reference.rates_in, w) for w in weights_of(cells)}
     headline = expectations[weight]
+    whole = every_year or cells
+    shown = (
+        expectations
+        if whole is cells
+        else {w: expect(whole, reference.rates_in, w) for w in expectations}
+    )
     is_compared, has_amounts = headline.sums.height > 0, "amounts" in expectations
     standard = options.credibility_probability, options.credibility_tolerance
     capital = options.capital_share
     return Analysis(
-        actual_to_expected=breakdown.break_down(cells, expectations) if is_compared else None,
-        by_age_and_year=breakdown.by_age_and_year(headline) if cells.has("year") else None,
+        actual_to_expected=breakdown.break_down(whole, shown) if is_compared else None,
+        by_age_and_year=breakdown.by_age_and_year(shown[weight]) if cells.has("year") else None,
         credibility=(
             credibility.limited_fluctuation(expectations, *standard, poisson=poisson_credibility)
             if is_compared

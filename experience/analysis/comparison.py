@@ -86,7 +86,13 @@ def compare(
     if fit:
         exposure = groups["exposure"].to_numpy()
         graduated = exposure * _graduated(fit, groups["age"].to_numpy(), groups["width"].to_numpy())
-        relative = graduated / groups["expected"].to_numpy()
+        expected = groups["expected"].to_numpy()
+        if reference.generational:
+            # The fit holds at one date, so the table's rates are those of that date too.
+            ages, widths = groups["age"].to_numpy(), groups["width"].to_numpy()
+            rates = table.central_rates(ages, widths)
+            expected = np.where(rates > 0, exposure * rates, expected)
+        relative = graduated / expected
         difference = float(np.average(relative - 1, weights=exposure))
         distance = float(np.average(np.abs(np.log(relative)), weights=graduated))
         places = np.searchsorted(bands["age"], groups["age"], side="right") - 1

@@ -4,10 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import polars as pl
 
 from experience.analysis.comparison import Comparison, ValuesAt65, compare, values_at_65
 from experience.exposure.cells import Cells
+from experience.graduation.bayesian.prior import usual_rates
 from experience.graduation.graduate import Graduation
 from experience.graduation.options import Weight
 from experience.language import Message, lives_of, say
@@ -100,7 +102,12 @@ def _implausible_tables(
     for sex, graduation in graduations.items():
         own = values_at_65(graduation.best_estimate, interest)
         others = [c.values.life_expectancy for c in comparisons if c.sex == sex and c.values]
-        if own and others and min(abs(own.life_expectancy - e) for e in others) > _CREDIBLE_GAP:
+        others.append(0.5 + np.exp(-usual_rates(sex)[PENSION_AGE:].cumsum()).sum())
+        if (
+            own
+            and graduation.headline.until is None
+            and min(abs(own.life_expectancy - e) for e in others) > _CREDIBLE_GAP
+        ):
             lives = lives_of(sex)
             warnings.append(say("comparison.implausible", lives=lives, years=own.life_expectancy))
     return warnings

@@ -19,6 +19,8 @@ from experience.tables.life_table import LifeTable
 # With fewer deaths, a ratio is too loose to be turned into years of life or into money.
 FEWEST_DEATHS = 10
 _LOWEST_CREDIBLE = 0.55
+# The standard deviation, between books, of the power of the amount by which mortality varies.
+_USUAL_POWER = 0.25
 
 
 @dataclass(frozen=True)
@@ -112,6 +114,26 @@ def deficits(
     if found:
         shortfalls["total"] = _deficit([r for _, r in found.values()], capital_share, None)
     return shortfalls
+
+
+def by_amounts_over_lives(
+    cells: Cells, tables: Mapping[str, LifeTable]
+) -> dict[str, tuple[float, float]]:
+    """By sex, ln of mortality by amounts over that by lives, credibility-weighted, and its error.
+
+    If mortality falls as a power of the amount, that logarithm is the power times the variance of
+    the amounts' logarithms. So equal amounts give none, and a few large claims little.
+    """
+    found = {}
+    for sex, table in tables.items():
+        own = cells.where(pl.col("sex") == sex)
+        lives, money = (_on_table(own, table, weight).ratios() for weight in ("lives", "amounts"))
+        if money["actual"].sum() > 0 and (unequal := money["dispersion"][0] - 1) > 1e-9:
+            noise, prior = unequal / lives["deaths"][0], (_USUAL_POWER * np.log1p(unequal)) ** 2
+            weight = prior / (prior + noise)
+            observed = np.log(money["ratio"][0] / lives["ratio"][0])
+            found[sex] = float(weight * observed), float(np.sqrt(weight * noise))
+    return found
 
 
 def suspect_amounts(expectations: Mapping[Weight, Expectation]) -> float | None:

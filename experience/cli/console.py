@@ -72,7 +72,7 @@ def show_counted(counted: "Counted", lang: Language) -> None:
 
 
 def show_findings(report: "Report", lang: Language) -> None:
-    show((line for finding in report.findings for line in finding.answer), lang)
+    show((line for finding in report.answers for line in finding.answer), lang)
     show(report.credits, lang)
     warn(report.warnings, lang)
 

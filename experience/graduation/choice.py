@@ -1,4 +1,4 @@
-"""The rule of `--method auto`: the simplest curve that the data do not contradict."""
+"""The rule of `--method simplest`: the simplest curve that the data do not contradict."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -10,14 +10,14 @@ from scipy.special import softmax
 from experience.arrays import Floats, Integers
 from experience.graduation.closing import supported_ages
 from experience.graduation.data import AgeData
-from experience.graduation.fit import Fit, FitFailure
+from experience.graduation.fit import Fit, FitFailure, fewer_columns
 from experience.graduation.shape import ADULT_AGE, falling_ages
 from experience.graduation.whittaker import WHITTAKER, fit_whittaker
 from experience.language import Message, say
 
 FEW_DEATHS = 100
 
-_BELLIARDS = ("logistic", "gompertz", "relational")
+BELLIARDS = ("logistic", "gompertz", "relational")
 # The deaths, and the age groups, from which each further method is tried.
 _NEEDS = {
     "multiple": (0, 0),
@@ -45,7 +45,7 @@ class Choice:
 
 def methods_to_try(data: AgeData, *, likelihood: bool) -> list[str]:
     if not likelihood:
-        return list(_BELLIARDS)
+        return list(BELLIARDS)
     reach_old_age = data.observed_deaths[data.ages >= _OLD_AGE].sum() >= _OLD_DEATHS
     further = [
         name
@@ -54,7 +54,7 @@ def methods_to_try(data: AgeData, *, likelihood: bool) -> list[str]:
         and len(data.ages) >= groups
         and (reach_old_age or name not in _LEVELLING)
     ]
-    return [*_BELLIARDS, *further]
+    return [*BELLIARDS, *further]
 
 
 def choose(fits: Sequence[Fit]) -> Choice:
@@ -129,18 +129,9 @@ def _allowing_for_any_shape(chosen: Fit, smooth: Fit) -> Fit:
         rates, own = chosen.curve(ages)
         at_end, here = (np.sum(part**2, axis=1) for part in (chosen.curve(nearest)[1], own))
         growth = own * np.sqrt(np.maximum(1 - at_end / here, 0))[:, None]
-        return rates, _fewer_columns(np.hstack([within.curve(nearest)[1], growth]))
+        return rates, fewer_columns(np.hstack([within.curve(nearest)[1], growth]))
 
     return replace(chosen, curve=curve)
-
-
-def _fewer_columns(loadings: Floats) -> Floats:
-    """The same covariance but for what is negligible. Each column costs a valuation later."""
-    if not np.isfinite(loadings).all():
-        return loadings
-    directions, sizes, _ = np.linalg.svd(loadings, full_matrices=False)
-    fewer: Floats = (directions * sizes)[:, sizes >= _NEGLIGIBLE / 5 * sizes[0]]
-    return fewer
 
 
 def _falls(fit: Fit) -> bool:

@@ -9,6 +9,7 @@ from scipy.special import expit, logit
 
 from experience.arrays import Floats, Integers, floats
 from experience.graduation.fit import Fit
+from experience.graduation.shape import ADULT_AGE
 from experience.tables.extension import force_at_any_age
 from experience.tables.life_table import LifeTable
 
@@ -75,6 +76,19 @@ class Closing:
     def rates(self, fitted: Floats) -> Floats:
         """The central rate at each of `ages`, from those at `fitted_ages`."""
         return np.concatenate([self._young(fitted), fitted, self._old(fitted)])
+
+    def ageing(self, rates: Floats) -> Floats:
+        """Rates at all of `ages`, kept from falling with adult age where no death says that they do."""
+        rates, youngest, oldest = (
+            rates.copy(),
+            self.youngest - self.ages[0],
+            self.oldest - self.ages[0],
+        )
+        adult = min(max(ADULT_AGE - self.ages[0], 0), youngest)
+        lowest = np.minimum.accumulate(rates[adult : youngest + 1][::-1])[::-1]
+        rates[:adult] *= lowest[0] / rates[adult]
+        rates[adult : youngest + 1], rates[oldest:] = lowest, np.maximum.accumulate(rates[oldest:])
+        return rates
 
     def _young(self, fitted: Floats) -> Floats:
         slopes = self._standard_slopes

@@ -1,12 +1,12 @@
 """One sex's experience by age, as a fit needs it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
 
 from experience.arrays import Floats, Integers, floats
-from experience.exposure.cells import Cells, poisson_interval
+from experience.exposure.cells import SUMS, Cells, poisson_interval
 from experience.graduation.options import Weight
 
 
@@ -88,3 +88,11 @@ class AgeData:
 
 def column_prefix(weight: Weight) -> str:
     return "amount_" if weight == "amounts" else ""
+
+
+def rescaled(cells: Cells, *, exposure: pl.Expr, deaths: pl.Expr | None = None) -> Cells:
+    """Every sum of exposure, and of deaths, times a factor for its row."""
+    factors = {"exposure": exposure} | ({} if deaths is None else {"deaths": deaths})
+    sums = [(c, factor) for kind, factor in factors.items() for c in SUMS if kind in c]
+    frame = cells.frame.with_columns(pl.col(c) * factor for c, factor in sums if cells.has(c))
+    return replace(cells, frame=frame)

@@ -1,49 +1,75 @@
-"""How uncertain a graduated table is, told as an interval for life expectancy."""
+"""What a graduated table says of one life, with its interval."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from experience.arrays import Floats
-from experience.graduation.closing import Closing
-from experience.graduation.fit import Z_95, Fit
-from experience.tables.life_table import PENSION_AGE, Conversion, q_from_m
+from experience.graduation.uncertainty import reach
+from experience.tables.life_table import PENSION_AGE, LifeTable
+
+Interval = tuple[float, float] | None
+
+# Data that end before this age say too little of life after 65.
+_LEAST_REACH = 70
 
 
 @dataclass(frozen=True)
 class Expectancy:
-    """Life expectancy at 65 before any margin. The interval takes the tail's law as right."""
+    """Life expectancy at 65 before any margin."""
 
     years: float
-    interval: tuple[float, float] | None
+    interval: Interval
     # Of the deaths after 65 in the table, the share at ages that were not fitted.
     extrapolated_share: float
 
 
-def expectancy(fit: Fit, closing: Closing, conversion: Conversion) -> Expectancy | None:
-    ages = closing.ages
-    if ages[0] > PENSION_AGE:
+@dataclass(frozen=True)
+class Headline:
+    """A measure at ages that the data cover: life expectancy at `age`, or with `until` the chance
+    of dying between the two."""
+
+    age: int
+    until: int | None
+    value: float
+    interval: Interval
+
+    def on(self, table: LifeTable) -> float | None:
+        """The same measure on another closed table, if that has the ages."""
+        if not table.first_age <= self.age < table.last_age:
+            return None
+        return _measure(table, self.age, self.until)(np.zeros(len(table.qx)))
+
+
+def expectancy(table: LifeTable, errors: Floats, fitted: tuple[int, int]) -> Expectancy | None:
+    if table.first_age > PENSION_AGE:
         return None
-    rates, loadings = fit.rates(closing.fitted_ages), fit.loadings(closing.fitted_ages)
+    ages = table.ages[table.ages >= PENSION_AGE]
+    dying = -np.diff(table.survival(PENSION_AGE))
+    outside = float(dying[(ages < fitted[0]) | (ages > fitted[1])].sum())
+    return Expectancy(*_estimate(table, errors, PENSION_AGE, None), outside)
 
-    def survivors(shift: Floats | float) -> Floats:
-        shifted = rates * np.exp(np.clip(shift, -10, 10))
-        if closing.tail == "kannisto":
-            shifted = np.minimum(shifted, np.maximum(rates, 0.99))
-        q = q_from_m(closing.rates(shifted)[PENSION_AGE - ages[0] : -1], conversion)
-        return np.cumprod(1 - q, dtype=np.float64)
 
-    def years(shift: Floats | float) -> float:
-        return float(0.5 + survivors(shift).sum())
+def headline(table: LifeTable, errors: Floats, fitted: tuple[int, int]) -> Headline:
+    first, last = fitted
+    age, until = max(first, PENSION_AGE), None
+    if last < _LEAST_REACH:
+        age, until = first, last + 1
+    return Headline(age, until, *_estimate(table, errors, age, until))
 
-    central, interval = years(0.0), None
-    if np.isfinite(loadings).all():
-        # The delta method gives the direction that moves it most. Walking 1.96 standard errors
-        # that way, through the tail's rules, keeps the interval's lean.
-        slopes = np.array([years(1e-4 * column) - central for column in loadings.T])
-        shift = Z_95 * loadings @ slopes / (np.linalg.norm(slopes) or 1.0)
-        low, high = sorted((years(-shift), years(shift)))
-        interval = min(low, central), max(high, central)
-    dying = -np.diff(np.concatenate([[1.0], survivors(0.0), [0.0]]))
-    fitted = np.isin(ages[ages >= PENSION_AGE], closing.fitted_ages)
-    return Expectancy(central, interval, float(dying[~fitted].sum()))
+
+def _estimate(
+    table: LifeTable, errors: Floats, age: int, until: int | None
+) -> tuple[float, Interval]:
+    measure = _measure(table, age, until)
+    value, ends = measure(np.zeros(len(errors))), reach(measure, errors)
+    return value, ends and (value + ends[0], value + ends[1])
+
+
+def _measure(table: LifeTable, age: int, until: int | None) -> Callable[[Floats], float]:
+    def value(shift: Floats) -> float:
+        alive = np.cumprod(((1 - table.qx) ** np.exp(shift))[age - table.first_age :])
+        return float(0.5 + alive.sum() if until is None else 1 - alive[: until - age][-1])
+
+    return value

@@ -55,13 +55,15 @@ class Fit:
     fitted: Floats
     curve: Curve
     surface: Surface | None = None
+    # Overdispersion that the fit has itself allowed for, in `curve` too.
+    noise: float | None = None
 
     def rates(self, ages: Integers) -> Floats:
         return self.curve(np.asarray(ages))[0]
 
     def loadings(self, ages: Integers) -> Floats:
         """L such that L·Lᵀ is the covariance of the log rates at these ages."""
-        return self.curve(np.asarray(ages))[1] * self.widening
+        return self.curve(np.asarray(ages))[1] * (1 if self.noise else self.widening)
 
     def band(self, ages: Integers) -> tuple[Floats, Floats]:
         """The pointwise 95% confidence band."""
@@ -129,6 +131,8 @@ class Fit:
     @cached_property
     def widening(self) -> float:
         """The factor by which overdispersion widens every interval."""
+        if self.noise:
+            return float(np.sqrt(self.noise))
         return widening_for(self.dispersion, self.residual_degrees)
 
     @property
@@ -187,3 +191,15 @@ def matrix_root(covariance: Floats) -> Floats:
 def unit_deviances(deaths: Floats, expected: Floats) -> Floats:
     deviances: Floats = 2 * (xlogy(deaths, deaths / expected) - (deaths - expected))
     return np.maximum(deviances, 0)
+
+
+def fewer_columns(loadings: Floats) -> Floats:
+    """The same covariance but for what is negligible. Each column costs a valuation later."""
+    if not np.isfinite(loadings).all():
+        return loadings
+    squares, directions = np.linalg.eigh(loadings @ loadings.T)
+    sizes, directions = np.sqrt(squares.clip(0))[::-1], directions[:, ::-1]
+    # A fixed sign, so that a rerun gives the same file.
+    directions *= np.where(directions.sum(axis=0) < 0, -1, 1)
+    fewer: Floats = (directions * sizes)[:, sizes >= 1e-3 * sizes[0]]
+    return fewer

@@ -4,6 +4,7 @@ import re
 
 from experience.errors import InputError
 from experience.exposure.cells import Cells
+from experience.graduation.bayesian.borrowing import BAYESIAN
 from experience.graduation.data import AgeData
 from experience.graduation.fit import Fit, FitFailure
 from experience.graduation.fitting import fit_law
@@ -27,7 +28,8 @@ LAWS: dict[str, type[Law]] = {
     law.name: law
     for law in (Logistic, Gompertz, Makeham, Kannisto, Beard, Perks, Relational, Brass, Multiple)
 }
-_NAMES = ("auto", *LAWS, WHITTAKER, WHITTAKER_2D)
+SIMPLEST = "simplest"
+_NAMES = ("auto", BAYESIAN, SIMPLEST, *LAWS, WHITTAKER, WHITTAKER_2D)
 # gm(1,3), or without the brackets that a shell would want quoted: gm-1-3, gm13.
 _GM = re.compile(r"gm[-(]?([0-4])[-,]?([2-8])\)?")
 

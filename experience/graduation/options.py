@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import field_validator, model_validator
 
-from experience.settings.base import Fraction, Options, setting
+from experience.settings.base import Fraction, Options, YearWeights, setting
 
 Weight = Literal["lives", "amounts"]
 
@@ -13,13 +13,16 @@ class GraduationOptions(Options):
     method: str = setting(
         "auto",
         "NAME",
-        "auto, logistic, gompertz, makeham, kannisto, beard, perks, gm-R-S (such as gm-1-3), "
+        "auto, bayesian, simplest, logistic, gompertz, makeham, kannisto, beard, perks, gm-R-S (such as gm-1-3), "
         "relational, brass, multiple, whittaker or whittaker-2d.",
     )
     fit: Literal["likelihood", "least-squares"] = setting(
         "likelihood", "likelihood|least-squares", "What the fit optimises."
     )
     weight: Weight = setting("lives", "lives|amounts", "Count each life once, or by its amount.")
+    year_weights: YearWeights = setting(
+        {}, "YEAR=WEIGHT", "The weight of a calendar year, such as 2020=0 or 2020-2022=0.5."
+    )
     surface_by: Literal["year", "duration"] | None = setting(
         None, "year|duration", "The second axis of whittaker-2d. Default: from the data and --by."
     )
@@ -28,7 +31,7 @@ class GraduationOptions(Options):
         "middle", "middle|lower", "The x of a band in the formula."
     )
     tail: Literal["gompertz", "kannisto"] = setting(
-        "gompertz", "gompertz|kannisto", "The law above the fitted ages."
+        "gompertz", "gompertz|kannisto", "The law above the fitted ages; bayesian needs none."
     )
     closing_age: int = setting(120, "AGE", "Age at which q = 1, from 100 to 125.", ge=100, le=125)
     conversion: Literal["constant-force", "uniform-deaths"] = setting(

@@ -1,94 +1,153 @@
-"""Chooses the ages to study, and graduates each sex on them."""
+"""Graduates every sex of a portfolio, and gives the tables their date and their joint errors."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
 import polars as pl
+from scipy.linalg import block_diag
 
+from experience.arrays import Floats, floats
 from experience.errors import InputError
 from experience.exposure.cells import Cells
-from experience.graduation.credible_ages import first_incredible_ages
-from experience.graduation.data import AgeData
-from experience.graduation.fit import FitFailure
+from experience.graduation.bayesian.borrowing import BAYESIAN, Borrowed, borrow
+from experience.graduation.bayesian.prior import Published
+from experience.graduation.cautions import cautions
+from experience.graduation.data import column_prefix
+from experience.graduation.dating import Timeline, Trend, central_date, moved
+from experience.graduation.fit import FitFailure, fewer_columns
 from experience.graduation.graduate import Graduation, graduate_sex
+from experience.graduation.methods import SIMPLEST, check_method
 from experience.graduation.options import GraduationOptions
 from experience.graduation.shape import as_ranges, crossing_ages
 from experience.language import Message, lives_of, say
 from experience.tables.references import Reference
 
-# Lives still in force beyond this age are nearly always deaths that were never reported.
-OLDEST_CREDIBLE_AGE = 109
 # Tails that meet from this age on are usual, and weigh little in a price.
 _LATE_CROSSING = 100
 
 
-def ages_studied(
-    counted: Cells, ages: tuple[int, int] | None, name: str
-) -> tuple[Cells, list[Message]]:
-    """The cells that are fitted and compared."""
-    cells = counted.between(ages or (0, OLDEST_CREDIBLE_AGE))
-    if cells.frame.is_empty():
-        held = counted.frame["age"]
-        raise InputError(
-            f"{name} has ages {held.min()!r} to {held.max()!r}, and none of them is among "
-            "the ages to study. Check --ages."
-        )
-    if ages is not None:
-        return cells, []
-    warnings = []
-    if cells.frame.height < counted.frame.height:
-        left_out = counted.sums()["exposure"][0] - cells.sums()["exposure"][0]
-        last = pl.col("age") + (pl.col("width") if counted.has("width") else 1) - 1
-        first = min(counted.frame.filter(last > OLDEST_CREDIBLE_AGE)["age"])
-        key = "oldest_left_out" if first > OLDEST_CREDIBLE_AGE else "last_band_left_out"
-        age = min(first, OLDEST_CREDIBLE_AGE)
-        warnings.append(say(f"graduation.{key}", age=age, years=left_out))
-    return (cells, warnings) if cells.rates_only else _credible(cells, warnings)
+@dataclass(frozen=True, eq=False)
+class Background:
+    """What is known of the book besides its cells."""
 
-
-def _credible(cells: Cells, warnings: list[Message]) -> tuple[Cells, list[Message]]:
-    sexes = cells.sexes
-    data = [AgeData.from_cells(cells.where(pl.col("sex") == sex)) for sex in sexes]
-    ranges = []
-    for sex, own, age in zip(sexes, data, first_incredible_ages(data), strict=True):
-        if age is not None:
-            cells = cells.where((pl.col("sex") != sex) | (pl.col("age") < age))
-            deaths, years = (
-                float(s[own.ages >= age].sum()) for s in (own.observed_deaths, own.exposure)
-            )
-            lives = lives_of(sex)
-            ranges.append(
-                say("graduation.incredible_range", lives=lives, age=age, deaths=deaths, years=years)
-            )
-    return cells, [say("graduation.incredible", ranges=ranges)] * bool(ranges) + warnings
+    # References picked for these lives, which inform the prior.
+    chosen: Sequence[Reference] = ()
+    timeline: Timeline | None = None
+    # The date to which a given scale moves a named method's exposure. None leaves it as observed.
+    moved_to: float | None = None
+    completion_error: float = 0.0
+    # In place of the one that ships.
+    library: Published | None = None
 
 
 def graduate_sexes(
-    cells: Cells, standard: Reference, options: GraduationOptions, name: str, *, trim: bool = True
+    cells: Cells,
+    standard: Reference,
+    options: GraduationOptions,
+    name: str,
+    *,
+    trim: bool = True,
+    background: Background | None = None,
 ) -> tuple[dict[str, Graduation], list[Message]]:
     """Each sex's graduation, and the warnings. A sex that cannot be fitted has none."""
     if options.weight == "amounts":
         _require_amounts(cells, name)
+    background = background or Background()
+    timeline, borrowed = background.timeline, _borrow(cells, options, background)
+    method = check_method(options.method)
+    if method == "auto":
+        method = BAYESIAN if borrowed and options.fit == "likelihood" else SIMPLEST
+    if method == BAYESIAN and (cells.rates_only or options.fit != "likelihood"):
+        raise InputError(
+            "--method bayesian is fitted by likelihood, to deaths and exposure. Give those and "
+            "leave out --fit least-squares, or try a law such as --method logistic."
+        )
+    options = options.model_copy(update={"method": method})
+    date = timeline.date if timeline and method == BAYESIAN else background.moved_to
+    dated = moved(cells, timeline, timeline.expected, date) if timeline and date else cells
     graduations: dict[str, Graduation] = {}
     failures = []
     for sex in cells.sexes:
-        own = cells.where(pl.col("sex") == sex)
+        own, table = dated.where(pl.col("sex") == sex), standard.for_sex(sex)[0]
         try:
-            graduations[sex] = graduate_sex(
+            found = graduate_sex(
                 own,
-                standard.for_sex(sex)[0],
+                table,
                 options,
+                borrowed,
                 trim=trim,
                 source=name,
-                base_year=_central_date(own),
+                base_year=date or central_date(own),
             )
         except FitFailure as failure:
-            lives = lives_of(sex)
-            failures.append(say("graduation.no_table", lives=lives, why=failure.reason))
+            failures.append(say("graduation.no_table", lives=lives_of(sex), why=failure.reason))
+        else:
+            graduations[sex] = found
     if not graduations:
         reasons = " ".join(map(str, failures))
         raise InputError(f"{reasons} `experience expose` gives the cells alone.")
-    warnings = [warning for found in graduations.values() for warning in found.warnings]
+    if method != BAYESIAN:
+        graduations = _with_shared_errors(graduations, background.completion_error)
+    if borrowed and (trend := borrowed.trend):
+        graduations = {
+            sex: replace(own, to_end=_to_end(own, cells, trend, is_dated=bool(date)))
+            for sex, own in graduations.items()
+        }
+    warnings = [
+        w for sex, own in graduations.items() for w in cautions(own, options, lives_of(sex))
+    ]
     if (ages := crossing(graduations)) and ages[0] < _LATE_CROSSING:
         warnings.append(say("graduation.sexes_cross", ages=as_ranges(ages)))
     return graduations, failures + warnings
+
+
+def _borrow(cells: Cells, options: GraduationOptions, background: Background) -> Borrowed | None:
+    """The joint fit, which also gives any other method its trend and its tail's errors."""
+    prefix, timeline = column_prefix(options.weight), background.timeline
+    totals = cells.sums(["sex"]).filter(pl.col(f"{prefix}exposure") > 0)
+    if cells.rates_only or not totals[f"{prefix}deaths"].sum():
+        return None
+    cells = cells.where(pl.col("sex").is_in(totals["sex"].to_list()))
+    chosen = [own.in_year(timeline.date - 0.5) if timeline else own for own in background.chosen]
+    return borrow(
+        cells,
+        options.weight,
+        band=options.band,
+        chosen=[{sex: own.for_sex(sex)[0] for sex in cells.sexes} for own in chosen],
+        timeline=timeline,
+        completion_error=background.completion_error,
+        library=background.library,
+    )
+
+
+def _with_shared_errors(found: dict[str, Graduation], completion: float) -> dict[str, Graduation]:
+    """Curves fitted apart err apart, but for the completion of late reports."""
+    apart = block_diag(*(fewer_columns(own.errors) for own in found.values()))
+    joint = np.column_stack([apart, np.full(len(apart), completion)])
+    parts = np.split(joint, np.cumsum([len(own.errors) for own in found.values()])[:-1])
+    return {sex: replace(found[sex], errors=own) for sex, own in zip(found, parts, strict=True)}
+
+
+def _to_end(
+    found: Graduation, cells: Cells, trend: Trend, *, is_dated: bool
+) -> tuple[Floats, Floats]:
+    """A curve fitted to exposure as observed holds, at each age, when that age was seen."""
+    table, timeline = found.best_estimate, trend.timeline
+    sex, since = str(table.sex), table.base_year or timeline.end
+    own = cells.where(pl.col("sex") == sex)
+    change = trend.change(sex, table.ages, since, timeline.end)
+    if not is_dated:
+        seen, at_end = (
+            c.sums(["age"]) for c in (own, moved(own, timeline, trend.change, timeline.end))
+        )
+        ages = np.clip(table.ages, *found.fitted_ages)
+        middles = seen["age"] + (seen["width"] - 1) / 2
+        change = np.interp(ages, middles, np.log(floats(seen["exposure"] / at_end["exposure"])))
+    # The joint fit's errors already have the trend's, up to its own date.
+    is_joint = found.fit.method == BAYESIAN
+    years = timeline.end - (since if is_joint else central_date(cells, timeline) or since)
+    return change, np.column_stack([found.errors, np.full(len(change), trend.error * years)])
 
 
 def _require_amounts(cells: Cells, name: str) -> None:
@@ -113,11 +172,3 @@ def crossing(graduations: dict[str, Graduation]) -> list[int]:
     if not {"male", "female"} <= graduations.keys():
         return []
     return crossing_ages(graduations["male"].table, graduations["female"].table)
-
-
-def _central_date(cells: Cells) -> float | None:
-    """The middle of the experience, as a decimal year, weighting each year by its exposure."""
-    if not cells.has("year"):
-        return None
-    years = cells.sums(["year"])
-    return float(((years["year"] + 0.5) * years["exposure"]).sum()) / float(years["exposure"].sum())

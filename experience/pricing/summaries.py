@@ -53,6 +53,7 @@ def _impact(impact: Impact) -> dict[str, Any]:
     return {
         "name": impact.name,
         **_valuation(impact.held),
+        "needed": impact.needed.value,
         "surplus": impact.surplus,
         "shifted_surpluses": impact.surpluses,
     }

@@ -9,7 +9,7 @@ import polars as pl
 
 from experience.arrays import Floats, Integers
 from experience.errors import InputError, quoted
-from experience.exposure.grouped import read_grouped
+from experience.exposure.grouped.reading import read_grouped
 from experience.language import Message, lives_of, say
 from experience.projection.cbd import FIRST_AGE
 from experience.projection.history import History, runs

@@ -24,10 +24,12 @@ class Series:
     name: Text
     x: Values
     y: Values
-    kind: Literal["line", "dashed", "step", "points", "bars"] = "line"
+    kind: Literal["line", "dashed", "step", "points", "bars", "floating"] = "line"
     low: Values | None = None
     high: Values | None = None
     colour: int | None = None
+    # Where floating bars start, as in a waterfall. `y` is then their height.
+    since: Values | None = None
 
 
 @dataclass(frozen=True)

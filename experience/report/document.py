@@ -2,11 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
+from typing import TYPE_CHECKING
 
 import polars as pl
 
 from experience.language import Message, Text, say
 from experience.report.chart import Chart
+
+if TYPE_CHECKING:
+    from experience.analysis.verdict import Verdict
 
 
 @dataclass(frozen=True)
@@ -89,6 +93,7 @@ class Report:
     overview: Chart | None = None
     # Whose data it rests on, where their licence asks that it be said.
     credits: Sequence[Message] = ()
+    verdict: "Verdict | None" = None
 
     @property
     def sections(self) -> list[Section]:
@@ -97,6 +102,13 @@ class Report:
     @property
     def absent(self) -> list[Absent]:
         return [part for part in self.parts if isinstance(part, Absent)]
+
+    @property
+    def answers(self) -> list[Finding]:
+        """The findings, headed by any verdict, for where there is no banner to hold it."""
+        if self.verdict is None:
+            return list(self.findings)
+        return [Finding(say("verdict.question"), self.verdict.lines), *self.findings]
 
     def charts(self) -> Iterator[Chart]:
         return (b for section in self.sections for b in section.blocks if isinstance(b, Chart))

@@ -55,7 +55,7 @@ def lay_out(panel: Panel | HeatMap, lang: Language) -> Layout:
     shapes: list[Shape] = []
     for place, series in enumerate(panel.series):
         x = _positions(series.x, categories, lang)
-        width = 0.8 * (np.diff(np.unique(x)).min() if len(set(x)) > 1 else 1)
+        width = 0.8 * (np.diff(np.unique(x)).min() if len(set(x)) > 1 and not categories else 1)
         if slots := [n for n, other in enumerate(abreast) if other is series]:
             width *= (1 if series.kind == "bars" else 0.6) / len(abreast)
             x = x + width * (slots[0] - (len(abreast) - 1) / 2)
@@ -76,11 +76,16 @@ def _shapes(
     series: Series, x: Floats, width: float, colour: str, name: str, *, log: bool
 ) -> list[Shape]:
     y = _numbers(series.y, log)
-    if series.kind == "bars":
+    if series.kind in ("bars", "floating"):
         # One outline for all the bars.
         order = np.argsort(x)
         edges = (x[order, None] + np.array([-1, -1, 1, 1]) * width / 2).ravel()
         heights = (np.nan_to_num(y[order, None]) * np.array([0, 1, 1, 0])).ravel()
+        if series.since is not None:
+            # Each bar is closed, and the outline goes back along the way that it came.
+            feet = _numbers(series.since, log)[order]
+            heights, back = heights + feet.repeat(4), np.array([True, False, False, True] * len(x))
+            edges, heights = np.r_[edges, edges[back][::-1]], np.r_[heights, heights[back][::-1]]
         main = Shape("area", edges, heights, colour, name=name)
     elif series.kind == "points":
         main = Shape("points", x, y, colour, 3.5 if len(x) > 15 else 5, name=name)

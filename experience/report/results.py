@@ -18,6 +18,7 @@ from experience.records.understanding import Understanding
 if TYPE_CHECKING:  # `expose` must not load SciPy
     from experience.analysis.analyse import Analysis
     from experience.analysis.comparison import Comparison, ValuesAt65
+    from experience.graduation.dating import Trend
     from experience.graduation.graduate import Graduation
     from experience.tables.references import Reference
 
@@ -73,8 +74,15 @@ class Results:
 
     counted: Counted
     cells: Cells
+    # The same, by the weights of their years.
+    weighted: Cells
     references: "tuple[Reference, ...]"
+    # Whether the user chose the first reference. Otherwise it is only a benchmark.
+    has_table_in_use: bool
     graduations: "dict[str, Graduation]"
+    by_lives: "dict[str, Graduation]"
+    # Whether their exposure was moved to one date, as against left as it was observed.
+    is_dated: bool
     values: "dict[str, ValuesAt65]"
     comparisons: "tuple[Comparison, ...]"
     closest: "dict[str, Comparison]"
@@ -83,8 +91,21 @@ class Results:
     analysing: AnalysisOptions
     interest: float
     warnings: tuple[Message, ...]
+    # Why the study is unusable, if it is.
+    faults: tuple[Message, ...]
+
+    @property
+    def is_own_credibility_table(self) -> bool:
+        """With no table in use to weight towards, a table that borrows is already weighted."""
+        borrows = any(own.own_weights is not None for own in self.graduations.values())
+        return borrows and not self.has_table_in_use
+
+    @property
+    def trend(self) -> "Trend | None":
+        borrowed = next(iter(self.graduations.values())).borrowed
+        return borrowed.trend if borrowed else None
 
     @property
     def in_use(self) -> "list[Comparison]":
-        """Each sex's comparison with the first reference, which stands for the table in use."""
+        """Each sex's comparison with the first reference."""
         return [found for found in self.comparisons if found.key == self.references[0].key]

@@ -37,7 +37,7 @@ def to_workbook(report: Report, lang: Language) -> bytes:
         findings = Table(
             say("page.findings"),
             [Column(say("page.question")), Column(say("page.findings"))],
-            [[finding.question, line] for finding in report.findings for line in finding.answer]
+            [[finding.question, line] for finding in report.answers for line in finding.answer]
             + [
                 [say("page.minor_point" if warning in report.minor else "page.warnings"), warning]
                 for warning in report.warnings

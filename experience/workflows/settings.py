@@ -32,6 +32,8 @@ from experience.workflows.study.options import VariantOptions
 
 STUDY_FILE_VERSION = 2
 
+# Writing the default of these would make it the user's choice.
+_DIFFERENT_IF_SAID = {"references", "tail"}
 # Such as gam-71, soa:818#2 or a flat rate, as against a path.
 _TABLE_NAME = re.compile(r"[\w-]{2,}([:#].*)?|-?\d*\.?\d+%?")
 # Such as table:policies or hdfs://policies, which Spark reads.
@@ -78,6 +80,16 @@ class Settings(
         """The input's path, or the frame that stands in its place."""
         return self.input or self.data
 
+    @property
+    def has_table_in_use(self) -> bool:
+        """Whether the user chose the first reference. Format 1 wrote the default out as a choice."""
+        if (
+            self.format_version == 1
+            and self.references == Settings.model_fields["references"].default
+        ):
+            return bool(self.reference_improvement)
+        return bool({"references", "reference_improvement"} & self.model_fields_set)
+
     def input_files(self) -> list[Path]:
         """Every file that the study reads."""
         return list(files_named([self.model_dump(exclude_none=True), self.origin]))
@@ -91,6 +103,9 @@ class Settings(
     def to_toml(self, folder: Path) -> str:
         """The study file that repeats these settings from `folder`."""
         values = {key: value for key, value in self.to_values(folder).items() if value != {}}
+        if self.format_version > 1:
+            unsaid = _DIFFERENT_IF_SAID - self.model_fields_set
+            values = {key: value for key, value in values.items() if key not in unsaid}
         input_first = dict(sorted(values.items(), key=lambda item: item[0] != "input"))
         return tomli_w.dumps({"format_version": self.format_version, **input_first})
 

@@ -9,7 +9,7 @@ import polars as pl
 import pytest
 
 import experience as xp
-from experience.exposure.grouped import read_grouped
+from experience.exposure.grouped.reading import read_grouped
 from experience.workflows.settings import resolve_settings
 from experience.workflows.study.grouped import count_grouped
 

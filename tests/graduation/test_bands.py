@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from experience.graduation.sexes import ages_studied
+from experience.graduation.ages import ages_studied
 from tests.graduation.synthetic import cells_of, gompertz, graduated, keys
 
 AGES = np.arange(55, 125)

@@ -8,7 +8,8 @@ import polars as pl
 import pytest
 
 import experience as xp
-from experience.graduation.sexes import ages_studied, graduate_sexes
+from experience.graduation.ages import ages_studied
+from experience.graduation.sexes import graduate_sexes
 from experience.workflows.settings import Settings
 from tests.belliard import BELLIARD_RATES
 from tests.graduation.synthetic import STANDARD, both, drawn, gompertz, graduated, keys

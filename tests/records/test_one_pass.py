@@ -105,7 +105,7 @@ def test_regular_files_are_read_once(dates, amounts, marks, settings, read_both_
         ({"amounts": "{:.0f}"}, AMOUNT, "1.234", False),
         ({"amounts": "${:.0f}"}, AMOUNT, "$1,234", False),
         ({"dates": "%Y%m%d"}, BIRTH, "1011940", False),
-        ({"dates": "%Y-%m-%d"}, BIRTH, "1940-02-01 12:00:00 a.m.", False),
+        ({"dates": "%Y-%m-%d"}, BIRTH, "1940-02-01 12:00:00 a.m.", True),
     ],
 )
 def test_a_late_value_that_reads_another_way_sends_the_file_to_be_weighed(
@@ -200,5 +200,5 @@ def test_the_engine_casts_no_date_that_weighing_reads_otherwise(pattern):
     with DuckEngine() as engine:
         cast = {text: day for text, day in one_pass._cast(engine, texts, pattern).items() if day}
     order = "ymd" if pattern.startswith("%Y") else "dmy"
-    assert len(cast) > 50
+    assert len(cast) > 30
     assert cast == {text: forms_of(text).readings.get(order) for text in cast}

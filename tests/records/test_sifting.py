@@ -143,7 +143,7 @@ def test_explain_says_what_became_of_a_row(cli, write, wanted, flags, said):
 
 
 def test_grouped_data(write):
-    from experience.exposure.grouped import read_grouped
+    from experience.exposure.grouped.reading import read_grouped
     from experience.records.options import ValueOptions
 
     rows = [f"{land};{age};{age - 58};1,5" for land in ("North", "Total") for age in (60, 61)]

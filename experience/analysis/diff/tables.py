@@ -10,8 +10,8 @@ import polars as pl
 from experience.analysis.diff.finished import Finished
 from experience.analysis.expected import RATIO_COLUMNS, expect, weights_of
 from experience.errors import InputError
+from experience.graduation.ages import ages_studied
 from experience.graduation.options import Weight
-from experience.graduation.sexes import ages_studied
 from experience.pricing.annuities import annuity
 from experience.settings.base import AgeBasis
 from experience.tables.life_table import PENSION_AGE, LifeTable

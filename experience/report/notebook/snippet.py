@@ -32,7 +32,7 @@ def to_snippet(report: Report, lang: Language) -> str:
     """The findings and warnings; or, for a result with no findings, its tables."""
     pages = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     pages.filters["text"] = lambda value, spec="": localise(value, lang, spec)
-    lists = [(finding.question, finding.answer) for finding in report.findings]
+    lists = [(finding.question, finding.answer) for finding in report.answers]
     blocks = [block for section in report.sections for block in section.blocks]
     snippet = pages.from_string(_SNIPPET).render(
         report=report,

@@ -24,15 +24,19 @@ def credibility_section(results: Results) -> Section | Absent:
             table=results.references[0].name,
         ),
         _limited_fluctuation(found.credibility),
-        say("credibility.exported", weight=weight)
-        if options.credibility_table
-        else say("credibility.on_request"),
+        say(f"credibility.{_export(results)}", weight=weight, table=results.references[0].name),
     ]
     if found.segment_credibility is not None:
         blocks += [
             _levels(own, weight) for own in found.segment_credibility.partition_by("segment")
         ]
     return Section("credibility", say("credibility.title"), blocks)
+
+
+def _export(results: Results) -> str:
+    if not results.analysing.credibility_table:
+        return "on_request"
+    return "exported_proposed" if results.is_own_credibility_table else "exported"
 
 
 def _limited_fluctuation(rows: pl.DataFrame) -> Table:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from experience.graduation.bayesian.borrowing import BAYESIAN, FORMULA
 from experience.graduation.fit import method_name
 from experience.graduation.graduate import Graduation
 from experience.language import Message, Text, lives_of, say
@@ -18,6 +19,7 @@ from experience.report.document import (
 )
 from experience.report.results import Results
 from experience.report.sections.adherence import adherence_blocks, surface_blocks
+from experience.report.sections.bayesian import borrowing_blocks, date_blocks
 
 
 def graduation_section(results: Results) -> Section:
@@ -29,12 +31,12 @@ def graduation_section(results: Results) -> Section:
             rule=next(iter(found.values())).rule,
         ),
         *_weighting(found),
-        *(_formula(sex, graduation) for sex, graduation in found.items()),
+        *(_formula(sex, own) for sex, own in found.items() if own.fit.method != BAYESIAN),
         *_symbols(found, options.band_age),
         Chart(
             "graduation",
             say("graduation.chart"),
-            say("graduation.caption"),
+            say("graduation.caption_dated" if results.is_dated else "graduation.caption"),
             [_curve(sex, graduation) for sex, graduation in found.items()],
         ),
     ]
@@ -42,7 +44,8 @@ def graduation_section(results: Results) -> Section:
         panels = [_residuals(sex, graduation) for sex, graduation in found.items()]
         caption = say("graduation.residuals_caption")
         blocks.append(Chart("residuals", say("graduation.residuals"), caption, panels))
-    blocks += [*surface_blocks(found), *adherence_blocks(found)]
+    blocks += [*surface_blocks(found), *borrowing_blocks(found), *date_blocks(results)]
+    blocks += adherence_blocks(found)
     blocks += [_candidates(found, squares=options.fit == "least-squares"), _parameters(found)]
     failures = [
         say("graduation.failed", lives=label(sex), method=method_name(method), why=why)
@@ -88,7 +91,9 @@ def _formula(sex: str, found: Graduation) -> Formula:
 
 
 def _written(formula: str) -> Text:
-    """Formulas are symbols, except for this one word."""
+    """Formulas are symbols, except for these two."""
+    if formula == FORMULA:
+        return say("bayesian.formula")
     _, worded, penalty = formula.partition("min deviance + ")
     return say("graduation.penalised", penalty=penalty) if worded else formula
 
@@ -110,6 +115,11 @@ def _curve(sex: str, found: Graduation) -> Panel:
             1000 * band_high,
         ),
     ]
+    if found.fit.method == BAYESIAN:
+        series += [
+            Series(method_name(own.method), ages + 0.5, 1000 * own.rates(ages), "dashed")
+            for own in found.candidates[1:]
+        ]
     return Panel(label(sex), label("age"), label("per_thousand_log"), series, log=True)
 
 

@@ -61,10 +61,15 @@ def _fitting(results: Results) -> list[Message]:
     options, ages = results.fitting, results.cells.sums(["age"])
     first, last = ages["age"][0], ages["age"][-1] + ages["width"][-1] - 1
     criterion, weight = say(f"graduation.by_{options.fit}"), say(f"breakdown.by_{options.weight}")
-    return [
-        say("method.rates", first=first, last=last),
+    is_joint = any(own.own_weights is not None for own in results.graduations.values())
+    joint = [say("method.bayesian", weight=weight, age=options.closing_age)]
+    apart = [
         say("method.graduation", criterion=criterion, weight=weight),
         say("method.closing", age=options.closing_age),
+    ]
+    return [
+        say("method.rates", first=first, last=last),
+        *(joint if is_joint else apart),
         say(f"method.{options.conversion}"),
     ]
 

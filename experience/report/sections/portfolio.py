@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import TypeVar
 
+from experience.graduation.expectancy import Interval
 from experience.language import Message, Text, say
-from experience.pricing.portfolio import SHIFTS, Impact, PortfolioValue
+from experience.pricing.portfolio import SHIFTS, PortfolioValue
 from experience.report.document import Block, Column, Table, column, label
 
 _Part = TypeVar("_Part")
-Interval = tuple[float, float] | None
 
 
 def heading(name: str, format: str = "") -> Column:
@@ -31,12 +31,6 @@ def interval_table(found: PortfolioValue, value: Interval, surpluses: Sequence[I
     columns = [heading("measure"), *(heading(n, ",.0f") for n in ("estimate", "lower", "upper"))]
     rows = [[name, estimate, *interval] for name, estimate, interval in parts if interval]
     return Table(say("portfolio.intervals"), columns, rows, say("portfolio.intervals_note"))
-
-
-def verdict(impact: Impact) -> Message:
-    key = "portfolio.shortfall" if impact.surplus < 0 else "portfolio.surplus"
-    share = None if impact.share is None else abs(impact.share)
-    return say(key, amount=abs(impact.surplus), share=share, table=impact.name)
 
 
 def _in_force(found: PortfolioValue, name: Text, with_claims: bool) -> Table:

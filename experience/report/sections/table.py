@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from experience.graduation.graduate import Graduation
+from experience.graduation.graduate import PUBLISHED_TAIL, Graduation
 from experience.graduation.shape import as_ranges
 from experience.language import Message, Text, lives_of, say
 from experience.report.chart import Chart, Panel, Series
@@ -16,11 +16,7 @@ def table_section(results: Results, crossing: list[int]) -> Section:
     panels = [_old_and_new(results, sex, graduation) for sex, graduation in found.items()]
     blocks: list[Block] = [
         say("table.intro", age=results.fitting.closing_age),
-        say(
-            "table.ends",
-            table=results.references[0].name,
-            tails=[say(f"methods.{tail}") for tail in sorted({g.tail for g in found.values()})],
-        ),
+        _ends(results),
         _margin(next(iter(found.values()))),
         *([say("table.crossing", ages=as_ranges(crossing))] if crossing else []),
         *_expectancies(found),
@@ -28,6 +24,16 @@ def table_section(results: Results, crossing: list[int]) -> Section:
         *(_listing(sex, graduation) for sex, graduation in found.items()),
     ]
     return Section("table", say("table.title"), blocks)
+
+
+def _ends(results: Results) -> Message:
+    found = results.graduations.values()
+    tails = [
+        say(f"methods.{tail}") for tail in sorted({own.tail for own in found} - {PUBLISHED_TAIL})
+    ]
+    if any(own.own_weights is None for own in found):
+        return say("table.ends", table=results.references[0].name, tails=tails)
+    return say("table.ends_by_law", tails=tails) if tails else say("table.ends_published")
 
 
 def _margin(found: Graduation) -> Message:

@@ -31,6 +31,7 @@ ABOUT = (
     "baseyear",
     "anobase",
     "centraldate",
+    "verdict",
     "agebasis",
     "agesat",
 )

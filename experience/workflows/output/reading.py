@@ -11,7 +11,7 @@ import polars as pl
 from experience.analysis.diff.finished import Finished
 from experience.errors import InputError
 from experience.exposure.cells import Cells
-from experience.exposure.grouped import read_grouped
+from experience.exposure.grouped.reading import read_grouped
 from experience.exposure.options import SplitOptions
 from experience.exposure.stored import read_detail
 from experience.language import say

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import get_args
 
+from experience.analysis.verdict import judge
 from experience.language import Message, Text, say
 from experience.pricing.life_values import LifeBasis
 from experience.pricing.lives import Mortality
@@ -42,7 +43,8 @@ def run_chapters(results: Results, settings: Settings) -> list[Chapter]:
         *(data_chapter, graduation_chapter, portfolio_chapter, comparison_chapter),
         *(expected_in_file_chapter, credibility_chapter, income_chapter, drivers_chapter),
     )
-    return [*(chapter(results, settings) for chapter in chapters), *_on_request(results, settings)]
+    derived = [] if results.faults else _on_request(results, settings)
+    return [*(chapter(results, settings) for chapter in chapters), *derived]
 
 
 def _on_request(results: Results, settings: Settings) -> list[Chapter]:
@@ -77,6 +79,8 @@ def bind(results: Results, chapters: Sequence[Chapter]) -> Report:
         question: [line for chapter in chapters for line in chapter.findings.get(question, ())]
         for question in get_args(Question)
     }
+    if results.faults:
+        del answers["cost"]
     parts = _in_order([part for chapter in chapters for part in chapter.sections])
     present = [part.key for part in parts if isinstance(part, Section)]
     raised = [*results.warnings, *(warning for c in chapters for warning in c.warnings)]
@@ -84,7 +88,7 @@ def bind(results: Results, chapters: Sequence[Chapter]) -> Report:
     return Report(
         title=say("page.title", file=counted.name),
         subtitle=_subtitle(counted),
-        findings=[Finding(say(f"overview.{q}"), lines) for q, lines in answers.items() if lines],
+        findings=[Finding(_question(q, results), lines) for q, lines in answers.items() if lines],
         warnings=[*grave, *minor],
         parts=[*parts, method_section(results, present)],
         footer=footer,
@@ -92,7 +96,14 @@ def bind(results: Results, chapters: Sequence[Chapter]) -> Report:
         data=[] if counted.cells.rates_only else [("cells", counted.cells.observed())],
         minor=minor,
         overview=overview_chart(results),
+        verdict=judge(results.faults, grave),
     )
+
+
+def _question(name: Question, results: Results) -> Message:
+    if name == "level" and not results.has_table_in_use:
+        return say("overview.level_benchmark")
+    return say(f"overview.{name}")
 
 
 def _in_order(parts: Sequence[Section | Absent]) -> list[Section | Absent]:

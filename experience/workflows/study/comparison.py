@@ -1,15 +1,18 @@
 """The crude rates, and the experience against each reference table."""
 
+from collections import defaultdict
 from dataclasses import asdict
 from typing import Any
 
 from experience.analysis.comparison import Comparison
 from experience.language import Message, lives_of, say
+from experience.pricing.annuities import annuity
 from experience.report.document import label
 from experience.report.results import Results
 from experience.report.sections.breakdown import breakdown_section
 from experience.report.sections.comparison import comparison_section
 from experience.report.sections.rates import rates_section
+from experience.tables.extension import closed
 from experience.workflows.output.spreadsheet_text import to_csv
 from experience.workflows.settings import Settings
 from experience.workflows.study.chapter import Chapter
@@ -84,23 +87,26 @@ def _level(results: Results) -> list[Message]:
 
 
 def _cost(results: Results) -> list[Message]:
-    changes = [
-        say(
-            "comparison.finding_change",
-            lives=lives_of(found.sex),
-            change=results.values[found.sex].annuity / found.values.annuity - 1,
+    """On a product that the data can speak of: an annuity, or else cover at their own ages."""
+    changes: dict[int | None, list[Message]] = defaultdict(list)
+    for old in results.in_use:
+        if not (found := results.graduations.get(old.sex)):
+            continue
+        headline, tables = found.headline, (found.table, closed(old.table))
+        if not headline.on(tables[1]):
+            continue
+        age = None if headline.until else headline.age
+        new, before = (
+            annuity(own, age=age, interest=results.interest) if age else headline.on(own) or 0
+            for own in tables
         )
-        for found in results.in_use
-        if found.values and found.sex in results.values
+        change = say("comparison.finding_change", lives=lives_of(old.sex), change=new / before - 1)
+        changes[age].append(change)
+    shared = {"table": results.references[0].name, "interest": results.interest}
+    return [
+        say(f"comparison.finding_{'annuity' if age else 'cover'}", age=age, changes=own, **shared)
+        for age, own in changes.items()
     ]
-    if not changes:
-        return []
-    table, interest = results.references[0].name, results.interest
-    line = say("comparison.finding_annuity", table=table, interest=interest, changes=changes)
-    lives = [found.expectancy for found in results.graduations.values()]
-    if all(life and life.extrapolated_share > 0.5 for life in lives):
-        line = say("comparison.finding_extrapolated", finding=line)
-    return [line]
 
 
 def _comparison(found: Comparison, results: Results) -> dict[str, Any]:

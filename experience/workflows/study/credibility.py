@@ -5,7 +5,7 @@ from typing import Any
 import polars as pl
 
 from experience.analysis.credibility import weighted_table
-from experience.language import lives_of, say
+from experience.language import say
 from experience.report.results import Results
 from experience.report.sections.credibility import credibility_section
 from experience.tables.formats.xtbml import to_xtbml
@@ -17,28 +17,31 @@ from experience.workflows.study.frames import as_rows
 
 
 def credibility_chapter(results: Results, settings: Settings) -> Chapter:
-    found, headline = results.analysis, _headline(results)
-    tables = {
-        sex: weighted_table(
-            results.cells.where(pl.col("sex") == sex), results.references[0], row["multiple"]
-        )
-        for sex, row in headline.items()
-        if settings.credibility_table
-    }
-    shares = [
-        say("credibility.finding_for", share=row["credibility"], lives=lives_of(sex))
-        for sex, row in headline.items()
-    ]
+    tables: dict[str, LifeTable] = {}
+    warnings = []
+    if settings.credibility_table and not results.faults:
+        tables = _tables(results)
+        if not tables:
+            warnings.append(say("credibility.no_table"))
+        elif not (results.has_table_in_use or results.is_own_credibility_table):
+            warnings.append(say("credibility.not_chosen", table=results.references[0].name))
     return Chapter(
         sections=[credibility_section(results)],
-        findings={
-            "trust": [say(f"credibility.finding_{settings.weight}", shares=shares)] * bool(shares)
-        },
-        warnings=[say("credibility.no_table")] * (settings.credibility_table and not tables),
-        summary=as_rows(found, "credibility", "segment_credibility"),
+        warnings=warnings,
+        summary=as_rows(results.analysis, "credibility", "segment_credibility"),
         files=_table_files(tables, results, settings),
         tables={f"credibility_{sex}": table for sex, table in tables.items()},
     )
+
+
+def _tables(results: Results) -> dict[str, LifeTable]:
+    if results.is_own_credibility_table:
+        return {sex: own.best_estimate for sex, own in results.graduations.items()}
+    cells, reference = results.weighted, results.references[0]
+    return {
+        sex: weighted_table(cells.where(pl.col("sex") == sex), reference, row["multiple"])
+        for sex, row in _headline(results).items()
+    }
 
 
 def _headline(results: Results) -> dict[str, dict[str, Any]]:
@@ -53,11 +56,15 @@ def _table_files(
     tables: dict[str, LifeTable], results: Results, settings: Settings
 ) -> dict[str, bytes]:
     counted = results.counted
-    provenance = (
+    how = (
         f"{results.references[0].name} weighted by limited-fluctuation credibility, by "
         f"{settings.weight} ({settings.credibility_probability:.1%} within "
-        f"{settings.credibility_tolerance:.1%}), with {counted.name} (SHA-256 {counted.checksum}). "
-        "No safety margin is added."
+        f"{settings.credibility_tolerance:.1%})"
+    )
+    if results.is_own_credibility_table:
+        how = f"Published tables weighted by Bayesian credibility, by {settings.weight}"
+    provenance = (
+        f"{how}, with {counted.name} (SHA-256 {counted.checksum}). No safety margin is added."
     )
     files = {f"table_credibility_{s}.xml": to_xtbml(t, provenance) for s, t in tables.items()}
     rows = [t.to_frame().select(pl.lit(s).alias("sex"), pl.all()) for s, t in tables.items()]

@@ -16,11 +16,9 @@ _FASTEST_TREND = 0.04
 def drivers_chapter(results: Results, _: Settings) -> Chapter:
     found = results.analysis
     trend = found.regression.trend if found.regression else None
-    findings, warnings = [], []
+    warnings = []
     if trend:
         change, low, high = trend
-        if low * high > 0 and abs(change) <= _FASTEST_TREND:
-            findings.append(say("drivers.trend", change=change, low=low, high=high))
         if low > _FASTEST_TREND or high < -_FASTEST_TREND:
             warnings.append(say("drivers.steep_trend", change=change, low=low, high=high))
     shocks = found.regression.shocks.size if found.regression else None
@@ -31,7 +29,6 @@ def drivers_chapter(results: Results, _: Settings) -> Chapter:
             withdrawals_section(found),
             back_test_section(found.back_tests),
         ],
-        findings={"level": findings},
         warnings=[*back_test_warnings(found.back_tests), *warnings],
         summary={**as_rows(found, "relative_risks", "back_test"), "trend": stated},
     )

@@ -25,7 +25,9 @@ def study_ratios(
     key = results.references[0].key if reference is None else str(reference)
     table = next((own for own in results.references if own.key == key), None) or load_reference(key)
     weight = weight or results.fitting.weight
-    return actual_to_expected(results.cells, table, by, band=band, weight=weight)
+    return actual_to_expected(
+        results.cells if "year" in by else results.weighted, table, by, band=band, weight=weight
+    )
 
 
 def analysis_frames(found: Analysis) -> dict[str, pl.DataFrame]:

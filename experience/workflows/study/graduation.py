@@ -3,23 +3,19 @@
 from dataclasses import asdict
 from typing import Any
 
-import numpy as np
-import polars as pl
-
-from experience.graduation.fit import Fit, Surface, log_interval, method_name
+from experience.graduation.fit import Fit, method_name
 from experience.graduation.graduate import Graduation
 from experience.graduation.sexes import crossing
-from experience.language import Language, Message, say
+from experience.language import Language, Message, lives_of, say
 from experience.report.document import label
 from experience.report.results import Results
+from experience.report.sections.bayesian import date_line
 from experience.report.sections.graduation import graduation_section
 from experience.report.sections.table import table_section
-from experience.tables.formats.xtbml import to_xtbml
-from experience.tables.life_table import Conversion, q_from_m
-from experience.version import __version__
-from experience.workflows.output.spreadsheet_text import to_csv
+from experience.tables.extension import closed
 from experience.workflows.settings import Settings
 from experience.workflows.study.chapter import Chapter
+from experience.workflows.study.exports import table_exports
 
 # Past this age two extrapolated tails may touch, and nothing rests on it.
 _OLDEST_OF_NOTE = 110
@@ -33,11 +29,26 @@ def graduation_chapter(results: Results, settings: Settings) -> Chapter:
     crossed = ages if ages and min(ages) <= _OLDEST_OF_NOTE else []
     return Chapter(
         sections=[graduation_section(results), table_section(results, crossed)],
-        findings={"proposal": _proposal(results)},
-        summary={"graduation": {sex: _summary(results, sex, settings.lang) for sex in found}},
-        files=_files(results),
+        findings={"trust": _own_weight(results), "proposal": _proposal(results)},
+        summary={
+            "graduation": {sex: _summary(results, sex, settings.lang) for sex in found},
+            "table_trend": _trend(results),
+        },
+        files=table_exports(results, states_date=settings.format_version > 1),
         tables=tables,
     )
+
+
+def _own_weight(results: Results) -> list[Message]:
+    shares = []
+    for sex, found in results.graduations.items():
+        young, old = found.headline.age, found.headline.until or min(found.headline.age + 25, 105)
+        if found.own_weights is not None:
+            weights = {"first": found.own_weight(young), "second": found.own_weight(old)}
+            shares.append(
+                say("bayesian.share", lives=lives_of(sex), young=young, old=old, **weights)
+            )
+    return [say("bayesian.finding", shares=shares) if shares else say("bayesian.full_weight")]
 
 
 def _proposal(results: Results) -> list[Message]:
@@ -51,33 +62,38 @@ def _proposal(results: Results) -> list[Message]:
             first=first,
             last=last,
         )
-        if life := _life(results, sex):
-            line = say("graduation.finding_with_life", table_line=line, life=life)
-        lines.append(line)
+        lines.append(
+            say("graduation.finding_with_life", table_line=line, life=_headline(results, sex))
+        )
+    if results.trend:
+        lines.append(date_line(results, results.trend))
     if margin := next(iter(results.graduations.values())).margin:
         lines.append(say("table.finding_margin", margin=margin.description))
     return lines
 
 
-def _life(results: Results, sex: str) -> Message | None:
-    found = results.graduations[sex].expectancy
-    if found is None:
-        return None
-    life = say("graduation.life", years=found.years)
-    # An interval for chance alone would lend false precision to a figure that no death informs.
-    if found.extrapolated_share > 0.999:
-        life = say("graduation.life_extrapolated", life=life)
-    elif found.interval:
-        kind = "assumed" if found.extrapolated_share > 0.5 else "interval"
-        life = say(
-            f"graduation.life_{kind}", life=life, low=found.interval[0], high=found.interval[1]
-        )
+def _headline(results: Results, sex: str) -> Message:
+    found = results.graduations[sex].headline
+    kind = "dying" if found.until else "life"
+    said = say(f"graduation.{kind}", value=found.value, age=found.age, until=found.until)
+    if found.interval:
+        low, high = found.interval
+        said = say(f"graduation.{kind}_interval", said=said, low=low, high=high)
     for old in results.in_use:
-        if old.sex == sex and old.values:
-            return say(
-                "graduation.life_against", life=life, old=old.values.life_expectancy, table=old.name
-            )
-    return life
+        if old.sex == sex and (value := found.on(closed(old.table))) is not None:
+            return say(f"graduation.{kind}_against", said=said, old=value, table=old.name)
+    return said
+
+
+def _trend(results: Results) -> dict[str, Any] | None:
+    if not (trend := results.trend):
+        return None
+    return {
+        "yearly_change": trend.yearly_change,
+        "interval": trend.interval,
+        "expected_change": trend.expected_change,
+        "chance_of_artefact": trend.artefact,
+    }
 
 
 def _summary(results: Results, sex: str, lang: Language) -> dict[str, Any]:
@@ -92,6 +108,10 @@ def _summary(results: Results, sex: str, lang: Language) -> dict[str, Any]:
         "margin": {**asdict(margin), "factor": margin.factor} if margin else None,
         "at_65": asdict(results.values[sex]) if sex in results.values else None,
         "best_estimate_life_at_65": asdict(found.expectancy) if found.expectancy else None,
+        "headline": asdict(found.headline),
+        "own_weight": None
+        if found.own_weights is None
+        else dict(zip(map(str, found.table.ages), found.own_weights.round(4), strict=True)),
         "interval_widening": found.fit.widening,
         "tests": _tests(found, lang),
         "candidates": [
@@ -126,67 +146,3 @@ def _tests(found: Graduation, lang: Language) -> dict[str, Any]:
         }
         for check in found.checks
     }
-
-
-def _files(results: Results) -> dict[str, bytes]:
-    counted, graduations = results.counted, results.graduations
-    tables = [_table_rows(sex, found) for sex, found in graduations.items()]
-    files = {"table.csv": to_csv(pl.concat(tables))}
-    surfaces = []
-    for sex, found in graduations.items():
-        first, last = found.fitted_ages
-        margin = "No safety margin."
-        if found.margin:
-            margin = (
-                f"Includes {found.margin.description}. Every central rate is the best estimate "
-                f"times {found.margin.factor:g}."
-            )
-        ages = "The rate for age x runs from exact age x, as in an insurer's ANB table."
-        if found.table.age_basis == "nearest":
-            ages = "The rate for age x runs from exact age x - 0.5."
-        provenance = (
-            f"Graduated by experience {__version__} from {counted.name} "
-            f"(SHA-256 {counted.checksum}). Method: {found.fit.method}, by "
-            f"{found.fit.data.weight}, fitted at ages {first} to {last}; other ages are blended "
-            f"or extrapolated, with a {found.tail.title()} tail. {margin} {ages}"
-        )
-        files[f"table_{sex}.xml"] = to_xtbml(found.table, provenance)
-        if surface := found.fit.surface:
-            surfaces.append(_surface_rows(sex, found, surface, results.fitting.conversion))
-    return files | ({"surface.csv": to_csv(pl.concat(surfaces))} if surfaces else {})
-
-
-def _table_rows(sex: str, found: Graduation) -> pl.DataFrame:
-    rows = found.table.to_frame().select(pl.lit(sex).alias("sex"), pl.all())
-    # A table that states no basis is taken to run from the birthday, and this one does not.
-    if found.table.age_basis == "nearest":
-        rows = rows.with_columns(age_basis=pl.lit("nearest"))
-    if found.margin is None:
-        return rows
-    return rows.with_columns(
-        margin_for=pl.lit(found.margin.prudent_for),
-        margin_factor=found.margin.factor,
-        qx_best_estimate=found.best_estimate.qx,
-    )
-
-
-def _surface_rows(
-    sex: str, found: Graduation, surface: Surface, conversion: Conversion
-) -> pl.DataFrame:
-    data, count = found.fit.data, len(surface.columns)
-    rates = surface.rates.ravel() * (found.margin.factor if found.margin else 1)
-    low, high = log_interval(rates, surface.errors.ravel())
-    rows = pl.DataFrame(
-        {
-            "sex": sex,
-            "age": np.repeat(data.ages, count),
-            "width": np.repeat(data.widths, count),
-            surface.axis: np.tile(surface.columns, len(data.ages)),
-            "qx": q_from_m(rates, conversion),
-            "mx": rates,
-            "mx_low": low,
-            "mx_high": high,
-            "source": np.where(surface.exposed.ravel(), "fitted", "extrapolated"),
-        }
-    )
-    return rows.with_columns(margin_factor=found.margin.factor) if found.margin else rows

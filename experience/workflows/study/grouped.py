@@ -3,7 +3,8 @@
 import polars as pl
 
 from experience.analysis.expected_in_file import expected_in_file
-from experience.exposure.grouped import Grouped, open_grouped, within_years
+from experience.exposure.grouped.reading import Grouped, open_grouped
+from experience.exposure.grouped.years import within_years
 from experience.exposure.options import GroupedOptions
 from experience.exposure.stored import read_detail
 from experience.files.checksum import checksum

@@ -2,8 +2,7 @@
 
 from dataclasses import asdict
 
-from experience.analysis.analyse import Analysis
-from experience.language import Message, say
+from experience.language import say
 from experience.pricing.portfolio import benefit_of
 from experience.report.results import Results
 from experience.report.sections.income import income_section
@@ -26,18 +25,6 @@ def income_chapter(results: Results, settings: Settings) -> Chapter:
     suspect = found.suspect_amounts
     return Chapter(
         sections=[income_section(results, annuities=annuities)],
-        findings={"cost": _income_bias(found, results) if annuities else []},
         warnings=[] if suspect is None else [say("income.suspect", relative=suspect)],
         summary={**as_rows(found, "amount_bands"), "income_bias": bias},
     )
-
-
-def _income_bias(found: Analysis, results: Results) -> list[Message]:
-    """Only where chance does not explain it. A table by amounts has no such bias."""
-    total = (found.deficits or {}).get("total")
-    if total is None or total.interval[0] <= 0 or found.suspect_amounts is not None:
-        return []
-    if results.fitting.weight == "amounts":
-        return []
-    (low, high), reserves, capital = total.interval, total.share_of_reserves, total.share_of_capital
-    return [say("income.finding", reserves=reserves, low=low, high=high, capital=capital)]

@@ -21,6 +21,7 @@ _GRAVEST = (
     "lag.before_snapshots",
     "records.vanished",
     "graduation.incredible",
+    "graduation.pandemic",
     "drivers.steep_trend",
     "back_test.misleads",
     "income.suspect",
@@ -77,7 +78,11 @@ def _is_minor(warning: Message, results: Results) -> bool:
     in_use, *others = (reference.name for reference in results.references)
     if values.get("table") in others and values["table"] != in_use:
         # It bears only on a comparison that the first screen does not rest on.
-        return warning.key in ("tables.averaged", "tables.year_shown", "comparison.partly_covered")
+        return warning.key in ("tables.averaged", "comparison.partly_covered")
+    if warning.key == "tables.year_shown":
+        return True
+    if warning.key == "graduation.oldest_left_out":
+        return float(str(values["years"])) < _FEW * results.cells.frame["deaths"].to_numpy().sum()
     if extract is None:
         return False
     few = _FEW * extract.counts.used

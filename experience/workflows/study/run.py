@@ -9,11 +9,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from experience.analysis.analyse import analyse
-from experience.analysis.comparisons import compare_all
 from experience.graduation.methods import check_method
 from experience.graduation.options import Weight
-from experience.graduation.sexes import ages_studied, graduate_sexes
 from experience.language import Language, Message
 from experience.report.document import Report
 from experience.report.html import to_html
@@ -30,6 +27,7 @@ from experience.workflows.study.chapter import Chapter
 from experience.workflows.study.frames import analysis_frames, study_ratios
 from experience.workflows.study.grouped import count_grouped
 from experience.workflows.tables.own_library import with_checksums
+from experience.workflows.study.stages import find_results
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -78,6 +76,9 @@ class Study(Exposure):
         summary = super().summary()
         for chapter in self._chapters:
             summary |= plain(chapter.summary)
+        if verdict := self._report.verdict:
+            reasons = [reason.text(self._settings.lang) for reason in verdict.reasons]
+            summary["verdict"] = {"level": verdict.level, "reasons": reasons}
         return summary
 
     def write(self, folder: str | PathLike[str]) -> Path:
@@ -123,44 +124,6 @@ def run_study(settings: Settings, progress: Progress = lambda _: None) -> Study:
         exposure = count_extract(settings, progress, for_study=True)
     progress("Graduating and comparing")
     counted, settings = exposure._counted, exposure._settings
-    cells, left_out = ages_studied(counted.cells, settings.ages, counted.name)
-    # Which rates a table gives depends on whether the cells have durations and years.
-    references = tuple(reference.for_cells(cells.frame) for reference in references)
-    in_use, trim = references[0], settings.ages is None
-    by_duration = "duration" in map(str.lower, settings.by)
-    axis = settings.surface_by or ("duration" if by_duration else None)
-    fitting = settings.model_copy(update={"surface_by": axis})
-    graduations, doubts = by_lives, _ = graduate_sexes(
-        cells, in_use, fitting, counted.name, trim=trim
-    )
-    if settings.weight != "lives":
-        lives = fitting.model_copy(update={"weight": "lives"})
-        by_lives, _ = graduate_sexes(cells, in_use, lives, counted.name, trim=trim)
-    compared = compare_all(cells, graduations, references, settings.weight, settings.interest)
-    analysis = analyse(
-        cells,
-        in_use,
-        {sex: found.best_estimate for sex, found in by_lives.items()},
-        settings,
-        weight=settings.weight,
-        interest=settings.interest,
-        profiles=counted.profiles,
-        period=counted.extract.period if counted.extract else None,
-        poisson_credibility=settings.format_version == 1,
-    )
-    results = Results(
-        counted=counted,
-        cells=cells,
-        references=references,
-        graduations=graduations,
-        values=compared.values,
-        comparisons=compared.comparisons,
-        closest=compared.closest,
-        analysis=analysis,
-        fitting=settings,
-        analysing=settings,
-        interest=settings.interest,
-        warnings=(*compared.warnings, *doubts, *left_out, *counted.warnings),
-    )
+    results = find_results(counted, references, settings)
     chapters = run_chapters(results, settings)
     return Study(counted, settings, results, chapters, bind(results, chapters))

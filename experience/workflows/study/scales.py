@@ -1,7 +1,7 @@
 """Puts a study's graduated tables on the improvement that its settings name."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from experience.language import Message, lives_of, once_each, say
@@ -10,7 +10,7 @@ from experience.projection.forecast import Projection, fit_projection
 from experience.projection.implied import implied_scale, smoothed
 from experience.projection.options import ProjectionOptions
 from experience.projection.reading import read_history
-from experience.tables.generational import GenerationalTable
+from experience.tables.generational import GenerationalTable, Improvement
 from experience.tables.life_table import LifeTable
 from experience.tables.scales import load_scales, scale_for, years_assumed
 from experience.workflows.settings import Settings
@@ -79,3 +79,18 @@ def _described(projection: Projection) -> Message:
         variance=projection.variance_explained,
         drift=projection.walk.drift[0],
     )
+
+
+def own_scales(
+    sexes: Sequence[str], settings: Settings, *, since: int, last_year: int
+) -> dict[str, Improvement]:
+    """The scale that the settings name for each sex, from the year `since`; or none."""
+    if settings.improvement:
+        named = load_scales(settings.improvement)[0]
+        return {sex: scale_for(named, sex) for sex in sexes}
+    year = settings.year or last_year + 1
+    return {
+        sex: smoothed(implied_scale(_project(sex, settings), year, since=since))
+        for sex in sexes
+        if settings.history
+    }

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from experience.errors import InputError, quoted
-from experience.exposure.grouped import read_grouped
+from experience.exposure.grouped.reading import read_grouped
 from experience.language import Message, once_each, say
 from experience.pricing.extreme_ages import closed_at
 from experience.pricing.life_values import LifeBasis, usual_age

@@ -1,0 +1,98 @@
+"""Whether a study can be used: the faults after which no figure of it should be."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import polars as pl
+
+from experience.analysis.expected import expect
+from experience.arrays import Floats
+from experience.exposure.cells import Cells
+from experience.graduation.bayesian.prior import usual_rates
+from experience.graduation.graduate import Graduation
+from experience.graduation.shape import as_ranges, falling_ages
+from experience.language import Message, lives_of, say
+from experience.tables.life_table import PENSION_AGE, central_rates
+from experience.tables.references import Reference
+
+Level = Literal["sound", "review", "unusable"]
+# Heads the name of each table of an unusable study.
+UNUSABLE = "UNUSABLE"
+
+# Disabled lives and the best of selected ones lie inside these multiples of a table for them.
+_CREDIBLE_RATIOS = (0.15, 5.0)
+# Years of life expectancy at 65 by which no sound closing misses the table that borrows.
+_WILD_CLOSING = 7
+# A table zigzags if it falls by this much, with adult age, in more than one place.
+_TELLING_FALL = 0.05
+
+
+@dataclass(frozen=True)
+class Verdict:
+    level: Level
+    reasons: tuple[Message, ...]
+
+    @property
+    def lines(self) -> list[Message]:
+        """The reasons to review are the report's warnings, and are not said twice."""
+        head = say(f"verdict.{self.level}", count=len(self.reasons))
+        return [head, *(self.reasons if self.level == "unusable" else ())]
+
+
+def judge(faults: Sequence[Message], warnings: Sequence[Message]) -> Verdict:
+    """`warnings` are those that could change the conclusion."""
+    level: Level = "unusable" if faults else "review" if warnings else "sound"
+    return Verdict(level, tuple(faults or warnings))
+
+
+def absurd_levels(cells: Cells, references: Sequence[Reference], *, chosen: bool) -> list[Message]:
+    """Judged on the table in use. With none, only if every yardstick agrees."""
+
+    def modern(sex: str, frame: pl.DataFrame) -> Floats:
+        widths = frame["width"].to_numpy() if cells.has("width") else 1
+        rates = usual_rates(sex)
+        return central_rates(lambda ages: rates.take(ages, mode="clip"), frame["age"], widths)
+
+    yardsticks = [own.rates_in for own in references]
+    totals = [
+        expect(cells, own).ratios() for own in (yardsticks[:1] if chosen else [*yardsticks, modern])
+    ]
+    ratios = [own.row(0, named=True) for own in totals if own.height]
+    low, high = _CREDIBLE_RATIOS
+    if cells.rates_only:
+        ratios = [{**own, "low": own["ratio"], "high": own["ratio"]} for own in ratios]
+    if not totals[0].height or not all(own["high"] < low or own["low"] > high for own in ratios):
+        return []
+    key = "heavy" if ratios[0]["ratio"] > 1 else "light"
+    return [say(f"verdict.{key}", ratio=ratios[0]["ratio"], table=references[0].name)]
+
+
+def wild_tables(graduations: Mapping[str, Graduation]) -> list[Message]:
+    faults = []
+    for sex, found in graduations.items():
+        table, lives = found.best_estimate, lives_of(sex)
+        falls = np.array(falling_ages(table.ages, table.qx), dtype=int)
+        runs = np.split(falls, np.flatnonzero(np.diff(falls) > 1) + 1) if len(falls) else []
+        deep = [r for r in runs if table.q(r[-1]) < (1 - _TELLING_FALL) * table.q(r[0] - 1)]
+        if len(deep) > 1:
+            faults.append(
+                say("verdict.zigzag", lives=lives, ages=as_ranges(np.concatenate(deep).tolist()))
+            )
+        if found.expectancy and found.borrowed and sex in found.borrowed.fits:
+            rates = found.borrowed.fits[sex].rates(np.arange(PENSION_AGE, table.last_age))
+            years, likely = found.expectancy.years, 0.5 + np.exp(-rates.cumsum()).sum()
+            if abs(years - likely) > _WILD_CLOSING:
+                faults.append(say("verdict.wild", lives=lives, years=years, likely=likely))
+    return faults
+
+
+def mostly_rejected(rejected: int, kept: int, rejected_deaths: int, deaths: int) -> list[Message]:
+    """Of the records, or of the deaths among them."""
+    counts = {"records": (rejected, kept), "deaths": (rejected_deaths, deaths)}
+    return [
+        say(f"verdict.rejected_{key}", lost=lost, total=lost + left)
+        for key, (lost, left) in counts.items()
+        if lost > left
+    ][:1]

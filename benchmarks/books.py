@@ -40,7 +40,7 @@ def soa_truths() -> list[Truth]:
         ("2015 VBT", "3252,3224", ("insured",), r"2015 VBT|2017 .*CSO"),
     ]
     return [
-        Truth(name, {sex: closed(load_table(f"soa:{ids}", sex)) for sex in SEXES}, kinds, family)
+        Truth(name, {sex: _plain(load_table(f"soa:{ids}", sex)) for sex in SEXES}, kinds, family)
         for name, ids, kinds, family in known
     ]
 
@@ -115,6 +115,11 @@ def through_time(
         frames.append(pl.DataFrame({"sex": sex, **columns}).filter(pl.col("exposure") > 0.01))
         in_force.append(pl.DataFrame({"sex": sex, "age": x * 1.0, "amount": scale * lives}))
     return _cells(frames), pl.concat(in_force)
+
+
+def _plain(table: LifeTable) -> LifeTable:
+    """Its rates, read as running from the birthday."""
+    return closed(LifeTable(table.name, table.first_age, table.qx))
 
 
 def _cells(frames: list[pl.DataFrame]) -> Cells:

@@ -12,8 +12,10 @@ from numpy.typing import ArrayLike
 from experience.arrays import Floats, Integers, floats
 from experience.errors import InputError
 from experience.exposure.cells import Cells
+from experience.graduation.bayesian.prior import usual_rates
 from experience.graduation.data import rescaled
 from experience.tables.generational import Improvement
+from experience.tables.life_table import q_from_m
 
 # With no scale to go by, mortality is expected to fall by this much a year.
 USUAL_IMPROVEMENT = 0.012
@@ -39,9 +41,17 @@ class Timeline:
         return floats(np.maximum(years, self.start) + np.minimum(years + 1, self.end)) / 2
 
     def expected(self, sex: str, ages: Integers, since: ArrayLike, until: ArrayLike) -> Floats:
-        scale = self.scales.get(sex) or Improvement.flat(USUAL_IMPROVEMENT)
+        """A scale moves q, which at old ages moves m further; a modern table says how much."""
+        if sex not in self.scales:
+            years = floats(until) - floats(since)
+            return floats(np.log1p(-USUAL_IMPROVEMENT) * years * np.ones(len(ages)))
+        q = q_from_m(usual_rates(sex).take(ages, mode="clip"))
         # A scale's year 2014 is the date 2014.5.
-        before, after = (scale.factors(ages, self.date, floats(at) - 0.5) for at in (since, until))
+        factors = (
+            self.scales[sex].factors(ages, self.end - 0.5, floats(at) - 0.5)
+            for at in (since, until)
+        )
+        before, after = (np.log1p(-np.minimum(q * own, 0.9)) for own in factors)
         return floats(np.log(after / before))
 
 

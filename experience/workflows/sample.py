@@ -28,8 +28,9 @@ start = 1997-01-01
 as_of = 2005-06-30
 by = ["region"]
 
-# The first is the table in use, and the standard of the relational model. The last is Argentina.
-references = ["gam-71", "gam-83", "soa:20001,20002"]
+# The first is the table in use. The nation is compared too, and gives the future improvement.
+references = ["gam-71", "gam-83"]
+country = "Argentina"
 """
 
 

@@ -13,7 +13,7 @@ from experience.pricing.basis import decimal_year, mortality_in
 from experience.pricing.lives import Mortality
 from experience.report.results import Counted
 from experience.tables.generational import GenerationalTable, Improvement
-from experience.tables.references import Reference
+from experience.tables.references import Reference, national_reference
 from experience.workflows.settings import Settings
 from experience.workflows.study.scales import own_scales
 
@@ -22,7 +22,9 @@ def background_of(
     cells: Cells, counted: Counted, references: Sequence[Reference], settings: Settings
 ) -> Background:
     """The table in use informs the prior only if the user chose it. So does their nation's."""
-    chosen = [*references[: settings.has_table_in_use], *nation_among(references, settings)]
+    chosen = list(references[: settings.has_table_in_use])
+    nation = national_reference(references, settings.country)
+    chosen += [nation] if nation and not any(own is nation for own in chosen) else []
     error = counted.extract.period.completion_error if counted.extract else 0.0
     if cells.rates_only or not cells.has("year"):
         return Background(chosen, completion_error=error)
@@ -44,10 +46,6 @@ def fitting_options(settings: Settings) -> GraduationOptions:
     if settings.format_version == 1 and check_method(settings.method) == "auto":
         return settings.model_copy(update={**changes, "method": SIMPLEST})
     return settings.model_copy(update=changes)
-
-
-def nation_among(references: Sequence[Reference], settings: Settings) -> list[Reference]:
-    return []
 
 
 def scales_of(reference: Reference, sexes: Sequence[str]) -> dict[str, Improvement]:

@@ -12,9 +12,10 @@ from experience.pricing.bridge import Bridge, Dated, Scales, bridge
 from experience.pricing.portfolio import PortfolioValue, value_portfolio
 from experience.pricing.sampling_error import Book
 from experience.report.results import Results
+from experience.tables.references import national_reference
 from experience.tables.wording import common_name
 from experience.workflows.settings import Settings
-from experience.workflows.study.background import nation_among, scales_in, scales_of
+from experience.workflows.study.background import scales_in, scales_of
 from experience.workflows.study.scales import own_scales
 
 
@@ -76,8 +77,8 @@ def value_book(
         intervals.append(ends and (impact.surplus - ends[1], impact.surplus - ends[0]))
 
     own = own_scales(sexes, settings, since=int(book.year) - 1, last_year=math.ceil(book.year) - 1)
-    nation = [scales_of(table, sexes) for table in nation_among(results.references, settings)]
-    future = own or held[0] or next(iter(nation), {})
+    nation = national_reference(results.references, settings.country)
+    future = own or held[0] or (scales_of(nation, sexes) if nation else {})
     steps = _bridge(
         book, results, best, references[0], proposed.impacts[0].held.value, future, factor
     )

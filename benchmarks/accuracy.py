@@ -97,8 +97,8 @@ def through_time(truths, libraries, runs):
                 found.append(value_against_truth(fitted, truth, in_force))
             errors, covered = np.transpose(found)
             print(
-                f"| {kind.title()} | {improvement:.2%} | {errors.mean():+.1%} | {rms(errors):.1%} | "
-                f"{np.mean(np.abs(errors) <= 0.02):.0%} | {covered.mean():.0%} |",
+                f"| {kind.title()} | {improvement:.2%} | {errors.mean():+.1%} | {rms(errors):.1%} "
+                f"| {np.mean(np.abs(errors) <= 0.02):.0%} | {covered.mean():.0%} |",
                 flush=True,
             )
 

@@ -78,7 +78,7 @@ class Closing:
         return np.concatenate([self._young(fitted), fitted, self._old(fitted)])
 
     def ageing(self, rates: Floats) -> Floats:
-        """Rates at all of `ages`, kept from falling with adult age where no death says that they do."""
+        """Rates at all of `ages`, kept from falling with adult age beyond the fitted ones."""
         rates, youngest, oldest = (
             rates.copy(),
             self.youngest - self.ages[0],

@@ -26,7 +26,7 @@ Change = Callable[[str, Integers, ArrayLike, ArrayLike], Floats]
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
-    """The window, the `date` of the table that borrows, and the improvement expected of each sex."""
+    """The window, the `date` of the table that borrows, and each sex's expected improvement."""
 
     start: float
     end: float

@@ -13,8 +13,8 @@ class GraduationOptions(Options):
     method: str = setting(
         "auto",
         "NAME",
-        "auto, bayesian, simplest, logistic, gompertz, makeham, kannisto, beard, perks, gm-R-S (such as gm-1-3), "
-        "relational, brass, multiple, whittaker or whittaker-2d.",
+        "auto, bayesian, simplest, logistic, gompertz, makeham, kannisto, beard, perks, gm-R-S "
+        "(such as gm-1-3), relational, brass, multiple, whittaker or whittaker-2d.",
     )
     fit: Literal["likelihood", "least-squares"] = setting(
         "likelihood", "likelihood|least-squares", "What the fit optimises."

@@ -1,4 +1,4 @@
-"""The errors of a whole table, as loadings of its ln m on independent normals, and their intervals."""
+"""A whole table's errors, as loadings of its ln m on independent normals, and their intervals."""
 
 from collections.abc import Callable
 

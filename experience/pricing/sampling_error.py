@@ -48,7 +48,7 @@ class Book:
     def reach(
         self, tables: Mapping[str, Mortality], errors: Mapping[str, Floats]
     ) -> tuple[float, float] | None:
-        """From the value to each end of its 95% interval. The sexes' `errors` share their normals."""
+        """From the value to each end of its 95% interval. The sexes share their normals."""
         holdings = self._holdings(tables)
         ends = np.cumsum([len(own.staying) for own in holdings])[:-1]
 

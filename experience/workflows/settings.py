@@ -82,7 +82,7 @@ class Settings(
 
     @property
     def has_table_in_use(self) -> bool:
-        """Whether the user chose the first reference. Format 1 wrote the default out as a choice."""
+        """Whether the user chose the first reference. Format 1 wrote out the default too."""
         if (
             self.format_version == 1
             and self.references == Settings.model_fields["references"].default

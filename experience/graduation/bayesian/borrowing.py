@@ -33,7 +33,7 @@ class Borrowed:
     fits: dict[str, Fit]
     # By sex, at `AGES`: the share of the prior variance of ln m that the deaths remove.
     own_weights: dict[str, Floats]
-    # The chance, after the deaths, that the book is like "published" or "chosen" tables, or "unlike".
+    # The chance that the book is like "published" tables, like "chosen" ones, or "unlike" any.
     likeness: dict[str, float]
     trend: Trend | None
 
@@ -48,7 +48,7 @@ def borrow(
     completion_error: float = 0.0,
     library: Published | None = None,
 ) -> Borrowed:
-    """Fit cells that have deaths. `chosen` are tables picked for these lives, at the table's date."""
+    """Fit cells that have deaths. `chosen` are tables picked for these lives, at its date."""
     sexes = cells.sexes
     if timeline:
         cells = moved(cells, timeline, timeline.expected, timeline.date)

@@ -17,7 +17,7 @@ from experience.graduation.options import Weight
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """`sexes` are places in the prior. `precision` is a Poisson count's variance over the cell's."""
+    """`sexes` are places in the prior. `precision` is Poisson's variance over the cell's."""
 
     sexes: Integers
     ages: Integers
@@ -71,7 +71,7 @@ class Grid:
         return found
 
     def rough_rates(self, logs: Floats) -> Floats:
-        """Between the crude rates and a multiple of the table, which keeps the first steps short."""
+        """Between the crude rates and a multiple of the table, to keep the first steps short."""
         rates, exposure = self.shares(logs)[0], self.exposure.sum(axis=1)
         rates *= self.deaths.sum() / (rates @ exposure)
         rough = (self.deaths.sum(axis=1) + 3) / (exposure + 3 / rates)

@@ -1,6 +1,6 @@
 """The Poisson posterior under one hypothesis: its mode, and Laplace's errors and evidence.
 
-For a sex's age group g in period t, ln m = level[g] + trend[g] × (t − the table's date) + effect[t].
+For a sex's age group g in year t, ln m = level[g] + trend[g] × (t − the table's date) + effect[t].
 """
 
 from dataclasses import dataclass

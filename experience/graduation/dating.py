@@ -69,11 +69,15 @@ class Trend:
     error: float
     # The chance that the records drift in a way that mortality does not.
     artefact: float = 0.0
+    # Dates, and the lasting departure of ln m from the steady trend at each.
+    walk: tuple[Floats, Floats] = (np.zeros(1), np.zeros(1))
 
     def change(self, sex: str, ages: Integers, since: ArrayLike, until: ArrayLike) -> Floats:
         slopes = self.slopes[sex].take(ages, mode="clip")
         expected = self.timeline.expected(sex, ages, since, until)
-        return floats(expected + slopes * (floats(until) - floats(since)))
+        since, until = floats(since), floats(until)
+        walked = np.interp(until, *self.walk) - np.interp(since, *self.walk)
+        return floats(expected + slopes * (until - since) + walked)
 
 
 def moved(cells: Cells, timeline: Timeline, change: Change, date: float) -> Cells:

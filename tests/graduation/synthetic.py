@@ -39,5 +39,10 @@ def graduated(cells, **settings):
     return next(iter(found.values()))
 
 
+def warned(cells, **settings):
+    """The keys of the graduation's warnings."""
+    return keys(graduate_sexes(cells, STANDARD, Settings(**settings), "synthetic")[1])
+
+
 def keys(messages):
     return [message.key.removeprefix("graduation.") for message in messages]

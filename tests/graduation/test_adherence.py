@@ -6,7 +6,7 @@ from scipy.stats import binomtest
 from statsmodels.tsa.stattools import acf
 
 from experience.graduation import adherence
-from tests.graduation.synthetic import cells_of, drawn, gompertz, graduated, keys
+from tests.graduation.synthetic import cells_of, drawn, gompertz, graduated, warned
 
 AGES = np.arange(55, 95)
 Z = np.array([0.3, 1.2, 0.8, 2.1, -0.4, -1.0, -0.2, 0.5, 0.9, 0.1, -1.5, 0.7])
@@ -43,10 +43,11 @@ def test_a_true_law_seldom_fails():
 
 def test_a_wrong_shape_fails_and_says_so():
     rates = gompertz(AGES) * np.exp(0.0015 * (AGES - 75) ** 2)
-    found = graduated(drawn(AGES, rates, 2e4, seed=1), method="gompertz")
+    cells = drawn(AGES, rates, 2e4, seed=1)
+    found = graduated(cells, method="gompertz")
     assert failed(found) >= {"chi_square", "deviations", "runs", "serial", "cumulative"}
     assert "too stiff" in str(next(c.verdict for c in found.checks if c.name == "runs"))
-    assert "poor_fit" in keys(found.warnings)
+    assert "poor_fit" in warned(cells, method="gompertz")
 
 
 def test_one_heaped_age_is_named():

@@ -76,8 +76,8 @@ def test_gompertz_agrees_with_statsmodels(counts, tmp_path):
     assert np.column_stack(fit.band(AGES)) == pytest.approx(band, rel=1e-4)
 
 
-def test_auto_takes_the_lowest_score_and_shows_the_rest(counts, tmp_path):
-    found = fits(tmp_path / "counts.csv")["male"]
+def test_simplest_takes_the_lowest_score_and_shows_the_rest(counts, tmp_path):
+    found = fits(tmp_path / "counts.csv", method="simplest")["male"]
     scores = {fit["method"]: fit["score"] for fit in found["candidates"] if fit["score"]}
     assert {"logistic", "gompertz", "relational"} <= scores.keys()
     assert scores[found["method"]] == pytest.approx(min(scores.values()), abs=0.01)

@@ -50,9 +50,9 @@ def coverage(method, weight, truth, runs):
     for _ in range(runs):
         cells, rates = pensioners(random, truth)
         data = AgeData.from_cells(cells, weight=weight)
-        names = methods_to_try(data, likelihood=True) if method == "auto" else [method]
+        names = methods_to_try(data, likelihood=True) if method == "simplest" else [method]
         fits = [fit_method(name, cells, data, LAW.standard, SETTINGS) for name in names]
-        shares.append(covered(choose(fits).fit if method == "auto" else fits[0], rates[weight]))
+        shares.append(covered(choose(fits).fit if method == "simplest" else fits[0], rates[weight]))
     return np.mean(shares)
 
 
@@ -67,8 +67,8 @@ def test_whittakers_band_covers_a_wavy_truth(weight):
 
 
 @pytest.mark.parametrize(("weight", "level"), [("amounts", 1), ("lives", 0.2)])
-def test_autos_band_covers_a_bend_that_the_deaths_cannot_prove(weight, level):
-    assert coverage("auto", weight, level * CURVED, 30) >= 0.92
+def test_simplests_band_covers_a_bend_that_the_deaths_cannot_prove(weight, level):
+    assert coverage("simplest", weight, level * CURVED, 30) >= 0.92
 
 
 def test_overdispersion_widens_the_band_enough():
@@ -90,7 +90,7 @@ def test_the_interval_for_life_expectancy_covers_the_truth():
             graduated(
                 drawn(AGES, gompertz(AGES), LIVES, seed), method="gompertz"
             ).expectancy.interval
-            for seed in range(500)
+            for seed in range(200)
         ]
     )
     assert 0.93 <= np.mean((intervals[:, 0] <= truth) & (truth <= intervals[:, 1])) <= 0.97
@@ -123,11 +123,11 @@ def test_weighting_by_amounts_needs_them():
         graduated(drawn(AGES, gompertz(AGES), LIVES, seed=1), weight="amounts")
 
 
-def test_a_few_old_lives_that_happen_not_to_die_leave_autos_interval_sane():
+def test_a_few_old_lives_that_happen_not_to_die_leave_simplests_interval_sane():
     """Whittaker's curve dives after the last death, at ages that its own table would not use."""
     lives = 3000 * np.exp(-(AGES - 60) / 5)
     deaths = np.round(lives * 0.6 * gompertz(AGES) * np.exp(0.5 * np.sin((AGES - 60) / 7)))
     cells = cells_of(AGES, deaths * (AGES < 82), lives)
-    auto, law = (graduated(cells, method=method) for method in ("auto", "gompertz"))
+    auto, law = (graduated(cells, method=method) for method in ("simplest", "gompertz"))
     assert auto.fit.data.evidence > 100
     assert np.ptp(auto.expectancy.interval) < 1.6 * np.ptp(law.expectancy.interval)

@@ -97,10 +97,10 @@ def test_gm_has_spellings_that_need_no_quotes():
         check_method("gm(1,1)")
 
 
-def test_a_law_that_cannot_be_fitted_says_why_and_auto_goes_on():
+def test_a_law_that_cannot_be_fitted_says_why_and_simplest_goes_on():
     cells = cells_of([70, 71, 72], [0, 9, 0], [300.0] * 3)
     with pytest.raises(InputError, match=r"deaths at 4 or more ages.*widen"):
         graduated(cells, method="perks")
-    found = graduated(cells)
+    found = graduated(cells, method="simplest")
     assert found.fit.method == "multiple"
     assert "gompertz" in found.failures

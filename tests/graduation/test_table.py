@@ -12,7 +12,7 @@ from experience.graduation.ages import ages_studied
 from experience.graduation.sexes import graduate_sexes
 from experience.workflows.settings import Settings
 from tests.belliard import BELLIARD_RATES
-from tests.graduation.synthetic import STANDARD, both, drawn, gompertz, graduated, keys
+from tests.graduation.synthetic import STANDARD, both, drawn, gompertz, graduated, keys, warned
 
 AGES = np.arange(55, 100)
 ALL_AGES = np.arange(20, 108)
@@ -30,19 +30,20 @@ def oldest_studied(cells, **settings):
 
 @pytest.mark.parametrize("ages", [AGES, np.arange(60, 70), np.arange(20, 65)], ids=len)
 @pytest.mark.parametrize("deaths", [30, 300])
-def test_few_deaths_still_give_a_sane_rising_table(ages, deaths):
+@pytest.mark.parametrize("method", ["auto", "simplest"])
+def test_few_deaths_still_give_a_sane_rising_table(ages, deaths, method):
     rates = gompertz(ages)
     truth = 0.5 + np.exp(-gompertz(np.arange(65, 120)).cumsum()).sum()
     for seed in range(8):
-        found = graduated(drawn(ages, rates, thinning(ages, deaths, rates), seed))
-        assert found.fit.degrees_of_freedom <= 2
+        found = graduated(drawn(ages, rates, thinning(ages, deaths, rates), seed), method=method)
+        assert method == "auto" or found.fit.degrees_of_freedom <= 2
         assert (np.diff(found.table.qx[found.table.ages >= 30]) > 0).all()
         assert found.table.life_expectancy(65) == pytest.approx(truth, abs=4 if deaths > 99 else 6)
 
 
-def test_auto_takes_a_flexible_curve_only_when_the_data_call_for_it():
+def test_simplest_takes_a_flexible_curve_only_when_the_data_call_for_it():
     def chosen(rates):
-        return graduated(drawn(ALL_AGES, rates, 2e4, seed=1)).fit.method
+        return graduated(drawn(ALL_AGES, rates, 2e4, seed=1), method="simplest").fit.method
 
     assert chosen(gompertz(ALL_AGES)) == "gompertz"
     assert chosen(gompertz(ALL_AGES) + 1e-3) == "makeham"
@@ -73,7 +74,7 @@ def test_data_that_end_at_working_ages_get_a_sane_tail():
 
 def test_a_falling_table_and_crossing_sexes_are_warned_of():
     falling = drawn(AGES, gompertz(AGES) + 0.3 * np.exp(-(AGES - 55) / 4), 1e4, seed=1)
-    assert "falls" in keys(graduated(falling).warnings)
+    assert "falls" in warned(falling)
     men = drawn(AGES, gompertz(AGES), 1e4, seed=1)
     for a, b, crosses in ((1.2e-5, 0.1, False), (4e-6, 0.12, True)):
         women = drawn(AGES, gompertz(AGES, a, b), 1e4, seed=2, sex="female")
@@ -116,8 +117,14 @@ def test_the_french_insurer_gets_a_credible_table(reference_data):
 
 def test_a_national_history_is_followed_from_birth_to_100(reference_data):
     path = reference_data / "england_wales_male.csv"
-    crude = pl.read_csv(path).group_by("age").sum().sort("age")
-    table = xp.graduate(path).tables["all"]
+    history = pl.read_csv(path)
+    latest = history.filter(pl.col("year") >= 2010).group_by(pl.col("age") // 10).sum().sort("age")
+    ages = history.filter(pl.col("year") >= 2010)
+    forces = xp.graduate(path).tables["all"].force(ages["age"])
+    expected = np.bincount(ages["age"] // 10, ages["exposure"] * forces)
+    assert expected[:10] == pytest.approx(latest["deaths"][:10], rel=0.15)
+    crude = history.group_by("age").sum().sort("age")
+    table = xp.graduate(path, method="simplest").tables["all"]
     assert table.mx[:101] == pytest.approx(crude["deaths"] / crude["exposure"], rel=0.03)
     assert (np.diff(table.qx[30:]) > 0).all()
 

@@ -58,7 +58,7 @@ def one_by_one(records, tables, value=xp.annuity, **terms):
 
 
 def test_a_study_values_each_record_in_force(records, extract, gam, tmp_path):
-    study = xp.study(extract, end=END, method="gompertz", references=["gam-83"])
+    study = xp.study(extract, end=END, references=["gam-83"])
     found = study.summary()["portfolio"]
     lives, needed = one_by_one(records, study.tables, interest=0.03)
     held = one_by_one(records, gam, interest=0.03)[1]
@@ -69,15 +69,14 @@ def test_a_study_values_each_record_in_force(records, extract, gam, tmp_path):
     assert found["shifted_values"][0] == approx(lower, rel=1e-4)
     page = (study.write(tmp_path) / "report.html").read_text(encoding="utf-8")
     first_screen = page[: page.index('id="data"')]
-    assert f"{abs(found['references'][0]['surplus']):,.0f}" in first_screen
+    assert "Reserves on GAM-83 show a" in first_screen
     assert "assumed to be yearly life annuities" in first_screen
     assert "1 record in force, with an amount of" in page
 
 
 def test_sums_assured_turn_the_sign(records, extract):
     annuities, sums = (
-        xp.study(extract, end=END, method="gompertz", benefit=benefit)
-        for benefit in ("annuity", "sum-assured")
+        xp.study(extract, end=END, benefit=benefit) for benefit in ("annuity", "sum-assured")
     )
     found = sums.summary()["portfolio"]
     assert not found["benefit_assumed"]
@@ -90,7 +89,7 @@ def test_sums_assured_turn_the_sign(records, extract):
 
 def test_age_nearest_gives_the_same_values(records, extract, gam, price, tmp_path):
     last, nearest = (
-        xp.study(extract, end=END, method="gompertz", age_basis=basis, references=["gam-83"])
+        xp.study(extract, end=END, age_basis=basis, references=["gam-83"])
         for basis in ("last", "nearest")
     )
     found = nearest.summary()["portfolio"]
@@ -123,7 +122,7 @@ def test_an_alb_table_is_read_at_the_age_last_birthday(price, write):
     assert found["amount_dying_next_year"] == approx(rates[65] + rates[0])
 
 
-def test_the_interval_is_that_of_a_poisson_regression(write):
+def test_the_interval_adds_to_that_of_a_poisson_regression(write):
     # Old enough that each table is its Gompertz law at every age that matters.
     records = simulate(Portfolio(youngest_entry=(75.0, 78.0)), 40_000, 1).drop("true_death_date")
     study = xp.study(write(records.write_csv()), end=END, method="gompertz", references=["gam-83"])
@@ -144,15 +143,16 @@ def test_the_interval_is_that_of_a_poisson_regression(write):
         slopes = (np.array(totals[1:]) - totals[0]) / 1e-6
         variance += slopes @ fit.cov_params() @ slopes
     low, high = found["value_interval"]
-    assert high - low == approx(2 * 1.96 * variance**0.5, rel=0.03)
+    # The trend to the valuation date, the tail and late reports come on top of it.
+    assert 1 < (high - low) / (2 * 1.96 * variance**0.5) < 1.5
     held = found["references"][0]
     assert held["surplus_interval"] == approx([held["value"] - high, held["value"] - low])
 
 
 def test_the_first_screen_has_the_interval(sample_study, sample_output):
     page = (sample_output / "report.html").read_text(encoding="utf-8")
-    most, least = sample_study.summary()["portfolio"]["references"][0]["surplus_interval"]
-    assert f"{-least:,.0f} to {-most:,.0f}" in page[: page.index('id="data"')]
+    low, high = sample_study.summary()["portfolio"]["best_estimate"]["interval"]
+    assert f"{round(low, -7):,.0f} to {round(high, -7):,.0f}" in page[: page.index('id="data"')]
 
 
 def test_a_study_without_amounts_has_no_impact(records, write):
@@ -197,9 +197,7 @@ def test_generational_tables_are_valued_by_cohort(records, extract, gam, write):
         f"{sex},{age},{table.q(age)},0.02\n" for sex, table in gam.items() for age in table.ages
     ]
     path = write("sex,age,qx,improvement\n" + "".join(rows), "moving.csv")
-    study = xp.study(
-        extract, end=END, method="gompertz", references=[f"{path}#base=1990"], improvement=0.01
-    )
+    study = xp.study(extract, end=END, references=[f"{path}#base=1990"], improvement=0.01)
     found = study.summary()["portfolio"]
     moving = {sex: GenerationalTable(gam[sex], Improvement.flat(0.02), 1990) for sex in gam}
     held = one_by_one(records, moving, interest=0.03, year=2004)[1]

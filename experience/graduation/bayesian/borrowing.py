@@ -58,16 +58,29 @@ def borrow(
         priors = [replace(own, mean=own.mean - _half_a_year(own.mean)) for own in priors]
     ways = courses(grid, len(sexes), timeline, completion_error)
 
-    def fitted(noise: float) -> Borrowed:
-        noisy = replace(grid, precision=grid.precision / noise)
-        found, chances = _weighed(noisy, priors, ways)
-        return _combined(cells, weight, band, noisy, timeline, found, chances, noise)
+    found, chances = _weighed(grid, priors, ways)
+    first = _combined(cells, weight, band, grid, timeline, found, chances, 1.0)
+    noise = _overdispersion(first, grid, found[int(chances.argmax())])
+    if noise == 1:
+        return first
+    grid = replace(grid, precision=grid.precision / noise)
+    return _combined(cells, weight, band, grid, timeline, *_weighed(grid, priors, ways), noise)
 
-    first = fitted(1.0)
-    degrees = sum(fit.residual_degrees for fit in first.fits.values())
-    scatter = sum(fit.chi_square or 0 for fit in first.fits.values())
-    noise = widening_for(scatter / degrees if degrees >= 1 else None, degrees) ** 2
-    return first if noise == 1 else fitted(noise)
+
+def _overdispersion(found: Borrowed, grid: Grid, best: Posterior) -> float:
+    """The scatter beyond Poisson's, by age or else by age and year; 1 if chance explains it."""
+    fits = found.fits.values()
+    tests = [(sum(own.chi_square or 0 for own in fits), sum(own.residual_degrees for own in fits))]
+    if len(grid.years) > 1:
+        expected = best.rates * grid.exposure
+        used = expected * grid.precision >= 5
+        squares = (grid.precision * (grid.deaths - expected) ** 2)[used] / expected[used]
+        tests.append(
+            (float(squares.sum()), len(squares) - sum(own.degrees_of_freedom for own in fits))
+        )
+    return max(
+        widening_for(total / free if free >= 1 else None, free) ** 2 for total, free in tests
+    )
 
 
 def _half_a_year(logs: Floats) -> Floats:
@@ -146,7 +159,10 @@ def _combined(
         slopes = mean([own.trend for own in found])
         doubts = spread([own.trend for own in found], trend_errors)
         trend = _trend(grid, sexes, timeline, slopes, doubts, expected)
-        trend = replace(trend, artefact=float(mean([own.course.has_artefact for own in found])))
+        times = np.append(grid.times, 0.0)
+        steps, order = np.append(mean([own.walk for own in found]), 0.0), times.argsort()
+        artefact = float(mean([own.course.has_artefact for own in found]))
+        trend = replace(trend, artefact=artefact, walk=(timeline.date + times[order], steps[order]))
     names = np.array([own.shape.name for own in found])
     return Borrowed(
         fits,

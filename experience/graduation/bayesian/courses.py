@@ -3,7 +3,6 @@
 from itertools import product
 
 import numpy as np
-from scipy.special import expit
 
 from experience.arrays import Floats, floats
 from experience.graduation.bayesian.grid import Grid
@@ -11,13 +10,16 @@ from experience.graduation.bayesian.posterior import Course
 from experience.graduation.bayesian.prior import AGES
 from experience.graduation.dating import Timeline
 
-# Standard deviations of a book's yearly change: about the expected one, between its oldest ages
-# and the rest, and between its sexes.
-_OVERALL, _BY_AGE, _BY_SEX = 0.01, 0.004, 0.002
+# Standard deviations of a book's yearly change: about the expected one, between its ages,
+# and between its sexes.
+_OVERALL, _BY_AGE, _BY_SEX = 0.01, 0.003, 0.002
 # The chance that a scale holds all but exactly: the study's own, or a reference's or a nation's.
 _GIVEN_HOLDS, _HINTED_HOLDS, _ALL_BUT = 0.7, 0.3, 0.1
-# A year's own shock to mortality: its chance, and its standard deviation.
-_SHOCKS = ((0.6, 0.0), (0.25, 0.02), (0.1, 0.05), (0.05, 0.15))
+# The yearly change also varies smoothly over this many years of age.
+_AGE_SPAN = 18
+# Departures from a steady trend: their chance, then the standard deviation of a year's own shock,
+# which passes, and of a yearly step, which stays.
+_SHOCKS = ((0.6, 0, 0), (0.14, 0.02, 0), (0.12, 0.01, 0.015), (0.1, 0.05, 0), (0.04, 0.15, 0))
 _FEWEST_YEARS_FOR_SHOCKS = 3
 # A drift in the records, such as deaths that go missing: its chance, and its yearly size.
 _ARTEFACT = (0.02, 0.08)
@@ -29,22 +31,35 @@ def courses(grid: Grid, sexes: int, timeline: Timeline | None, completion: float
     late = _completion(grid, completion)
     if timeline is None:
         return [Course(1.0, np.zeros((sexes, len(AGES), 0)), late)]
-    trend = np.zeros((sexes, len(AGES), 3))
-    trend[:, :, 0] = _OVERALL
-    trend[:, :, 1] = _BY_AGE * (2 * expit((AGES - 80) / 8) - 1)
-    trend[:, :, 2] = _BY_SEX * np.linspace(-1, 1, sexes)[:, None] * (sexes > 1)
+    by_age = _root(np.exp(-((np.subtract.outer(AGES, AGES) / _AGE_SPAN) ** 2) / 2), least=0.1)
+    # Children's mortality has fallen at a pace of its own.
+    by_age *= _BY_AGE * (1 + 3 * np.exp(-AGES / 20))[:, None]
+    trend = np.zeros((sexes, len(AGES), 2 + by_age.shape[1]))
+    trend[:, :, 0], trend[:, :, 2:] = _OVERALL, by_age
+    trend[:, :, 1] = _BY_SEX * np.linspace(-1, 1, sexes)[:, None] * (sexes > 1)
     # An artefact turns about the deaths' middle, so it leaves their level and moves no table.
     drift = grid.times - np.average(grid.times, weights=grid.deaths.sum(axis=0))
     chance, size = _ARTEFACT
     holds = _GIVEN_HOLDS if timeline.is_scale_given else _HINTED_HOLDS * bool(timeline.scales)
     trends = ((holds, _ALL_BUT, 0.0), (1 - holds, 1.0, 0.0), (chance * (years > 1), 1.0, size))
-    shocks = _SHOCKS if years >= _FEWEST_YEARS_FOR_SHOCKS else ((1.0, 0.0),)
+    shocks = _SHOCKS if years >= _FEWEST_YEARS_FOR_SHOCKS else ((1.0, 0, 0),)
+    # A random walk away from the table's date, so that the table is where the walk arrives.
+    away = np.abs(grid.times)
+    walk = _root(np.minimum.outer(away, away) * (np.outer(grid.times, grid.times) > 0), least=1e-9)
     found = []
-    for (first, freedom, artefact), (second, shock) in product(trends, shocks):
-        own = np.eye(years) if shock else np.zeros((years, 0))
-        effects = np.column_stack([late, artefact * drift, shock * own])
-        found += [Course(first * second, freedom * trend, effects, bool(artefact))] * (first > 0)
+    for (first, freedom, artefact), (second, shock, step) in product(trends, shocks):
+        own, steps = (
+            size * m if size else m[:, :0] for size, m in ((shock, np.eye(years)), (step, walk))
+        )
+        effects = np.column_stack([late, artefact * drift, own, steps])
+        course = Course(first * second, freedom * trend, effects, steps.shape[1], bool(artefact))
+        found += [course] * (first > 0)
     return found
+
+
+def _root(covariance: Floats, *, least: float) -> Floats:
+    sizes, directions = np.linalg.eigh(covariance)
+    return floats((directions * np.sqrt(sizes.clip(0)))[:, sizes > least])
 
 
 def _completion(grid: Grid, error: float) -> Floats:

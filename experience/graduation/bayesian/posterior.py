@@ -21,12 +21,13 @@ class Course:
     """One hypothesis on time. Each array times its own standard normals gives a term.
 
     `trend[sex, age]` is the yearly change beyond the expected one, and carries the table to its
-    date. `effects[period]` belong to their years alone.
+    date. `effects[period]` belong to their years alone, but for the last `lasting` columns.
     """
 
     chance: float
     trend: Floats
     effects: Floats
+    lasting: int = 0
     has_artefact: bool = False
 
 
@@ -36,6 +37,8 @@ class Posterior:
 
     logs: Floats
     trend: Floats
+    # The lasting effects in each period.
+    walk: Floats
     rates: Floats
     # The logarithm of the chance of the deaths under this hypothesis, less a constant.
     evidence: float
@@ -93,12 +96,13 @@ def solve(grid: Grid, shape: Shape, course: Course, start: Posterior | None = No
         normals, gain, best = normals + step, best - score, score
         if gain < 1e-4:
             break
-    totals = weights.sum(axis=1)
+    totals, passing = weights.sum(axis=1), sizes[2] - course.lasting
     when = weights @ times / np.maximum(totals, 1e-300)
     years = weights @ course.effects / np.maximum(totals, 1e-300)[:, None]
     return Posterior(
         logs=logs,
         trend=course.trend @ normals[ends[0] : ends[1]],
+        walk=course.effects[:, passing:] @ normals[ends[1] + passing :],
         rates=rates,
         evidence=float(-best / 2 - np.log(np.diag(factor)).sum()),
         shape=shape,

@@ -67,6 +67,8 @@ class Trend:
     interval: tuple[float, float]
     expected_change: float
     error: float
+    # The first and last calendar years that were fitted.
+    years: tuple[int, int]
     # The chance that the records drift in a way that mortality does not.
     artefact: float = 0.0
     # Dates, and the lasting departure of ln m from the steady trend at each.

@@ -14,6 +14,7 @@ from experience.graduation.bayesian.courses import courses
 from experience.graduation.bayesian.grid import Grid
 from experience.graduation.bayesian.posterior import solve
 from experience.graduation.dating import Timeline
+from experience.tables.extension import closed
 from experience.tables.references import load_reference
 from tests.graduation.synthetic import both, cells_of, drawn, graduated
 from tests.support import CASES
@@ -122,7 +123,7 @@ def test_a_sex_with_no_deaths_leans_on_the_other():
 
 def test_a_chosen_table_shapes_the_ages_without_deaths():
     chosen, ages = load_reference("soa:2704"), np.arange(60, 80)
-    truth = chosen.tables["male"]
+    truth = closed(chosen.tables["male"])
     cells = drawn(ages, truth.force(ages), 20_000, seed=4)
     alone, informed = (accuracy.graduated(cells, chosen=own)["male"] for own in ([], [chosen]))
     gaps = [abs(annuities(own.table)[1] / annuities(truth)[1] - 1) for own in (alone, informed)]

@@ -68,7 +68,7 @@ def test_the_bridge_finds_the_time_and_the_income_bias_and_ends_on_the_margin():
     assert change["improvement"] == 0
 
 
-@pytest.mark.parametrize("method", ["auto", "makeham"])
+@pytest.mark.parametrize("method", ["auto", "whittaker"])
 def test_a_generational_table_that_is_the_truth_shows_no_surplus(method):
     lives, true = book(0.015, 1, future=True)
     references = ["soa:3123#2,scale=0.015,base=2014", "soa:3123#2"]

@@ -13,9 +13,10 @@ from experience.graduation.bayesian.courses import courses
 from experience.graduation.bayesian.grid import Grid
 from experience.graduation.bayesian.posterior import Course, Posterior, solve
 from experience.graduation.bayesian.prior import AGES, Published, Shape, published, shapes
+from experience.graduation.bayesian.scatter import ages_drift_apart, overdispersion
 from experience.graduation.data import AgeData, rescaled
 from experience.graduation.dating import Timeline, Trend, moved
-from experience.graduation.fit import Z_95, Fit, fewer_columns, widening_for
+from experience.graduation.fit import Z_95, Fit, fewer_columns
 from experience.graduation.options import Weight
 from experience.tables.life_table import LifeTable
 
@@ -24,6 +25,7 @@ FORMULA = "ln m = published shape + smooth departure + trend·(t − T)"
 
 # A hypothesis with less chance than this cannot move a 95% interval.
 _NEGLIGIBLE = 0.01
+_FEWEST_YEARS_KEPT = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,35 +54,28 @@ def borrow(
     sexes = cells.sexes
     if timeline:
         cells = moved(cells, timeline, timeline.expected, timeline.date)
-    grid = Grid.of(cells, sexes, weight, timeline)
     priors = shapes(library or published(), sexes, chosen)
     if cells.age_basis == "nearest":
         priors = [replace(own, mean=own.mean - _half_a_year(own.mean)) for own in priors]
-    ways = courses(grid, len(sexes), timeline, completion_error)
-
-    found, chances = _weighed(grid, priors, ways)
+    while True:
+        grid = Grid.of(cells, sexes, weight, timeline)
+        ways = courses(grid, len(sexes), timeline, completion_error)
+        found, chances = _weighed(grid, priors, ways)
+        rates, years = found[int(chances.argmax())].rates, grid.years
+        if len(years) <= _FEWEST_YEARS_KEPT or not ages_drift_apart(grid, rates):
+            break
+        # The years far from the table's date would mislead it.
+        nearest = years[np.abs(grid.times).argsort()[: max(len(years) // 2, _FEWEST_YEARS_KEPT)]]
+        near = cells.where(pl.col("year").is_in(nearest.tolist()))
+        if near.sexes != sexes or not near.frame["deaths"].sum():
+            break
+        cells = near
     first = _combined(cells, weight, band, grid, timeline, found, chances, 1.0)
-    noise = _overdispersion(first, grid, found[int(chances.argmax())])
+    noise = overdispersion(first.fits.values(), grid, rates)
     if noise == 1:
         return first
     grid = replace(grid, precision=grid.precision / noise)
     return _combined(cells, weight, band, grid, timeline, *_weighed(grid, priors, ways), noise)
-
-
-def _overdispersion(found: Borrowed, grid: Grid, best: Posterior) -> float:
-    """The scatter beyond Poisson's, by age or else by age and year; 1 if chance explains it."""
-    fits = found.fits.values()
-    tests = [(sum(own.chi_square or 0 for own in fits), sum(own.residual_degrees for own in fits))]
-    if len(grid.years) > 1:
-        expected = best.rates * grid.exposure
-        used = expected * grid.precision >= 5
-        squares = (grid.precision * (grid.deaths - expected) ** 2)[used] / expected[used]
-        tests.append(
-            (float(squares.sum()), len(squares) - sum(own.degrees_of_freedom for own in fits))
-        )
-    return max(
-        widening_for(total / free if free >= 1 else None, free) ** 2 for total, free in tests
-    )
 
 
 def _half_a_year(logs: Floats) -> Floats:
@@ -200,4 +195,5 @@ def _trend(
         interval=(low, high),
         expected_change=float(np.expm1(expected)),
         error=error,
+        years=(int(grid.years[0]), int(grid.years[-1])),
     )

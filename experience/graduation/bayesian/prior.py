@@ -19,8 +19,9 @@ PRIOR_FILE = Path(__file__).with_name("prior.npz")
 _PLATEAU = 0.8
 # A table's own rates are believed to this age at most, and must be believable to the other.
 _OLDEST_BELIEVED, _LEAST_REACH = 102, 85
-# Old-age rates that grow faster than this are a ramp to the closing age.
-_RAMP = 0.125
+# Old-age rates that grow faster than this are a ramp to the closing age. A table that the
+# user chose has more benefit of the doubt.
+_RAMP, _CHOSEN_RAMP = 0.125, 0.2
 # The chances that a book is like light, middling or heavy published tables.
 _KINDS = (0.60, 0.27, 0.09)
 # Published tables include loadings and forecasts, so they spread more widely than books do.
@@ -97,7 +98,7 @@ def usual_rates(sex: str) -> Floats:
     return floats(np.exp(means.mean(axis=0) if sex == "all" else means[int(sex == "female")]))
 
 
-def own_logs(table: LifeTable) -> Floats | None:
+def own_logs(table: LifeTable, ramp: float = _RAMP) -> Floats | None:
     """A published table's smoothed ln m at `AGES`, levelling off in place of its closing ramp.
 
     NaN below its first age. None if it stops young, or starts late.
@@ -107,7 +108,7 @@ def own_logs(table: LifeTable) -> Floats | None:
     if not len(ages) or ages[0] > 60 or ages[-1] - ages[0] >= len(ages):
         return None
     last = min(ages[-1] - 2, _OLDEST_BELIEVED)
-    while last >= _LEAST_REACH and not 0.02 < (logs[last] - logs[last - 3]) / 3 < _RAMP:
+    while last >= _LEAST_REACH and not 0.02 < (logs[last] - logs[last - 3]) / 3 < ramp:
         last -= 1
     if last < _LEAST_REACH:
         return None
@@ -135,7 +136,7 @@ def _smoothed(logs: Floats, ages: np.ndarray) -> Floats:
 
 def _like(table: LifeTable, usual: Floats) -> Floats:
     """A chosen table at every age. Beyond its own, it keeps its gap from the usual one."""
-    logs = own_logs(table)
+    logs = own_logs(table, _CHOSEN_RAMP)
     gaps = (_logs(table) if logs is None else logs) - usual
     known = np.isfinite(gaps) & ((AGES <= _OLDEST_BELIEVED) | (logs is not None))
     if not known.any():

@@ -82,7 +82,7 @@ def _is_minor(warning: Message, results: Results) -> bool:
     if warning.key == "tables.year_shown":
         return True
     if warning.key == "graduation.oldest_left_out":
-        return float(str(values["years"])) < _FEW * results.cells.frame["deaths"].to_numpy().sum()
+        return float(str(values["years"])) < _FEW * float(results.cells.frame["deaths"].sum())
     if extract is None:
         return False
     few = _FEW * extract.counts.used

@@ -5,6 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from experience.arrays import Floats
+from experience.graduation.bayesian.grid import Grid
 from experience.graduation.fit import Fit, widening_for
 
 # Blocks of ages and years, in which a misfit adds up and chance does not.

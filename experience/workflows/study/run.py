@@ -26,8 +26,8 @@ from experience.workflows.study.assembly import bind, run_chapters
 from experience.workflows.study.chapter import Chapter
 from experience.workflows.study.frames import analysis_frames, study_ratios
 from experience.workflows.study.grouped import count_grouped
-from experience.workflows.tables.own_library import with_checksums
 from experience.workflows.study.stages import find_results
+from experience.workflows.tables.own_library import with_checksums
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -31,10 +31,9 @@ _UNLIKE = ((0.03, 3.0), (0.01, 8.0))
 # Smooth departures from the library: their size in ln m, and the years over which they change.
 _DEPARTURES = ((0.10, 18.0), (0.04, 5.0))
 _SEX_CORRELATION = 0.6
-# About a table that was chosen for it, a book has a level of its own. It has nearly that table's
-# shape, or strays from it by a share of the library's spread: each with its chance.
-_OWN_LEVEL = 0.25
-_ABOUT_A_CHOSEN_TABLE = ((0.4, 0.08), (0.6, 0.5))
+# A book is nearly the table that was chosen for it, or strays from it by a share of the usual
+# spread: the chance of each, that share, and the standard deviation of its own level.
+_ABOUT_A_CHOSEN_TABLE = ((0.3, 0.08, 0.04), (0.7, 0.55, 0.15))
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,10 +81,11 @@ def shapes(
         for chance, far in _UNLIKE
     ]
     found = [_for_sexes(shape, sexes) for shape in found]
-    level = np.full((2, len(AGES), 2), _OWN_LEVEL) * [[[1, 0.3]], [[1, -0.3]]]
     for tables in chosen:
-        for chance, share in _ABOUT_A_CHOSEN_TABLE:
-            near = np.dstack([level, share * library.loadings[0], share * departures])
+        for chance, share, level in _ABOUT_A_CHOSEN_TABLE:
+            near = np.dstack(
+                [level * np.array([levels] * 2), share * library.loadings[0], share * departures]
+            )
             usual = _for_sexes(Shape("chosen", chance / len(chosen), library.means[0], near), sexes)
             logs = [_like(tables[sex], mean) for sex, mean in zip(sexes, usual.mean, strict=True)]
             found.append(replace(usual, mean=np.array(logs)))

@@ -25,7 +25,7 @@ def background_of(
     chosen = list(references[: settings.has_table_in_use])
     nation = national_reference(references, settings.country)
     chosen += [nation] if nation and not any(own is nation for own in chosen) else []
-    error = counted.extract.period.completion_error if counted.extract else 0.0
+    error = cells.completion_error
     if cells.rates_only or not cells.has("year"):
         return Background(chosen, completion_error=error)
     start, end = _span(cells, counted, settings)

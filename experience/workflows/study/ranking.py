@@ -76,11 +76,11 @@ def _about(warning: Message, lives: str) -> Message:
 def _is_minor(warning: Message, results: Results) -> bool:
     values, extract = warning.values, results.counted.extract
     in_use, *others = (reference.name for reference in results.references)
+    if warning.key == "tables.year_shown":
+        return True
     if values.get("table") in others and values["table"] != in_use:
         # It bears only on a comparison that the first screen does not rest on.
         return warning.key in ("tables.averaged", "comparison.partly_covered")
-    if warning.key == "tables.year_shown":
-        return True
     if warning.key == "graduation.oldest_left_out":
         return float(str(values["years"])) < _FEW * float(results.cells.frame["deaths"].sum())
     if extract is None:

@@ -15,7 +15,7 @@ from experience.analysis.matching import LEAST_COVERAGE, Deaths, Ranked, rank_ta
 from experience.errors import InputError
 from experience.exposure.cells import Cells
 from experience.files.own_output import earlier_files
-from experience.graduation.sexes import ages_studied
+from experience.graduation.ages import ages_studied
 from experience.language import Message, once_each, say
 from experience.report.document import Finding, Report, Section, Table
 from experience.report.sections.matching import match_finding, match_table

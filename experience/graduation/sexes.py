@@ -109,7 +109,8 @@ def _borrow(cells: Cells, options: GraduationOptions, background: Background) ->
     if cells.rates_only or not totals[f"{prefix}deaths"].sum():
         return None
     cells = cells.where(pl.col("sex").is_in(totals["sex"].to_list()))
-    chosen = [own.in_year(timeline.date - 0.5) if timeline else own for own in background.chosen]
+    middle = central_date(cells, timeline) if timeline else None
+    chosen = [own.in_year(middle - 0.5) if middle else own for own in background.chosen]
     return borrow(
         cells,
         options.weight,

@@ -32,12 +32,12 @@ def test_the_mode_and_its_errors_are_those_of_a_plain_optimiser():
     ages, years = np.tile(np.arange(60, 90, 3), 4), np.arange(2010, 2014).repeat(10)
     deaths = np.random.default_rng(1).poisson(2000 * books.forces(PRI.tables["male"], ages))
     cells, timeline = cells_of(ages, deaths, 2000.0, year=years), Timeline(2010, 2014, 2014)
-    grid = Grid.of(cells, ["male"], "lives", timeline)
+    grid = Grid.of(cells, ["male"], "lives", timeline, 2012)
     shape, course = (
         prior.shapes(prior.published(), ["male"], [])[0],
         courses(grid, 1, timeline, 0)[-1],
     )
-    trend = course.trend[0, ages] * (years + 0.5 - 2014)[:, None]
+    trend = course.trend[0, ages] * (years + 0.5 - 2012)[:, None]
     design = np.hstack([shape.loadings[0, ages], trend, course.effects[years - 2010]])
 
     def expected(z):
@@ -57,7 +57,7 @@ def test_the_mode_and_its_errors_are_those_of_a_plain_optimiser():
     assert found.logs[0] == approx(shape.mean[0] + shape.loadings[0] @ mode[:levels], abs=1e-4)
     covariance = np.linalg.inv(information(mode))[:levels, :levels]
     variances = np.diag(shape.loadings[0] @ covariance @ shape.loadings[0].T)
-    assert np.sum(found.errors()[0][0] ** 2, axis=1) == approx(variances, rel=0.01)
+    assert np.sum(found.errors(2)[0][0] ** 2, axis=1) == approx(variances, rel=0.01)
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,9 @@ from pytest import approx
 
 import experience as xp
 from benchmarks import accuracy, books
+from experience.analysis.income import scaled
 from experience.graduation.dating import Timeline
+from experience.tables.references import Reference
 from tests.graduation.synthetic import cells_of, gompertz
 
 PRI = books.soa_truths()[0]
@@ -84,3 +86,12 @@ def test_a_year_of_no_weight_is_dropped_and_stays_in_the_charts():
     assert "2020" in weighted.analysis()["actual_to_expected"].filter(by="year")["level"]
     with pytest.raises(xp.InputError, match="none of the years studied, 2014 to 2023"):
         xp.graduate(rows, year_weights={1999: 0})
+
+
+def test_a_chosen_table_that_fits_the_middle_of_the_window_does_not_hold_back_the_trend():
+    cells, in_force = books.through_time(PRI, "open", 0.02, 25_000, np.random.default_rng(1))
+    middle = {sex: scaled(table, 0.98**-10) for sex, table in PRI.tables.items()}
+    chosen = [Reference("middle", "middle", middle)]
+    found = accuracy.graduated(cells, timeline=accuracy.TIMELINE, chosen=chosen)
+    assert found["male"].borrowed.trend.yearly_change == approx(-0.02, abs=0.003)
+    assert abs(accuracy.value_against_truth(found, PRI, in_force)[0]) < 0.015

@@ -1,6 +1,7 @@
 """The records in force, in a study and on their own."""
 
 import json
+import re
 from dataclasses import replace
 from datetime import date
 
@@ -152,7 +153,8 @@ def test_the_interval_adds_to_that_of_a_poisson_regression(write):
 def test_the_first_screen_has_the_interval(sample_study, sample_output):
     page = (sample_output / "report.html").read_text(encoding="utf-8")
     low, high = sample_study.summary()["portfolio"]["best_estimate"]["interval"]
-    assert f"{round(low, -6):,.0f} to {round(high, -6):,.0f}" in page[: page.index('id="data"')]
+    shown = re.search(r"best estimate.*?95%: ([\d,]+) to ([\d,]+)", page[: page.index('id="data"')])
+    assert [float(own.replace(",", "")) for own in shown.groups()] == approx([low, high], rel=0.002)
 
 
 def test_a_study_without_amounts_has_no_impact(records, write):

@@ -15,7 +15,7 @@ from experience.graduation.bayesian.posterior import Course, Posterior, solve
 from experience.graduation.bayesian.prior import AGES, Published, Shape, published, shapes
 from experience.graduation.bayesian.scatter import ages_drift_apart, overdispersion
 from experience.graduation.data import AgeData, rescaled
-from experience.graduation.dating import Timeline, Trend, moved
+from experience.graduation.dating import Timeline, Trend, central_date, moved
 from experience.graduation.fit import Z_95, Fit, fewer_columns
 from experience.graduation.options import Weight
 from experience.tables.life_table import LifeTable
@@ -50,26 +50,31 @@ def borrow(
     completion_error: float = 0.0,
     library: Published | None = None,
 ) -> Borrowed:
-    """Fit cells that have deaths. `chosen` are tables picked for these lives, at its date."""
+    """Fit cells that have deaths. `chosen` are tables picked for them, in their middle year."""
     sexes = cells.sexes
+    priors, centre = shapes(library or published(), sexes, chosen), 0.0
     if timeline:
+        centre = central_date(cells, timeline) or timeline.date
         cells = moved(cells, timeline, timeline.expected, timeline.date)
-    priors = shapes(library or published(), sexes, chosen)
+        expected = np.array([timeline.expected(sex, AGES, centre, timeline.date) for sex in sexes])
+        priors = [replace(own, mean=own.mean + expected) for own in priors]
     if cells.age_basis == "nearest":
         priors = [replace(own, mean=own.mean - _half_a_year(own.mean)) for own in priors]
     while True:
-        grid = Grid.of(cells, sexes, weight, timeline)
+        grid = Grid.of(cells, sexes, weight, timeline, centre)
         ways = courses(grid, len(sexes), timeline, completion_error)
         found, chances = _weighed(grid, priors, ways)
         rates, years = found[int(chances.argmax())].rates, grid.years
         if len(years) <= _FEWEST_YEARS_KEPT or not ages_drift_apart(grid, rates):
             break
         # The years far from the table's date would mislead it.
-        nearest = years[np.abs(grid.times).argsort()[: max(len(years) // 2, _FEWEST_YEARS_KEPT)]]
+        nearest = years[
+            np.abs(grid.times - grid.ahead).argsort()[: max(len(years) // 2, _FEWEST_YEARS_KEPT)]
+        ]
         near = cells.where(pl.col("year").is_in(nearest.tolist()))
         if near.sexes != sexes or not near.frame["deaths"].sum():
             break
-        cells = near
+        cells, centre = near, central_date(near, timeline) or centre
     first = _combined(cells, weight, band, grid, timeline, found, chances, 1.0)
     noise = overdispersion(first.fits.values(), grid, rates)
     if noise == 1:
@@ -126,9 +131,11 @@ def _combined(
         parts = zip(np.sqrt(chances), values, errors, strict=True)
         return np.dstack([root * np.dstack([own, value - centre]) for root, value, own in parts])
 
-    level_errors, trend_errors = zip(*(own.errors() for own in found), strict=True)
-    logs = mean([own.logs for own in found])
-    errors = spread([own.logs for own in found], level_errors)
+    level_errors, table_errors, trend_errors = zip(
+        *(own.errors(grid.ahead) for own in found), strict=True
+    )
+    logs = mean([own.arrived for own in found])
+    errors = spread([own.arrived for own in found], table_errors)
     errors = fewer_columns(errors.reshape(logs.size, -1)).reshape(*logs.shape, -1)
     left = [
         np.sum(after**2, axis=2) / np.sum(own.shape.loadings**2, axis=2)
@@ -154,8 +161,8 @@ def _combined(
         slopes = mean([own.trend for own in found])
         doubts = spread([own.trend for own in found], trend_errors)
         trend = _trend(grid, sexes, timeline, slopes, doubts, expected)
-        times = np.append(grid.times, 0.0)
-        steps, order = np.append(mean([own.walk for own in found]), 0.0), times.argsort()
+        times = np.append(grid.times - grid.ahead, 0.0)
+        steps, order = mean([own.walk for own in found]), times.argsort()
         artefact = float(mean([own.course.has_artefact for own in found]))
         trend = replace(trend, artefact=artefact, walk=(timeline.date + times[order], steps[order]))
     names = np.array([own.shape.name for own in found])

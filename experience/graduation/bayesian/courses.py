@@ -43,16 +43,18 @@ def courses(grid: Grid, sexes: int, timeline: Timeline | None, completion: float
     holds = _GIVEN_HOLDS if timeline.is_scale_given else _HINTED_HOLDS * bool(timeline.scales)
     trends = ((holds, _ALL_BUT, 0.0), (1 - holds, 1.0, 0.0), (chance * (years > 1), 1.0, size))
     shocks = _SHOCKS if years >= _FEWEST_YEARS_FOR_SHOCKS else ((1.0, 0, 0),)
-    # A random walk away from the table's date, so that the table is where the walk arrives.
-    away = np.abs(grid.times)
-    walk = _root(np.minimum.outer(away, away) * (np.outer(grid.times, grid.times) > 0), least=1e-9)
+    # A random walk away from the middle of the experience. Its last row is at the table's date.
+    times = np.append(grid.times, grid.ahead)
+    walk = _root(
+        np.minimum.outer(abs(times), abs(times)) * (np.outer(times, times) > 0), least=1e-9
+    )
     found = []
     for (first, freedom, artefact), (second, shock, step) in product(trends, shocks):
         own, steps = (
             size * m if size else m[:, :0] for size, m in ((shock, np.eye(years)), (step, walk))
         )
-        effects = np.column_stack([late, artefact * drift, own, steps])
-        course = Course(first * second, freedom * trend, effects, steps.shape[1], bool(artefact))
+        effects = np.column_stack([late, artefact * drift, own, steps[:-1]])
+        course = Course(first * second, freedom * trend, effects, steps[-1], bool(artefact))
         found += [course] * (first > 0)
     return found
 

@@ -23,8 +23,9 @@ class Grid:
     ages: Integers
     widths: Integers
     years: Integers
-    # Each year's middle, less the table's date.
+    # Each year's middle, and the table's date, less the middle of the experience.
     times: Floats
+    ahead: float
     deaths: Floats
     exposure: Floats
     precision: Floats
@@ -33,7 +34,12 @@ class Grid:
 
     @classmethod
     def of(
-        cls, cells: Cells, sexes: list[str], weight: Weight, timeline: Timeline | None
+        cls,
+        cells: Cells,
+        sexes: list[str],
+        weight: Weight,
+        timeline: Timeline | None,
+        centre: float,
     ) -> "Grid":
         frame = cells.frame if timeline else cells.frame.with_columns(year=0)
         years = np.unique(frame["year"])
@@ -46,7 +52,8 @@ class Grid:
             ages=found["ages"],
             widths=found["widths"],
             years=years,
-            times=timeline.middles(years) - timeline.date if timeline else np.zeros(1),
+            times=timeline.middles(years) - centre if timeline else np.zeros(1),
+            ahead=timeline.date - centre if timeline else 0.0,
             deaths=found["deaths"],
             exposure=found["exposure"],
             precision=np.outer(1 / found["unevenness"], reported),

@@ -1,9 +1,11 @@
 """The Poisson posterior under one hypothesis: its mode, and Laplace's errors and evidence.
 
-For a sex's age group g in year t, ln m = level[g] + trend[g] × (t − the table's date) + effect[t].
+For a sex's age group g in year t, ln m = level[g] + trend[g] × t + effect[t].
+Time counts from the middle of the experience, where the prior on the level holds. At the table's
+date instead, it would pull the trend towards whatever arrives at a published table.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.linalg import cho_solve, cholesky, solve_triangular
@@ -21,24 +23,27 @@ class Course:
     """One hypothesis on time. Each array times its own standard normals gives a term.
 
     `trend[sex, age]` is the yearly change beyond the expected one, and carries the table to its
-    date. `effects[period]` belong to their years alone, but for the last `lasting` columns.
+    date. `effects[period]` belong to their years alone, but for the last columns, which last:
+    `arrival` is those at the table's date.
     """
 
     chance: float
     trend: Floats
     effects: Floats
-    lasting: int = 0
+    arrival: Floats = field(default_factory=lambda: np.zeros(0))
     has_artefact: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    """`logs[sex, age]` is ln m at the table's date, and `rates[group, period]` as observed."""
+    """ln m by sex and age is `logs` in the middle, and `arrived` at the table's date."""
 
     logs: Floats
+    arrived: Floats
     trend: Floats
-    # The lasting effects in each period.
+    # The lasting effects in each period, and then at the table's date.
     walk: Floats
+    # By group and period, as observed.
     rates: Floats
     # The logarithm of the chance of the deaths under this hypothesis, less a constant.
     evidence: float
@@ -48,11 +53,16 @@ class Posterior:
     factor: Floats
     design: Floats
 
-    def errors(self) -> tuple[Floats, Floats]:
-        """The loadings of `logs` and of `trend` on one set of independent normals."""
+    def errors(self, ahead: float) -> tuple[Floats, Floats, Floats]:
+        """The loadings of `logs`, of `arrived` and of `trend` on one set of independent normals."""
         root = solve_triangular(self.factor, np.eye(len(self.factor)), lower=True).T
         levels, trends = self.shape.loadings.shape[2], self.course.trend.shape[2]
-        return self.shape.loadings @ root[:levels], self.course.trend @ root[levels:][:trends]
+        level, trend = (
+            self.shape.loadings @ root[:levels],
+            self.course.trend @ root[levels:][:trends],
+        )
+        walk = self.course.arrival @ root[len(root) - len(self.course.arrival) :]
+        return level, level + ahead * trend + walk, trend
 
     def leverages(self) -> Floats:
         """The degrees of freedom that each group's level uses up."""
@@ -96,13 +106,16 @@ def solve(grid: Grid, shape: Shape, course: Course, start: Posterior | None = No
         normals, gain, best = normals + step, best - score, score
         if gain < 1e-4:
             break
-    totals, passing = weights.sum(axis=1), sizes[2] - course.lasting
+    totals, passing = weights.sum(axis=1), sizes[2] - len(course.arrival)
     when = weights @ times / np.maximum(totals, 1e-300)
     years = weights @ course.effects / np.maximum(totals, 1e-300)[:, None]
+    slopes = course.trend @ normals[ends[0] : ends[1]]
+    walk = np.vstack([course.effects[:, passing:], course.arrival]) @ normals[ends[1] + passing :]
     return Posterior(
         logs=logs,
-        trend=course.trend @ normals[ends[0] : ends[1]],
-        walk=course.effects[:, passing:] @ normals[ends[1] + passing :],
+        arrived=logs + grid.ahead * slopes + walk[-1],
+        trend=slopes,
+        walk=walk,
         rates=rates,
         evidence=float(-best / 2 - np.log(np.diag(factor)).sum()),
         shape=shape,

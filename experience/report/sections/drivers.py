@@ -7,6 +7,9 @@ from experience.report.document import Absent, Block, Column, Section, Table, co
 from experience.report.sections.breakdown import split_name
 from experience.report.sections.survival import survival_blocks
 
+# Degrees of freedom: five years.
+_FEWEST_TO_SHOW_SHOCKS = 3
+
 
 def drivers_section(found: Analysis) -> Section | Absent:
     blocks = _regression(found.regression) if found.regression else []
@@ -23,8 +26,8 @@ def _regression(found: Regression) -> list[Block]:
         blocks.append(say("drivers.trend", change=change, low=low, high=high))
         if found.shocks.size:
             blocks.append(say("drivers.shocks", size=found.shocks.size))
-        elif not found.shocks.degrees:
-            blocks.append(say("drivers.two_years"))
+        elif found.shocks.degrees < _FEWEST_TO_SHOW_SHOCKS:
+            blocks.append(say("drivers.few_years"))
     if found.dispersion > 1:
         blocks.append(say("drivers.overdispersed", dispersion=found.dispersion))
     if found.confounded:

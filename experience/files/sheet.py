@@ -24,7 +24,8 @@ from experience.language import Message
 _TOTAL = re.compile(
     r"(sub ?|sous |grand? )?tota(l|ls|les|is|ux)( general| geral)?|overall|ensemble|(ins)?gesamt"
     r"|zusammen|summe|(all|both|tod[oa]s|amb[oa]s|tous|toutes|alle|beide)( las| los| as| os| les)?"
-    r"( ?(ages?|edades|idades|altersgruppen|sexes|sexos|genders|geschlechter|years|anos|persons))?"
+    r"( ?(ages?|edades|idades|altersgruppen|sexes|sexos|genders|geschlechter|years|anos|persons"
+    r"|causes?|causas))?"
 )
 # Its square is still a number.
 _LARGEST = 1e100

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from experience.errors import InputError, quoted
+from experience.files.banners import as_printed
 from experience.files.sheet import Sheet
 from experience.files.text import name_key
 from experience.lag.wide_triangle import read_lag
@@ -66,6 +67,7 @@ def find_layout(sheet: Sheet, columns: Mapping[str, str]) -> Layout:
         if len(set(lags.values())) < len(lags):
             raise InputError(f"{sheet.name} has a lag twice among {quoted(lags)}. Keep one.")
         if len(lags) > 1 and occurred not in lags:
+            _refuse_unread_lags(sheet, occurred, lags)
             return Layout(occurred, lags=tuple(sorted(lags, key=lambda header: lags[header])))
     has_lag = "lag" in found and ("lag" in columns or "report_date" not in found)
     roles = ("death_date", "lag" if has_lag else "report_date", "deaths")
@@ -80,6 +82,22 @@ def find_layout(sheet: Sheet, columns: Mapping[str, str]) -> Layout:
     if len({occurred, later, deaths}) < len(roles):
         raise InputError(f"One column of {sheet.name} has two roles. Check --column.")
     return Layout(occurred, "", deaths, later) if has_lag else Layout(occurred, later, deaths)
+
+
+def _refuse_unread_lags(sheet: Sheet, occurred: str, lags: Mapping[str, int]) -> None:
+    """A column of counts among the lags, or where the first is missing, must be one of them."""
+    headers, (first, second, *_) = sheet.cells.columns, sorted(lags.values())
+    places = [headers.index(header) for header in lags]
+    start = min(places) - (first > second - first or first == 1)
+    for header in headers[max(start, 0) : max(places)]:
+        cells = sheet.cells[header]
+        is_named = first == 1 and re.search(r"[^\W\d]{3}", as_printed(header, headers))
+        is_counts = cells.count() and cells.str.contains(r"^[0-9., ]+$").all()
+        if header not in (occurred, *lags) and is_counts and not is_named:
+            raise InputError(
+                f"Column {header!r} of {sheet.name} stands among the lags, and names none. Head "
+                "it with its lag, or move it after them."
+            )
 
 
 def _header(sheet: Sheet, role: str, columns: Mapping[str, str]) -> str | None:

@@ -127,6 +127,22 @@ def both(**which):
             *(("South", *row[:3], row[3] - 2, row[4] - 500) for row in LONG),
             *(("Kingdom", *row) for row in LONG),
         ),
+        lines(
+            "cause,sex,age,year,deaths,exposure over 12 months",
+            *(("cancer", *row[:3], 2, row[4]) for row in LONG),
+            *(("other", *row[:3], row[3] - 2, row[4]) for row in LONG),
+        ),
+        lines(
+            "ICD-10,sex,age,year,deaths,exposure",
+            *(("C00-C97", *row[:3], 2, row[4]) for row in LONG),
+            *(("All causes", *row) for row in LONG),
+        ),
+        lines(
+            "sex,age_from,age_to,year,deaths,exposure",
+            *((sex, age, age, *rest) for sex, age, *rest in LONG),
+            ("male", 66, "", 2018, 50, 900),
+        ),
+        lines("sex,age,year,deaths,exposure", *LONG, ("", "", "", *both())),
     ],
     ids=lambda text: text[:40],
 )
@@ -163,6 +179,7 @@ def test_one_refusal_ends_with_a_command_that_works(write, cli, tmp_path):
     ("header", "row", "settings", "right"),
     [
         ("rate per 1000,exposure", "20,500", {}, (10, 500)),
+        ("Deaths (per 1000),exposure", "20,500", {}, (10, 500)),
         ("raw,exposure", "2%,500", {}, (10, 500)),
         ("qx,exposure", "0.02,500", {}, (10, 495)),
         ("deaths,initial exposure", "10,500", {}, (10, 495)),

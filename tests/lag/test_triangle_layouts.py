@@ -101,6 +101,8 @@ def changed(rows, row, lag, count):
             "first day",
         ),
         (drawn("year,0,1,1,2,3"), "twice"),
+        (drawn("year,0,1,two,3,4"), "among the lags"),
+        (drawn("year,first,24,36,48,60"), "among the lags"),
         ("plan,year,0,1\nA,2019,9,1\nTotal,2019,9,1\nA,2020,9,\n", "count its parts twice"),
     ],
     ids=lambda value: value[:20],

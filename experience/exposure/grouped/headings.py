@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from experience.exposure.cells import AMOUNTS
 from experience.files.text import name_key
+from experience.tables.formats.headings import stated_unit
 from experience.tables.wording import words
 
 KEYS = ("age", "sex", "year", "duration", "issue_age")
@@ -63,7 +64,14 @@ _SYMBOLS = {"d": "deaths", "e": "exposure", "ex": "exposure", "exc": "exposure",
 
 def named_role(header: str) -> str | None:
     """The role of which this is a usual whole name."""
-    return _ROLE_OF.get(name_key(header))
+    role = _ROLE_OF.get(name_key(header))
+    return "rate" if role == "deaths" and _is_per_many(header) else role
+
+
+def _is_per_many(header: str) -> bool:
+    """As "Deaths (per 1,000)" is, which makes it a rate."""
+    text = header.lower().replace("_", " ")
+    return bool(re.search(r"\b(per|por|pour|je)\b|[%‰]", text) and stated_unit(text))
 
 
 @lru_cache(maxsize=4096)
@@ -84,7 +92,7 @@ def suggested_roles(header: str) -> list[str]:
     if "derived" in found or {"actual", "expected"} <= found:
         return []
     money = "amount_" * ("amount" in found)
-    is_rate = bool(found & {"rate", "q"})
+    is_rate = bool(found & {"rate", "q"}) or ("deaths" in found and _is_per_many(header))
     if "expected" in found or {"exp", "deaths"} <= found:
         return [] if is_rate else [f"{money}expected"]
     if "withdrawals" in found:

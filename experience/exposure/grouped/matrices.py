@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from experience.errors import InputError, quoted
-from experience.exposure.grouped.headings import KEYS, named_role, suggested_roles
+from experience.exposure.grouped.headings import KEYS, named_role, senses, suggested_roles
 from experience.exposure.grouped.roles import fits
 from experience.files.age_labels import read_age
 from experience.files.banners import as_printed
@@ -22,6 +22,7 @@ from experience.tables.wording import heading_sex, words
 
 _MEASURES = {"deaths", "exposure", "rate"}
 _YEAR = re.compile(r"(1[89]|2[01])\d\d")
+_ENDS = ("from lo low lower start min first desde", "to hi high upper end max last hasta")
 _PLACES = ("\0row", "\0part")
 
 
@@ -36,7 +37,7 @@ class _Label:
 def in_rows(sheet: Sheet, chosen: Collection[str], by: Collection[str]) -> Sheet:
     """`chosen` are the columns given a role, and `by` those that split the cells."""
     sheet, sections = sheet.sections()
-    sheet, measures = _with_context(sheet, sections)
+    sheet, measures = _with_context(_with_bands(sheet, chosen), sections)
     if any(header in chosen and _role(header) in _MEASURES for header in sheet.cells.columns):
         return sheet
     labels = [c for c in sheet.cells if c.n_unique() <= 12 and _tells_measures(c)]
@@ -52,6 +53,19 @@ def in_rows(sheet: Sheet, chosen: Collection[str], by: Collection[str]) -> Sheet
     if not spread:
         return sheet
     return _stacked(sheet, ids, spread, measures)
+
+
+def _with_bands(sheet: Sheet, chosen: Collection[str]) -> Sheet:
+    """A column of first ages and one of last ages, as one of bands."""
+    ages = [h for h in sheet.cells.columns if "age" in senses(h) and "issue" not in senses(h)]
+    firsts, lasts = ([h for h in ages if set(words(h)) & set(end.split())] for end in _ENDS)
+    if len(firsts) != 1 or len(lasts) != 1 or firsts == lasts or {*ages} & {*chosen}:
+        return sheet
+    first, last = sheet.cells[firsts[0]], sheet.cells[lasts[0]]
+    is_open = last.cast(pl.Float64, strict=False).fill_null(999) > 130
+    bands = (first + "+").zip_with(is_open, first + "-" + last)
+    cells = sheet.cells.drop(*firsts, *lasts)
+    return sheet if "age" in cells.columns else replace(sheet, cells=cells.with_columns(age=bands))
 
 
 def _role(text: str) -> str | None:

@@ -2,17 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import polars as pl
 
 from experience.errors import InputError
 from experience.exposure.cells import SUMS, Cells
 from experience.exposure.grouped import scales, sums
-from experience.exposure.grouped.headings import is_known, senses
+from experience.exposure.grouped.causes import with_exposure_once
+from experience.exposure.grouped.headings import KEYS, is_known, senses
 from experience.exposure.grouped.matrices import in_rows
-from experience.exposure.grouped.refusal import command_of, refuse_open_questions
-from experience.exposure.grouped.roles import Roles, assign_roles
+from experience.exposure.grouped.open_ages import without_open_ages
+from experience.exposure.grouped.refusal import refuse_open_questions
+from experience.exposure.grouped.roles import Roles, assign_roles, is_label
 from experience.exposure.grouped.subtotals import without_subtotals
 from experience.exposure.options import GroupedOptions, SplitOptions
 from experience.files.age_labels import is_unknown_age
@@ -60,8 +61,7 @@ def open_grouped(
     sheet = in_rows(sheet, chosen, splits.by) if by_words and not options.derive else sheet
     sheet, warnings = sift_sheet(sheet, options)
     roles = assign_roles(sheet, options.columns, by_words=by_words)
-    name = str(path) if isinstance(path, Path) else "FILE"
-    refuse_open_questions(sheet, roles, command_of(name, options, splits, counting))
+    refuse_open_questions(sheet, roles)
     headers, notes = roles.headers, list(sheet.notes)
     segments = _segments(sheet, splits)
     others = [header for header in sheet.cells.columns if header not in roles.used]
@@ -69,6 +69,10 @@ def open_grouped(
     counts = sums.read_sums(sheet, headers, notes)
     kind = counting.exposure or sums.exposure_kind(sheet, headers, counts)
     counts = sums.with_deaths(counts, headers, kind == "annual")
+    if by_words and "exposure" in headers:
+        labels = [headers[role] for role in KEYS if role in headers]
+        labels += [header for header in others if is_label(sheet.cells[header])]
+        sheet, counts = with_exposure_once(sheet, labels, segments, counts, warnings)
     keep = _rows_to_keep(sheet, headers, others, counts, notes, warnings)
     sheet, counts = sheet.where(keep), counts.filter(keep).drop("rate", strict=False)
     if not counts["exposure"].sum():
@@ -78,14 +82,14 @@ def open_grouped(
     rates_only = "exposure" not in headers
     if not rates_only:
         counts = _as_counted(counts, headers, kind, notes, warnings)
-    frame, first = _scales(sheet, headers, counting.duration_from, notes, warnings)
+    frame, first = scales.read_scales(sheet, headers, counting.duration_from, notes, warnings)
     frame = frame.with_columns(*counts, *(sheet.cells[s].fill_null("(blank)") for s in segments))
     expected = {
-        cells.name: (roles.expected[cells.name], frame.with_columns(cells.alias("\0expected")))
-        for cells in (sheet.numbers(list(roles.expected)) if roles.expected else ())
+        header: (role, frame.with_columns(sums.in_units(sheet, header).alias("\0expected")))
+        for header, role in roles.expected.items()
         if not rates_only
     }
-    frame = _without_open_ages(frame, rates_only, warnings)
+    frame = without_open_ages(frame, rates_only, warnings)
     frame, spacing = scales.check_bands(frame, sheet.name)
     if rates_only and frame.select("sex", "age").is_duplicated().any():
         raise InputError(
@@ -158,50 +162,6 @@ def _as_counted(
         if column in counts.columns
         and ((counts[column] % 1 == 0) & (counts[column].abs() < 1e15)).all()
     )
-
-
-def _scales(
-    sheet: Sheet,
-    headers: Mapping[str, str],
-    first: int | None,
-    notes: list[Message],
-    warnings: list[Message],
-) -> tuple[pl.DataFrame, int | None]:
-    """The age, sex, year and duration of each row, and the file's first duration."""
-    frame = scales.read_ages(sheet, headers.get("age") or headers["issue_age"], notes)
-    frame = frame.with_columns(
-        *(scales.whole_numbers(sheet, headers, r) for r in ("year", "duration") if r in headers),
-        sex=sheet.sexes(headers["sex"]) if "sex" in headers else pl.lit("all"),
-    )
-    if "duration" not in headers:
-        return frame, None
-    if first is None:
-        first, is_shown = scales.first_duration(sheet, headers, frame["duration"])
-        if not is_shown:
-            warnings.append(say("grouped.durations_assumed", first=first, other=1 - first))
-    notes += [say("grouped.durations_from_1")] * first
-    sheet.refuse(headers["duration"], frame["duration"] < first, "give --duration-from 0")
-    frame = frame.with_columns(pl.col("duration") - first)
-    if "age" not in headers:
-        frame = frame.with_columns(pl.col("age") + pl.col("duration"))
-    return frame, first
-
-
-def _without_open_ages(
-    frame: pl.DataFrame, rates_only: bool, warnings: list[Message]
-) -> pl.DataFrame:
-    """Nothing says how an open band's lives are spread, and its rate turns on that."""
-    frame = frame.filter(pl.col("exposure") > 0)
-    is_open = frame["is_open"]
-    is_swollen = scales.swollen_last_ages(frame) & ~is_open & (not rates_only)
-    for key, rows in (("open_band", frame.filter(is_open)), ("open_age", frame.filter(is_swollen))):
-        if rows.height:
-            bands = [f"{age}+" for age in rows["age"].unique().sort()]
-            held = say("grouped.held", deaths=rows["deaths"].sum(), years=rows["exposure"].sum())
-            warnings.append(say(f"grouped.{key}", band=bands, held="" if rates_only else held))
-    if (is_open | is_swollen).all():
-        raise InputError("The grouped data have only an open band of ages. Give the ages below it.")
-    return frame.filter(~is_open & ~is_swollen).drop("is_open")
 
 
 def _columns_read(roles: Roles, counts: pl.DataFrame, unused: list[str]) -> list[Message]:

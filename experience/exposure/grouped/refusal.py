@@ -1,68 +1,39 @@
 """One refusal for all that grouped data leave open, which ends with a command to paste."""
 
-import shlex
-from collections.abc import Sequence
-
 import polars as pl
 
-from experience.errors import InputError, quoted
+from experience.errors import Question, Unsettled, quoted
 from experience.exposure.grouped.roles import Roles, fits
 from experience.files.codes import read_sexes
 from experience.files.sheet import Sheet, is_both_sexes
-from experience.settings.base import PLURALS, Options
 
-# What is open, and the flags that would settle it, if the file suggests any.
-_Question = tuple[str, list[str]]
+_SEXES = ("male", "female")
 
 
-def command_of(file: str, *groups: Options) -> list[str]:
-    """The command that gives these settings."""
-    command = ["experience", "graduate", file]
-    given = {
-        name: held for own in groups for name, held in own.model_dump(exclude_defaults=True).items()
-    }
-    singular = {plural: flag for flag, plural in PLURALS.items()}
-    for name in sorted(given.keys() - {"input", "grouped"}):
-        held, flag = given[name], singular.get(name, name).replace("_", "-")
-        if isinstance(held, bool):
-            command.append(f"--{flag}" if held else f"--no-{flag}")
-            continue
-        if isinstance(held, dict):
-            held = [f"{k}={','.join(v) if isinstance(v, tuple) else v}" for k, v in held.items()]
-        for value in held if isinstance(held, list | tuple) else [held]:
-            command += [f"--{flag}", str(value)]
-    return command
-
-
-def refuse_open_questions(sheet: Sheet, roles: Roles, command: Sequence[str]) -> None:
-    """`command` is the one that was run."""
-    headers, questions = dict(roles.headers), list[_Question]()
+def refuse_open_questions(sheet: Sheet, roles: Roles) -> None:
+    headers, questions = dict(roles.headers), []
     for role, rivals in roles.ties.items():
         headers[role] = rivals[0]
         text = f"Any of {quoted(rivals)} could be the {role}."
-        questions.append((text, ["--column", f"{role}={rivals[0]}"]))
+        questions.append(Question(text, "column", role, tuple(rivals), rivals[0]))
     free = [c for c in sheet.cells if c.name not in (*headers.values(), *roles.expected)]
+    names = tuple(cells.name for cells in free)
     likely = _likely(sheet, free, roles.missing, headers)
     for role, (header, evidence) in likely.items():
         headers[role] = header
         text = f"No heading names the {role}. It is likely {header!r}, {evidence}."
-        questions.append((text, ["--column", f"{role}={header}"]))
+        questions.append(Question(text, "column", role, names, header))
     lost = [r for r in roles.missing if r not in likely and (r == "age" or "rate" not in likely)]
-    questions += [(f"No column could be the {role}.", []) for role in lost]
+    questions += [Question(f"No column could be the {r}.", "column", r, names) for r in lost]
     questions += _unknown_sexes(sheet, headers)
-    if not questions:
-        return
-    lines = [f"{sheet.name} cannot be read as it stands.", *(f"- {text}" for text, _ in questions)]
+    heading = f"{sheet.name} cannot be read as it stands."
     if lost:
-        lines.append(
-            "Grouped data need an age, then deaths and exposure, or rate. The columns are "
-            f"{quoted(sheet.cells.columns, 40)}. Name one with --column {lost[0]}=NAME; for a "
-            "policy extract, use `experience study`."
+        heading = (
+            f"{sheet.name} needs a column age, then deaths and exposure, or rate. Its columns are "
+            f"{quoted(sheet.cells.columns, 40)}. For a policy extract, use `experience study`."
         )
-    else:
-        flags = [flag for _, flags in questions for flag in flags]
-        lines += ["If that is right, run:", f"  {shlex.join([*command, *flags])}"]
-    raise InputError("\n".join(lines))
+    if questions:
+        raise Unsettled(heading, questions)
 
 
 def _sizes(cells: pl.Series) -> pl.Series:
@@ -110,8 +81,8 @@ def _unevenness(cells: pl.Series) -> float:
     return steps.n_unique() + counts.n_unique() + 1 / (1 + len(counts))
 
 
-def _unknown_sexes(sheet: Sheet, headers: dict[str, str]) -> list[_Question]:
-    """Two codes of which neither is known. The heavier mortality suggests which is male."""
+def _unknown_sexes(sheet: Sheet, headers: dict[str, str]) -> list[Question]:
+    """Of two codes. If neither is known, the heavier mortality suggests which is male."""
     needed = ("sex", "age", "deaths", "exposure")
     if not set(needed) <= headers.keys():
         return []
@@ -119,8 +90,13 @@ def _unknown_sexes(sheet: Sheet, headers: dict[str, str]) -> list[_Question]:
     codes = [code for code in sex.drop_nulls().unique() if not is_both_sexes(code)]
     if len(codes) != 2:
         return []
-    if not read_sexes(dict.fromkeys(codes, 1), sex.name, sheet.options.codes).unknown:
+    found = read_sexes(dict.fromkeys(codes, 1), sex.name, sheet.options.codes)
+    if not found.unknown:
         return []
+    if found.meanings:
+        (code,), other = found.unknown, "male" if found.values_for("female") else "female"
+        text = f"Column {sex.name!r} holds {quoted(codes)}, so {code!r} is likely {other}."
+        return [Question(text, "code", code, _SEXES, other)]
     rows = pl.DataFrame({"sex": sex, "age": age, "d": _sizes(deaths), "e": _sizes(exposure)})
     pooled = (pl.col("d").sum() / pl.col("e").sum()).over("age")
     rows = rows.filter(pl.col("sex").is_in(codes)).with_columns(
@@ -132,4 +108,7 @@ def _unknown_sexes(sheet: Sheet, headers: dict[str, str]) -> list[_Question]:
         f"Column {sex.name!r} holds {quoted([male, female])}. Age for age {male!r} has the "
         "heavier mortality, so it is likely male: check that with the file's source."
     )
-    return [(text, ["--code", f"male={male}", "--code", f"female={female}"])]
+    return [
+        Question(text, "code", male, _SEXES, "male"),
+        Question(f"{female!r} is then female.", "code", female, _SEXES, "female"),
+    ]

@@ -95,3 +95,10 @@ def fits(role: str, cells: pl.Series) -> bool:
         bare = values.str.strip_chars_end("%‰ ")
         held = bare.str.contains(f"{numbers.pattern('point')}|{numbers.pattern('comma')}")
     return held.sum() > 0.7 * len(values)
+
+
+def is_label(cells: pl.Series) -> bool:
+    """Words, or a code, which comes again and again as a measurement does not."""
+    if not fits("deaths", cells):
+        return True
+    return cells.n_unique() * 3 <= len(cells) and not cells.str.contains("[.,]").any()

@@ -16,11 +16,36 @@ from experience.language import Message, say
 
 _OLDEST = 130
 _BANDED = r"group|grp|band|grupo|faixa|classe|tranche|from|start|desde"
-# Exposure falls with age among the old. A last age with this much more holds the later ones too.
-_SWOLLEN, _OPEN_FROM = 1.4, 60
 
 
-def read_ages(sheet: Sheet, header: str, notes: list[Message]) -> pl.DataFrame:
+def read_scales(
+    sheet: Sheet,
+    headers: Mapping[str, str],
+    first: int | None,
+    notes: list[Message],
+    warnings: list[Message],
+) -> tuple[pl.DataFrame, int | None]:
+    """The age, sex, year and duration of each row, and the file's first duration."""
+    frame = _read_ages(sheet, headers.get("age") or headers["issue_age"], notes)
+    frame = frame.with_columns(
+        *(_whole_numbers(sheet, headers, r) for r in ("year", "duration") if r in headers),
+        sex=sheet.sexes(headers["sex"]) if "sex" in headers else pl.lit("all"),
+    )
+    if "duration" not in headers:
+        return frame, None
+    if first is None:
+        first, is_shown = _first_duration(sheet, headers, frame["duration"])
+        if not is_shown:
+            warnings.append(say("grouped.durations_assumed", first=first, other=1 - first))
+    notes += [say("grouped.durations_from_1")] * first
+    sheet.refuse(headers["duration"], frame["duration"] < first, "give --duration-from 0")
+    frame = frame.with_columns(pl.col("duration") - first)
+    if "age" not in headers:
+        frame = frame.with_columns(pl.col("age") + pl.col("duration"))
+    return frame, first
+
+
+def _read_ages(sheet: Sheet, header: str, notes: list[Message]) -> pl.DataFrame:
     """The `age`, `width` and `is_open` of each row."""
     cells = sheet.cells[header].fill_null("")
     read = {text: age for text in cells.unique() if (age := read_age(text))}
@@ -51,7 +76,7 @@ def read_ages(sheet: Sheet, header: str, notes: list[Message]) -> pl.DataFrame:
     )
 
 
-def whole_numbers(sheet: Sheet, headers: Mapping[str, str], role: str) -> pl.Series:
+def _whole_numbers(sheet: Sheet, headers: Mapping[str, str], role: str) -> pl.Series:
     text = sheet.cells[headers[role]]
     # A last duration such as 25+ is past any select period, so its first year stands for it.
     if role == "duration" and "age" in headers:
@@ -62,7 +87,7 @@ def whole_numbers(sheet: Sheet, headers: Mapping[str, str], role: str) -> pl.Ser
     return whole
 
 
-def first_duration(
+def _first_duration(
     sheet: Sheet, headers: Mapping[str, str], durations: pl.Series
 ) -> tuple[int, bool]:
     """What the file calls the first policy year, and whether it shows that or only suggests it."""
@@ -80,23 +105,6 @@ def first_duration(
         return 1, True
     is_our_own = "days" in headers
     return int((durations == 1).any() and not is_our_own), is_our_own
-
-
-def swollen_last_ages(frame: pl.DataFrame) -> pl.Series:
-    """The rows of a last age that must also hold the later ones, as 85 written for 85+."""
-    period = ["year"] if "year" in frame.columns else []
-    top = pl.col("age").max().over(period) if period else pl.col("age").max()
-    rows = frame.with_columns(top=top)
-    found = []
-    for (age,), own in rows.filter(pl.col("top") >= _OPEN_FROM).group_by("top"):
-        totals = own.group_by("age").agg(pl.col("deaths", "exposure").sum()).sort("age").tail(3)
-        if totals.height < 3 or not (totals["exposure"] > 0).all():
-            continue
-        (earlier, before, last), (_, then, now) = totals["exposure"], totals["deaths"]
-        is_larger = last > _SWOLLEN * before * max(1, before / earlier)
-        if is_larger and now - _SWOLLEN * then > 2 * (now + then) ** 0.5:
-            found.append(age)
-    return (rows["age"] == rows["top"]) & rows["top"].is_in(found)
 
 
 def check_bands(frame: pl.DataFrame, name: str) -> tuple[pl.DataFrame, list[Message]]:

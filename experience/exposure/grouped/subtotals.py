@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import polars as pl
 
-from experience.exposure.grouped.roles import fits
+from experience.exposure.grouped.roles import is_label
 from experience.files.age_labels import read_age
 from experience.files.sheet import Sheet, is_both_sexes, is_total
 from experience.files.text import fold
@@ -34,6 +34,10 @@ def without_subtotals(
     kinds = pl.DataFrame({header: _kinds(sheet.cells[header], headers) for header in named})
     keep = kinds.select(pl.max_horizontal(pl.all()) == _PART).to_series()
     ages = sheet.cells[keys[0]]
+    unaged, aged = (counts.filter(keep & rows) for rows in (ages.is_null(), ages.is_not_null()))
+    if unaged.height and _agree(unaged.sum(), aged.sum()):
+        keep &= ages.is_not_null()
+        notes.append(say("grouped.totals", count=unaged.height, column=keys[0], label="(blank)"))
     for header in [*(h for h in keys if h == headers.get("sex")), *labels]:
         cells = sheet.cells[header].fill_null("")
         if level := _summing_level(cells.filter(keep), ages.filter(keep), counts.filter(keep)):
@@ -108,10 +112,7 @@ def _agree(totals: pl.DataFrame, parts: pl.DataFrame) -> bool:
 
 def _summing_level(cells: pl.Series, ages: pl.Series, counts: pl.DataFrame) -> list[str]:
     """The value, if any, whose rows are at every age the sum of those of several others."""
-    if cells.n_unique() < 3:
-        return []
-    # A code comes again at each age, and a measurement does not.
-    if fits("deaths", cells) and cells.n_unique() * 3 > len(cells):
+    if cells.n_unique() < 3 or not is_label(cells):
         return []
     rows = counts.with_columns(level=cells, age=ages)
     largest = rows.group_by("level").agg(pl.col("exposure").sum()).sort("exposure")["level"][-1]

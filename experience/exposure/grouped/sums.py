@@ -33,9 +33,9 @@ def read_sums(sheet: Sheet, headers: Mapping[str, str], notes: list[Message]) ->
     roles = [role for role in roles if not (has_counts and role == "rate")]
     if "exposure" in headers and {"amount_exposure", "amount_deaths"} <= headers.keys():
         roles += [column for column in AMOUNTS if column in headers]
-    units = dict.fromkeys(roles, 1.0)
+    units: dict[str, float] = {role: _multiple(headers[role]) for role in roles}
     if "exposure" in roles:
-        units["exposure"] = _years_in_unit(headers["exposure"])
+        units["exposure"] *= _years_in_unit(headers["exposure"])
     if "rate" in roles:
         cells = sheet.cells[headers["rate"]]
         signs = [sign for sign in "%‰" if cells.str.ends_with(sign).all()]
@@ -44,10 +44,10 @@ def read_sums(sheet: Sheet, headers: Mapping[str, str], notes: list[Message]) ->
         sheet = replace(sheet, cells=sheet.cells.with_columns(bare))
     found = sheet.numbers(list(dict.fromkeys(headers[role] for role in roles)))
     sums = pl.DataFrame({role: found[headers[role]] * units[role] for role in roles})
-    for role in ("deaths", "exposure", "rate"):
-        if role in roles:
+    for role in roles:
+        if role in ("deaths", "exposure", "rate"):
             sheet.refuse(headers[role], sums[role] < 0, "it cannot be negative")
-        if units.get(role, 1) != 1:
+        if units[role] != 1:
             notes.append(say("grouped.scaled", column=headers[role], factor=units[role]))
     if "rate" in roles:
         # A death among a fraction of a life makes any rate.
@@ -61,13 +61,21 @@ def read_sums(sheet: Sheet, headers: Mapping[str, str], notes: list[Message]) ->
     return sums
 
 
-def _years_in_unit(header: str) -> float:
+def in_units(sheet: Sheet, header: str) -> pl.Series:
+    return sheet.numbers([header]).to_series() * _multiple(header)
+
+
+def _multiple(header: str) -> int:
+    """For a heading that says its numbers are in thousands or more."""
     text = fold(header).replace("_", " ")
-    time = next((years for form, years in _TIMES.items() if re.search(form, text)), 1)
     unit = stated_unit(text) or 1
-    return time * (
-        unit if unit > 1000 else 1000 if unit == 1000 or re.search(_THOUSANDS, text) else 1
-    )
+    return unit if unit >= 1000 else 1000 if re.search(_THOUSANDS, text) else 1
+
+
+def _years_in_unit(header: str) -> float:
+    # "12 months" is the length of the study, and no unit.
+    text = re.sub(r"\d+[ -]?[a-z]+", "", fold(header).replace("_", " "))
+    return next((years for form, years in _TIMES.items() if re.search(form, text)), 1)
 
 
 def exposure_kind(sheet: Sheet, headers: Mapping[str, str], sums: pl.DataFrame) -> str | None:

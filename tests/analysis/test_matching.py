@@ -111,3 +111,11 @@ def test_the_command_finds_the_truth_in_the_library(cli, tmp_path):
     assert pl.read_csv(tmp_path / "m" / "matches.csv")["table"][0] == "s1pa"
     assert "CC BY 3.0 IGO" in (tmp_path / "m" / "report.html").read_text(encoding="utf-8")
     assert cli("tables", "match", folder, "gam-71", "--sex", "female").status == 2
+
+
+def test_a_year_that_the_study_leaves_out_is_not_matched(write, tmp_path):
+    usual, bad = (cells_of("gam-83", multiple=m).observed() for m in (1.0, 1.5))
+    years = [usual.with_columns(year=2019), bad.with_columns(year=2020)]
+    pl.concat(years).write_csv(tmp_path / "deaths.csv")
+    study = write('input = "deaths.csv"\ngrouped = true\n[year_weights]\n2020 = 0', "study.toml")
+    assert xp.match_tables(study, "gam-83").ranking["actual"][0] == usual["deaths"].sum()

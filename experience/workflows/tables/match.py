@@ -16,6 +16,7 @@ from experience.errors import InputError
 from experience.exposure.cells import Cells
 from experience.files.own_output import earlier_files
 from experience.graduation.ages import ages_studied
+from experience.graduation.dating import weighted_by_year
 from experience.language import Message, once_each, say
 from experience.report.document import Finding, Report, Section, Table
 from experience.report.sections.matching import match_finding, match_table
@@ -127,6 +128,7 @@ def _study(study: Path, given: MatchSettings) -> tuple[Settings, Cells, list[Mes
     )
     counted, settings = counting._counted, counting._settings
     cells, notes = ages_studied(counted.cells, settings.ages, counted.name)
+    cells = weighted_by_year(cells, settings.year_weights)
     cells = cells.where(pl.col("deaths").sum().over("sex") > 0)
     cells = cells.where(pl.col("sex") == given.sex) if given.sex else cells
     if cells.rates_only or cells.frame.is_empty():

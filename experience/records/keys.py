@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from experience.engine.base import Engine
 from experience.errors import Question
 from experience.records.fields import Fields
-from experience.records.headings import is_period, roles_suggested
+from experience.records.headings import ideas_in, is_period, roles_suggested
 from experience.records.options import Role
 
 _MOST_COLUMNS = 24
@@ -38,8 +38,20 @@ def find_periods(engine: Engine, fields: Fields) -> list[str]:
     key = [fields.roles["id"]] if "id" in fields.roles else _life(fields)
     named = [header for header in _unused(fields) if is_period(header)]
     named += [fields.roles["snapshot_date"]] if "snapshot_date" in fields.roles else []
+    if (end := fields.roles.get("exit_date", "")) and "exit" not in ideas_in(end):
+        named += [end] * is_period(end)
     counts = _count(engine, fields, key, named)
     return [h for h, n in counts.items() if n.beside >= _NEARLY_ALL * n.rows > n.keys]
+
+
+def find_id_by_periods(engine: Engine, fields: Fields) -> tuple[str, str] | None:
+    """A column named like an id, whose values recur once in each period, and that period."""
+    periods = [header for header in _unused(fields) if is_period(header)]
+    for header in [h for h in _unused(fields) if "id" in roles_suggested(h)][:3]:
+        for period, n in _count(engine, fields, [header], periods).items():
+            if n.beside >= _NEARLY_ALL * n.rows and max(n.keys, n.alone) < 0.6 * n.rows:
+                return header, period
+    return None
 
 
 def ask_for_id(engine: Engine, fields: Fields) -> list[Question]:

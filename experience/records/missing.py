@@ -6,7 +6,7 @@ from statistics import median
 from experience.errors import InputError, Question, quoted
 from experience.files.text import name_key
 from experience.records.contents import MOST, Contents, Sample
-from experience.records.headings import Fit, ideas_in
+from experience.records.headings import Fit, ideas_in, is_period
 from experience.records.options import Role
 
 # For each role, the headings that suggest it.
@@ -83,9 +83,11 @@ def _likeliest(
             early = role.startswith(("birth", "entry"))
             if early and (header := _by_place_in_time(role, held, free, whole)):
                 return role, header, "and they fall where those of that role would"
-    needs_exit = "exit_date" in roles and all(role == "exit_age" for role, _, _ in named)
-    if needs_exit and (header := _by_place_in_time("exit_date", held, free, whole)):
-        return "exit_date", header, "and they follow the entries"
+    if "exit_date" in roles and (header := _by_place_in_time("exit_date", held, free, whole)):
+        if "entry_date" in held and free[header].is_calendar and is_period(header):
+            return "exit_date", header, "and a policy's last period would date its exit"
+        if all(role == "exit_age" for role, _, _ in named):
+            return "exit_date", header, "and they follow the entries"
     if named:
         # A heading that could only mean this role comes before one that could mean several.
         role, header, _ = max(

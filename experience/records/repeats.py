@@ -9,7 +9,7 @@ from experience.records.accounting import Ledger
 from experience.records.contents import take_sample
 from experience.records.fields import Fields
 from experience.records.headings import ideas_in
-from experience.records.keys import ask_for_id, find_periods
+from experience.records.keys import ask_for_id, find_id_by_periods, find_periods
 from experience.records.options import RecordOptions
 from experience.records.reading import Reading
 from experience.records.shapes import Shape
@@ -35,6 +35,8 @@ def notice_repeats(
     if fields.roles.keys() & {"period", "person"} or shape.known_from or valid < _FEWEST_ROWS:
         return []
     may_ask = fields.by_words and options.snapshots and "period" not in options.columns
+    # Spells that are given as times or as ages alone have no dates by which to be joined.
+    may_ask = may_ask and fields.has_calendar and "follow_up" not in fields.roles
     if "id" in fields.roles:
         overlapping = shape.overlaps and shape.overlaps + shape.duplicates >= _MANY * valid
         dying_again = shape.further_deaths > 0.5 * ledger.deaths
@@ -42,7 +44,10 @@ def notice_repeats(
             _ask_for_periods(engine, fields, options, shape, dying_again=dying_again)
         return []
     if not {"birth_date", "entry_date"} <= fields.roles.keys() or reading.years:
-        return []  # different lives often agree in an age and a year
+        # Different lives often agree in an age and a year, so only a heading can tell.
+        if may_ask and "id" not in options.columns:
+            _ask_for_named_id(engine, fields)
+        return []
     share = _repeated_share(engine, valid)
     asks = share >= _MANY and may_ask and "id" not in options.columns
     if asks and (questions := ask_for_id(engine, fields))[0].likely:
@@ -74,6 +79,16 @@ def _repeated_share(engine: Engine, valid: int) -> float:
     return 1 - int(groups["entries"].sum()) / int(groups["row_count"].sum())
 
 
+def _ask_for_named_id(engine: Engine, fields: Fields) -> None:
+    if found := find_id_by_periods(engine, fields):
+        text = f"The likely id is {found[0]!r}: its values recur, once for each {found[1]!r}."
+        raise Unsettled(
+            f"{fields.source.name} seems to have several rows for each life. If every row is a "
+            "different record, give --column id= with no name.",
+            [Question(text, "column", "id", fields.source.headers, found[0])],
+        )
+
+
 def _ask_for_periods(
     engine: Engine, fields: Fields, options: RecordOptions, shape: Shape, *, dying_again: bool
 ) -> None:
@@ -87,7 +102,8 @@ def _ask_for_periods(
     if periods:
         header = (calendars or periods)[0]
         # Snapshots also tell from when the exits are on file.
-        dated = calendars and "snapshot_date" not in {*options.columns, *fields.roles}
+        is_free = header not in fields.roles.values()
+        dated = calendars and is_free and "snapshot_date" not in {*options.columns, *fields.roles}
         text = f"The rows of one id differ in {header!r}, which has {sample[header].described()}."
         sure = bool(ideas_in(header) & {"year", "month", "months", "period"})
         role = "snapshot_date" if dated else "period"

@@ -102,10 +102,10 @@ def _merge_snapshots(engine: Engine, snapshots: Snapshots) -> Shape:
 
 def _merge_periods(engine: Engine, fields: Fields, shape: Shape) -> Shape:
     header, has_id = fields.roles["period"], "id" in fields.roles
-    if not has_id and not {"birth_date", "entry_date"} <= fields.roles.keys():
+    if not (fields.has_calendar if has_id else {"birth_date", "entry_date"} <= fields.roles.keys()):
         raise InputError(
-            f"To join the periods in {header!r}, {fields.source.name} needs an id, or dates of "
-            "birth and entry. Name it with --column id=NAME."
+            f"To join the periods in {header!r}, {fields.source.name} needs an id and a date, or "
+            "dates of birth and entry. Name them with --column, or give --column period=."
         )
     engine.table("latest", "records/periods", fields=fields)
     rows, kept = (engine.fetch_sql(f"SELECT count(*) FROM {t}").item() for t in ("valid", "latest"))

@@ -87,8 +87,8 @@ _WORDS = {
     "prevista prevu prevue partial parcial partiel guarantee guar rider loan marital civil "
     "smoking smoker tobacco health employment place country city lugar lieu ort weight rate count "
     "cnt band group grp class variance",
-    "": "of the at on as a de del la el al da do du des d l le en em im der s f n up ann p pa bruto "
-    "brut desc description name value val main primary original orig annual yearly monthly "
+    "": "of the at on as a de del la el al da do du des d l le en em im der s f n up ann p pa "
+    "bruto brut desc description name value val main primary original orig annual yearly monthly "
     "anual mensual mensal annuel annuelle mensuelle jahres monats gross total assured asegurada "
     "garanti cover coverage cov risk scheme plan vigencia cobertura versicherung vers observation "
     "obs study seen contact known payment pago usd eur gbp exact 1",

@@ -83,6 +83,16 @@ def test_snapshots_persons_ages_and_spanish_text(spark, tmp_path):
     assert_same(*(xp.expose(tmp_path / "lives.parquet", engine=e, **settings) for e in ENGINES))
 
 
+def test_words_years_and_a_row_for_each_policy_year(spark, tmp_path):
+    lives = lives_frame(random_lives(8, 40)).select(
+        "policy_id", "status", pl.col("^.*_date$").dt.year().name.replace("date", "yr")
+    )
+    earlier = lives.with_columns(status=pl.lit("active"), exit_yr=pl.lit(None, pl.Int32))
+    years = (rows.with_columns(pol_year=n) for n, rows in enumerate((earlier, lives), 1))
+    pl.concat(years).write_parquet(tmp_path / "lives.parquet")
+    assert_same(*(xp.expose(tmp_path / "lives.parquet", engine=e, **WINDOW) for e in ENGINES))
+
+
 def test_typed_exits_in_impossible_years(spark, tmp_path):
     path = write_odd_exits(tmp_path / "odd.parquet")
     assert_same(*(xp.expose(path, engine=engine, **WINDOW) for engine in ENGINES))

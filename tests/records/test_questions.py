@@ -105,6 +105,23 @@ def test_repeated_lives_with_no_id_are_noticed(cli):
     assert any("67% of the rows repeat" in warning for warning in warnings)
 
 
+def test_yearly_rows_with_a_flag_an_age_and_no_exit_date(cli, write):
+    rows = [
+        f"{n},2010-01-01,60,{year},1,{int(n < 5 and year == 2012)}\n"
+        for n in range(20)
+        for year in range(2010, 2013 if n < 5 else 2015)
+    ]
+    path = write("client_no,issue_date,issue_age,cal_year,exposure,died\n" + "".join(rows))
+    totals = second_try(cli, path, "--start", "2010-01-01", "--end", "2014-12-31")["totals"]
+    assert (totals["days"], totals["deaths"]) == (5 * (730 + 183) + 15 * 1826, 5)
+
+
+def test_spells_by_age_alone_are_not_merged(write):
+    rows = (f"{n},{60.5 + k},{61.5 + k},0,{2000 + k}\n" for n in range(10) for k in range(3))
+    found = xp.expose(write("id,enter,exit,event,year\n" + "".join(rows)))
+    assert found.cells.sums()["days"].item() == 30 * 365
+
+
 def test_a_window_does_not_run_on_with_only_the_dead():
     last = date(2017, 12, 31)
     died = pl.col("status") == "death"
@@ -149,5 +166,8 @@ def test_other_peoples_files(name, flags, days, deaths, cli, reference_data):
 def test_mortexp_has_a_row_for_each_policy_and_month(reference_data):
     found = xp.expose(reference_data / "mortexp.csv.gz", start="1983-01-01", end="2024-02-29")
     assert (found.records.used, found.summary()["totals"]["deaths"]) == (1000, 315)
-    # Its own column exposes each death to the end of its year.
-    assert found.summary()["totals"]["exposure"] == pytest.approx(14_295.43, abs=315)
+    # Its own exposure column, which sums to 14,295.43 years, drops a day from every month.
+    rows = pl.read_csv(reference_data / "mortexp.csv.gz", null_values="NA", try_parse_dates=True)
+    lives = rows.unique("POLICY_HOLDER")
+    days = lives["TERMINATION_DATE"].fill_null(date(2024, 3, 1)) - lives["ISSUE_DATE"]
+    assert found.summary()["totals"]["days"] == days.dt.total_days().sum() + 315

@@ -105,7 +105,8 @@ class Contents:
             digits = sum(n for value, n in self.counts.items() if re.search(r"\d", value))
             return digits >= MOST * self.counts.total() and not (self.is_dates and not self.numbers)
         if role in ("sex", "status"):
-            few = len(self.counts) <= (6 if role == "sex" else 30)
+            most = 6 if role == "sex" else 30 if self.is_statuses else 12
+            few = len(self.counts) <= most
             return few and not (self.is_dates and self.dated_share)
         return True
 

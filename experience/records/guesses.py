@@ -23,7 +23,8 @@ def checked_against_values(
         # A whole name stands, to have its rows rejected, unless another reading is in sight.
         for header in (h for h, fit in fits.items() if fit == Fit.NAME and h not in kept[role]):
             blank = not sample[header].counts
-            if blank or not (kept[role] or any(header in others for others in kept.values())):
+            instead = kept[role] or (role == "status" and kept["death_date"])
+            if blank or not (instead or any(header in others for others in kept.values())):
                 kept[role][header] = Fit.NAME
     for header in (header for header in unnamed if "other" not in ideas_in(header)):
         contents = sample[header]

@@ -36,17 +36,13 @@ def find_id(engine: Engine, fields: Fields) -> tuple[str, int] | None:
 def find_periods(engine: Engine, fields: Fields) -> list[str]:
     """The columns, named for time, in which no life has one value twice."""
     key = [fields.roles["id"]] if "id" in fields.roles else _life(fields)
-    named = [header for header in _unused(fields) if is_period(header)]
-    named += [fields.roles["snapshot_date"]] if "snapshot_date" in fields.roles else []
-    if (end := fields.roles.get("exit_date", "")) and "exit" not in ideas_in(end):
-        named += [end] * is_period(end)
-    counts = _count(engine, fields, key, named)
+    counts = _count(engine, fields, key, _named_periods(fields))
     return [h for h, n in counts.items() if n.beside >= _NEARLY_ALL * n.rows > n.keys]
 
 
 def find_id_by_periods(engine: Engine, fields: Fields) -> tuple[str, str] | None:
     """A column named like an id, whose values recur once in each period, and that period."""
-    periods = [header for header in _unused(fields) if is_period(header)]
+    periods = _named_periods(fields)
     for header in [h for h in _unused(fields) if "id" in roles_suggested(h)][:3]:
         for period, n in _count(engine, fields, [header], periods).items():
             if n.beside >= _NEARLY_ALL * n.rows and max(n.keys, n.alone) < 0.6 * n.rows:
@@ -72,6 +68,14 @@ def ask_for_id(engine: Engine, fields: Fields) -> list[Question]:
             questions.append(Question(text, "column", "snapshot_date", choices, ""))
         return questions
     return [Question("No column is recognised as the id.", "column", "id", choices)]
+
+
+def _named_periods(fields: Fields) -> list[str]:
+    named = [header for header in _unused(fields) if is_period(header)]
+    named += [fields.roles["snapshot_date"]] if "snapshot_date" in fields.roles else []
+    if (end := fields.roles.get("exit_date", "")) and "exit" not in ideas_in(end):
+        named += [end] * is_period(end)
+    return named
 
 
 def _life(fields: Fields) -> list[str]:

@@ -10,7 +10,7 @@ from experience.records.contents import take_sample
 from experience.records.fields import Fields
 from experience.records.headings import ideas_in
 from experience.records.keys import ask_for_id, find_id_by_periods, find_periods
-from experience.records.options import RecordOptions
+from experience.records.options import RecordOptions, Role
 from experience.records.reading import Reading
 from experience.records.shapes import Shape
 
@@ -43,7 +43,8 @@ def notice_repeats(
         if may_ask and (overlapping or dying_again):
             _ask_for_periods(engine, fields, options, shape, dying_again=dying_again)
         return []
-    if not {"birth_date", "entry_date"} <= fields.roles.keys() or reading.years:
+    dates: set[Role] = {"birth_date", "entry_date"}
+    if not dates <= fields.roles.keys() - reading.years.keys():
         # Different lives often agree in an age and a year, so only a heading can tell.
         if may_ask and "id" not in options.columns:
             _ask_for_named_id(engine, fields)

@@ -33,7 +33,7 @@ def find_column(name: str, headers: Sequence[str], setting: str, file: str) -> s
 
 def recognised_roles(headers: Sequence[str]) -> dict[Role, str]:
     """The roles that exactly one of these headings names outright."""
-    found = _candidates(headers, by_words=False)
+    found = _candidates(headers, frozenset(), by_words=False)
     return {role: next(iter(fits)) for role, fits in found.items() if len(fits) == 1}
 
 
@@ -54,7 +54,7 @@ def assign_roles(
     # A spell's entry date may also be what tells its periods apart.
     taken = {header for role, header in roles.items() if role != "period"}
     free = [header for header in headers if header not in taken]
-    candidates = _candidates(free, by_words=by_words)
+    candidates = _candidates(free, habits_of(headers), by_words=by_words)
     closed = {*chosen, *(ENDS if chosen.get("follow_up") else ())}
     candidates = {role: {} if role in closed else fits for role, fits in candidates.items()}
     if by_words and not _is_plain(candidates, roles, free):
@@ -88,8 +88,7 @@ def assign_roles(
     return {role: roles[role] for role in ROLES if role in roles}
 
 
-def _candidates(headers: Sequence[str], *, by_words: bool) -> Candidates:
-    habits = habits_of(headers)
+def _candidates(headers: Sequence[str], habits: frozenset[str], *, by_words: bool) -> Candidates:
     found: Candidates = {role: {} for role in ROLES}
     for header in headers:
         for role, fit in roles_suggested(header, habits).items():

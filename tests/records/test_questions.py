@@ -167,7 +167,7 @@ def test_mortexp_has_a_row_for_each_policy_and_month(reference_data):
     found = xp.expose(reference_data / "mortexp.csv.gz", start="1983-01-01", end="2024-02-29")
     assert (found.records.used, found.summary()["totals"]["deaths"]) == (1000, 315)
     # Its own exposure column, which sums to 14,295.43 years, drops a day from every month.
-    rows = pl.read_csv(reference_data / "mortexp.csv.gz", null_values="NA", try_parse_dates=True)
-    lives = rows.unique("POLICY_HOLDER")
+    rows = pl.read_csv(reference_data / "mortexp.csv.gz", null_values="NA", infer_schema=False)
+    lives = rows.unique("POLICY_HOLDER").select(pl.col("^.*_DATE$").str.to_date())
     days = lives["TERMINATION_DATE"].fill_null(date(2024, 3, 1)) - lives["ISSUE_DATE"]
     assert found.summary()["totals"]["days"] == days.dt.total_days().sum() + 315

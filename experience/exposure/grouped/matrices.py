@@ -181,6 +181,7 @@ def _stacked(
     cell = [*ids, *keys, "\0repeat"]
     stack = stack.with_columns(pl.int_range(pl.len()).over(*cell[:-1], "\0of").alias(cell[-1]))
     names = [name for name in stack["\0of"].unique(maintain_order=True) if name not in ("", *cell)]
+    names = [name for name in names if name[0] not in "*^"]  # patterns to Polars, and no measures
     rows = stack.group_by(cell, maintain_order=True).agg(
         *(pl.col(place).first() for place in _PLACES),
         *(pl.col("\0value").filter(pl.col("\0of") == name).first().alias(name) for name in names),

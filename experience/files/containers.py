@@ -31,7 +31,7 @@ _TYPED = {
     "duckdb": databases.open_duckdb,
     "sqlite": databases.open_sqlite,
 }
-_NOT_DATA = (".pdf", ".doc", ".docx", ".rtf", ".md", ".png", ".jpg", ".json", ".xml", ".html")
+_NOT_DATA = (".doc", ".md", "_success")
 _MOST_NAMED = 20
 
 
@@ -97,6 +97,10 @@ def _with_notes(part: Part, notes: list[Message]) -> Part:
     )
 
 
+class _OtherFormat(InputError):
+    """A format that is not read. Beside an archive's data, it is only named."""
+
+
 @dataclass(frozen=True)
 class _Opener:
     engine: DuckEngine
@@ -128,7 +132,10 @@ class _Opener:
             return [open_statistical(engine, path, name, kind, options)]
         may_be_binary = bool(options.layout or options.encoding)
         if other := signatures.unreadable_format(head, may_be_binary=may_be_binary):
-            raise InputError(f"{name} is {other[0]}. {other[1]}")
+            may_hold_rows = other[1] == signatures.UNPACK
+            raise (InputError if may_hold_rows else _OtherFormat)(
+                f"{name} is {other[0]}. {other[1]}"
+            )
         if options.layout:
             return [open_fixed_width(path, name, engine.scratch_file(), options)]
         return [open_delimited(path, name, engine.scratch_file(), known, options.encoding)]
@@ -145,7 +152,7 @@ class _Opener:
                 if _WORKBOOK_MEMBERS & set(archive.namelist()):
                     return open_workbook(self.engine, path, name, self.options, self.known)
                 for member in _DOCUMENTS.keys() & set(archive.namelist()):
-                    raise InputError(f"{name} is {_DOCUMENTS[member]}. Save its table as CSV.")
+                    raise _OtherFormat(f"{name} is {_DOCUMENTS[member]}. Save its table as CSV.")
                 members = [
                     member
                     for member in sorted(archive.namelist())
@@ -163,16 +170,24 @@ class _Opener:
                 "Unzip it and name the extract, or give its columns with --column."
             )
         notes = [say("files.members_ignored", files=ignored)] if ignored else []
+        read = [member for member in members if member not in ignored]
+        notes += [say("files.files", files=read)] if len(read) > 1 else []
         return [_with_notes(parts[0], notes), *parts[1:]]
 
     def _open_member(self, archive: zipfile.ZipFile, member: str, *, alone: bool) -> list[Part]:
         """The member's parts, or none if it is plainly something else, such as a read-me."""
-        if not alone and member.lower().endswith(_NOT_DATA):
+        is_unfinished = "_temporary" in Path(member).parts
+        if not alone and (is_unfinished or member.lower().endswith(_NOT_DATA)):
             return []
         target = self.engine.scratch_file()
         with archive.open(member) as packed, target.open("wb") as plain:
             shutil.copyfileobj(packed, plain)
-        parts = self._inner().open(target, member)
+        try:
+            parts = self._inner().open(target, member)
+        except _OtherFormat:
+            if alone:
+                raise
+            return []
         if alone or layout.known_names(parts[0].headers, self.known) >= 2:
             return parts
         layout.refuse_headless(parts[0].headers, member, "Give it the header of the other files")

@@ -1,8 +1,11 @@
 """Workbooks: finds the sheet and its header, and takes every cell as text."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
+from xml.parsers.expat import ExpatError
 
 import polars as pl
 
@@ -10,7 +13,7 @@ from experience.engine.duck import DuckEngine
 from experience.errors import InputError
 from experience.files import layout, numbers
 from experience.files.day_counts import EXCEL, EXCEL_1904
-from experience.files.excel_faults import UNCALCULATED, Faults, hidden_in
+from experience.files.excel_faults import UNCALCULATED, Faults, check_whole, hidden_in
 from experience.files.options import FileOptions
 from experience.files.source import KnownName, Part
 from experience.files.text import is_blank
@@ -28,6 +31,8 @@ def open_workbook(
     import fastexcel
 
     wanted, content = options.sheet, path.read_bytes()
+    with _undamaged(name):
+        check_whole(content)
     try:
         book = fastexcel.read_excel(content)
         sheets = {sheet: _load(book, sheet, "string") for sheet in book.sheet_names}
@@ -46,7 +51,8 @@ def open_workbook(
                 fix = "Give it a header, or name the one sheet to read with --sheet"
                 layout.refuse_headless(headers[sheet], f"Sheet {sheet!r} of {name}", fix)
         unread = [say("files.other_sheets", sheets=others)] if others else []
-        from_1904, faults = _hidden(content, chosen, name)
+        with _undamaged(name):
+            from_1904, faults = hidden_in(content, chosen)
         for sheet in chosen:
             row = header_rows[sheet]
             cells = _with_exact_numbers(book, sheet, sheets[sheet], options.decimal)
@@ -59,7 +65,10 @@ def open_workbook(
             notes = (note, *unread, *_fault_notes(sheet, below))
             count = EXCEL_1904 if from_1904 else EXCEL
             parts.append(replace(part, first_row=row + 2, notes=notes, day_count=count))
-    except fastexcel.FastExcelError as error:
+    except BaseException as error:
+        # The reader's panic, on a damaged file, is of a class that cannot be imported.
+        if not isinstance(error, fastexcel.FastExcelError) and "Panic" not in type(error).__name__:
+            raise
         raise InputError(
             f"Cannot read {name} as a workbook ({str(error).splitlines()[0]}). Remove any "
             "password, or save it as CSV."
@@ -75,10 +84,11 @@ def _load(book: Any, sheet: str, kind: str) -> pl.DataFrame:
     return frame
 
 
-def _hidden(content: bytes, sheets: list[str], name: str) -> tuple[bool, dict[str, Faults]]:
+@contextmanager
+def _undamaged(name: str) -> Iterator[None]:
     try:
-        return hidden_in(content, sheets)
-    except (ValueError, LookupError, SyntaxError, RecursionError) as error:
+        yield
+    except (ValueError, LookupError, SyntaxError, RecursionError, ExpatError) as error:
         raise InputError(
             f"{name} is damaged ({error}). Open it and save it again, or save it as CSV."
         ) from None

@@ -6,6 +6,7 @@ import re
 import zipfile
 from collections.abc import Iterator
 from xml.etree import ElementTree
+from xml.parsers import expat
 
 UNCALCULATED = "#UNCALCULATED!"
 
@@ -28,6 +29,14 @@ def hidden_in(content: bytes, sheets: list[str]) -> tuple[bool, dict[str, Faults
         if "xl/workbook.xml" in names:
             return _xlsx(archive, sheets)
         return _xlsb(archive, sheets) if "xl/workbook.bin" in names else _ods(archive, sheets)
+
+
+def check_whole(content: bytes) -> None:
+    """The reader never returns from an OpenDocument file whose XML is cut short."""
+    if content.startswith(b"PK"):
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            for member in {"content.xml", "META-INF/manifest.xml"} & set(archive.namelist()):
+                expat.ParserCreate().Parse(archive.read(member), True)
 
 
 def _local(name: str) -> str:

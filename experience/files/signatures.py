@@ -21,17 +21,17 @@ _READABLE = {
     rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01[\x00-\x01]": "dta",
 }
 _SAVE = "Save it as CSV, Excel or Parquet."
-_UNPACK = "Unpack it, or pack it with gzip or zip."
+UNPACK = "Unpack it, or pack it with gzip or zip."
 _TEXT = rb"(\xef\xbb\xbf)?\s*"
 _UNREADABLE = {
     rb"%PDF": ("a PDF", _SAVE),
-    rb"BZh[1-9]": ("compressed with bzip2", _UNPACK),
-    rb"\xfd7zXZ": ("compressed with xz", _UNPACK),
-    rb"7z\xbc\xaf": ("a 7-Zip archive", _UNPACK),
-    rb"Rar!": ("a RAR archive", _UNPACK),
-    rb"\x28\xb5\x2f\xfd": ("compressed with Zstandard", _UNPACK),
-    rb"\x04\x22\x4d\x18": ("compressed with LZ4", _UNPACK),
-    rb".{257}ustar[\x00 ]": ("a tar archive", _UNPACK),
+    rb"BZh[1-9]": ("compressed with bzip2", UNPACK),
+    rb"\xfd7zXZ": ("compressed with xz", UNPACK),
+    rb"7z\xbc\xaf": ("a 7-Zip archive", UNPACK),
+    rb"Rar!": ("a RAR archive", UNPACK),
+    rb"\x28\xb5\x2f\xfd": ("compressed with Zstandard", UNPACK),
+    rb"\x04\x22\x4d\x18": ("compressed with LZ4", UNPACK),
+    rb".{257}ustar[\x00 ]": ("a tar archive", UNPACK),
     rb"PK\x05\x06": ("an empty zip archive", "Export it again."),
     _SAS + rb"\x63": ("a SAS catalogue of formats", "Give the .sas7bdat file beside it."),
     rb"\*\*COMPRESSED\*\*|LIB CONTROL": ("a SAS CPORT file", "Give the .sas7bdat file."),

@@ -54,7 +54,9 @@ def open_statistical(
     count = day_count(program)
     assert count
     read = getattr(pyreadstat, f"read_{kind}")
-    asked = {"encoding": options.encoding} if options.encoding and kind != "por" else {}
+    asked: dict[str, object] = (
+        {"encoding": options.encoding} if options.encoding and kind != "por" else {}
+    )
     batches: list[Path] = []
     try:
         about = read(path, metadataonly=True, output_format="dict", **asked)[1]

@@ -314,3 +314,26 @@ def test_a_triangle_and_a_condition_count_from_the_workbooks_origin(tmp_path):
     path = workbook(tmp_path / "b.xlsx", {"a": rows}, date_1904=True)
     found = xp.expose(path, where="year(birth_date) < 1950", **WINDOW)
     assert found.records.excluded == (LIVES["birth_date"].dt.year() >= 1950).sum()
+
+
+def test_an_archive_names_what_is_not_its_data(tmp_path):
+    with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
+        for name in ("ds/a.csv", "ds/_temporary/a.csv"):
+            archive.writestr(name, "age,deaths\n60,1\n")
+        archive.writestr("ds/_SUCCESS", "")
+        archive.writestr("ds/a.avro", avro())
+    sheet = read_sheet(tmp_path / "a.zip", ["age", "deaths"])
+    assert sheet.cells.rows() == [("60", "1")]
+    assert "ds/_SUCCESS, ds/_temporary/a.csv, ds/a.avro" in str(sheet.notes[0])
+
+
+def test_an_open_document_that_is_cut_short_is_refused(tmp_path):
+    open_document(tmp_path / "a.ods")
+    with (
+        zipfile.ZipFile(tmp_path / "a.ods") as whole,
+        zipfile.ZipFile(tmp_path / "b.ods", "w") as cut,
+    ):
+        for name in whole.namelist():
+            cut.writestr(name, whole.read(name)[:400])
+    with pytest.raises(xp.InputError, match="is damaged"):
+        cells(tmp_path / "b.ods")

@@ -79,8 +79,11 @@ def _other_input(folder: Path, source: Path) -> str | None:
     for name in ("study.resolved.toml", "study.toml"):
         with suppress(OSError, ValueError, KeyError, TypeError):
             if name in listed:
-                earlier = folder / tomllib.loads((folder / name).read_text("utf-8"))["input"]
-                return None if earlier.resolve() == source.resolve() else str(earlier.resolve())
+                written = tomllib.loads((folder / name).read_text("utf-8"))["input"]
+                earlier = (folder / written).resolve()
+                # Spark's table:NAME is written as it was given.
+                is_same = earlier == source.resolve() or written == source.as_posix()
+                return None if is_same else str(earlier)
     summary = own_summary(folder)
     with suppress(KeyError, TypeError):
         names = [held["name"] for held in summary.get("inputs") or [summary["input"]]]

@@ -157,6 +157,15 @@ def test_grouped_data(write):
     assert any("excludes 2 of 4" in note.text() for note in notes)
 
 
+def test_the_years_left_out_still_show_how_durations_count(write):
+    from experience.exposure.grouped import read_grouped
+    from experience.records.options import ValueOptions
+
+    path = write("issue_age,duration,deaths,exposure\n60,0,1,100\n60,1,2,100\n60,2,3,100\n")
+    cells = read_grouped(path, ValueOptions(where="duration > 0"))[0]
+    assert cells.frame.select("age", "deaths").rows() == [(61, 2), (62, 3)]
+
+
 def test_a_refit_does_not_repeat_the_condition_but_takes_its_own(write, tmp_path):
     from experience.workflows.settings import resolve_settings
     from experience.workflows.study.grouped import count_grouped

@@ -59,7 +59,7 @@ def open_grouped(
     sheet = read_sheet(path, lambda cell: cell in chosen or is_known(cell), options, is_title)
     # --derive names the file's own columns, and builds its own from them.
     sheet = in_rows(sheet, chosen, splits.by) if by_words and not options.derive else sheet
-    sheet, warnings = sift_sheet(sheet, options)
+    whole, (sheet, warnings) = sheet, sift_sheet(sheet, options)
     roles = assign_roles(sheet, options.columns, by_words=by_words)
     refuse_open_questions(sheet, roles)
     headers, notes = roles.headers, list(sheet.notes)
@@ -82,7 +82,7 @@ def open_grouped(
     rates_only = "exposure" not in headers
     if not rates_only:
         counts = _as_counted(counts, headers, kind, notes, warnings)
-    frame, first = scales.read_scales(sheet, headers, counting.duration_from, notes, warnings)
+    frame, first = scales.read_scales(sheet, whole, headers, counting.duration_from, notes, warnings)
     frame = frame.with_columns(*counts, *(sheet.cells[s].fill_null("(blank)") for s in segments))
     expected = {
         header: (role, frame.with_columns(sums.in_units(sheet, header).alias("\0expected")))

@@ -20,6 +20,7 @@ _BANDED = r"group|grp|band|grupo|faixa|classe|tranche|from|start|desde"
 
 def read_scales(
     sheet: Sheet,
+    whole: Sheet,
     headers: Mapping[str, str],
     first: int | None,
     notes: list[Message],
@@ -34,7 +35,10 @@ def read_scales(
     if "duration" not in headers:
         return frame, None
     if first is None:
-        first, is_shown = _first_duration(sheet, headers, frame["duration"])
+        # --where may have left out the first year, which shows how the `whole` file counts.
+        used = {headers[role] for role in ("duration", "age", "issue_age") if role in headers}
+        rows = whole if used <= set(whole.cells.columns) else sheet
+        first, is_shown = _first_duration(rows, headers)
         if not is_shown:
             warnings.append(say("grouped.durations_assumed", first=first, other=1 - first))
     notes += [say("grouped.durations_from_1")] * first
@@ -87,10 +91,9 @@ def _whole_numbers(sheet: Sheet, headers: Mapping[str, str], role: str) -> pl.Se
     return whole
 
 
-def _first_duration(
-    sheet: Sheet, headers: Mapping[str, str], durations: pl.Series
-) -> tuple[int, bool]:
+def _first_duration(sheet: Sheet, headers: Mapping[str, str]) -> tuple[int, bool]:
     """What the file calls the first policy year, and whether it shows that or only suggests it."""
+    durations = sheet.cells[headers["duration"]].str.extract(WHOLE).cast(pl.Int64)
     if (durations == 0).any():
         return 0, True
     if {"age", "issue_age"} <= headers.keys():

@@ -140,9 +140,10 @@ def _naming(setting: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise (
-            error if str(error).startswith("--") else InputError(f"{setting}: {error}")
-        ) from None
+        # A refusal of a special kind keeps the flags that it offers.
+        if type(error) is not InputError or str(error).startswith("--"):
+            raise
+        raise InputError(f"{setting}: {error}") from None
 
 
 def _check_names(expressions: Expressions, file: Writing) -> None:

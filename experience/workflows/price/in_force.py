@@ -10,9 +10,11 @@ from experience.errors import InputError, quoted
 from experience.exposure.checks import run_checks
 from experience.exposure.counting import named_sexes, observe
 from experience.files.sheet import read_sheet
+from experience.files.text import fold
 from experience.lag.window import choose_period
 from experience.language import say
 from experience.pricing.portfolio import as_groups, with_exact_ages
+from experience.records.expressions.parser import parse_all
 from experience.records.expressions.sheets import sift_sheet
 from experience.workflows.opening import opened
 from experience.workflows.price.quote import Remarks
@@ -100,7 +102,9 @@ def _from_listing(settings: Settings, remarks: Remarks) -> InForce:
             f"{sheet.name} needs the column age, and may have sex, amount and lives, or those "
             f"that --column names. Its columns are {quoted(sheet.cells.columns)}."
         )
-    if unused := [header for header in sheet.cells.columns if header not in found.values()]:
+    named = parse_all(settings.where, settings.derive).columns()
+    others = [header for header in sheet.cells.columns if header not in found.values()]
+    if unused := [header for header in others if fold(header) not in named]:
         remarks.warn(say("pricing.unused", columns=unused))
     sex = found.pop("sex", None)
     numbers = sheet.numbers(list(found.values()))

@@ -77,7 +77,7 @@ class ExpressionOptions(Options):
         conditions = given if isinstance(given, list | tuple) else [given]
         if not all(isinstance(condition, str) for condition in conditions):
             return given
-        texts = [condition.strip() for condition in conditions if condition.strip()]
+        texts = [text for condition in conditions if (text := str(condition).strip())]
         return " AND ".join(f"({t})" for t in texts) if len(texts) > 1 else "".join(texts) or None
 
     @field_validator("derive", mode="before")

@@ -149,7 +149,7 @@ def _refit_settings(folder: Path, overrides: Mapping[str, Any]) -> Settings:
     """A finished study's own settings, on its cells."""
     cells = {"input": folder / "cells.csv", **overrides}
     # The study's own condition and derived columns are in its cells already.
-    own = {key: overrides.get(key) or empty for key, empty in (("where", None), ("derive", {}))}
+    own = {key: overrides.get(key) for key in ExpressionOptions.model_fields}
     saved = [folder / name for name in ("study.resolved.toml", "study.toml")]
     found = resolve_settings(next(filter(Path.is_file, saved), folder / "cells.csv"), cells)
     # However the study's input was written, its cells are written in one way.

@@ -42,7 +42,7 @@ class Calls:
         if name == "negate" and isinstance(given[0].constant, float):
             return constant(-given[0].constant)
         if name in ("+", "-"):
-            name, given = self._sum(name, *given, label=label)
+            name, given = self._sum(name, given[0], given[1], label)
         return self._listed(name, given, label)
 
     def _sum(self, sign: str, left: Value, right: Value, label: str) -> tuple[str, list[Value]]:

@@ -85,19 +85,19 @@ class Contents:
     ) -> pl.DataFrame:
         """Each distinct `text` with its `day`, and whether it is `unreadable`."""
         counts, pattern = self._counts(text), pattern or self.file.date_format
+
+        def read(others: Mapping[str, Mapping[str, int]]) -> DateColumn:
+            file = self.file
+            return read_dates({**others, label: counts}, pattern, file.name, file.day_counts)[label]
+
         try:
-            column = read_dates({label: counts}, pattern, self.file.name, self.file.day_counts)[
-                label
-            ]
+            column = read({})
         except InputError as alone:
             # The file's other dates may show the order, as they do for a column with a role.
             try:
-                together = {**self._other_dates(label), label: counts}
-                column = read_dates(together, pattern, self.file.name, self.file.day_counts)[label]
+                column = read(self._other_dates(label))
             except InputError:
-                raise InputError(
-                    f"{alone} For this column alone, write date(\"{label}\", 'FORMAT')."
-                ) from None
+                raise alone from None
         if set(column.orders) - {"ymd"}:
             orders = [say(f"dates.{order}") for order in column.orders]
             self.notes.append(say("expressions.dates", column=label, orders=orders))

@@ -145,9 +145,8 @@ def _sifted(part: Part, number: int, start: int, fates: Fates) -> Part:
 
     @cache
     def kept() -> Integers:
-        return (
-            engine.fetch_sql(f"SELECT place {kept_rows} ORDER BY 1").to_series().to_numpy() - start
-        )
+        found = engine.fetch_sql(f"SELECT place {kept_rows} ORDER BY 1")["place"]
+        return found.to_numpy().astype(np.int64) - start
 
     def places(positions: Integers) -> Integers:
         if engine.numbers_rows:

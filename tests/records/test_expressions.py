@@ -19,7 +19,8 @@ from tests.support import ROOT, anniversary, completed_years, random_lives
 
 def sift(columns=COLUMNS, **options):
     cells = pl.DataFrame(columns, schema=dict.fromkeys(columns, pl.String))
-    sheet = Sheet("a.csv", cells, pl.Series(range(cells.height)), FileOptions(), ";", ())
+    rows = pl.Series(range(cells.height))
+    sheet = Sheet("a.csv", cells, rows, FileOptions(), ";", (), parts=rows.cast(pl.String))
     found, warnings = sift_sheet(sheet, ExpressionOptions(**options))
     return found, [warning.text() for warning in warnings]
 

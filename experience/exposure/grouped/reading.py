@@ -82,7 +82,9 @@ def open_grouped(
     rates_only = "exposure" not in headers
     if not rates_only:
         counts = _as_counted(counts, headers, kind, notes, warnings)
-    frame, first = scales.read_scales(sheet, whole, headers, counting.duration_from, notes, warnings)
+    frame, first = scales.read_scales(
+        sheet, whole, headers, counting.duration_from, notes, warnings
+    )
     frame = frame.with_columns(*counts, *(sheet.cells[s].fill_null("(blank)") for s in segments))
     expected = {
         header: (role, frame.with_columns(sums.in_units(sheet, header).alias("\0expected")))

@@ -24,7 +24,8 @@ def sift_sheet(sheet: Sheet, options: ExpressionOptions) -> tuple[Sheet, list[Me
     headers = tuple(sheet.cells.columns)
     date_format = getattr(options, "date_format", None)
     types = (TEXT,) * len(headers)
-    file = Writing(sheet.name, headers, types, sheet.delimiter, sheet.options.decimal, date_format)
+    marks = sheet.delimiter, sheet.options.decimal
+    file = Writing(sheet.name, headers, types, *marks, date_format, tuple(sheet.day_counts))
     cells = sheet.cells.rename({header: f"c{n}" for n, header in enumerate(headers)})
     with DuckEngine() as engine:
         engine.load("unsifted_rows", cells.with_columns(part=0))

@@ -113,8 +113,10 @@ def test_excluded_rows_do_not_move_the_window(write):
 
 
 def test_choosing_by_the_outcome_is_warned_of(write):
-    path = write(HEADER + ordinary_rows(5) + "w,M,1950-01-01,2011-01-01,2012-01-01,lapse\n")
-    assert "biases the rates" in str(xp.expose(path, where="status <> 'lapse'", **WINDOW).warnings)
+    path = write(HEADER + ordinary_rows(5) + "ok1,M,1950-01-01,2011-01-01,2012-01-01,lapse\n")
+    said = str(xp.expose(path, where="status <> 'lapse'", **WINDOW).warnings)
+    assert "biases the rates" in said
+    assert "some of the rows of 1 id." in said
 
 
 def test_flags_are_written_to_the_study_file_and_join_its_own(cli, write, tmp_path):

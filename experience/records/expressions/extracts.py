@@ -17,6 +17,7 @@ from experience.engine.queries import literal
 from experience.errors import InputError
 from experience.files.sifted import Sifted
 from experience.files.source import Part, Source
+from experience.files.text import BLANKS
 from experience.language import Message, say
 from experience.records.expressions.contents import Writing
 from experience.records.expressions.fates import EXCLUDED, Fate, Fates, give_fates, rows_with
@@ -39,22 +40,34 @@ _MOST_FOOTERS = 20
 
 @dataclass(frozen=True)
 class Sifting:
+    engine: Engine
     source: Source
     found: tuple[Message, ...] = ()
     # The columns that decide which rows are kept.
     tested: tuple[str, ...] = ()
 
     def warnings(self, roles: Mapping[Role, str]) -> list[Message]:
-        outcomes = [h for role, h in roles.items() if role in _OUTCOMES and h in self.tested]
-        biased = bool(outcomes and self.source.excluded)
-        return [*[say("expressions.by_outcome", columns=outcomes)] * biased, *self.found]
+        found = list(self.found)
+        if not self.source.excluded:
+            return found
+        if outcomes := [h for role, h in roles.items() if role in _OUTCOMES and h in self.tested]:
+            found.append(say("expressions.by_outcome", columns=outcomes))
+        if "id" in roles:
+            count = self.engine.fetch(
+                "records/expressions/split_ids",
+                column=f"c{self.source.headers.index(roles['id'])}",
+                fates=[int(fate) for fate in (Fate.KEPT, *EXCLUDED)],
+                blanks=sorted(BLANKS),
+            ).item()
+            found += [say("expressions.split_ids", count=count)] if count else []
+        return found
 
 
 def sift_extract(
     engine: Engine, source: Source, expressions: Expressions, options: RecordOptions
 ) -> Sifting:
     if not expressions:
-        return Sifting(source)
+        return Sifting(engine, source)
     size = source.rough_rows * len(source.headers) // _CELLS_A_RECORD
     source = _hold(engine, source, size)
     types = tuple(source.type_of(place) for place in range(len(source.headers)))
@@ -87,7 +100,8 @@ def sift_extract(
     tested += [
         name for name, own in fates.plan.derived.items() if {*own.places} <= places and own.places
     ]
-    return Sifting(replace(source, parts=tuple(parts)), tuple(fates.warnings()), tuple(tested))
+    source = replace(source, parts=tuple(parts))
+    return Sifting(engine, source, tuple(fates.warnings()), tuple(tested))
 
 
 def excluded_rows(engine: Engine, source: Source, key: str | None, wanted: str) -> list[int]:

@@ -1,6 +1,5 @@
 """Everything that is shown of a projection: its values, their spread and its checks."""
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,11 +10,13 @@ from experience.pricing.extreme_ages import CLOSING_AGES, Closing, closing_effec
 from experience.pricing.generational import Views, views_by_age
 from experience.pricing.life_values import LifeBasis, Value, usual_age
 from experience.projection import outlook
-from experience.projection.cbd import FIRST_AGE
-from experience.projection.forecast import Projection, fit_projection
+from experience.projection.choice import Choice, choose
+from experience.projection.forecast import varied
 from experience.projection.implied import projected_table
-from experience.projection.options import OutlookOptions
+from experience.projection.options import Method, OutlookOptions
 from experience.projection.outlook import PERCENTILES, BackTest, Fan
+from experience.projection.projected import Projection
+from experience.projection.structures import FIRST_AGE
 from experience.tables.generational import GenerationalTable
 
 
@@ -23,9 +24,13 @@ from experience.tables.generational import GenerationalTable
 class Opinion:
     """One model's value for the cohort, and its back-test."""
 
-    projection: Projection
+    choice: Choice
     value: Value
     back_test: BackTest | None
+
+    @property
+    def projection(self) -> Projection:
+        return self.choice.projection
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,22 +57,23 @@ class Assessment:
     closings: list[Closing]
 
 
-def assess(projection: Projection, options: OutlookOptions, basis: LifeBasis) -> Assessment:
+def assess(choice: Choice, options: OutlookOptions, basis: LifeBasis) -> Assessment:
+    projection = choice.projection
     year = options.year or projection.last_year + 1
-    if year < projection.history.years[0]:
+    if year < choice.history.years[0]:
         raise InputError(f"--year {year} is before the history starts. Give a later year.")
     basis, draws = replace(basis, year=year), (options.paths, options.seed)
     table = projected_table(projection, year)
     age = usual_age(table)
     if age >= min(CLOSING_AGES):
         raise InputError(f"The fitted ages start at {age}. Give --ages that start under 100.")
-    held = outlook.years_to_hold(projection, options.hold_out)
+    held = outlook.years_to_hold(choice.history, options.hold_out)
     future = projection.last_year + np.unique(np.linspace(0, options.horizon, 21).round()).astype(
         int
     )
     older = projection.ages[projection.ages >= age]
     alive = outlook.cohort_survival(projection, age, year, *draws)
-    own = _opinion(projection, age, basis, held, draws)
+    own = _opinion(choice, age, basis, held, draws)
     # An annuity is linear in ₜpₓ, so each path's is the central one plus its extra payments.
     extra = alive - table.cohort(age=age, year=year).survival(age)[1:, None]
     discounts = (1 + basis.interest) ** -np.arange(1.0, len(alive) + 1)
@@ -75,16 +81,16 @@ def assess(projection: Projection, options: OutlookOptions, basis: LifeBasis) ->
     kept = table.improvement.factors(projection.ages[:-1], future[0], future[0] + 1)
     jump_off = "observed" if projection.options.jump_off == "fitted" else "fitted"
     ends = {*CLOSING_AGES, projection.options.closing_age}
-    closed = {end: projected_table(projection.varied(closing_age=end), year) for end in ends}
+    closed = {end: projected_table(varied(projection, closing_age=end), year) for end in ends}
     return Assessment(
         table=table,
         age=age,
         basis=basis,
         options=options,
         own=own,
-        second=_second_opinion(projection, age, basis, held, draws),
+        second=_second_opinion(choice, age, basis, held, draws),
         other_jump_off=basis.value(
-            projected_table(projection.varied(jump_off=jump_off), year), age
+            projected_table(varied(projection, jump_off=jump_off), year), age
         ),
         views=views_by_age(table, age, year, basis),
         expectancy_spread=np.percentile(0.5 + alive.sum(axis=0), PERCENTILES),
@@ -98,23 +104,21 @@ def assess(projection: Projection, options: OutlookOptions, basis: LifeBasis) ->
 
 
 def _opinion(
-    projection: Projection, age: int, basis: LifeBasis, held: int, draws: tuple[int, int]
+    choice: Choice, age: int, basis: LifeBasis, held: int, draws: tuple[int, int]
 ) -> Opinion:
-    value = basis.value(projected_table(projection, basis.year or 0), age)
-    # The earlier years alone may be too thin to fit, which the report then says.
-    with suppress(InputError):
-        if held:
-            return Opinion(projection, value, outlook.back_test(projection, held, age, *draws))
-    return Opinion(projection, value, None)
+    value = basis.value(projected_table(choice.projection, basis.year or 0), age)
+    return Opinion(choice, value, outlook.back_test(choice, held, age, *draws))
 
 
 def _second_opinion(
-    projection: Projection, age: int, basis: LifeBasis, held: int, draws: tuple[int, int]
+    choice: Choice, age: int, basis: LifeBasis, held: int, draws: tuple[int, int]
 ) -> Opinion | None:
-    line = projection.options.extend_ages
-    options = projection.options.model_copy(
+    """Its years and jump-off are given or chosen, as the first's were."""
+    line = choice.options.extend_ages
+    method: Method = "cbd" if choice.projection.model.method == "lee-carter" else "lee-carter"
+    options = choice.options.model_copy(
         update={
-            "method": "cbd" if projection.model.method == "lee-carter" else "lee-carter",
+            "method": method,
             "fit": "likelihood",
             "refit": False,
             "extend_history": False,
@@ -122,7 +126,7 @@ def _second_opinion(
         }
     )
     try:
-        other = fit_projection(projection.history.from_age(FIRST_AGE), options)
+        other = choose(choice.history.from_age(FIRST_AGE), options, [method] * bool(choice.methods))
         return _opinion(other, age, basis, held, draws)
     except InputError:
         return None

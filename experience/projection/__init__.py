@@ -4,7 +4,7 @@ From files (one CSV, or two of the HMD's) to simulated futures::
 
     options = ProjectionOptions(sex="male")                 # experience.projection.options
     history = read_history(paths, options)                  # experience.projection.reading
-    projection = fit_projection(history, options)           # experience.projection.forecast
+    projection = choose(history, options).projection        # experience.projection.choice
     ratios = projection.simulate_ratios(ages, years, paths=10_000, seed=1)
 
 `ages` and `years` pair up, as along a cohort's diagonal. `ratios[path, step]` is the simulated

@@ -1,6 +1,7 @@
 """Deaths and exposure by single age and calendar year."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +23,18 @@ class History:
     exposure: Floats
     files: tuple[Path, ...] = ()
     notes: tuple[Message, ...] = ()
+    # Of the years that do not weigh 1. A year that weighs nothing is not among `years`.
+    year_weights: Mapping[int, float] = field(default_factory=dict)
+    # Whether the single ages were made by splitting bands.
+    banded: bool = False
+
+    @property
+    def weights(self) -> Floats:
+        return np.array([self.year_weights.get(year, 1.0) for year in self.years.tolist()])
+
+    @property
+    def cell_weights(self) -> Floats:
+        return (self.exposure > 0) * self.weights
 
     @property
     def log_rates(self) -> Floats:
@@ -35,18 +48,14 @@ class History:
             self, ages=self.ages[keep], deaths=self.deaths[keep], exposure=self.exposure[keep]
         )
 
+    def part(self, years: slice) -> "History":
+        """The years in these places."""
+        deaths, exposure = self.deaths[:, years], self.exposure[:, years]
+        return replace(self, years=self.years[years], deaths=deaths, exposure=exposure)
+
     def split(self, held: int) -> tuple["History", "History"]:
         """The earlier years, and the last `held`."""
-        early, late = (
-            replace(
-                self,
-                years=self.years[part],
-                deaths=self.deaths[:, part],
-                exposure=self.exposure[:, part],
-            )
-            for part in (slice(None, -held), slice(-held, None))
-        )
-        return early, late
+        return self.part(slice(-held)), self.part(slice(-held, None))
 
     def residuals(self, log_rates: Floats) -> Floats:
         """Poisson deviance residuals against these rates; NaN without exposure."""
@@ -55,9 +64,6 @@ class History:
         halves = self.deaths * np.log(ratio) - (self.deaths - expected)
         residuals: Floats = np.sign(self.deaths - expected) * np.sqrt(2 * np.maximum(halves, 0))
         return residuals
-
-    def deviance(self, log_rates: Floats) -> float:
-        return float(np.nansum(self.residuals(log_rates) ** 2))
 
 
 def runs(numbers: Integers) -> list[str]:

@@ -18,7 +18,7 @@ _SEXES = {"male": "male", "female": "female", "total": "all"}
 class _File:
     kind: str
     country: str
-    # `sex`, `age`, `year` and `value`.
+    # `sex`, `age`, `year` and `value`; and `width` if the ages are in bands.
     frame: pl.DataFrame
 
 
@@ -35,7 +35,13 @@ def read_hmd_pair(one: Path, other: Path) -> tuple[str, pl.DataFrame, list[Messa
             f"{one.name} and {other.name} are of two populations, {events.country} and "
             f"{exposed.country}. Give the files of one."
         )
-    cells = events.frame.join(exposed.frame.rename({"value": "exposure"}), ["sex", "age", "year"])
+    if events.frame.columns != exposed.frame.columns:
+        raise InputError(
+            f"Of {one.name} and {other.name}, one has single ages and the other bands. Give two "
+            "files that end in 1x1, or two that end in 5x1."
+        )
+    keys = [column for column in events.frame.columns if column != "value"]
+    cells = events.frame.join(exposed.frame.rename({"value": "exposure"}), keys)
     scale = pl.col("exposure") if events.kind == "rates" else 1
     cells = cells.with_columns(deaths=pl.col("value") * scale).filter(pl.col("exposure") > 0)
     if cells.is_empty():
@@ -55,20 +61,21 @@ def _read(path: Path) -> _File:
         sex = "male" if re.search(r"\bmale|mltper", label) else sex
         frame = frame.rename({"mx": sex})
     sexes = [name for name in _SEXES if name in frame.columns]
-    single = "last_year" not in frame.columns and frame["age"].unique().sort().diff().max() == 1
     repeats = frame.select("year", "age").is_duplicated().any()
-    if not kind or not sexes or not single or repeats or "cohort" in label:
+    if not kind or not sexes or "last_year" in frame.columns or repeats or "cohort" in label:
         raise InputError(
             f"{path.name} ({title or 'with no title'}) is not deaths, death rates or exposures by "
-            "single age and calendar year. Download the period files that end in 1x1."
+            "age and single calendar year. Download the period files that end in 1x1 or 5x1."
         )
-    values = frame.filter(~pl.col("is_open")).unpivot(
-        sexes, index=["age", "year"], variable_name="sex"
-    )
+    index, ages = ["age", "year"], frame["age"].unique().sort()
+    if (widths := ages.shift(-1) - ages).gt(1).any():
+        frame = frame.with_columns(width=pl.col("age").replace_strict(ages, widths))
+        index.append("width")
+    values = frame.filter(~pl.col("is_open")).unpivot(sexes, index=index, variable_name="sex")
     values = values.drop_nulls().with_columns(pl.col("sex").replace(_SEXES))
     wrong = values.filter((pl.col("value") < 0) | ~pl.col("value").is_finite())
     if wrong.height:
-        age, year, _, value = wrong.row(0)
+        age, year, *_, value = wrong.row(0)
         raise InputError(f"{path.name} has {value:g} at age {age} in {year}. Correct it.")
     country = re.split(r",\s*(?:death|expos|life table)", title, flags=re.IGNORECASE)[0]
     return _File(kind, country if country != title else "", values)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from experience.arrays import Floats
-from experience.projection.forecast import Projection
+from experience.projection.projected import Projection
 from experience.tables.generational import Improvement
 from experience.tables.life_table import LifeTable
 from experience.tables.yearly import YearlyTable
@@ -33,6 +33,12 @@ def implied_scale(projection: Projection, year: int, since: int | None = None) -
     start = int(projection.history.years[0])
     scale = projected_table(projection, year, min(start, since or start)).improvement
     return replace(scale, sex=projection.history.sex)
+
+
+def with_younger(scale: Improvement, younger: Improvement) -> Improvement:
+    """`scale`, with the rates of `younger` at the ages under its own. Both start in one year."""
+    rates = younger.rates[: scale.first_age - younger.first_age, : scale.rates.shape[1]]
+    return replace(scale, first_age=younger.first_age, rates=np.vstack([rates, scale.rates]))
 
 
 def smoothed(scale: Improvement) -> Improvement:

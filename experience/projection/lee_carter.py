@@ -1,15 +1,16 @@
 """Lee-Carter: ln m = aₓ + bₓ kₜ, with Σ bₓ = 1 and Σ kₜ = 0."""
 
-from typing import Literal
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from experience.arrays import Floats, Integers
 from experience.errors import InputError
-from experience.language import Message, say
-from experience.projection.history import History, runs
+from experience.projection.history import History
+from experience.projection.likelihood import POISSON
 from experience.projection.model import Model
+from experience.projection.structures import LeeCarter
 
 # An age with fewer deaths in all has no trend of its own. The next is tried if a fit runs away.
 _LEAST_DEATHS = (10, 100, 1000, np.inf)
@@ -18,11 +19,14 @@ _RUNAWAY = 10.0
 _MOST_SWEEPS = 1000
 
 
-def fit_svd(ages: Integers, log_rates: Floats) -> Model:
-    """Least squares on ln m (Lee and Carter, 1992)."""
-    a = log_rates.mean(axis=1)
-    left, sizes, right = np.linalg.svd(log_rates - a[:, None], full_matrices=False)
-    return _normalised("svd", ages, a, left[:, 0], sizes[0] * right[0])
+def fit_svd(history: History, ages: Integers, log_rates: Floats) -> Model:
+    """Least squares on ln m (Lee and Carter, 1992). `ages` may run past the history's."""
+    a = np.average(log_rates, axis=1, weights=history.weights)
+    centred = log_rates - a[:, None]
+    b = np.linalg.svd(centred * np.sqrt(history.weights), full_matrices=False)[0][:, :1]
+    k, count = b.T @ centred, 2 * len(history.ages) + len(history.years) - 2
+    model = Model(LeeCarter(), POISSON, "svd", ages, a, b, k, history.cell_weights, count)
+    return _with_index(model, k[0])
 
 
 def refit_to_deaths(model: Model, history: History) -> Model:
@@ -34,7 +38,7 @@ def refit_to_deaths(model: Model, history: History) -> Model:
         total = expected.sum(axis=0)
         gap = np.log(history.deaths.sum(axis=0) / total)
         if np.abs(gap).max() < 1e-12:
-            return _normalised("svd", model.ages, a, b, k)
+            return _with_index(model, k)
         limit = 1 / np.abs(b).max()
         k += np.clip(gap * total / (b[observed] @ expected), -limit, limit)
     raise InputError(
@@ -43,35 +47,29 @@ def refit_to_deaths(model: Model, history: History) -> Model:
     )
 
 
-def fit_likelihood(history: History) -> Model:
-    """Poisson likelihood (Brouhns, Denuit and Vermunt, 2002). Cells may be empty."""
-    totals = history.deaths.sum(axis=1)
-    if not history.exposure.any(axis=1).all():
-        raise InputError(
-            f"{history.name} has an age with no exposure in these years. Narrow --ages."
-        )
+def fit_poisson(
+    history: History, weights: Floats, deaths: Floats
+) -> tuple[Floats, Floats, Floats, NDArray[np.bool_]]:
+    """a, b, k, and the ages too thin for a b of their own (Brouhns, Denuit and Vermunt, 2002).
+
+    It is the start for every model with a bₓ. `deaths` are the history's, with some at every age.
+    """
+    seen = history.deaths * (weights > 0)
     for least in _LEAST_DEATHS:
-        tied = (totals < least) | ((history.deaths > 0).sum(axis=1) < 3)
-        if found := _climb(history, tied):
-            warnings = []
-            if tied.any():
-                warnings.append(say("projection.thin_ages", ages=runs(history.ages[tied])))
-            if not totals.all():
-                warnings.append(say("projection.no_deaths", ages=runs(history.ages[totals == 0])))
-            return _normalised("likelihood", history.ages, *found, tuple(warnings))
+        tied = (seen.sum(axis=1) < least) | ((seen > 0).sum(axis=1) < 3)
+        if found := _climb(weights * deaths, weights * history.exposure, tied):
+            return *found, tied
     raise InputError(
         f"Lee-Carter cannot be fitted to {history.name}: it has too few deaths. Give --ages and "
         "--years that have more, or try --method cbd."
     )
 
 
-def _climb(history: History, tied: NDArray[np.bool_]) -> tuple[Floats, Floats, Floats] | None:
+def _climb(
+    deaths: Floats, exposure: Floats, tied: NDArray[np.bool_]
+) -> tuple[Floats, Floats, Floats] | None:
     """Newton steps on a, k and b in turn. `tied` ages take the mean b of the others."""
-    deaths, exposure = history.deaths.copy(), history.exposure
-    # With no death at an age its a would be −∞: it is given half a death.
-    none = deaths.sum(axis=1) == 0
-    deaths[none] = 0.5 * exposure[none] / exposure[none].sum(axis=1, keepdims=True)
-    b, k = np.ones(len(history.ages)), np.zeros(len(history.years))
+    b, k = np.ones(deaths.shape[0]), np.zeros(deaths.shape[1])
     before = np.zeros_like(deaths)
     for _ in range(_MOST_SWEEPS):
         moved = exposure * np.exp(np.outer(b, k))
@@ -101,17 +99,13 @@ def _step(weights: Floats, deaths: Floats, expected: Floats) -> Floats:
     return step
 
 
-def _normalised(
-    fit: Literal["svd", "likelihood"],
-    ages: Integers,
-    a: Floats,
-    b: Floats,
-    k: Floats,
-    warnings: tuple[Message, ...] = (),
-) -> Model:
+def unit_loadings(b: Floats, k: Floats) -> tuple[Floats, Floats]:
     # Where rises and falls cancel exactly, Σ bₓ cannot be made 1. The rates are the same.
     total = b.sum() if abs(b.sum()) > 1e-9 * np.abs(b).sum() else np.abs(b).sum()
-    index = (k - k.mean()) * total
-    return Model(
-        "lee-carter", fit, ages, a + b * k.mean(), b[:, None] / total, index[None], warnings
-    )
+    return b / total, k * total
+
+
+def _with_index(model: Model, k: Floats) -> Model:
+    b, index = unit_loadings(model.loadings, k[None] - k.mean())
+    level = model.level + model.loadings[:, 0] * k.mean()
+    return replace(model, level=level, loadings=b, indices=index)

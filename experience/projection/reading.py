@@ -1,6 +1,7 @@
 """Reads a history: one sheet of deaths and exposure, or two of the HMD's files."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -11,15 +12,18 @@ from experience.arrays import Floats, Integers
 from experience.errors import InputError, quoted
 from experience.exposure.grouped.reading import read_grouped
 from experience.language import Message, lives_of, say
-from experience.projection.cbd import FIRST_AGE
+from experience.projection.bands import single_ages
 from experience.projection.history import History, runs
 from experience.projection.hmd_pair import read_hmd_pair
 from experience.projection.options import ProjectionOptions
+from experience.projection.structures import FIRST_AGE
 from experience.records.options import ValueOptions
 from experience.tables.formats.hmd import is_hmd
 
 # Older ages have few lives and doubtful birth dates.
 _LAST_AGE = 100
+# A history that ends younger has too few old ages to fit them alone.
+_OLD_AGE = 80
 _CREDIBLE_YEARS = (1600, 2300)
 # Past 70 no generation is this much larger than the next, year after year.
 _OPEN_FROM, _OPEN_RATIO = 70, 1.3
@@ -48,7 +52,7 @@ def read_history(
     else:
         raise InputError(
             "A history is one CSV with year, age, deaths and exposure, or two files of the Human "
-            "Mortality Database: Deaths_1x1 or Mx_1x1, and Exposures_1x1. "
+            "Mortality Database: Deaths_1x1 or Mx_1x1, and Exposures_1x1, or their 5x1. "
             f"Given: {quoted(path.name for path in paths) or 'none'}."
         )
     held = sorted(set(frame["sex"]))
@@ -64,8 +68,32 @@ def read_history(
     if frame.select("sex", "age", "year").is_duplicated().any():
         notes.append(say("projection.rows_added"))
     frame = _within(frame, "year", options.years, name)
+    frame = _weighted(frame, options.year_weights, name, notes)
+    if banded := "width" in frame.columns:
+        frame = single_ages(frame)
+        notes.append(say("projection.bands_split"))
     frame = _within(frame, "age", options.ages or _usual_ages(frame, options, notes), name)
-    return _as_grid(frame, name, sex, paths, notes)
+    history = _as_grid(frame, name, sex, paths, notes)
+    left_out = [year for year, weight in options.year_weights.items() if not weight]
+    gaps = np.setdiff1d(np.arange(history.years[0], history.years[-1]), [*history.years, *left_out])
+    if len(gaps):
+        notes.append(say("projection.missing_years", years=runs(gaps)))
+    return replace(history, notes=tuple(notes), year_weights=options.year_weights, banded=banded)
+
+
+def _weighted(
+    frame: pl.DataFrame, weights: Mapping[int, float], name: str, notes: list[Message]
+) -> pl.DataFrame:
+    """Without the years that weigh nothing."""
+    years = frame["year"].unique().sort().to_numpy()
+    own = np.array([weights.get(year, 1.0) for year in years.tolist()])
+    if not own.any():
+        raise InputError(f"--year-weight leaves no year of {name} to fit. Give some a weight.")
+    for weight in np.unique(own[own != 1]).tolist():
+        notes.append(say("projection.weighted", years=runs(years[own == weight]), weight=weight))
+    if len(absent := np.setdiff1d(list(weights), years)):
+        notes.append(say("projection.weights_unused", years=runs(absent)))
+    return frame.filter(pl.col("year").is_in(years[own > 0].tolist()))
 
 
 def _read_sheet(
@@ -75,12 +103,10 @@ def _read_sheet(
     notes += warnings
     if cells.rates_only or not cells.has("year"):
         raise InputError(f"{path.name} needs the columns year, age, deaths and exposure.")
-    if cells.has("width"):
-        raise InputError(f"{path.name} has bands of age. A projection needs single ages.")
-    frame = cells.frame.select("sex", "age", "year", "deaths", "exposure")
+    frame = cells.frame.select("sex", "age", "^width$", "year", "deaths", "exposure")
     if (odd := frame.filter(~pl.col("year").is_between(*_CREDIBLE_YEARS))).height:
         raise InputError(f"{path.name} has the year {odd['year'][0]}. Write years as 2014.")
-    return path.name, _without_open_ages(frame, notes), notes
+    return path.name, frame if cells.has("width") else _without_open_ages(frame, notes), notes
 
 
 def _without_open_ages(frame: pl.DataFrame, notes: list[Message]) -> pl.DataFrame:
@@ -106,7 +132,8 @@ def _usual_ages(
     frame: pl.DataFrame, options: ProjectionOptions, notes: list[Message]
 ) -> tuple[int, int]:
     ages = frame["age"].unique().sort()
-    first = max(ages[0], FIRST_AGE if options.method == "cbd" else 0)
+    of_old_ages = options.method not in (None, "lee-carter") and ages[-1] >= _OLD_AGE
+    first = max(ages[0], FIRST_AGE if of_old_ages or options.method == "cbd" else 0)
     last = min(ages[-1], _LAST_AGE)
     if last - first < 4:
         return ages[0], ages[-1]
@@ -137,7 +164,7 @@ def _as_grid(
     if len(gaps := np.setdiff1d(np.arange(ages[0], ages[-1]), ages)):
         raise InputError(
             f"{name} has no exposure at ages {', '.join(runs(gaps))}. A projection needs every "
-            "single age: give --ages that have no gap."
+            "age: give --ages that have no gap, or if these are bands, write them as 60-64."
         )
     deaths, exposure = np.zeros((2, len(ages), len(years)))
     np.add.at(deaths, (rows, columns), frame["deaths"].to_numpy())
@@ -148,11 +175,9 @@ def _as_grid(
             f"{name} has no death at all in {', '.join(runs(years[totals == 0]))}. Leave out "
             "those years with --years, or delete their rows."
         )
-    if len(gaps := np.setdiff1d(np.arange(years[0], years[-1]), years)):
-        notes.append(say("projection.missing_years", years=runs(gaps)))
     if missing := int((exposure == 0).sum()):
         notes.append(say("projection.missing_cells", count=missing))
-    return History(name, sex, ages, years, deaths, exposure, paths, tuple(notes))  # type: ignore[arg-type]
+    return History(name, sex, ages, years, deaths, exposure, paths)  # type: ignore[arg-type]
 
 
 def _refuse_stray_years(name: str, years: Integers, exposure: Floats) -> None:

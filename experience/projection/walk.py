@@ -14,6 +14,24 @@ class RandomWalk:
     years: Integers
     indices: Floats
 
+    @classmethod
+    def weighted(cls, years: Integers, indices: Floats, weights: Floats) -> "RandomWalk":
+        """A year that weighs under 1 is drawn towards the path of the others.
+
+        A last year of weight w keeps w of its own step, and takes the rest from the drift.
+        """
+        light = weights < 1
+        if not light.any():
+            return cls(years, indices)
+        gaps, steps = np.diff(years), np.diff(np.eye(len(years)), axis=0)
+        shocks = (steps - np.outer(gaps, steps.sum(axis=0)) / gaps.sum()) / np.sqrt(gaps)[:, None]
+        roughness = shocks.T @ shocks
+        hold = np.diag(weights[light] / (1 - weights[light]))
+        pull = np.linalg.solve(roughness[light][:, light] + hold, roughness[light] @ indices.T)
+        drawn = indices.copy()
+        drawn[:, light] -= pull.T
+        return cls(years, drawn)
+
     @property
     def span(self) -> int:
         return int(self.years[-1] - self.years[0])

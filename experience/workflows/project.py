@@ -14,14 +14,16 @@ from experience.language import say
 from experience.pricing.life_values import LifeBasis
 from experience.pricing.options import AnnuityOptions
 from experience.pricing.projection import Assessment, assess
-from experience.projection.forecast import Projection, fit_projection
+from experience.projection.choice import choose
 from experience.projection.implied import implied_scale, smoothed
 from experience.projection.options import OutlookOptions, ProjectionOptions
+from experience.projection.projected import Projection
 from experience.projection.reading import read_history
 from experience.records.options import ValueOptions
 from experience.report.document import Finding, Report, label
 from experience.report.sections import projection_outlook as outlook
 from experience.report.sections.extreme_ages import closing_findings, extreme_ages_section
+from experience.report.sections.projection_choice import choice_sections
 from experience.report.sections.projection_model import model_section
 from experience.settings.checking import checked
 from experience.settings.writing import WritingOptions
@@ -72,6 +74,11 @@ class ProjectedMortality(Derived):
             f"{options.jump_off} rates of {projection.last_year}. Gompertz past age "
             f"{projection.history.ages[-1]}."
         )
+        if options.long_term_rate is not None:
+            comments += (
+                f" Improvement reaches {100 * options.long_term_rate:g}% a year in "
+                f"{projection.last_year + options.convergence_years}."
+            )
         return {
             **table_files({sex: self.table}, comments=comments),
             "improvement.csv": improvement_csv({sex: self.improvement}),
@@ -86,10 +93,9 @@ def project(*files: str | PathLike[str], **settings: Any) -> ProjectedMortality:
     Keyword arguments are the flags of `experience project`.
     """
     given = checked(ProjectSettings, settings)
-    projection = fit_projection(read_history(files, given, given), given)
-    found = assess(
-        projection, given, LifeBasis(given.interest, None, given.frequency, given.timing)
-    )
+    choice = choose(read_history(files, given, given), given)
+    projection = choice.projection
+    found = assess(choice, given, LifeBasis(given.interest, None, given.frequency, given.timing))
     return ProjectedMortality(
         _report(found),
         assessment_summary(found),
@@ -133,6 +139,7 @@ def _report(found: Assessment) -> Report:
         ],
         warnings=outlook.outlook_warnings(found),
         parts=[
+            *choice_sections(found.own.choice),
             model_section(projection),
             outlook.outlook_section(found),
             outlook.checks_section(found),

@@ -2,18 +2,17 @@
 
 from experience.language import Message, Text, lives_of, say
 from experience.pricing.projection import Assessment, Opinion
-from experience.projection.forecast import METHOD_NAMES
 from experience.projection.outlook import PERCENTILES, BackTest, Fan
 from experience.report.chart import Chart, Panel, Series, Values
 from experience.report.document import Block, Column, Finding, Section, Table, column, label
 from experience.report.sections.generational import views_table
 from experience.report.sections.life_values import basis_note, rates_series
+from experience.report.sections.projection_choice import assumptions
 from experience.report.sections.projection_model import index_names
 
 # Gaps beyond which a reader must choose, and not merely know.
 _YEARS_OF_LIFE = 0.25
 _YEARS_BETWEEN_MODELS = 1.0
-_BIAS = 0.05
 
 
 def outlook_findings(found: Assessment) -> list[Finding]:
@@ -32,10 +31,13 @@ def outlook_findings(found: Assessment) -> list[Finding]:
     if found.own.back_test:
         trust.append(_back_test_line(found.own.back_test))
     if found.second:
-        name = METHOD_NAMES[found.second.projection.model.method]
+        name = found.second.projection.model.structure.name
         years = found.second.value.life_expectancy
         trust.append(say("projection.finding_second", model=name, years=years))
-    return [Finding(say("projection.question"), [trend]), Finding(say("overview.trust"), trust)]
+    return [
+        Finding(say("projection.question"), [trend, *assumptions(found.own.choice)]),
+        Finding(say("overview.trust"), trust),
+    ]
 
 
 def outlook_warnings(found: Assessment) -> list[Message]:
@@ -45,13 +47,8 @@ def outlook_warnings(found: Assessment) -> list[Message]:
     own, second = found.own.value, found.second.value if found.second else found.own.value
     if (apart := abs(second.life_expectancy - own.life_expectancy)) > _YEARS_BETWEEN_MODELS:
         warnings.append(say("projection.models_differ", years=apart, age=found.age))
-    test = found.own.back_test
-    if (
-        test
-        and abs(test.actual_to_expected - 1) > _BIAS
-        and 2 * test.years_inside < len(test.observed)
-    ):
-        warnings.append(say("projection.back_test_fails"))
+    if test := found.own.back_test:
+        warnings[:0] = test.warnings(found.own.projection.history.sex)
     return warnings
 
 
@@ -79,6 +76,7 @@ def outlook_section(found: Assessment) -> Section:
     ]
     blocks: list[Block] = [
         say("projection.walk", paths=options.paths, seed=options.seed),
+        *_cohort_lines(found),
         _jump_off_line(found),
         Chart("fan", say("projection.fan"), say("projection.fan_caption"), fans),
         views_table(projection.history.sex, found.views, found.basis, with_base=False),
@@ -103,7 +101,7 @@ def checks_section(found: Assessment) -> Section:
     ]
     panels = [
         _fan(
-            METHOD_NAMES[opinion.projection.model.method],
+            opinion.projection.model.structure.name,
             say("projection.lived", first=test.age, last=opinion.projection.history.ages[-1] + 1),
             test.fan,
             test.fan.years,
@@ -120,6 +118,7 @@ def checks_section(found: Assessment) -> Section:
     columns = [
         column("method"),
         Column(say("projection.ages")),
+        Column(say("projection.years")),
         column("life_expectancy", ".2f"),
         column("annuity", ",.4f"),
         Column(say("projection.test_ratio"), ".1%"),
@@ -131,14 +130,21 @@ def checks_section(found: Assessment) -> Section:
 
 
 def _opinion(opinion: Opinion) -> list[object]:
-    ages, test = opinion.projection.history.ages, opinion.back_test
+    history, test = opinion.projection.history, opinion.back_test
     return [
-        METHOD_NAMES[opinion.projection.model.method],
-        f"{ages[0]}–{ages[-1]}",
+        opinion.projection.model.structure.name,
+        *(f"{span[0]}–{span[-1]}" for span in (history.ages, history.years)),
         opinion.value.life_expectancy,
         opinion.value.annuity,
         *((test.actual_to_expected, test.error) if test else (None, None)),
     ]
+
+
+def _cohort_lines(found: Assessment) -> list[Message]:
+    if (cohorts := found.own.projection.model.cohorts) is None:
+        return []
+    key = "projection.cohorts_wander" if cohorts.wander else "projection.cohorts_fade"
+    return [say(key, born=cohorts.born[-1])]
 
 
 def _jump_off_line(found: Assessment) -> Message:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from experience.projection.forecast import Projection
+from experience.projection.projected import Projection
 from experience.tables.generational import Improvement
 from experience.workflows.output.spreadsheet_text import to_csv
 
@@ -18,16 +18,13 @@ def improvement_csv(scales: Mapping[str, Improvement]) -> bytes:
 
 
 def parameters(projection: Projection) -> pl.DataFrame:
-    """`parameter, age, year, value`: a, b and k, or k1 and k2."""
+    """`parameter, age, year, value`: a and b, the indices, and g by year of birth."""
     model, years = projection.model, projection.history.years
-    if model.method == "cbd":
-        parts = [("k1", "year", years, model.indices[0]), ("k2", "year", years, model.indices[1])]
-    else:
-        parts = [
-            ("a", "age", model.ages, model.level),
-            ("b", "age", model.ages, model.loadings[:, 0]),
-            ("k", "year", years, model.indices[0]),
-        ]
+    parts = [("a", "age", model.ages, model.level)] * model.structure.has_level
+    parts += [("b", "age", model.ages, model.loadings[:, 0])] * model.structure.fits_loading
+    parts += [(k, "year", years, v) for k, v in zip(model.index_names, model.indices, strict=True)]
+    if model.cohorts:
+        parts.append(("g", "year", model.cohorts.born, model.cohorts.effects))
     empty = pl.DataFrame(schema={"parameter": str, "age": int, "year": int, "value": float})
     frames = [pl.DataFrame({"parameter": name, by: at, "value": v}) for name, by, at, v in parts]
     return pl.concat([empty, *frames], how="diagonal")

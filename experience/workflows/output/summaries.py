@@ -8,8 +8,9 @@ from experience.pricing.extreme_ages import Closing
 from experience.pricing.projection import Assessment
 from experience.pricing.unisex import BLENDS, Unisex
 from experience.pricing.unisex_mix import Mix
-from experience.projection.forecast import Projection
+from experience.projection.choice import Choice
 from experience.projection.outlook import PERCENTILES, BackTest
+from experience.projection.projected import Projection
 
 
 def model_summary(projection: Projection) -> dict[str, Any]:
@@ -24,15 +25,27 @@ def model_summary(projection: Projection) -> dict[str, Any]:
         "deviance": projection.deviance,
         "drift": walk.drift[0],
         "volatility": walk.volatility[0],
-        "slope_drift": walk.drift[1] if model.method == "cbd" else None,
+        "slope_drift": walk.drift[1] if len(walk.drift) > 1 else None,
         "jump_off": projection.options.jump_off,
+        "link": model.likelihood.link,
+        "likelihood": model.likelihood.name,
+        "parameters": model.parameters,
+        "cells": int((model.weights > 0).sum()),
+        "aic": model.aic(history),
+        "long_term_rate": projection.options.long_term_rate,
     }
+
+
+def _choice(choice: Choice) -> dict[str, Any] | None:
+    trials = [asdict(trial) for trial in choice.trials]
+    return {"origins": choice.origins, "trials": trials} if trials else None
 
 
 def assessment_summary(found: Assessment) -> dict[str, Any]:
     projection, second = found.own.projection, found.second
     return {
         "model": model_summary(projection),
+        "choice": _choice(found.own.choice),
         "basis": asdict(found.basis),
         "values": [asdict(row) for row in found.views],
         "simulation": {
@@ -98,4 +111,5 @@ def _back_test(test: BackTest | None) -> dict[str, Any] | None:
         "actual_to_expected": test.actual_to_expected,
         "mean_absolute_error": test.error,
         "years_inside_95": test.years_inside,
+        "failed": test.failed,
     }

@@ -131,7 +131,7 @@ class _Chooser:
         return self.fits[key]
 
     def _options(self, method: Method) -> ProjectionOptions:
-        # Among several models, all are fitted in one way.
-        is_auto = self.options.method == "auto" and not self.options.svd_flag
-        fit = "likelihood" if is_auto else self.options.fit
-        return self.options.model_copy(update={"method": method, "fit": fit})
+        changes: dict[str, object] = {"method": method}
+        if self.options.method == "auto" and not self.options.svd_flag:
+            changes |= {"fit": "likelihood", "trendless_cohorts": True}
+        return self.options.model_copy(update=changes)

@@ -10,9 +10,10 @@ from experience.language import Message, say
 from experience.projection.cohorts import CohortEffects
 from experience.projection.history import History, runs
 from experience.projection.lee_carter import fit_poisson, unit_loadings
-from experience.projection.likelihood import POISSON, Likelihood
+from experience.projection.likelihood import BY_LINK, POISSON
 from experience.projection.model import Model
 from experience.projection.newton import Problem, Terms
+from experience.projection.options import ProjectionOptions
 from experience.projection.structures import Structure
 
 # A cohort at a corner of the grid is seen in too few cells to have an effect of its own.
@@ -21,11 +22,10 @@ _LEAST_COHORT_DEATHS = 10
 _LEAST_COHORTS = 6
 
 
-def fit_model(
-    history: History, structure: Structure, likelihood: Likelihood, clip: int | None
-) -> Model:
-    """`clip` cohorts at each end have no weight. Cells may be empty."""
-    weights, notes = _cell_weights(history, structure, clip)
+def fit_model(history: History, structure: Structure, options: ProjectionOptions) -> Model:
+    """Cells may be empty."""
+    likelihood = BY_LINK[options.link] if options.link else structure.likelihood
+    weights, notes = _cell_weights(history, structure, options.clip_cohorts)
     deaths, warnings = _fitted_deaths(history, structure, weights)
     age, year = np.nonzero(weights)
     born, cohort = np.unique(history.years[year] - history.ages[age], return_inverse=True)
@@ -44,13 +44,16 @@ def fit_model(
         level = np.zeros(len(history.ages)) if structure.has_level else None
         indices = np.zeros((loadings.shape[1], len(history.years)))
         start = problem.least_squares(Terms(level, loadings, indices, effects))
-    is_solved = structure.fits_loading and effects is None and likelihood is POISSON
-    terms = start if is_solved else problem.solve(start)
-    if terms is None and structure.fits_loading and effects is not None:
+    if structure.fits_loading and effects is not None:
         # A trend can pass from the index to the cohorts almost freely (Hunt and Villegas, 2015).
-        problem = replace(problem, contrast=(born - born.mean()) / np.std(born) / len(born) ** 0.5)
-        terms = problem.solve(start)
-        notes.append(say("projection.trendless_cohorts"))
+        terms = None if options.trendless_cohorts else problem.solve(start)
+        if terms is None:
+            contrast = (born - born.mean()) / np.linalg.norm(born - born.mean())
+            problem = replace(problem, contrast=contrast)
+            terms = problem.solve(start)
+            notes.append(say("projection.trendless_cohorts"))
+    else:
+        terms = start if structure.fits_loading and likelihood is POISSON else problem.solve(start)
     if terms is None:
         raise InputError(
             f"{structure.name} does not converge on {history.name}. Check its deaths and exposure, "

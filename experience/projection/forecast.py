@@ -10,7 +10,6 @@ from experience.projection.fitter import fit_model
 from experience.projection.gompertz_tail import along_line, line_ages
 from experience.projection.history import History
 from experience.projection.lee_carter import fit_svd, refit_to_deaths
-from experience.projection.likelihood import BY_LINK
 from experience.projection.options import ProjectionOptions
 from experience.projection.projected import Projection
 from experience.projection.structures import STRUCTURES
@@ -34,8 +33,7 @@ def fit_projection(history: History, options: ProjectionOptions) -> Projection:
     line = line_ages(history.ages, options.extend_ages)
     ages, observed = history.ages, history.log_rates
     if not _uses_svd(history, options):
-        likelihood = BY_LINK[options.link] if options.link else structure.likelihood
-        model = fit_model(history, structure, likelihood, options.clip_cohorts)
+        model = fit_model(history, structure, options)
         notes = model.notes
         if _suits_svd(options) and options.fit is None:
             notes += (say("projection.likelihood_chosen", count=int(np.isnan(observed).sum())),)

@@ -48,6 +48,9 @@ class ProjectionOptions(Options):
     clip_cohorts: int | None = setting(
         None, "N", "Cohorts left out at each end. Default: 3 if the model has cohort effects.", ge=0
     )
+    trendless_cohorts: bool = setting(
+        False, "", "Hold rh's cohort effects to no trend, which steadies it. auto does."
+    )
     refit: bool = setting(False, "", "After svd, refit each year's k to its total deaths.")
     jump_off: JumpOff | None = setting(
         None,

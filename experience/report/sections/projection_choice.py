@@ -54,6 +54,8 @@ def choice_sections(choice: Choice) -> list[Section]:
         f"--years {projection.history.years[0]}-{years[-1]} "
         f"--jump-off {projection.options.jump_off}"
     )
+    if projection.model.method == "rh":
+        flags += " --trendless-cohorts"
     how = say(
         "projection.choice_method",
         count=len(choice.trials),

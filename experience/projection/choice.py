@@ -7,11 +7,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from experience.errors import InputError
+from experience.projection.cautions import is_steady
 from experience.projection.forecast import fit_projection, varied
 from experience.projection.history import History
 from experience.projection.options import JumpOff, Method, ProjectionOptions
 from experience.projection.projected import Projection
-from experience.projection.structures import FIRST_AGE, STRUCTURES, YOUNG
+from experience.projection.structures import STRUCTURES, YOUNG
 
 # The numbers of years that are tried. Fewer are too few for a projection over a lifetime.
 WINDOWS = (20, 25, 30, 40)
@@ -98,14 +99,14 @@ class _Chooser:
         return Choice(found, history, options, methods, ranked, origins, self.fits)
 
     def _best(self, trials: list[Trial]) -> tuple[Trial, Projection] | None:
-        """Ten good years do not excuse a rise in old-age mortality that never ends."""
-        rising = None
+        """Ten good years do not excuse a projection that goes astray over a lifetime."""
+        unsteady = None
         for trial in trials:
             if found := self._fit(trial.method, trial.window, len(self.history.years)):
-                if not (found.rising_ages >= FIRST_AGE).any():
+                if is_steady(found):
                     return trial, found
-                rising = rising or (trial, found)
-        return rising
+                unsteady = unsteady or (trial, found)
+        return unsteady
 
     def _trial(self, method: Method, window: int, jump: JumpOff, ends: list[int]) -> Trial | None:
         missed = deaths = 0.0

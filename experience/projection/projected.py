@@ -19,8 +19,6 @@ from experience.projection.options import ProjectionOptions
 from experience.projection.walk import RandomWalk
 from experience.tables.life_table import LifeTable, q_from_m
 
-# By then no fitted cohort is left, and only the lasting trend shows.
-_FAR_AHEAD = 150
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,26 +62,13 @@ class Projection:
     def variance_explained(self) -> float | None:
         return self.model.variance_explained(self.observed, self.history.years)
 
-    @property
-    def rising_ages(self) -> Integers:
-        """The fitted ages at which mortality rises without end, if any is under 95.
-
-        Past 95 a slight rise is common in national data, and weighs little.
-        """
-        ages = self.history.ages[: len(self.ages)]
-        far = self.log_rates(ages, self.last_year + _FAR_AHEAD + np.arange(2))
-        rising = ages[far[:, 1] > far[:, 0] + 1e-9]
-        return rising if (rising < 95).any() else rising[:0]
-
     @cached_property
     def warnings(self) -> tuple[Message, ...]:
-        last = self.log_rates(self.ages, self.history.years[-1:])[:, 0]
-        found = doubts(self.history, self.model, self.walk, last, self.rising_ages)
-        return (*self.model.warnings, *found)
+        return (*self.model.warnings, *doubts(self))
 
     def log_rates(self, ages: Integers, years: Integers) -> Floats:
         """The central projection's ln m, [age, year]. Ages under the fit take its first."""
-        return self._modelled(ages, years) + self._shift(ages, years)
+        return self.modelled(ages, years) + self._shift(ages, years)
 
     def futures(
         self, ages: Iterable[Integers], years: Integers, paths: int, seed: int
@@ -139,7 +124,8 @@ class Projection:
         ratios: Floats = np.exp(self.simulate_log_rates(ages, years, paths, seed) - central)
         return ratios
 
-    def _modelled(self, ages: Integers, years: Integers) -> Floats:
+    def modelled(self, ages: Integers, years: Integers) -> Floats:
+        """As `log_rates`, before any long-term rate."""
         return self._at_ages(ages, partial(self.model.line, self.walk.central(years), years))
 
     def _at_ages(self, ages: Integers, line: Callable[[Integers], Floats]) -> Floats:
@@ -158,10 +144,10 @@ class Projection:
         if (rate := self.options.long_term_rate) is None:
             return 0.0
 
-        def modelled(ahead: Integers) -> Floats:
-            return self._modelled(ages, self.last_year + ahead)
+        def own(ahead: Integers) -> Floats:
+            return self.modelled(ages, self.last_year + ahead)
 
-        return long_term_shift(modelled, years - self.last_year, rate, self.options)
+        return long_term_shift(own, years - self.last_year, rate, self.options)
 
     @cached_property
     def _jump(self) -> Floats:

@@ -25,7 +25,7 @@ from experience.workflows.price.quote import Quote, Remarks
 from experience.workflows.price.table_errors import table_errors
 
 if TYPE_CHECKING:
-    from experience.projection.forecast import Projection
+    from experience.projection.projected import Projection
 
 QUANTILES = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
 

@@ -52,6 +52,9 @@ def fit_model(history: History, structure: Structure, options: ProjectionOptions
             problem = replace(problem, contrast=contrast)
             terms = problem.solve(start)
             notes.append(say("projection.trendless_cohorts"))
+        if terms is None:
+            terms = replace(problem, free_ages=None).solve(start)
+            notes.append(say("projection.loadings_held"))
     else:
         terms = start if structure.fits_loading and likelihood is POISSON else problem.solve(start)
     if terms is None:

@@ -53,6 +53,18 @@ class BackTest:
         biased = abs(self.actual_to_expected - 1) > _BIAS
         return biased and 2 * self.years_inside < len(self.observed)
 
+    @property
+    def outcome(self) -> Message:
+        return say(
+            "projection.back_test_line",
+            first=self.fan.years[0],
+            last=self.fan.years[-1],
+            age=self.age,
+            ratio=self.actual_to_expected,
+            inside=self.years_inside,
+            count=len(self.observed),
+        )
+
     def warnings(self, sex: str) -> list[Message]:
         first, last = self.fan.years[[0, -1]].tolist()
         values = {"first": first, "last": last, "ratio": self.actual_to_expected}

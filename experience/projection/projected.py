@@ -7,7 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from experience.arrays import Floats, Integers
+from experience.arrays import Floats, Integers, floats
 from experience.errors import InputError
 from experience.language import Message
 from experience.projection.cautions import doubts
@@ -18,7 +18,6 @@ from experience.projection.model import Model
 from experience.projection.options import ProjectionOptions
 from experience.projection.walk import RandomWalk
 from experience.tables.life_table import LifeTable, q_from_m
-
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,12 +150,17 @@ class Projection:
 
     @cached_property
     def _jump(self) -> Floats:
-        """What takes the last year's fitted ln m to the jump-off. An empty cell stays fitted."""
-        model, history = self.model, self.history
-        line = model.line(model.indices[:, -1:], history.years[-1:], slice(None))
-        gap = self.observed[:, -1] - model.likelihood.log_rates(line)[:, 0]
-        share = min(history.weights[-1], 1) if self.options.jump_off == "observed" else 0
-        return np.nan_to_num(gap) * share
+        """What takes the last year's fitted ln m to the jump-off. An empty cell stays fitted.
+
+        Where that year weighs under 1, the years before it make up the rest.
+        """
+        model, weights = self.model, np.minimum(self.history.weights, 1)
+        if self.options.jump_off != "observed":
+            return np.zeros(len(model.ages))
+        line = model.line(model.indices, self.history.years, slice(None))
+        gaps = np.nan_to_num(self.observed - model.likelihood.log_rates(line))
+        left = np.cumprod(np.append(1, 1 - weights[:0:-1]))[::-1]
+        return floats(gaps @ (weights * left))
 
     def _table(
         self, name: str, ages: Integers, q: Floats, base_year: float | None = None

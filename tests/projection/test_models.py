@@ -6,7 +6,9 @@ from scipy.optimize import minimize
 
 from experience.errors import InputError
 from experience.projection import outlook
+from experience.projection.choice import choose
 from experience.projection.implied import implied_scale, projected_table, smoothed
+from experience.projection.options import ProjectionOptions
 from experience.projection.walk import RandomWalk
 from experience.tables.generational import GenerationalTable, Improvement
 from tests.histories import AGES, YEARS, A, B, K, projected, synthetic
@@ -152,10 +154,12 @@ def test_smoothing_a_scale_keeps_its_line_and_drops_its_noise():
 def test_the_back_test_does_not_see_the_years_held_out():
     history = synthetic()
     worse = replace(history, deaths=history.deaths * np.where(YEARS > 2009, 1.3, 1))
-    good, bad = (outlook.back_test(projected(h), 5, 65, 500, 1) for h in (history, worse))
+    named = ProjectionOptions(method="lee-carter")
+    good, bad = (outlook.back_test(choose(h, named), 5, 65, 500, 1) for h in (history, worse))
     assert bad.fan.central == pytest.approx(good.fan.central)
     assert bad.actual_to_expected == pytest.approx(1.3 * good.actual_to_expected)
     assert (good.years_inside, bad.years_inside) == (5, 0)
+    assert (good.failed, bad.failed) == (False, True)
     alive = np.exp(-np.append(0, np.exp(A + B * K[-1])[5:].cumsum()))
     assert good.observed[-1] == pytest.approx(np.trapezoid(alive))
 

@@ -2,7 +2,7 @@
 
 from experience.language import Message, Text, lives_of, say
 from experience.pricing.projection import Assessment, Opinion
-from experience.projection.outlook import PERCENTILES, BackTest, Fan
+from experience.projection.outlook import PERCENTILES, Fan
 from experience.report.chart import Chart, Panel, Series, Values
 from experience.report.document import Block, Column, Finding, Section, Table, column, label
 from experience.report.sections.generational import views_table
@@ -29,7 +29,7 @@ def outlook_findings(found: Assessment) -> list[Finding]:
     low, high = found.expectancy_spread[[0, -1]]
     trust = [say("projection.finding_spread", low=low, high=high)]
     if found.own.back_test:
-        trust.append(_back_test_line(found.own.back_test))
+        trust.append(found.own.back_test.outcome)
     if found.second:
         name = found.second.projection.model.structure.name
         years = found.second.value.life_expectancy
@@ -97,7 +97,7 @@ def outlook_section(found: Assessment) -> Section:
 def checks_section(found: Assessment) -> Section:
     opinions = [found.own, *([found.second] if found.second else [])]
     blocks: list[Block] = [
-        _back_test_line(own) if (own := found.own.back_test) else say("projection.no_back_test")
+        own.outcome if (own := found.own.back_test) else say("projection.no_back_test")
     ]
     panels = [
         _fan(
@@ -155,18 +155,6 @@ def _jump_off_line(found: Assessment) -> Message:
         age=found.age,
         other=found.other_jump_off.life_expectancy,
         own=found.own.value.life_expectancy,
-    )
-
-
-def _back_test_line(test: BackTest) -> Message:
-    return say(
-        "projection.back_test_line",
-        first=test.fan.years[0],
-        last=test.fan.years[-1],
-        age=test.age,
-        ratio=test.actual_to_expected,
-        inside=test.years_inside,
-        count=len(test.observed),
     )
 
 

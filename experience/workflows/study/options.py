@@ -5,16 +5,23 @@ from typing import Self
 from pydantic import model_validator
 
 from experience.pricing.options import BlendOptions
+from experience.projection.options import LongTermRate, MethodOrAuto
 from experience.settings.base import Range, Texts, setting
 from experience.tables.options import GenerationOptions
 
 
 class VariantOptions(BlendOptions, GenerationOptions):
     history: Texts = setting(
-        (), "FILE", "History from which Lee-Carter gives the scale: a CSV, or two HMD files."
+        (), "FILE", "History whose projection gives the scale: a CSV, or two HMD files."
     )
     history_years: Range | None = setting(None, "FIRST-LAST", "Years of the history to fit.")
     history_ages: Range | None = setting(None, "FIRST-LAST", "Ages of the history to fit.")
+    history_method: MethodOrAuto | None = setting(
+        None, "METHOD", "The history's model, as in `experience project`. Default: auto."
+    )
+    long_term_rate: LongTermRate | None = setting(
+        None, "RATE", "The yearly fall in q to which the history's projection converges."
+    )
     unisex: bool = setting(False, "", "Add a unisex table. --male-share or --pivot-age implies it.")
     extend: bool = setting(False, "", "Show the effect of closing at 100, 110, 120 and 125.")
 
@@ -24,4 +31,6 @@ class VariantOptions(BlendOptions, GenerationOptions):
             raise ValueError("Give --improvement or --history, and not both")
         if (self.history_years or self.history_ages) and not self.history:
             raise ValueError("--history-years and --history-ages need --history")
+        if (self.history_method or self.long_term_rate is not None) and not self.history:
+            raise ValueError("--history-method and --long-term-rate need --history")
         return self

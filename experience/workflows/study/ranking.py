@@ -22,6 +22,7 @@ _GRAVEST = (
     "records.vanished",
     "graduation.incredible",
     "graduation.pandemic",
+    "projection.back_test_failed",
     "drivers.steep_trend",
     "back_test.misleads",
     "income.suspect",

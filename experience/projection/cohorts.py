@@ -47,7 +47,7 @@ class CohortEffects:
         series = np.diff(effects) if self.wander else effects
         mean = float(series.mean()) * self.wander
         before, after = series[:-1] - mean, series[1:] - mean
-        slope = before @ after / max(before @ before, 1e-30)
+        slope = before @ after / max(float(before @ before), 1e-30)
         persistence = float(np.clip(slope, -_MOST_PERSISTENCE, _MOST_PERSISTENCE))
         spread = float(np.sqrt(np.mean((after - persistence * before) ** 2)))
         return series - mean, mean, persistence, spread

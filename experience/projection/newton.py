@@ -11,10 +11,10 @@ import numpy as np
 from experience.arrays import Floats, Integers, floats
 from experience.projection.likelihood import Likelihood
 
-_MOST_STEPS = 40
+# The most steps, and the largest change in the predictor at which a fit has settled. With its
+# loadings free a fit may crawl along a ridge for ever, so it is given up sooner.
+_LINEAR, _BILINEAR = (200, 1e-9), (40, 1e-7)
 _MOST_HALVINGS = 8
-# The largest change in the predictor at which a fit has settled.
-_SETTLED = 1e-7
 # The terms are not identified. This keeps a step out of the directions that change no rate.
 _RIDGE = 1e-11
 
@@ -64,7 +64,8 @@ class Problem:
     def _climb(self, terms: Terms) -> Terms | None:
         line = self._line(terms)
         loss = self._loss(terms, line)
-        for _ in range(_MOST_STEPS):
+        steps, settled = _LINEAR if self.free_ages is None else _BILINEAR
+        for _ in range(steps):
             step = self._scoring_step(terms, self.free_ages)
             for halvings in range(_MOST_HALVINGS):
                 trial = _moved(terms, step, 0.5**halvings)
@@ -73,7 +74,7 @@ class Problem:
                     # leaves. Refitting the rest to the new loadings returns to it.
                     trial = _moved(trial, self._scoring_step(trial, None), 1)
                 new_line = self._line(trial)
-                if np.abs(new_line - line).max() < _SETTLED:
+                if np.abs(new_line - line).max() < settled:
                     return trial
                 if (new_loss := self._loss(trial, new_line)) <= loss + 1e-6:
                     break

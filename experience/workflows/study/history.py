@@ -8,7 +8,6 @@ from pathlib import Path
 
 from experience.errors import InputError
 from experience.language import Message, lives_of, say
-from experience.pricing.life_values import PENSION_AGE
 from experience.projection.choice import Choice, choose
 from experience.projection.forecast import fit_projection
 from experience.projection.implied import implied_scale, smoothed, with_younger
@@ -19,6 +18,7 @@ from experience.projection.reading import read_history
 from experience.projection.structures import FIRST_AGE
 from experience.report.sections.projection_choice import assumptions
 from experience.tables.generational import Improvement
+from experience.tables.life_table import PENSION_AGE
 from experience.workflows.settings import Settings
 
 

@@ -71,7 +71,7 @@ def projected_history(sex: str, settings: Settings) -> ProjectedHistory:
             "years": settings.history_years,
             "method": settings.history_method or usual,
             "long_term_rate": settings.long_term_rate,
-            "year_weights": getattr(settings, "year_weights", {}),
+            "year_weights": settings.year_weights,
         }
     )
     paths = [path for path in map(Path, settings.history) if path.is_file()]

@@ -10,6 +10,7 @@ from statistics import median
 import duckdb
 
 from experience.engine.base import Engine
+from experience.errors import InputError
 from experience.files.codes import sexes_among
 from experience.files.date_forms import EMPTY, forms_of
 from experience.files.options import Meaning
@@ -151,6 +152,9 @@ def take_sample(engine: Engine, source: Source, codes: Mapping[Meaning, tuple[st
         return {
             header: Contents(header, (), codes) for header in source.headers
         }  # the scan will say why
+    set_aside = source.excluded or any(part.broken or part.sifted.unread for part in source.parts)
+    if rows.is_empty() and not set_aside:
+        raise InputError(f"{source.name} has a header and no records. Export it again.")
     return {
         h: Contents(h, tuple(rows[f"c{place}"]), codes) for place, h in enumerate(source.headers)
     }

@@ -66,6 +66,11 @@ def test_a_few_unknown_codes_are_named_where_no_code_means_death(write):
         xp.expose(path, **WINDOW)
 
 
+def test_a_header_alone_is_not_blamed_on_its_columns(write):
+    with pytest.raises(xp.InputError, match="a header and no records"):
+        xp.expose(write("MBR_BIRTH_DT,DateIn,DateOut,Situação\n"))
+
+
 def test_a_heading_is_checked_against_its_values():
     misleading = LIVES.rename({"entry_date": "joined_on", "status": "situação"}).with_columns(
         start_dt=date(1901, 5, 5), estado=pl.lit("SP"), scheme_policy_ref=pl.lit("G1")

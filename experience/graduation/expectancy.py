@@ -63,7 +63,9 @@ def _estimate(
     table: LifeTable, errors: Floats, age: int, until: int | None
 ) -> tuple[float, Interval]:
     measure = _measure(table, age, until)
-    value, ends = measure(np.zeros(len(errors))), reach(measure, errors)
+    value = measure(np.zeros(len(errors)))
+    gradient = np.array([measure(step) - value for step in 1e-4 * np.eye(len(errors))])
+    ends = reach(measure, gradient, errors)
     return value, ends and (value + ends[0], value + ends[1])
 
 

@@ -97,7 +97,7 @@ def graduate_sex(
     law = possible_tail(options.tail, fitted)
     closing = Closing(youngest, oldest, standard, options.closing_age, law)
     tail, own_weights = str(law), None
-    rates, errors = closing.rates(fitted), closed_errors(fit, closing, leaning)
+    rates = closing.rates(fitted)
     if borrowed and fit is leaning:
         own_weights = borrowed.own_weights[sex][closing.ages]
         if "tail" not in options.model_fields_set:
@@ -105,6 +105,8 @@ def graduate_sex(
         kept = closing.ages <= (options.closing_age if tail == PUBLISHED_TAIL else oldest)
         rates = np.where(kept, closing.ageing(fit.rates(closing.ages)), rates)
         errors = fit.loadings(closing.ages)
+    else:
+        errors = closed_errors(fit, closing, leaning)
 
     def closed(central: Floats) -> Floats:
         return np.append(q_from_m(central[:-1], options.conversion), 1.0)

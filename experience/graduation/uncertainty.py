@@ -31,16 +31,18 @@ def closed_errors(fit: Fit, closing: Closing, borrowed: Fit | None) -> Floats:
     return np.hstack([errors, beyond - beyond[nearest]])
 
 
-def reach(measure: Callable[[Floats], float], errors: Floats) -> tuple[float, float] | None:
+def reach(
+    measure: Callable[[Floats], float], gradient: Floats, errors: Floats
+) -> tuple[float, float] | None:
     """From a measure of ln m's shift, at no shift, to each end of its 95% interval.
 
-    The delta method gives the direction that moves it most. Walking 1.96 standard errors that way
+    The `gradient` gives the direction that moves it most. Walking 1.96 standard errors that way
     keeps the interval's lean.
     """
     if not np.isfinite(errors).all():
         return None
     central = measure(np.zeros(len(errors)))
-    slopes = np.array([measure(_STEP * column) - central for column in errors.T])
+    slopes = gradient @ errors
     shift = np.clip(Z_95 * errors @ slopes / (np.linalg.norm(slopes) or 1.0), -10, 10)
     low, high = sorted((measure(-shift) - central, measure(shift) - central))
     return min(low, 0.0), max(high, 0.0)

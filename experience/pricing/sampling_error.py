@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
+from scipy.special import xlogy
 
-from experience.arrays import Floats
+from experience.arrays import Floats, floats
 from experience.graduation.uncertainty import reach
 from experience.pricing.contracts import Contract
 from experience.pricing.interest import Interest, discount
@@ -30,6 +31,13 @@ class _Holding:
         )
         alive = (self.staying ** np.exp(ahead)).cumprod(axis=0)
         return float(self.worth[0].sum() + np.vdot(self.worth[1:], alive))
+
+    def gradient(self) -> Floats:
+        """The value's change with ln m at each age."""
+        count = len(self.staying)
+        later = (self.worth[1:] * self.staying.cumprod(axis=0))[::-1].cumsum(axis=0)[::-1]
+        ages = np.add.outer(np.arange(count), np.arange(count))
+        return floats(np.bincount(ages.ravel(), xlogy(later, self.staying).ravel())[:count])
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +64,8 @@ class Book:
             parts = zip(holdings, np.split(shift, ends), strict=True)
             return sum(own.value(part) for own, part in parts)
 
-        return reach(value, np.vstack([errors[sex] for sex in tables]))
+        gradient = np.concatenate([own.gradient() for own in holdings])
+        return reach(value, gradient, np.vstack([errors[sex] for sex in tables]))
 
     def _holdings(self, tables: Mapping[str, Mortality]) -> list[_Holding]:
         return [_Holding(self._staying(own), self._worth(sex, own)) for sex, own in tables.items()]

@@ -160,7 +160,7 @@ def test_grouped_data(write):
 
 
 def test_the_years_left_out_still_show_how_durations_count(write):
-    from experience.exposure.grouped import read_grouped
+    from experience.exposure.grouped.reading import read_grouped
     from experience.records.options import ValueOptions
 
     path = write("issue_age,duration,deaths,exposure\n60,0,1,100\n60,1,2,100\n60,2,3,100\n")

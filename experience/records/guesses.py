@@ -35,8 +35,8 @@ def checked_against_values(
             kept["status"][header] = max(fit, kept["status"].get(header, fit))
     for role in ("entry_age", "exit_age"):
         # Beside a bare "start" or "term", small numbers are times, not ages.
-        fits = kept[role].items()
-        kept[role] = {h: f for h, f in fits if f or "age" in ideas_in(h) or sample[h].is_adult}
+        ages = kept[role].items()
+        kept[role] = {h: f for h, f in ages if f or "age" in ideas_in(h) or sample[h].is_adult}
     if len(births := list(kept["birth_date"])) == 1:
         entries = kept["entry_date"].items()
         later = {

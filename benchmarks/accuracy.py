@@ -25,7 +25,7 @@ from experience.tables.references import load_reference
 
 AGES, INTEREST = (65, 85), 0.03
 STANDARD = load_reference("gam-71")
-TIMELINE = Timeline(2005, 2025, 2025)
+TIMELINE = Timeline(2005, 2025)
 
 
 def graduated(cells, method="auto", **known):

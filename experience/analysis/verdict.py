@@ -7,8 +7,8 @@ from typing import Literal
 import numpy as np
 import polars as pl
 
-from experience.analysis.expected import expect
-from experience.arrays import Floats
+from experience.analysis.expected import RatesIn, expect
+from experience.arrays import Floats, floats
 from experience.exposure.cells import Cells
 from experience.graduation.bayesian.prior import usual_rates
 from experience.graduation.graduate import Graduation
@@ -21,7 +21,9 @@ Level = Literal["sound", "review", "unusable"]
 # Heads the name of each table of an unusable study.
 UNUSABLE = "UNUSABLE"
 
-# Disabled lives and the best of selected ones lie inside these multiples of a table for them.
+# About what disability adds to the force of mortality.
+_DISABILITY = 0.02
+# The worst of rated lives and the best of selected ones lie inside these multiples of a table.
 _CREDIBLE_RATIOS = (0.15, 5.0)
 # Years of life expectancy at 65 by which no sound closing misses the table that borrows.
 _WILD_CLOSING = 7
@@ -47,26 +49,52 @@ def judge(faults: Sequence[Message], warnings: Sequence[Message]) -> Verdict:
     return Verdict(level, tuple(faults or warnings))
 
 
-def absurd_levels(cells: Cells, references: Sequence[Reference], *, chosen: bool) -> list[Message]:
-    """Judged on the table in use. With none, only if every yardstick agrees."""
+def absurd_levels(
+    cells: Cells, references: Sequence[Reference], *, chosen: bool
+) -> tuple[list[Message], list[Message]]:
+    """The faults, and the warnings of lives that look disabled.
 
-    def modern(sex: str, frame: pl.DataFrame) -> Floats:
-        widths = frame["width"].to_numpy() if cells.has("width") else 1
-        rates = usual_rates(sex)
+    Each sex is judged on the table in use. With none, only if every yardstick agrees.
+    """
+    faults: list[Message] = []
+    warnings: list[Message] = []
+    yardsticks = [own.rates_in for own in references]
+    yardsticks = yardsticks[:1] if chosen else [*yardsticks, _modern(0.0)]
+    low, high = _CREDIBLE_RATIOS
+    for sex in cells.sexes:
+        own = cells.where(pl.col("sex") == sex)
+        totals = [expect(own, rates_in).ratios() for rates_in in yardsticks]
+        ends = ("ratio", "ratio") if cells.rates_only else ("low", "high")
+        limits = [total.select(a=ends[0], b=ends[1]).row(0) for total in totals if total.height]
+        if not totals[0].height or not all(most < low or least > high for least, most in limits):
+            continue
+        ratio = totals[0]["ratio"][0]
+        said = {"lives": lives_of(sex), "ratio": ratio, "table": references[0].name}
+        if ratio > 1 and not chosen and _look_disabled(own):
+            warnings.append(say("verdict.disabled", **said))
+        else:
+            faults.append(say(f"verdict.{'heavy' if ratio > 1 else 'light'}", **said))
+    return faults, warnings
+
+
+def _modern(added: float) -> RatesIn:
+    def rates_in(sex: str, frame: pl.DataFrame) -> Floats:
+        widths = frame["width"].to_numpy() if "width" in frame else 1
+        rates = usual_rates(sex) + added
         return central_rates(lambda ages: rates.take(ages, mode="clip"), frame["age"], widths)
 
-    yardsticks = [own.rates_in for own in references]
-    totals = [
-        expect(cells, own).ratios() for own in (yardsticks[:1] if chosen else [*yardsticks, modern])
-    ]
-    ratios = [own.row(0, named=True) for own in totals if own.height]
-    low, high = _CREDIBLE_RATIOS
-    if cells.rates_only:
-        ratios = [{**own, "low": own["ratio"], "high": own["ratio"]} for own in ratios]
-    if not totals[0].height or not all(own["high"] < low or own["low"] > high for own in ratios):
-        return []
-    key = "heavy" if ratios[0]["ratio"] > 1 else "light"
-    return [say(f"verdict.{key}", ratio=ratios[0]["ratio"], table=references[0].name)]
+    return rates_in
+
+
+def _look_disabled(cells: Cells) -> bool:
+    """Their excess is much the same at every age, where a miscount multiplies the usual rates."""
+    sums = cells.sums(["age"])
+    deaths, exposure = floats(sums["deaths"]), floats(sums["exposure"])
+    healthy, disabled = (
+        exposure * _modern(own)(cells.sexes[0], sums) for own in (0.0, _DISABILITY)
+    )
+    likelihoods = [deaths @ np.log(own / own.sum()) for own in (healthy, disabled)]
+    return bool(likelihoods[1] > likelihoods[0] and deaths.sum() < 3 * disabled.sum())
 
 
 def wild_tables(graduations: Mapping[str, Graduation]) -> list[Message]:

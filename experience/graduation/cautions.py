@@ -12,6 +12,7 @@ from experience.graduation.options import GraduationOptions
 from experience.graduation.shape import FAR_OFF, as_ranges, falling_ages, straying_ages
 from experience.language import Message, say
 
+_LONG_GAP = 10
 _WHOLE_BAND_METHODS = ("relational", "brass", "multiple", BAYESIAN)
 
 # A band is worth a warning if wider than usual, with this share of the deaths, and this far off.
@@ -31,6 +32,12 @@ def cautions(found: Graduation, options: GraduationOptions, lives: Message) -> l
         warnings.append(say("graduation.falls", lives=lives, ages=as_ranges(falls)))
     if found.fitted_ages[1] < 80 and found.headline.until is None:
         warnings.append(say("graduation.young_data", lives=lives, age=found.fitted_ages[1]))
+    (first, last), ends = found.fitted_ages, data.ages + data.widths
+    spans = zip(ends[:-1].tolist(), data.ages[1:].tolist(), strict=True)
+    if gaps := [
+        x for a, b in spans if b - a >= _LONG_GAP and first < a < last for x in range(a, b)
+    ]:
+        warnings.append(say("graduation.gap", lives=lives, ages=as_ranges(gaps)))
     if wide := _misplaced_band(fit):
         warnings.append(say("graduation.wide_band", lives=lives, **wide))
     if found.tail not in (options.tail, PUBLISHED_TAIL):

@@ -26,11 +26,10 @@ Change = Callable[[str, Integers, ArrayLike, ArrayLike], Floats]
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
-    """The window, the `date` of the table that borrows, and each sex's expected improvement."""
+    """The window, and each sex's expected improvement."""
 
     start: float
     end: float
-    date: float
     scales: Mapping[str, Improvement] = field(default_factory=dict)
     # Whether the scales are the study's own, as against those of a reference or a nation.
     is_scale_given: bool = False
@@ -105,6 +104,8 @@ def weighted_by_year(cells: Cells, weights: Mapping[int, float]) -> Cells:
             f"--year-weight names none of the years studied, {years.min()!r} to {years.max()!r}."
         )
     weight = pl.col("year").replace_strict(dict(weights), default=1.0, return_dtype=pl.Float64)
+    # No year can be more evidence than its own deaths.
+    weight /= max(1.0, *weights.values())
     kept = cells.where(weight > 0)
     if kept.frame.is_empty():
         raise InputError("--year-weight leaves no year to study. Give one a weight above 0.")

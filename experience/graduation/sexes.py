@@ -7,19 +7,19 @@ import numpy as np
 import polars as pl
 from scipy.linalg import block_diag
 
-from experience.arrays import Floats, floats
 from experience.errors import InputError
 from experience.exposure.cells import Cells
 from experience.graduation.bayesian.borrowing import BAYESIAN, Borrowed, borrow
 from experience.graduation.bayesian.prior import Published
 from experience.graduation.cautions import cautions
 from experience.graduation.data import column_prefix
-from experience.graduation.dating import Timeline, Trend, central_date, moved
+from experience.graduation.dating import Timeline, central_date, moved
 from experience.graduation.fit import FitFailure, fewer_columns
 from experience.graduation.graduate import Graduation, graduate_sex
 from experience.graduation.methods import SIMPLEST, check_method
 from experience.graduation.options import GraduationOptions
 from experience.graduation.shape import as_ranges, crossing_ages
+from experience.graduation.window_end import rebased, to_window_end
 from experience.language import Message, lives_of, say
 from experience.tables.references import Reference
 
@@ -39,6 +39,8 @@ class Background:
     completion_error: float = 0.0
     # In place of the one that ships.
     library: Published | None = None
+    # The date that the user asked the table to have, with a given scale.
+    base_date: float | None = None
 
 
 def graduate_sexes(
@@ -64,7 +66,7 @@ def graduate_sexes(
             "leave out --fit least-squares, or try a law such as --method logistic."
         )
     options = options.model_copy(update={"method": method})
-    date = timeline.date if timeline and method == BAYESIAN else background.moved_to
+    date = timeline.end if timeline and method == BAYESIAN else background.moved_to
     dated = moved(cells, timeline, timeline.expected, date) if timeline and date else cells
     graduations: dict[str, Graduation] = {}
     failures = []
@@ -91,9 +93,11 @@ def graduate_sexes(
         graduations = _with_shared_errors(graduations, background.completion_error)
     if borrowed and (trend := borrowed.trend):
         graduations = {
-            sex: replace(own, to_end=_to_end(own, cells, trend, is_dated=bool(date)))
+            sex: replace(own, to_end=to_window_end(own, cells, trend, is_dated=bool(date)))
             for sex, own in graduations.items()
         }
+    if method == BAYESIAN and timeline and (base := background.base_date):
+        graduations = {sex: rebased(own, timeline, base) for sex, own in graduations.items()}
     warnings = [
         w for sex, own in graduations.items() for w in cautions(own, options, lives_of(sex))
     ]
@@ -128,27 +132,6 @@ def _with_shared_errors(found: dict[str, Graduation], completion: float) -> dict
     joint = np.column_stack([apart, np.full(len(apart), completion)])
     parts = np.split(joint, np.cumsum([len(own.errors) for own in found.values()])[:-1])
     return {sex: replace(found[sex], errors=own) for sex, own in zip(found, parts, strict=True)}
-
-
-def _to_end(
-    found: Graduation, cells: Cells, trend: Trend, *, is_dated: bool
-) -> tuple[Floats, Floats]:
-    """A curve fitted to exposure as observed holds, at each age, when that age was seen."""
-    table, timeline = found.best_estimate, trend.timeline
-    sex, since = str(table.sex), table.base_year or timeline.end
-    own = cells.where(pl.col("sex") == sex)
-    change = trend.change(sex, table.ages, since, timeline.end)
-    if not is_dated:
-        seen, at_end = (
-            c.sums(["age"]) for c in (own, moved(own, timeline, trend.change, timeline.end))
-        )
-        ages = np.clip(table.ages, *found.fitted_ages)
-        middles = seen["age"] + (seen["width"] - 1) / 2
-        change = np.interp(ages, middles, np.log(floats(seen["exposure"] / at_end["exposure"])))
-    # The joint fit's errors already have the trend's, up to its own date.
-    is_joint = found.fit.method == BAYESIAN
-    years = timeline.end - (since if is_joint else central_date(cells, timeline) or since)
-    return change, np.column_stack([found.errors, np.full(len(change), trend.error * years)])
 
 
 def _require_amounts(cells: Cells, name: str) -> None:

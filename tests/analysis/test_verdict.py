@@ -22,8 +22,15 @@ def grouped(multiple):
         (grouped(9).head(20), {}, "unusable", "too heavy to believe"),
         (grouped(0.03), {}, "unusable", "too light to believe"),
         (grouped(np.where(AGES % 5, 1, 2)), {"method": "whittaker"}, "unusable", "zigzags"),
+        (grouped(1).with_columns(age=AGES - 30, deaths=300.0).head(30), {}, "review", "disabled"),
+        (
+            pl.concat([grouped(1), grouped(0.0).with_columns(sex=pl.lit("female"))]),
+            {},
+            "unusable",
+            "of women",
+        ),
     ],
-    ids=["sound", "review", "heavy", "light", "zigzag"],
+    ids=["sound", "review", "heavy", "light", "zigzag", "disabled", "no deaths of women"],
 )
 def test_the_verdict_has_its_reasons(rows, settings, level, reason):
     verdict = xp.graduate(rows, **settings).summary()["verdict"]

@@ -31,7 +31,7 @@ def annuities(table):
 def test_the_mode_and_its_errors_are_those_of_a_plain_optimiser():
     ages, years = np.tile(np.arange(60, 90, 3), 4), np.arange(2010, 2014).repeat(10)
     deaths = np.random.default_rng(1).poisson(2000 * books.forces(PRI.tables["male"], ages))
-    cells, timeline = cells_of(ages, deaths, 2000.0, year=years), Timeline(2010, 2014, 2014)
+    cells, timeline = cells_of(ages, deaths, 2000.0, year=years), Timeline(2010, 2014)
     grid = Grid.of(cells, ["male"], "lives", timeline, 2012)
     shape, course = (
         prior.shapes(prior.published(), ["male"], [])[0],

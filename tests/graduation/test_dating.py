@@ -48,7 +48,7 @@ def test_the_book_is_valued_at_the_windows_end(kind, improvement, method):
 def test_the_trend_goes_as_far_as_the_deaths_can_be_believed(years, change, exposure, limits):
     rows = by_year(2000 + np.arange(years), (1 + change) ** np.arange(years), exposure)
     cells = cells_of(rows["age"], rows["deaths"], rows["exposure"], year=rows["year"])
-    timeline = Timeline(2000, 2000 + years, 2000 + years)
+    timeline = Timeline(2000, 2000 + years)
     trend = accuracy.graduated(cells, timeline=timeline)["male"].borrowed.trend
     assert limits[0] < trend.yearly_change < limits[1]
 
@@ -95,3 +95,27 @@ def test_a_chosen_table_that_fits_the_middle_of_the_window_does_not_hold_back_th
     found = accuracy.graduated(cells, timeline=accuracy.TIMELINE, chosen=chosen)
     assert found["male"].borrowed.trend.yearly_change == approx(-0.02, abs=0.003)
     assert abs(accuracy.value_against_truth(found, PRI, in_force)[0]) < 0.015
+
+
+def test_the_base_year_does_not_change_the_generational_table():
+    years = np.arange(2012, 2024)
+    rows = by_year(years, 0.975 ** (years - 2012.0))
+    own, rebased = (xp.graduate(rows, improvement=0.01, base_year=year) for year in (None, 2005))
+    assert rebased.tables["male"].calendar_year == 2005
+    assert rebased.tables["male_cohort"].qx == approx(own.tables["male_cohort"].qx)
+
+
+@pytest.mark.parametrize(
+    ("first", "levels", "flags"),
+    [
+        (2010, [0, 0, 0, 1, 1, 1, 1, 1, 1, 1], "2010-2012=0"),
+        (2015, [1, 1, 1, 1, 1, 1, 1, 1, 0, 0], "2023-2024=0"),
+        (2020, [1, 1, 1, 1, 0.6], "2024=0"),
+        (2014, [1, 1, 1, 1, 1, 1, 1.15, 1.15], "2020-2021=0"),
+    ],
+    ids=["purged", "not yet reported", "late", "pandemic at the end"],
+)
+def test_years_that_stand_apart_are_named(first, levels, flags):
+    verdict = xp.graduate(by_year(first + np.arange(len(levels)), levels)).summary()["verdict"]
+    (reason,) = (own for own in verdict["reasons"] if "--year-weight" in own)
+    assert reason.endswith(f"add --year-weight {flags}.")

@@ -88,7 +88,11 @@ def _settings(old: Finished, new: Finished) -> Moves:
 
 
 def _cautions(old: Finished, new: Finished) -> list[Message]:
-    found = []
+    found = [
+        say("diff.unusable", study=own.folder.resolve().name)
+        for own in (old, new)
+        if own.figure("verdict", "level") == "unusable"
+    ]
     before, after = old.window, new.window
     sexes = [own.cells.sexes if own.cells else list(own.tables) for own in (old, new)]
     if sexes[0] != sexes[1]:

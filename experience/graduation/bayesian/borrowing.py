@@ -54,9 +54,9 @@ def borrow(
     sexes = cells.sexes
     priors, centre = shapes(library or published(), sexes, chosen), 0.0
     if timeline:
-        centre = central_date(cells, timeline) or timeline.date
-        cells = moved(cells, timeline, timeline.expected, timeline.date)
-        expected = np.array([timeline.expected(sex, AGES, centre, timeline.date) for sex in sexes])
+        centre = central_date(cells, timeline) or timeline.end
+        cells = moved(cells, timeline, timeline.expected, timeline.end)
+        expected = np.array([timeline.expected(sex, AGES, centre, timeline.end) for sex in sexes])
         priors = [replace(own, mean=own.mean + expected) for own in priors]
     if cells.age_basis == "nearest":
         priors = [replace(own, mean=own.mean - _half_a_year(own.mean)) for own in priors]
@@ -164,7 +164,7 @@ def _combined(
         times = np.append(grid.times - grid.ahead, 0.0)
         steps, order = mean([own.walk for own in found]), times.argsort()
         artefact = float(mean([own.course.has_artefact for own in found]))
-        trend = replace(trend, artefact=artefact, walk=(timeline.date + times[order], steps[order]))
+        trend = replace(trend, artefact=artefact, walk=(timeline.end + times[order], steps[order]))
     names = np.array([own.shape.name for own in found])
     return Borrowed(
         fits,

@@ -53,7 +53,7 @@ class Grid:
             widths=found["widths"],
             years=years,
             times=timeline.middles(years) - centre if timeline else np.zeros(1),
-            ahead=timeline.date - centre if timeline else 0.0,
+            ahead=timeline.end - centre if timeline else 0.0,
             deaths=found["deaths"],
             exposure=found["exposure"],
             precision=np.outer(1 / found["unevenness"], reported),

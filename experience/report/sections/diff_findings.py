@@ -3,6 +3,7 @@
 import polars as pl
 
 from experience.analysis.diff.compare import Changes
+from experience.graduation.dating import last_day
 from experience.language import Message, say
 from experience.report.document import Finding, label
 from experience.tables.life_table import PENSION_AGE
@@ -84,6 +85,12 @@ def _cost(found: Changes) -> list[Message]:
     for own in found.values.partition_by("sex") if found.values.height else ():
         row = own.sort((pl.col("age") - PENSION_AGE).abs()).row(0, named=True)
         lines.append(say("diff.value_move", lives=label(row["sex"]), rate=found.interest, **row))
+    dates = [
+        own.figure("graduation", next(iter(own.tables), ""), "base_year")
+        for own in (found.old, found.new)
+    ]
+    if lines and all(dates) and abs(dates[1] - dates[0]) > 0.5:
+        lines.append(say("diff.dates", old=last_day(dates[0]), new=last_day(dates[1])))
     if all(value := found.portfolio.get("value", [None])):
         rates = found.portfolio["interest"]
         lines.append(

@@ -32,12 +32,11 @@ def background_of(
     given = own_scales(cells.sexes, settings, since=math.floor(start), last_year=math.ceil(end) - 1)
     hinted = next((found for own in chosen if (found := scales_of(own, cells.sexes))), {})
     date = settings.base_year + 0.5 if given and settings.base_year else None
-    timeline = Timeline(start, end, date or end, given or hinted, is_scale_given=bool(given))
+    timeline = Timeline(start, end, given or hinted, is_scale_given=bool(given))
     # A study file of format 1 was signed on exposure as observed.
     moves = bool(given) and settings.format_version > 1
-    return Background(
-        chosen, timeline, (date or central_date(cells, timeline)) if moves else None, error
-    )
+    moved_to = (date or central_date(cells, timeline)) if moves else None
+    return Background(chosen, timeline, moved_to, error, base_date=date)
 
 
 def fitting_options(settings: Settings) -> GraduationOptions:

@@ -67,5 +67,13 @@ def _table_files(
         f"{how}, with {counted.name} (SHA-256 {counted.checksum}). No safety margin is added."
     )
     files = {f"table_credibility_{s}.xml": to_xtbml(t, provenance) for s, t in tables.items()}
-    rows = [t.to_frame().select(pl.lit(s).alias("sex"), pl.all()) for s, t in tables.items()]
+    rows = [
+        t.to_frame().select(pl.lit(s).alias("sex"), pl.all(), **_date(t, settings))
+        for s, t in tables.items()
+    ]
     return files | ({"table_credibility.csv": to_csv(pl.concat(rows))} if rows else {})
+
+
+def _date(table: LifeTable, settings: Settings) -> dict[str, pl.Expr]:
+    is_stated = table.base_year and settings.format_version > 1
+    return {"central_date": pl.lit(table.base_year)} if is_stated else {}

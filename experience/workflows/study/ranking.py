@@ -21,6 +21,7 @@ _GRAVEST = (
     "lag.before_snapshots",
     "records.vanished",
     "graduation.incredible",
+    "graduation.odd_years",
     "graduation.pandemic",
     "projection.back_test_failed",
     "drivers.steep_trend",

@@ -11,7 +11,7 @@ from experience.graduation.ages import ages_studied
 from experience.graduation.bayesian.borrowing import BAYESIAN
 from experience.graduation.dating import weighted_by_year
 from experience.graduation.graduate import Graduation
-from experience.graduation.pandemic import pandemic_warnings
+from experience.graduation.odd_years import odd_years
 from experience.graduation.sexes import graduate_sexes
 from experience.language import Message
 from experience.report.results import Counted, Results
@@ -41,9 +41,7 @@ def find_results(counted: Counted, references: Sequence[Reference], settings: Se
     if settings.weight != "lives":
         by_lives, _ = graduate(options.model_copy(update={"weight": "lives"}))
     first = next(iter(graduations.values()))
-    doubts += pandemic_warnings(
-        every_year, next(iter(by_lives.values())).borrowed, settings.year_weights
-    )
+    doubts += odd_years(every_year, next(iter(by_lives.values())).borrowed, settings.year_weights)
     date = first.table.calendar_year
     # A generational reference is set beside a dated table in that table's year.
     is_dated = bool(date and (background.moved_to or first.fit.method == BAYESIAN))
@@ -61,11 +59,8 @@ def find_results(counted: Counted, references: Sequence[Reference], settings: Se
         poisson_credibility=settings.format_version == 1,
         every_year=every_year,
     )
-    faults = [
-        *_rejections(counted),
-        *absurd_levels(cells, references, chosen=settings.has_table_in_use),
-        *wild_tables(graduations),
-    ]
+    absurd, heavy = absurd_levels(cells, references, chosen=settings.has_table_in_use)
+    faults = [*_rejections(counted), *absurd, *wild_tables(graduations)]
     if faults:
         graduations = {sex: _marked(own) for sex, own in graduations.items()}
     return Results(
@@ -84,7 +79,7 @@ def find_results(counted: Counted, references: Sequence[Reference], settings: Se
         fitting=options,
         analysing=settings,
         interest=settings.interest,
-        warnings=(*compared.warnings, *doubts, *left_out, *counted.warnings),
+        warnings=(*heavy, *compared.warnings, *doubts, *left_out, *counted.warnings),
         faults=tuple(faults),
     )
 

@@ -38,7 +38,7 @@ def test_study_writes_the_files_of_the_contract(cli):
         "withdrawals",
     ]
     assert columns["rejected"][:3] == ["row", "id", "reason"]
-    assert columns["table"] == ["sex", "age", "qx", "mx", "lx", "ex", "source"]
+    assert columns["table"] == ["sex", "age", "qx", "mx", "lx", "ex", "source", "central_date"]
     summary = json.loads((folder / "summary.json").read_text())
     assert summary["format_version"] == 1
     assert summary["input"]["sha256"] == hashlib.sha256(CLEAN.read_bytes()).hexdigest()

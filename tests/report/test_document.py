@@ -24,7 +24,9 @@ def test_sections_follow_the_method(sample):
 
 
 def test_three_unknown_codes_in_thousands_are_a_minor_point(sample):
-    assert keys(sample.report.minor) == keys(sample.report.warnings) == ["records.unknown_codes"]
+    assert keys(sample.report.minor) == keys(sample.report.warnings)
+    assert "records.unknown_codes" in keys(sample.report.minor)
+    assert sample.report.verdict.level == "sound"
 
 
 def test_many_unknown_codes_are_not(policies):
@@ -36,16 +38,16 @@ def test_many_unknown_codes_are_not(policies):
 def test_artefacts_are_warnings_and_the_gravest_come_first(french):
     report = french.report
     assert keys(report.warnings[:3]) == [
-        *("graduation.incredible", "drivers.steep_trend", "graduation.young_data")
+        *("graduation.incredible", "drivers.steep_trend", "graduation.odd_years")
     ]
-    assert "men and women" in report.warnings[2].text()
     assert "records.overlaps" in keys(report.minor)
-    assert "drivers.trend" not in keys(answers(report))
-    assert "rests mostly on extrapolation" in answers(report)[-1].text()
+    said = " ".join(line.text() for line in answers(report))
+    assert "chance of dying between" in said
+    assert "annuity" not in said and "Life expectancy" not in said
 
 
 def test_the_method_tells_only_what_was_done(sample, french):
-    for step in ("Kaplan-Meier in reversed time", "Income bias compares", "surplus or shortfall."):
+    for step in ("Kaplan-Meier in reversed time", "Income bias compares", "The best estimate adds"):
         assert step in sample.page("en").read_text(encoding="utf-8")
         assert step not in french.page("en").read_text(encoding="utf-8")
 

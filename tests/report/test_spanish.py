@@ -14,6 +14,8 @@ NAMES = re.compile(r"«.*?»|--[\w-]+(?: [a-z-]+)?|\w+_[\w.]+|\w+\.(?:csv|toml|x
 # Columns and codes of the three extracts, published titles, and words of formulas.
 THEIRS = {"sex", "status", "amount", "active", "death", "withdrawal", "other", "male", "female"}
 THEIRS |= {"region", "north", "south", "centre", "society", "actuaries", "experience", "logit"}
+# The name and the citation of a national table, as its exports have them.
+CITED = re.compile(r"UN Argentina( \(.*?\))?|(United Nations, )?World Population Prospects.*")
 
 
 def words(text):
@@ -35,13 +37,13 @@ def english_in(texts):
 def page_texts(file):
     page = re.sub(r"<style.*?</style>", "", file.read_text(encoding="utf-8"), flags=re.DOTALL)
     found = re.findall(r">([^<]+)<", page) + re.findall(r'aria-label="([^"]*)"', page)
-    return [html.unescape(text) for text in found]
+    return [CITED.sub("", html.unescape(text)) for text in found]
 
 
 def workbook_texts(file):
     book = openpyxl.load_workbook(file, read_only=True)
     cells = (cell for sheet in book for row in sheet.values for cell in row)
-    return [cell for cell in cells if isinstance(cell, str)]
+    return [CITED.sub("", cell) for cell in cells if isinstance(cell, str)]
 
 
 def test_no_english_is_left_in_the_page_its_charts_or_the_workbook(written):

@@ -87,3 +87,4 @@ def test_a_history_in_bands_improves_at_its_two_per_cent():
     kept = found.improvement.factors(np.arange(40, 91), 2021, 2022)
     assert 1 - kept == pytest.approx(0.02, abs=0.003)
     assert found.summary()["model"]["aic"] is None
+    assert set(found.parameters["year"].drop_nulls()) >= {2019}

@@ -82,7 +82,8 @@ def _tells_measures(labels: pl.Series) -> bool:
 
 
 def _read(text: str, letters: dict[str, str]) -> _Label:
-    keys, rest = {}, []
+    keys: dict[str, str] = {}
+    rest: list[str] = []
     for word in words(text):
         if sex := letters.get(word) or heading_sex(word):
             # "Total deaths, males" are men's.

@@ -27,4 +27,4 @@ def parameters(projection: Projection) -> pl.DataFrame:
         parts.append(("g", "year", model.cohorts.born, model.cohorts.effects))
     empty = pl.DataFrame(schema={"parameter": str, "age": int, "year": int, "value": float})
     frames = [pl.DataFrame({"parameter": name, by: at, "value": v}) for name, by, at, v in parts]
-    return pl.concat([empty, *frames], how="diagonal")
+    return pl.concat([empty, *frames], how="diagonal_relaxed")

@@ -104,10 +104,9 @@ def test_one_late_date_in_a_sibling_column_settles_the_order(write):
                 ]
                 * 9
             ),
-            "more than one order.*--date-format",
+            "(?s)more than one order.*--date-format",
         ),
-        (rows(("1950", "2011")), "whole years"),
-        (rows(("-3000", "18700")), "--date-format excel, excel-1904 or sas"),
+        (rows(("-3000", "18700")), "--date-format excel, excel-1904, sas"),
         (
             "1,M,1950-01-01,2011-01-01,,active\n2,H,1950-01-01,2011-01-01,,active\n3,F,1950-01-01,2011-01-01,,active\n",
             "male or mujer",

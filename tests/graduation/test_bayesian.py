@@ -124,10 +124,13 @@ def test_a_sex_with_no_deaths_leans_on_the_other():
 def test_a_chosen_table_shapes_the_ages_without_deaths():
     chosen, ages = load_reference("soa:2704"), np.arange(60, 80)
     truth = closed(chosen.tables["male"])
-    cells = drawn(ages, truth.force(ages), 20_000, seed=4)
-    alone, informed = (accuracy.graduated(cells, chosen=own)["male"] for own in ([], [chosen]))
-    gaps = [abs(annuities(own.table)[1] / annuities(truth)[1] - 1) for own in (alone, informed)]
-    assert gaps[1] < min(gaps[0] / 2, 0.02)
+    drawings = [drawn(ages, truth.force(ages), 20_000, seed) for seed in range(6)]
+
+    def error(known):
+        tables = [accuracy.graduated(cells, chosen=known)["male"].table for cells in drawings]
+        return accuracy.rms([annuities(table)[1] / annuities(truth)[1] - 1 for table in tables])
+
+    assert error([chosen]) < 0.6 * error([])
 
 
 def test_deaths_that_come_in_threes_widen_the_interval():

@@ -55,6 +55,8 @@ class Unsettled(InputError):
         flags = [word for question in self.questions for word in question.arguments()]
         is_open = any(question.flag and question.likely is None for question in self.questions)
         first = "Replace the words in capitals, check the rest" if is_open else "Check these"
+        if not all(question.flag for question in self.questions):
+            first = "These flags are not enough. Add what settles the rest"
         join = subprocess.list2cmdline if os.name == "nt" else shlex.join
         lines += [f"{first}, and then {'run' if command else 'add'}:", join([*command, *flags])]
         return "\n".join(lines)

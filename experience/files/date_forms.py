@@ -21,30 +21,31 @@ EARLIEST_YEAR = 1600
 DAYS_A_MONTH = 365.25 / 12
 
 _MONTH_NAMES = (
-    "january enero",
-    "february febrero",
-    "march marzo",
-    "april abril",
-    "may mayo",
-    "june junio",
-    "july julio",
-    "august agosto",
-    "september septiembre setiembre",
-    "october octubre",
-    "november noviembre",
-    "december diciembre",
+    "january enero janeiro janvier januar janner",
+    "february febrero fevereiro fevrier februar",
+    "march marzo marco mars marz maerz mrz",
+    "april abril avril",
+    "may mayo maio mai",
+    "june junio junho juin juni",
+    "july julio julho juillet juli",
+    "august agosto aout",
+    "september septiembre setiembre setembro septembre",
+    "october octubre outubro octobre oktober",
+    "november noviembre novembro novembre",
+    "december diciembre dezembro decembre dezember",
 )
 _MONTHS = {
     name[:length]: number
     for number, names in enumerate(_MONTH_NAMES, 1)
     for name in names.split()
     for length in (3, 4, len(name))
+    if name[:length] != "jui"  # juin or juillet
 }
 _WEEKDAYS = (
     "monday tuesday wednesday thursday friday saturday sunday mon tue wed thu fri sat sun "
     "lunes martes miercoles jueves viernes sabado domingo"
 )
-_IGNORED_WORDS = {"de", "del", "of", "st", "nd", "rd", "th", "o", *_WEEKDAYS.split()}
+_IGNORED_WORDS = {"de", "del", "of", "st", "nd", "rd", "th", "o", "er", *_WEEKDAYS.split()}
 _ISO = re.compile(r"(1[6-9]|20)\d\d-\d\d-\d\d")
 _OPEN_ENDED = re.compile(
     r"[0\s/.:-]*|9{5,8}|99[/.-]99[/.-]9+|9999[/.-]99[/.-]99|infinity"

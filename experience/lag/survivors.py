@@ -32,7 +32,7 @@ def refuse_unobserved_survivors(records: Records, activity: pl.DataFrame) -> Non
             f"In {records.fields.source.name}, {valid - entries:,} records end alive on the day "
             "they enter, so that no survivor has time at risk. Name the column that says how "
             "long survivors were observed, with --column follow_up=NAME or exit_date=NAME, or "
-            "work it out with --derive."
+            'work it out, as in --derive "follow_up=if(DIED = 1, TIME_TO_DEATH, TIME_SEEN)".'
         )
 
 

@@ -23,6 +23,7 @@ from experience.language import Message, say
 from experience.records.records import Records
 
 REPORTED_ENOUGH = 0.9
+_FEW_DEATHS = 0.01
 
 
 @dataclass(frozen=True)
@@ -118,6 +119,10 @@ def choose_period(
         warnings.append(say("lag.before_snapshots", day=known_from))
     elif recorded and start < recorded.day and start_reason.key == "lag.start_given":
         warnings.append(say("lag.early_start", day=recorded.day, ratio=recorded.ratio))
+    if start_reason.key == "lag.start_recorded":
+        early = int(activity.filter(pl.col("day") < start)["deaths"].sum())
+        if early > _FEW_DEATHS * activity["deaths"].sum():
+            warnings.append(say("lag.deaths_before", count=early, day=start, first=first_entry))
     if end > followed:
         warnings.append(say("lag.only_the_dead", day=followed))
     cuts_a_year = f"{end:%m%d}" != "1231" or (start > first_entry and f"{start:%m%d}" != "0101")

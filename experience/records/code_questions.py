@@ -6,7 +6,7 @@ from experience.errors import Question, Unsettled
 from experience.files.codes import Codes, code_key
 from experience.files.date_forms import EMPTY, forms_of
 from experience.files.options import Meaning
-from experience.files.text import is_blank
+from experience.files.text import is_blank, name_key
 from experience.records.accounting import Ledger, reason_text
 from experience.records.fields import Fields
 from experience.records.headings import ideas_in
@@ -107,7 +107,12 @@ def _evidence(
     pair = sorted(map(code_key, unknown - {""}))
     # Where only some rows have an exit date, the lower code with one may be the death.
     usual = fields.ends_by_number or (pair == ["0", "1"] and code_key(value) == "1")
-    usual = usual and not codes.meanings and "censored" not in ideas_in(fields.roles["status"])
+    asks = ideas_in(fields.roles["status"])
+    if value and "alive" in asks and pair == ["0", "1"]:
+        return "active" if code_key(value) == "1" else "death", "The heading asks who is alive."
+    # Some files count censoring as 1, and others as 0, under the same heading.
+    usual = usual and not codes.meanings and not asks & {"censored", "alive"}
+    usual = usual and "censor" not in name_key(fields.roles["status"])
     if value and usual and pair in (["0", "1"], ["1", "2"]):
         meaning = "death" if code_key(value) == pair[1] else "active"
         return meaning, "In survival data the higher of two such codes is usually the death."

@@ -84,10 +84,15 @@ class Contents:
         return sexes_among(self.counts) >= MOST
 
     @cached_property
+    def meanings(self) -> list[Meaning | None]:
+        """Each row's status, where it is known."""
+        known = read_statuses(Counter(self.values), self.header, self.codes).meanings
+        return [known.get(value) if value else None for value in self.values]
+
+    @cached_property
     def statuses(self) -> Counter[str]:
         """How many values have each known meaning."""
-        meanings = read_statuses(Counter(self.values), self.header, self.codes).meanings
-        return Counter(meanings[value] for value in self.values if value and value in meanings)
+        return Counter(filter(None, self.meanings))
 
     @property
     def is_statuses(self) -> bool:

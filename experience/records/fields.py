@@ -8,7 +8,14 @@ from experience.engine.base import Engine
 from experience.errors import InputError
 from experience.files.source import Source
 from experience.records.contents import take_sample
-from experience.records.headings import Fit, is_death_flag, is_exit_reason, roles_suggested
+from experience.records.exit_dates import dates_last_change
+from experience.records.headings import (
+    Fit,
+    is_death_flag,
+    is_exit_reason,
+    is_status_date,
+    roles_suggested,
+)
 from experience.records.options import TIMED_ROLES, Purpose, RecordOptions, Role, TimedRole, Unit
 from experience.records.roles import assign_roles, find_column
 from experience.records.units import choose_units
@@ -34,6 +41,8 @@ class Fields:
     # The unit of each age or time that stands in for a date.
     units: dict[TimedRole, Unit]
     by_words: bool
+    # Whether the exit date is that of the last change of status, and so ends no life in force.
+    exit_dates_status: bool = False
 
     @property
     def shown(self) -> list[str]:
@@ -138,4 +147,12 @@ def choose_fields(
             )
     distinct = [h for h in dict.fromkeys(segments) if h != roles.get("sex")]
     source.require([*roles.values(), *distinct])
-    return Fields(source, roles, tuple(distinct), units, by_words)
+    dates_status = (
+        by_words
+        and is_status_date(roles.get("exit_date", ""))
+        and {"status", "entry_date"} <= roles.keys()
+        and dates_last_change(
+            sample()[roles["exit_date"]], sample()[roles["status"]], sample()[roles["entry_date"]]
+        )
+    )
+    return Fields(source, roles, tuple(distinct), units, by_words, dates_status)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from experience.files.text import name_key
 from experience.records.contents import MOST, Sample
+from experience.records.exit_dates import actual_exits
 from experience.records.headings import Fit, ideas_in
 from experience.records.missing import Candidates, lacking
 from experience.records.options import Role
@@ -46,6 +47,10 @@ def checked_against_values(
     if any(sample[header].statuses["death"] for header in kept["status"]):
         # Beside a column of statuses, an "estado" with none is a place.
         kept["status"] = {h: fit for h, fit in kept["status"].items() if sample[h].statuses}
+    if not kept["death_date"]:
+        kept["exit_date"] = actual_exits(
+            kept["exit_date"], kept["status"], kept["entry_date"], sample
+        )
     return kept
 
 

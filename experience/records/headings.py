@@ -60,6 +60,10 @@ def roles_suggested(header: str, habits: frozenset[str] = frozenset()) -> Mappin
 def _by_ideas(ideas: set[str]) -> dict[Role, Fit]:
     dated = bool(ideas & {"date", "year"})
     event = next((name for name in _EVENTS if name in ideas), None)
+    if _is_status_date(ideas):
+        return {"exit_date": Fit.PARTLY}
+    if event is None and {"until", "date", _UNKNOWN} <= ideas and "follow" not in ideas:
+        return {"exit_date": Fit.HINT}  # paid to, or last updated
     if event is None and ideas & {"date", "year", "age"}:
         event = "exit" if "until" in ideas else "entry" if "from" in ideas else None
     if "sex" in ideas:
@@ -77,7 +81,7 @@ def _by_ideas(ideas: set[str]) -> dict[Role, Fit]:
             return {"amount": Fit.WORDS}
         if "amount" in ideas:
             return {}
-    if "claim" in ideas and dated and not event and "report" not in ideas:
+    if "claim" in ideas and (dated or ideas == {"claim"}) and not event and "report" not in ideas:
         return {"death_date": Fit.HINT}
     return _as_date(event, ideas) if event else _as_label(ideas)
 
@@ -92,12 +96,16 @@ def _as_age(event: str | None, ideas: set[str]) -> dict[Role, Fit]:
 
 def _as_status(event: str | None, ideas: set[str]) -> dict[Role, Fit]:
     if event == "death" and not ideas & {"amount", "benefit", "time", "report", *UNITS}:
-        if ideas & {"reason", "kind", "id"}:
+        if ideas & {"reason", "kind", "id", "month"}:
             return {}
         return {"status": Fit.WORDS, "death_date": Fit.WORDS}
     if event in _LEAVING and ideas & {"status", "reason", "kind"}:
         return {"status": Fit.WORDS}
-    if not event and ideas & {"status", "event", "reason", "censored"} and "time" not in ideas:
+    if (
+        not event
+        and ideas & {"status", "event", "reason", "censored", "alive"}
+        and "time" not in ideas
+    ):
         return {"status": Fit.WORDS if ideas & {"status", "event"} else Fit.HINT}
     return {}
 
@@ -140,6 +148,15 @@ def is_exit_reason(header: str, *, by_words: bool = True) -> bool:
     """Whether the name asks "why did it leave?", so that a blank can mean that it has not."""
     ideas = ideas_in(header) if by_words else set()
     return names_exit_reason(header) or bool(ideas & _LEAVING and ideas & {"reason", "kind"})
+
+
+def is_status_date(header: str) -> bool:
+    """Whether the name asks "since when has it had its status?"."""
+    return _is_status_date(ideas_in(header))
+
+
+def _is_status_date(ideas: set[str]) -> bool:
+    return {"status", "date"} <= ideas and not ideas & (_EVENTS.keys() - {"entry"})
 
 
 def is_period(header: str) -> bool:

@@ -6,7 +6,7 @@ from statistics import median
 from experience.errors import InputError, Question, quoted
 from experience.files.text import name_key
 from experience.records.contents import MOST, Contents, Sample
-from experience.records.headings import Fit, ideas_in, is_period
+from experience.records.headings import Fit, ideas_in, is_period, roles_suggested
 from experience.records.options import Role
 
 # For each role, the headings that suggest it.
@@ -61,9 +61,23 @@ def ask_for_missing(
             held[role] = header
             text += f" The likely {role} is {header!r}: it has {free[header].described()}, {why}."
             questions.append(Question(text, "column", role, tuple(free), header))
+        elif unread := _named_but_unread(open_roles, free):
+            role, header = unread
+            held[role] = header
+            text = f"Column {header!r} is named like the {role}, but is not written as dates are."
+            questions.append(Question(text, "column", role, tuple(free), header))
         else:
             questions.append(Question(text, "column", options[0], tuple(free)))
     return questions
+
+
+def _named_but_unread(roles: list[Role], free: Sample) -> tuple[Role, str] | None:
+    for role in (role for role in roles if role.endswith("_date")):
+        for header, contents in free.items():
+            plain = roles_suggested(header).get(role, Fit.HINT) >= Fit.WORDS
+            if plain and len(contents.counts) > 6 and not contents.could_be(role):
+                return role, header
+    return None
 
 
 def _merit(role: Role, contents: Contents) -> tuple[float, ...]:
@@ -100,6 +114,9 @@ def _likeliest(
         coded = [h for h in coded if 1 < len(free[h].counts) <= 6 and "other" not in ideas_in(h)]
         if len(coded) == 1:
             return "status", coded[0], "and no other column holds codes"
+        dated = _by_place_in_time("exit_date", held, free, whole)
+        if "death_date" in roles and not coded and dated and free[dated].dated_share < MOST:
+            return "death_date", dated, "and no other column could tell of deaths"
     return None
 
 

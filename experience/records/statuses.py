@@ -32,7 +32,7 @@ _MORE_STATUS_WORDS: dict[Meaning, str] = {
     "withdrawal": "lapses surrenders fullsurrender cancel forfeited commuted resgate resgatado "
     "resgatada cancelamento desligado desligada portabilidade rachat rachattotal rachete rachetee "
     "resilie resiliee resiliation annule annulee annulation echu echeance radie storno storniert "
-    "gekundigt gekuendigt kundigung kuendigung ruckkauf rueckkauf ablauf abgelaufen",
+    "transferredout gekundigt gekuendigt kundigung kuendigung ruckkauf rueckkauf ablauf abgelaufen",
 }
 _MORE_FLAG_WORDS: dict[Meaning, str] = {
     "death": "sim verdadeiro oui vrai ja j wahr",

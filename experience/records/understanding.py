@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from experience.files.options import Meaning
+from experience.files.text import name_key
 from experience.language import Message, Text, say
 from experience.records.accounting import Ledger
 from experience.records.fields import Fields
@@ -12,6 +13,11 @@ from experience.records.options import Role, TimedRole, Unit
 from experience.records.reading import Reading
 
 _MOST_CODES_SHOWN = 12
+# The headings under which a file of model points says how many lives each row stands for.
+_LIVES = re.compile(
+    r"(number|num|no|nb|n|nombre|numero|cantidad|qtd|quantidade|anzahl)(of|de)?"
+    r"(lives|vidas|tetes|leben)|(lives|life|head)(count|cnt)|lives|count|freq|fweight"
+)
 
 
 @dataclass(frozen=True)
@@ -58,6 +64,8 @@ def describe(fields: Fields, reading: Reading, merged: Sequence[Message]) -> Und
         notes.append(say("records.exit_without_status", column=roles["exit_date"]))
     if fields.status_is_reason:
         notes.append(say("records.blank_reason", column=roles["status"]))
+    if fields.exit_dates_status:
+        notes.append(say("records.status_date", column=roles["exit_date"]))
     used = (*roles.values(), *fields.segments, *fields.source.parts[0].sifted.named)
     unused = tuple(header for header in fields.source.headers if header not in used)
     source = fields.source
@@ -130,6 +138,8 @@ def reading_warnings(ledger: Ledger, fields: Fields, reading: Reading) -> list[M
     ]
     if unused and not fields.roles.keys() & {"status", "exit_date", "withdrawal_date", "follow_up"}:
         warnings.append(say("records.no_other_exits", columns=unused[:12]))
+    if counts_of_lives := [header for header in unused if _LIVES.fullmatch(name_key(header))]:
+        warnings.append(say("records.lives_in_a_row", column=counts_of_lives[0]))
     if ledger.unread_amounts:
         warnings.append(say("records.unread_amounts", count=ledger.unread_amounts))
     if ledger.unread_reports:

@@ -53,7 +53,8 @@ _WORDS = {
     "kind": "type typ mode tipo art",
     "flag": "flag flg indicator ind is has indicador top kennzeichen kz",
     "event": "event evento evenement ereignis fustat fail failure",
-    "censored": "cens censored censure censura",
+    "censored": "cens cnsr censored censure censura",
+    "alive": "alive living survived vivo vivant lebend lebt",
     "follow": "followup follow futime fu fup survtime survival surv stime seguimiento "
     "supervivencia seguimento acompanhamento sobrevida suivi survie beobachtung nachbeobachtung",
     "time": "time duration dur tenure exposure expo tiempo duracion exposicion tempo duracao "

@@ -66,6 +66,8 @@ class Counted:
     warnings: tuple[Message, ...]
     # A/E on the expected deaths that grouped data gave, if any.
     expected_in_file: pl.DataFrame | None = None
+    # The rows of grouped data that --where left out.
+    excluded_rows: int = 0
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,6 +18,9 @@ Measure = Literal["q", "m", "l"]
 # Some published tables close on 0.999999 in place of 1.
 _AS_GOOD_AS_ONE = 0.99999
 
+# The rates of younger ages say nothing of how mortality rises in old age.
+_YOUNGEST_OPEN_BAND = 50
+
 
 @dataclass(frozen=True, eq=False)
 class Rates:
@@ -170,6 +173,9 @@ def _through_open_band(table: LifeTable, rates: Rates, notes: list[Message]) -> 
     expectancy = 1 / last if rates.measure == "m" and last > 0 else rates.open_expectancy
     if age >= (110 if rates.is_abridged else 100):
         added, origin = np.ones(1), "published"
+    elif age < _YOUNGEST_OPEN_BAND:
+        notes.append(say("tables.open_too_young", table=rates.name, age=age))
+        return table
     elif expectancy:
         forces = abridged.open_band(float(table.force([age - 1])[0]), age, expectancy)
         added, origin = np.append(q_from_m(forces), 1.0), "extrapolated"

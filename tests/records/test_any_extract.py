@@ -41,6 +41,7 @@ CODES = {
     "death": "Deceased; Fallecido; Óbito; Décès; verstorben",
     "withdrawal": "Lapsed; Rescate; Resgate; Résilié; Storno",
 }
+CONTAINERS = ("excel", "text", "gzip", "parquet", "frame")
 STYLES = (
     lambda name: name.upper().replace(" ", "_"),
     lambda name: name.title().replace(" ", ""),
@@ -130,12 +131,15 @@ def disguised(lives, shape, draw):
     return frame.select(draw.sample(frame.columns, frame.width)).rename(names)
 
 
-def stored(frame, draw, path):
-    kind = draw.choice(["text", "gzip", "parquet", "frame"])
+def stored(frame, kind, draw, path):
     if kind == "frame":
         return frame
     if kind == "parquet":
         frame.write_parquet(path)
+        return path
+    if kind == "excel":
+        with path.open("wb") as file:
+            frame.write_excel(file, position=(draw.randrange(4), draw.randrange(3)))
         return path
     pattern = draw.choice(["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%Y%m%d", "%d%b%Y"])
     text = frame.write_csv(separator=draw.choice(",;\t|"), date_format=pattern)
@@ -147,7 +151,8 @@ def stored(frame, draw, path):
 @pytest.mark.parametrize("seed", range(16))
 def test_the_same_cells_at_the_first_or_second_try(seed, tmp_path):
     draw, lives = random.Random(seed), random_lives(seed, 60)
-    source = stored(disguised(lives, SHAPES[seed % len(SHAPES)], draw), draw, tmp_path / "extract")
+    frame = disguised(lives, SHAPES[seed % len(SHAPES)], draw)
+    source = stored(frame, CONTAINERS[seed % len(CONTAINERS)], draw, tmp_path / "extract")
     window = {"start": START, "end": END, "as_of": "2021-12-31"}
     try:
         found = xp.expose(source, **window)

@@ -80,7 +80,7 @@ def test_years_lived_are_not_survivors(write):
 def test_bands_of_any_written_width_and_eurostats_codes():
     lives = xp.load_table(CASES / "band_0_1.csv").lx
     assert (1 - lives[2] / lives[0], 1 - lives[5] / lives[2]) == pytest.approx((0.03, 0.002))
-    assert xp.load_table(CASES / "eurostat_ages.csv").qx[:3] == pytest.approx([0.004, 3e-4, 2e-4])
+    assert xp.load_table(CASES / "eurostat_ages.csv").qx == pytest.approx([0.004, 3e-4, 2e-4])
 
 
 def test_tables_with_unlike_headings_can_be_told_apart():

@@ -36,6 +36,8 @@ class Grouped:
     resolved: dict[str, object] = field(default_factory=dict)
     # For each column of expected deaths, its role and the rows with `\0expected` beside them.
     expected: Mapping[str, tuple[str, pl.DataFrame]] = field(default_factory=dict)
+    # The rows that --where left out.
+    excluded: int = 0
 
 
 def read_grouped(
@@ -60,6 +62,7 @@ def open_grouped(
     # --derive names the file's own columns, and builds its own from them.
     sheet = in_rows(sheet, chosen, splits.by) if by_words and not options.derive else sheet
     whole, (sheet, warnings) = sheet, sift_sheet(sheet, options)
+    excluded = whole.cells.height - sheet.cells.height
     roles = assign_roles(sheet, options.columns, by_words=by_words)
     refuse_open_questions(sheet, roles)
     headers, notes = roles.headers, list(sheet.notes)
@@ -106,7 +109,7 @@ def open_grouped(
     completed = pl.col("^(amount_)?(exposure|deaths)$").cast(pl.Float64).name.suffix("_completed")
     cells = Cells(frame.with_columns(completed), tuple(segments), splits.age_basis, rates_only)
     resolved: dict[str, object] = {"exposure": kind or "central", "duration_from": first}
-    return Grouped(cells, notes, [*warnings, *spacing], resolved, expected)
+    return Grouped(cells, notes, [*warnings, *spacing], resolved, expected, excluded)
 
 
 def _segments(sheet: Sheet, splits: SplitOptions) -> list[str]:

@@ -44,6 +44,8 @@ def summarise(counted: Counted, lang: Language) -> dict[str, Any]:
             n.text(lang) for n in (*counted.notes, *(extract.period.reasons if extract else ()))
         ],
     }
+    if not extract:
+        summary["grouped_rows"] = {"excluded": counted.excluded_rows}
     return dict(plain(summary))
 
 

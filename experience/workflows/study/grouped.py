@@ -34,6 +34,7 @@ def count_grouped(settings: Settings) -> Exposure:
         notes=tuple(found.notes),
         warnings=tuple(found.warnings),
         expected_in_file=expected_in_file(found.expected, cells.segments, _studied(settings)),
+        excluded_rows=found.excluded,
     )
     resolved = {**found.resolved, "age_basis": cells.age_basis, "fit": fit}
     return Exposure(counted, settings.model_copy(update=resolved))
@@ -56,7 +57,9 @@ def _open(settings: Settings) -> Grouped:
         cells = cells if settings.completion else cells.uncompleted()
         kept, notes, doubts = sift_stored(cells.frame, "cells.csv", settings)
         notes = [say("grouped.refit"), *notes]
-        return Grouped(cells.where(pl.lit(kept)), notes, [*doubts, *warnings])
+        return Grouped(
+            cells.where(pl.lit(kept)), notes, [*doubts, *warnings], excluded=int((~kept).sum())
+        )
     if settings.format_version > 1:
         return open_grouped(settings.source, settings, settings, settings)
     # Format 1 detected nothing, and its tables stay as they were signed.

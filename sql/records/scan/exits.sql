@@ -24,7 +24,12 @@ with_status AS (
 with_exit AS (
     SELECT
         *,
-{% if exits == ['exit_date'] %}
+{% if fields.exit_dates_status %}
+        -- The date of a status ends no life in force.
+        CASE status WHEN 1 THEN coalesce({{ died }}, {{ left }})
+                    WHEN 2 THEN coalesce({{ withdrew }}, {{ left }})
+                    ELSE {{ withdrew }} END AS exit_date
+{% elif exits == ['exit_date'] %}
         exit_date_given AS exit_date
 {% else %}
         CASE status WHEN 1 THEN coalesce({{ died }}, {{ left }})

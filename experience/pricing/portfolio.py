@@ -17,6 +17,7 @@ from experience.pricing.headers import MONTHLY, OTHER_PERIOD, THOUSANDS, says
 from experience.pricing.interest import Interest, shifted
 from experience.pricing.lives import base_of
 from experience.pricing.options import BenefitKind, PricingOptions
+from experience.tables.life_table import ANNUITANTS
 
 SHIFTS = (-0.01, -0.005, 0.0, 0.005, 0.01)
 
@@ -88,6 +89,12 @@ def benefit_of(stated: BenefitKind | None, column: str) -> BenefitKind:
         return "sum-assured"
     monthly = says(column, MONTHLY) or re.search("month|mensual", fold(column))
     return "monthly-annuity" if monthly and not says(column, _YEARS_TOTAL) else "annuity"
+
+
+def content_of(stated: BenefitKind | None, column: str | None) -> str:
+    """The kind of a study's table, in XTbML's words. Empty leaves it as insured lives."""
+    is_annuity = (stated or column) and benefit_of(stated, column or "") != "sum-assured"
+    return ANNUITANTS if is_annuity else ""
 
 
 def doubts_on_amounts(column: str) -> list[Message]:

@@ -73,6 +73,8 @@ def unisex_table(
         sex="all",
         age_basis=stated.age_basis,
         _policy_ages=stated._policy_ages,
+        _content=bases[0]._content if bases[0]._content == bases[1]._content else "",
+        _nation=bases[0]._nation if bases[0]._nation == bases[1]._nation else "",
         origins=("blended",) * len(ages),
     )
     moving = [found for found in (male, female) if isinstance(found, GenerationalTable)]

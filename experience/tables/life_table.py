@@ -19,6 +19,7 @@ Conversion = Literal["constant-force", "uniform-deaths"]
 
 RADIX = 100_000
 POPULATION = "Population Mortality"
+ANNUITANTS = "Annuitant Mortality"
 
 
 def q_from_m(m: ArrayLike, conversion: Conversion = "constant-force") -> Floats:

@@ -8,6 +8,7 @@ from experience.tables.formats.entries import Held, anchored
 from experience.tables.generational import GenerationalTable, Improvement
 from experience.tables.kinds import static
 from experience.tables.life_table import LifeTable
+from experience.tables.national.prospects import PANDEMIC_YEARS, is_interpolated
 from experience.tables.request import Request
 from experience.tables.scales import fitted_scale, load_scales, scale_for, years_assumed
 from experience.tables.select import SelectTable
@@ -102,5 +103,10 @@ def _viewed(whole: Loaded, request: Request) -> Loaded:
     notes = list(whole.notes)
     if isinstance(generational, YearlyTable):
         first, last = generational.years[[0, -1]].tolist()
-        notes.append(say("tables.years_held", table=whole.name, first=first, last=last))
+        used = born + table.ages[[0, -1]] if born else [year or 0]
+        if used[0] < first or used[-1] > last:
+            notes.append(say("tables.years_held", table=whole.name, first=first, last=last))
+        first, last = PANDEMIC_YEARS
+        if year and first <= year <= last and is_interpolated(generational):
+            notes.append(say("national.no_pandemic", table=whole.name, first=first, last=last))
     return Loaded(table.name, table, None, None, tuple(notes))

@@ -16,7 +16,7 @@ import experience as xp
 from experience.pricing.basis import Basis
 from experience.pricing.contracts import Annuity
 from experience.pricing.insurances import insurance
-from experience.pricing.portfolio import benefit_of, value_portfolio
+from experience.pricing.portfolio import benefit_of, content_of, value_portfolio
 from experience.tables.generational import GenerationalTable, Improvement
 from experience.workflows.sample import Portfolio, simulate
 
@@ -210,3 +210,26 @@ def test_generational_tables_are_valued_by_cohort(records, extract, gam, write):
     }
     needed = one_by_one(records, moving, interest=0.03, year=2004)[1]
     assert found["generational"]["value"] == approx(needed, rel=1e-4)
+
+
+def test_a_table_of_pensioners_is_exported_as_of_annuitants(sample_output):
+    written = MortXML((sample_output / "table_male.xml").read_text(encoding="utf-8"))
+    assert written.ContentClassification.ContentType == "Annuitant Mortality"
+    assert content_of(None, "sum_assured") == content_of(None, None) == ""
+
+
+def test_the_command_takes_a_study_files_improvement_and_country(records, extract, price, write):
+    study = write(
+        f"input = {json.dumps(str(extract))}\nend = {END}\nreferences = ['gam-83']\n"
+        "reference_improvement = 0.02\nreference_base_year = 1983\ncountry = 'Chile'\n",
+        "study.toml",
+    )
+    improved, nation = (
+        price(f"portfolio --end {END} --table {table}", extract)["value"]
+        for table in ("gam-83#scale=0.02,base=1983", "un:CHL")
+    )
+    found = price("portfolio", study)
+    assert (found["value"], found["references"][0]["value"]) == approx((improved, nation), rel=1e-4)
+    static = price("portfolio --table gam-83", study)
+    assert [own["value"] for own in static["references"]] == approx([improved, nation], rel=1e-4)
+    assert static["value"] < 0.9 * improved

@@ -145,3 +145,17 @@ def test_whatever_uses_the_rates_gives_the_credit(command, cli):
     done = cli(*command.split())
     assert done.status == 0, done.err
     assert CREDIT in " ".join((done.out + done.err).split())
+
+
+@pytest.mark.parametrize(
+    ("view", "notes"),
+    [
+        ("year=2018", []),
+        ("born=1960", []),
+        ("year=2021", ["national.no_pandemic"]),
+        ("year=1940", ["tables.years_held"]),
+        ("born=2000", ["tables.years_held"]),
+    ],
+)
+def test_one_year_is_doubted_only_if_it_is_not_held_or_had_the_pandemic(view, notes):
+    assert [note.key for note in load_reference(f"un:ARG#{view}").notes["male"]] == notes

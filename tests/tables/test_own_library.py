@@ -12,6 +12,7 @@ import pytest
 
 import experience as xp
 from experience.errors import InputError
+from experience.pricing.unisex import unisex_table
 from experience.tables.formats.xtbml import to_xtbml
 from experience.tables.library import soa_path
 from experience.tables.names import NAMED
@@ -175,3 +176,12 @@ def test_a_nations_export_is_of_a_population(write):
     again = to_xtbml(xp.load_table(path))
     assert b'<ContentType tc="84">Population Mortality' in again
     assert b'<Nation tc="1">United States of America' in again
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_the_kind_and_nation_come_through_a_sheet_and_a_blend(suffix, tmp_path):
+    xp.export_table("pri-2012", tmp_path, format=[suffix])
+    tables = load_reference(str(tmp_path / f"table.{suffix}")).tables
+    for table in (tables["male"], unisex_table(tables["male"], tables["female"], male_share=0.5)):
+        assert b'<ContentType tc="78">Annuitant Mortality' in to_xtbml(table)
+        assert b'<Nation tc="1">United States of America' in to_xtbml(table)

@@ -119,6 +119,8 @@ class Grid:
             sex=sex,
             age_basis="last" if basis == "last" else "nearest" if basis == "nearest" else None,
             _policy_ages=self._about(rows, "agesat") == POLICY_AGES,
+            _content=self._about(rows, "xtbmlkind") or "",
+            _nation=self._about(rows, "xtbmlnation") or "",
             base_year=self._year(rows, "centraldate") or (base_year and base_year + 0.5),
         )
         whole: LifeTable | SelectTable = dated(table, labels)

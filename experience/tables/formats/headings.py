@@ -34,6 +34,8 @@ ABOUT = (
     "verdict",
     "agebasis",
     "agesat",
+    "xtbmlkind",
+    "xtbmlnation",
 )
 
 # Tried in order against a heading's words.

@@ -75,6 +75,8 @@ def table_frame(tables: Mapping[str, AnyTable]) -> pl.DataFrame:
         if isinstance(table, GenerationalTable) and not isinstance(table, YearlyTable):
             about["scale"] = pl.lit(table.improvement.name)
         about["ages_at"] = pl.lit(POLICY_AGES if base._policy_ages else None)
+        about["xtbml_kind"] = pl.lit(base._content or None)
+        about["xtbml_nation"] = pl.lit(base._nation or None)
         frames.append(_rates(table).select(pl.lit(sex).alias("sex"), pl.all(), **about))
     frame = pl.concat(frames, how="diagonal_relaxed")
     return frame.select(c.name for c in frame.iter_columns() if c.name == "ex" or c.count())

@@ -111,15 +111,23 @@ def table_named(name: str) -> str:
     return f"{folder / 'table.csv'}{mark}{selectors}"
 
 
-def reference_from(name: str | None, remarks: Remarks) -> Reference:
+def reference_from(
+    name: str | None,
+    remarks: Remarks,
+    improvement: str | None = None,
+    base_year: float | None = None,
+) -> Reference:
     name = table_named(str(required(name, "--table", "gam-83")))
-    remarks.inputs += table_paths(name)
-    return load_reference(str(name))
+    remarks.inputs += table_paths(name) + table_paths(improvement or "")
+    return load_reference(name, improvement=improvement, base_year=base_year)
 
 
 def references_from(names: Sequence[str], remarks: Remarks) -> list[Reference]:
+    return told_apart([reference_from(name, remarks) for name in dict.fromkeys(names)])
+
+
+def told_apart(found: Sequence[Reference]) -> list[Reference]:
     """Tables that share a name, as two studies' table.csv do, go by what was typed."""
-    found = [reference_from(name, remarks) for name in dict.fromkeys(names)]
     counts = Counter(reference.name for reference in found)
     return [replace(own, name=own.key) if counts[own.name] > 1 else own for own in found]
 

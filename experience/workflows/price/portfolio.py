@@ -26,18 +26,22 @@ from experience.pricing.summaries import left_out, portfolio_summary
 from experience.pricing.wording import amounts_in_words, contract_in_words
 from experience.records.options import RecordOptions, ValueOptions
 from experience.report.sections.portfolio import impact_blocks
+from experience.tables.national.countries import find_country
+from experience.tables.references import Reference, load_reference, national_reference
 from experience.workflows.price.assumptions import (
     Flags,
     basis_from,
     interest_from,
     interest_summary,
-    references_from,
+    reference_from,
     refuse,
     required,
+    told_apart,
 )
 from experience.workflows.price.in_force import read_in_force
 from experience.workflows.price.quote import Quote, Remarks
-from experience.workflows.settings import resolve_settings
+from experience.workflows.settings import Settings, resolve_settings
+from experience.workflows.tables.own_library import with_checksums
 
 READING = (ValueOptions, RecordOptions, WindowOptions)
 
@@ -63,9 +67,7 @@ class Book:
 
 def book_from(source: Path, flags: Flags, remarks: Remarks, *, compare: bool) -> Book:
     settings = resolve_settings(source, {k: v for k, v in flags.items() if k in _STUDY_KEYS})
-    named = list(settings.references) if "references" in settings.model_fields_set else []
-    table = required(flags.get("table") or next(iter(named), None), "--table", "gam-83")
-    first, *others = references_from([table, *(named if compare else [])], remarks)
+    first, *others = _tables(settings, flags.get("table"), remarks, compare=compare)
     interest = interest_from(flags, remarks, settings.interest)
     in_force = read_in_force(settings, remarks)
     benefit = benefit_of(settings.benefit, in_force.column or "")
@@ -104,7 +106,30 @@ def book_from(source: Path, flags: Flags, remarks: Remarks, *, compare: bool) ->
         "contract": contract.model_dump(),
         **interest_summary(interest),
     }
-    return Book(in_force.groups, contract, basis, interest, found, summary, table)
+    return Book(in_force.groups, contract, basis, interest, found, summary, first.key)
+
+
+def _tables(
+    settings: Settings, table: str | None, remarks: Remarks, *, compare: bool
+) -> list[Reference]:
+    """The best estimate, and then the references as a study of these settings has them."""
+    found = [reference_from(table, remarks)] if table else []
+    if found and not compare:
+        return found
+    with_checksums(settings)
+    if {"references", "reference_improvement"} & settings.model_fields_set:
+        in_use, *others = settings.references
+        scale = settings.reference_improvement
+        own = [reference_from(in_use, remarks, scale, settings.reference_base_year)]
+        own += [reference_from(name, remarks) for name in others if compare and name != in_use]
+        # With its improvement, the table in use is another table than the same name alone.
+        found += own[: bool(scale)]
+        for reference in own[bool(scale) :]:
+            found += [reference] * all(reference.key != held.key for held in found)
+    required(tuple(found), "--table", "gam-83")
+    if compare and settings.country and not national_reference(found, settings.country):
+        found.append(load_reference(find_country(settings.country).key))
+    return told_apart(found)
 
 
 def price_portfolio(source: Path, flags: Flags) -> Quote:

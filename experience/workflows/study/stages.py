@@ -14,6 +14,7 @@ from experience.graduation.graduate import Graduation
 from experience.graduation.odd_years import odd_years
 from experience.graduation.sexes import graduate_sexes
 from experience.language import Message
+from experience.pricing.portfolio import content_of
 from experience.report.results import Counted, Results
 from experience.tables.references import Reference
 from experience.workflows.settings import Settings
@@ -61,6 +62,12 @@ def find_results(counted: Counted, references: Sequence[Reference], settings: Se
     )
     absurd, heavy = absurd_levels(cells, references, chosen=settings.has_table_in_use)
     faults = [*_rejections(counted), *absurd, *wild_tables(graduations)]
+    column = counted.extract.understanding.columns.get("amount") if counted.extract else None
+    content = content_of(settings.benefit, column)
+    graduations = {
+        sex: replace(own, table=replace(own.table, _content=content))
+        for sex, own in graduations.items()
+    }
     if faults:
         graduations = {sex: _marked(own) for sex, own in graduations.items()}
     return Results(

@@ -72,8 +72,12 @@ def compare(
     interest: float,
     weight: Weight = "lives",
     deaths: Deaths | None = None,
+    ultimate: Cells | None = None,
 ) -> Comparison | None:
-    """Compare cells of one sex with a reference. None if they have no age in common."""
+    """Compare cells of one sex with a reference. None if they have no age in common.
+
+    For a fit of ultimate rates, `ultimate` has the exposure on which they give the same deaths.
+    """
     sex = cells.sexes[0]
     table, _ = reference.for_sex(sex)
     expectation = expect(cells, reference.rates_in, weight)
@@ -84,14 +88,22 @@ def compare(
     bands = expectation.ratios(band=BAND)
     difference = distance = on_graduated = None
     if fit:
-        exposure = groups["exposure"].to_numpy()
-        graduated = exposure * _graduated(fit, groups["age"].to_numpy(), groups["width"].to_numpy())
-        expected = groups["expected"].to_numpy()
-        if reference.generational:
+        exposure, expected = groups["exposure"].to_numpy(), groups["expected"].to_numpy()
+        fitted_on = exposure
+        if ultimate:
+            fitted_on = floats(
+                expect(ultimate, reference.rates_in, weight).ratios(band=1)["exposure"]
+            )
+        graduated = fitted_on * _graduated(
+            fit, groups["age"].to_numpy(), groups["width"].to_numpy()
+        )
+        if "year" in reference.axes:
             # The fit holds at one date, so the table's rates are those of that date too.
-            ages, widths = groups["age"].to_numpy(), groups["width"].to_numpy()
-            rates = table.central_rates(ages, widths)
-            expected = np.where(rates > 0, exposure * rates, expected)
+            def at_that_date(sex: str, frame: pl.DataFrame) -> Floats:
+                covered = reference.rates_in(sex, frame) > 0
+                return reference.rates_in(sex, frame.drop("year", strict=False)) * covered
+
+            expected = floats(expect(cells, at_that_date, weight).ratios(band=1)["expected"])
         relative = graduated / expected
         difference = float(np.average(relative - 1, weights=exposure))
         distance = float(np.average(np.abs(np.log(relative)), weights=graduated))

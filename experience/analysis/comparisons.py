@@ -40,16 +40,18 @@ def compare_all(
     references: Sequence[Reference],
     weight: Weight,
     interest: float,
+    ultimate: Cells | None = None,
 ) -> Compared:
     comparisons: list[Comparison] = []
     warnings: list[Message] = []
     for sex in cells.sexes:
         own = cells.where(pl.col("sex") == sex)
+        fitted_on = ultimate and ultimate.where(pl.col("sex") == sex)
         fit = graduations[sex].fit if sex in graduations else None
         for reference in references:
-            found = compare(own, fit, reference, interest, weight)
+            found = compare(own, fit, reference, interest, weight, ultimate=fitted_on)
             comparisons += [found] if found else []
-            warnings += filter(None, [reference.for_sex(sex)[1]])
+            warnings += reference.cautions_for(sex)
             warnings += _coverage_warnings(found, reference.name, own)
     warnings += _other_age_bases(comparisons, cells)
     values = {sex: values_at_65(g.table, interest) for sex, g in graduations.items()}

@@ -88,8 +88,7 @@ class Deaths:
 
     def _expected(self, reference: Reference) -> Floats:
         """By shift and age. A shift past the end of the table takes the nearest that is not."""
-        axes = ("year",) * bool(reference.generational) + ("duration",) * bool(reference.select)
-        shifted, places, exposure = self._layout(axes)
+        shifted, places, exposure = self._layout(reference.axes)
         rates = reference.rates_in(self.sex, shifted).reshape(len(_SHIFTS), -1)
         rates = np.where(rates > 0, rates, np.nan)
         for row in sorted(range(len(_SHIFTS)), key=lambda row: abs(_SHIFTS[row]))[1:]:
@@ -101,7 +100,7 @@ class Deaths:
     def _layout(self, axes: tuple[str, ...]) -> tuple[pl.DataFrame, np.ndarray, Floats]:
         """The cells summed over what such a table ignores, once for each shift."""
         if axes not in self._layouts:
-            keys = [key for key in ("age", "width", *axes) if key in self._frame.columns]
+            keys = [key for key in dict.fromkeys(("age", "width", *axes)) if key in self._frame]
             sums = self._frame.group_by(keys).agg(pl.col(self._exposure).sum()).sort("age")
             ages = pl.col("age").cast(pl.Int64)
             shifted = pl.concat(sums.with_columns(ages + int(shift)) for shift in _SHIFTS)

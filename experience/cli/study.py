@@ -10,7 +10,7 @@ from experience.cli import console
 from experience.cli.flags import Input, as_settings, one_input, with_flags
 from experience.engine.options import EngineOptions
 from experience.exposure.options import GroupedOptions, SeriatimOptions, SplitOptions
-from experience.graduation.options import GraduationOptions
+from experience.graduation.options import ClassOptions, GraduationOptions
 from experience.lag.options import WindowOptions
 from experience.pricing.options import PricingOptions
 from experience.records.options import RecordOptions, ValueOptions
@@ -26,7 +26,8 @@ app = typer.Typer()
 
 _ANY_INPUT = (WritingOptions, ValueOptions, SplitOptions)
 _RECORDS = (RecordOptions, WindowOptions, EngineOptions)
-_STUDYING = (GraduationOptions, TableOptions, AnalysisOptions, VariantOptions, PricingOptions)
+_FITTING = (GraduationOptions, ClassOptions)
+_STUDYING = (*_FITTING, TableOptions, AnalysisOptions, VariantOptions, PricingOptions)
 
 
 @app.command()
@@ -72,11 +73,14 @@ def sample(
     folder: Annotated[Path, typer.Argument(metavar="DIR")],
     lives: Annotated[int, typer.Option(help="Number of records.")] = 56_000,
     seed: Annotated[int, typer.Option(help="The same seed gives the same extract.")] = 2005,
+    kind: Annotated[
+        str, typer.Option(metavar="pensions|life", help="Annuitants, or term and whole life.")
+    ] = "pensions",
 ) -> None:
     """Write a synthetic extract and its study file."""
-    from experience.workflows.sample import sample as write_sample
+    from experience.workflows.sample.write import sample as write_sample
 
-    typer.echo(write_sample(folder, lives=lives, seed=seed))
+    typer.echo(write_sample(folder, lives=lives, seed=seed, kind=kind))
 
 
 def _destination(command: str, settings: "Settings") -> Path:

@@ -21,6 +21,8 @@ class Observed:
     records: Records
     period: Period
     age_basis: AgeBasis
+    # The view's columns that split the cells, with the name of each.
+    segments: Mapping[str, str]
 
     def count(self) -> int:
         """The number of records with a day in the window."""
@@ -44,7 +46,7 @@ def observe(records: Records, period: Period, age_basis: AgeBasis) -> Observed:
     engine.load("birthdays", births)
     entries = anniversaries(min(first_entry or end, end), end)
     engine.load("anniversaries", _with_factor(entries, period.entry_completion))
-    return Observed(records, period, age_basis)
+    return Observed(records, period, age_basis, records.segments)
 
 
 def count_cells(observed: Observed, *, splits: Mapping[str, str], duration: bool = False) -> Cells:

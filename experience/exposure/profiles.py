@@ -1,10 +1,10 @@
 """Small groupings of the records that later stages need beside the cells."""
 
-import math
 from dataclasses import dataclass
 
 import polars as pl
 
+from experience.exposure.amount_bands import amount_edges
 from experience.exposure.cells import Cells
 from experience.exposure.counting import Observed, count_cells, named_sexes
 
@@ -29,31 +29,15 @@ def profile(
 ) -> Profiles:
     records, period = observed.records, observed.period
     engine, amounts = records.engine, records.has("amount")
-    survival = engine.fetch("exposure/survival", segments=list(records.segments)).rename(
-        records.segments
+    survival = engine.fetch("exposure/survival", segments=list(observed.segments)).rename(
+        observed.segments
     )
     in_force = engine.fetch(
         "exposure/in_force", end=period.window.end, amounts=amounts, by_size=False
     )
-    edges = () if amount_counts is None else _amount_edges(amount_counts, amount_bands)
+    edges = () if amount_counts is None else amount_edges(amount_counts, amount_bands)
     by_amount = None
     if edges:
         band = " + ".join(f"CASE WHEN amount >= {edge!r} THEN 1 ELSE 0 END" for edge in edges)
         by_amount = count_cells(observed, splits={"amount_band": band})
     return Profiles(named_sexes(survival), named_sexes(in_force), by_amount, edges)
-
-
-def _amount_edges(counts: pl.DataFrame, bands: int | tuple[float, ...]) -> tuple[float, ...]:
-    """Given edges, or the quantiles of the records observed, to three significant figures."""
-    if not isinstance(bands, int):
-        return bands
-    if counts.is_empty():
-        return ()
-    below = (counts["records"].cum_sum() - counts["records"]) / int(counts["records"].sum())
-    places = {int((below - share / bands).abs().to_numpy().argmin()) for share in range(1, bands)}
-    return tuple(sorted({_round_down(counts["floor"][place]) for place in places - {0}}))
-
-
-def _round_down(amount: float) -> float:
-    unit = 10.0 ** (math.floor(math.log10(amount)) - 2)
-    return float(f"{math.floor(amount / unit + 1e-9) * unit:.3g}")

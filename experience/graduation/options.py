@@ -61,3 +61,12 @@ class GraduationOptions(Options):
         if self.margin_for and self.margin is None:
             raise ValueError("--margin-for needs a size: add --margin, such as --margin 0.1")
         return self
+
+
+class ClassOptions(Options):
+    tables_by: str | None = setting(
+        None, "COLUMN", "Propose a table for each level of this column; amount gives its bands."
+    )
+    select: int = setting(
+        0, "YEARS", "Graduate select rates for this many policy years, then ultimate.", ge=0, le=30
+    )

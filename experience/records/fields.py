@@ -19,6 +19,7 @@ from experience.records.headings import (
 from experience.records.options import TIMED_ROLES, Purpose, RecordOptions, Role, TimedRole, Unit
 from experience.records.roles import assign_roles, find_column
 from experience.records.units import choose_units
+from experience.settings.base import AMOUNT_BAND
 
 _NUMBER_ROLES: tuple[Role, ...] = ("amount", *TIMED_ROLES)
 _PRIVATE_ROLES: tuple[Role, ...] = ("id", "person", "birth_date")
@@ -129,10 +130,11 @@ def choose_fields(
     sample, by_words = cache(lambda: take_sample(engine, source, options.codes)), purpose.by_words
     roles = assign_roles(source.headers, options.columns, source.name, sample, by_words=by_words)
     units = choose_units(roles, options.units, source.name, sample, by_words=by_words)
+    built_in = {*_BUILT_IN_SPLITS, *{AMOUNT_BAND}.difference(map(str.lower, source.headers))}
     segments = [
         find_column(name, source.headers, "--by", source.name)
         for name in purpose.by
-        if name.lower() not in _BUILT_IN_SPLITS
+        if name.lower() not in built_in
     ]
     for header in segments:
         if header in (*_BUILT_IN_SPLITS, *_CELL_COLUMNS) or _OWN_COLUMN.fullmatch(header):

@@ -94,5 +94,6 @@ def _check_segments(records: Records) -> None:
     if count > MOST_SEGMENT_CELLS:
         raise InputError(
             f"--by {', '.join(records.segments.values())} splits the records {count:,} ways, and "
-            f"the limit is {MOST_SEGMENT_CELLS:,}. Group the values, or split by fewer columns."
+            f"the limit is {MOST_SEGMENT_CELLS:,}. Group the values, or split by fewer columns. "
+            "For bands of the amount, name amount_band."
         )

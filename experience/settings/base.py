@@ -9,7 +9,11 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer
 
 # A value with such a placeholder may be a path, which a study file gives from its own folder.
-PATH_PLACEHOLDERS = ("DIR", "FILE", "TABLE")
+TABLE_PLACEHOLDERS = ("TABLE", "COLUMN=VALUE:TABLE")
+PATH_PLACEHOLDERS = ("DIR", "FILE", *TABLE_PLACEHOLDERS)
+
+# The segment that bands the amounts, where the extract has no column of that name.
+AMOUNT_BAND = "amount_band"
 
 # The repeatable flags are singular, and the study file takes either form.
 PLURALS = {

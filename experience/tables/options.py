@@ -1,5 +1,6 @@
 """Settings for the reference tables, and for the commands that show and export tables."""
 
+from collections.abc import Mapping
 from typing import Annotated
 
 from pydantic import BeforeValidator, Field
@@ -10,6 +11,37 @@ from experience.settings.base import Fraction, Options, Range, Sex, Texts, setti
 ScaleName = Annotated[str, BeforeValidator(str)]
 
 
+def class_of(segment: str) -> tuple[str, str]:
+    """The column and the value of COLUMN=VALUE."""
+    column, _, value = segment.partition("=")
+    return column.strip(), value.strip()
+
+
+def as_tables_by_class(value: object) -> dict[str, str]:
+    """From texts such as smoker=Y:soa:3267,3268, or a table of tables by COLUMN=VALUE."""
+    pairs: list[tuple[str, object]] = []
+    if isinstance(value, Mapping):
+        for key, held in value.items():
+            nested = isinstance(held, Mapping)
+            pairs += [(f"{key}={k}", v) for k, v in held.items()] if nested else [(key, held)]
+    else:
+        texts = value if isinstance(value, list | tuple) else [value]
+        pairs = [str(text).partition(":")[::2] for text in texts]
+    found: dict[str, str] = {}
+    for segment, table in pairs:
+        column, level = class_of(segment)
+        if not (column and level and table):
+            raise ValueError("write COLUMN=VALUE:TABLE, as in smoker=Y:soa:3267,3268")
+        if found.setdefault(f"{column}={level}", str(table)) != str(table):
+            raise ValueError(f"{column}={level} has two tables; keep one")
+    if len({class_of(segment)[0].casefold() for segment in found}) > 1:
+        raise ValueError(
+            "name one column, since a record could match two; join them first, as in --derive "
+            '"class=concat(product, smoker)"'
+        )
+    return found
+
+
 class TableOptions(Options):
     references: Texts = setting(
         ("gam-71", "gam-83"),
@@ -17,6 +49,11 @@ class TableOptions(Options):
         "gam-71, pri-2012, un:ARG, soa:ID, soa:MALE,FEMALE or a file, with any selectors after a "
         "#, as in un.csv#Chile,2000-2005. The first is the table in use.",
         min_length=1,
+    )
+    reference_for: Annotated[dict[str, str], BeforeValidator(as_tables_by_class)] = setting(
+        {},
+        "COLUMN=VALUE:TABLE",
+        "The table in use for one segment, as in smoker=Y:soa:3267,3268. Every record needs one.",
     )
     country: str | None = setting(
         None, "NAME", "Also compare with this nation's table, from the UN: ARG, Argentina, Brasil."
@@ -31,6 +68,10 @@ class TableOptions(Options):
     )
     # Written by a study, for each table of the user's own library that it names.
     table_checksums: dict[str, str] = Field(default_factory=dict)
+
+    @property
+    def reference_column(self) -> str | None:
+        return next((class_of(segment)[0] for segment in self.reference_for), None)
 
 
 class SexOptions(Options):

@@ -18,7 +18,6 @@ from experience.tables.life_table import LifeTable, central_rates, force_from_q
 from experience.tables.names import resolved
 from experience.tables.national.countries import PREFIX, country_named, find_country
 from experience.tables.national.prospects import PANDEMIC_YEARS, is_interpolated
-from experience.tables.options import TableOptions
 from experience.tables.request import parse
 from experience.tables.select import SelectTable
 from experience.tables.sources import open_tables
@@ -52,6 +51,19 @@ class Reference:
     # The calendar years of the cells, and whether they have durations, once these are known.
     years: tuple[int, int] | None = None
     by_duration: bool = False
+
+    @property
+    def parts(self) -> "list[Reference]":
+        """The plain references that make up this one, the one with most exposure first."""
+        return [self]
+
+    @property
+    def axes(self) -> tuple[str, ...]:
+        """What its rates depend on, besides sex and age."""
+        return ("year",) * bool(self.generational) + ("duration",) * bool(self.select)
+
+    def cautions_for(self, sex: str) -> list[Message]:
+        return [caution] if (caution := self.for_sex(sex)[1]) else []
 
     def whole(self, sex: str) -> AnyTable:
         """The table of a sex in `tables`, with its improvement or else its select rates."""
@@ -147,18 +159,6 @@ class Reference:
             if has_pandemic and is_interpolated(table):
                 found.append(say("national.no_pandemic", table=self.name, first=first, last=last))
         return found
-
-
-def load_references(options: TableOptions) -> tuple[Reference, ...]:
-    """A study's references, the table in use first and its country's last."""
-    first, *others = dict.fromkeys(options.references)
-    in_use = load_reference(
-        first, improvement=options.reference_improvement, base_year=options.reference_base_year
-    )
-    found = (in_use, *map(load_reference, others))
-    if options.country and not national_reference(found, options.country):
-        return (*found, load_reference(find_country(options.country).key))
-    return found
 
 
 def national_reference(references: Sequence[Reference], country: str | None) -> Reference | None:

@@ -10,6 +10,7 @@ from typing import Any
 import polars as pl
 
 from experience.errors import InputError
+from experience.exposure.amount_bands import banded
 from experience.exposure.cells import Cells
 from experience.exposure.checks import run_checks
 from experience.exposure.counting import Observed, count_cells, observe
@@ -22,6 +23,7 @@ from experience.language import Language, Message
 from experience.records.records import Records
 from experience.report.document import Report
 from experience.report.results import Counted, Extract, RecordCounts
+from experience.settings.base import AMOUNT_BAND
 from experience.shown import Shown
 from experience.workflows.opening import opened
 from experience.workflows.output.files import exposure_files, write_files
@@ -114,9 +116,13 @@ def count_extract(
         progress("Counting exposure")
         observed = observe(records, period, settings.age_basis)
         counts = _reconcile(records, period, observed.count())
+        amounts = records.amount_counts()
+        if AMOUNT_BAND in {*map(str.lower, settings.by)} - {
+            *map(str.lower, records.fields.segments)
+        }:
+            observed = banded(observed, settings.amount_bands, amounts)
         cells = _count(observed, settings, for_study)
         progress("Checking the records")
-        amounts = records.amount_counts()
         extract = Extract(
             understanding=records.understanding,
             counts=counts,
@@ -145,7 +151,7 @@ def count_extract(
 
 def _count(observed: Observed, settings: Settings, for_study: bool) -> Cells:
     by_duration = "duration" in map(str.lower, settings.by)
-    splits = {name: column for column, name in observed.records.segments.items()}
+    splits = {name: column for column, name in observed.segments.items()}
     cells = count_cells(observed, splits=splits, duration=by_duration or for_study)
     return replace(cells, segments=(*cells.segments, "duration")) if by_duration else cells
 

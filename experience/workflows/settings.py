@@ -4,6 +4,7 @@ import os
 import re
 import tomllib
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self
 
@@ -14,7 +15,7 @@ from experience.analysis.options import AnalysisOptions
 from experience.engine.options import EngineOptions
 from experience.errors import InputError
 from experience.exposure.options import GroupedOptions, SeriatimOptions, SplitOptions
-from experience.graduation.options import GraduationOptions
+from experience.graduation.options import ClassOptions, GraduationOptions
 from experience.lag.options import WindowOptions
 from experience.pricing.options import PricingOptions
 from experience.records.options import (
@@ -23,10 +24,10 @@ from experience.records.options import (
     RecordOptions,
     as_derivations,
 )
-from experience.settings.base import PATH_PLACEHOLDERS, PLURALS
+from experience.settings.base import AMOUNT_BAND, PATH_PLACEHOLDERS, PLURALS, TABLE_PLACEHOLDERS
 from experience.settings.checking import checked, refusal
 from experience.settings.writing import WritingOptions
-from experience.tables.options import TableOptions
+from experience.tables.options import TableOptions, as_tables_by_class
 from experience.workflows.output.destination import files_named
 from experience.workflows.study.options import VariantOptions
 
@@ -45,6 +46,7 @@ class Settings(
     VariantOptions,
     AnalysisOptions,
     TableOptions,
+    ClassOptions,
     GraduationOptions,
     SeriatimOptions,
     SplitOptions,
@@ -75,6 +77,18 @@ class Settings(
             )
         return self
 
+    @model_validator(mode="after")
+    def _split_by_classes(self) -> Self:
+        """A column that has tables of its own splits the cells."""
+        amounts = ("amount", self.columns.get("amount", "amount").lower())
+        column = self.tables_by and (
+            AMOUNT_BAND if self.tables_by.lower() in amounts else self.tables_by
+        )
+        wanted = {name.lower(): name for name in (self.reference_column, column) if name}
+        more = [name for key, name in wanted.items() if key not in map(str.lower, self.by)]
+        vars(self).update(by=(*self.by, *more), tables_by=column)
+        return self
+
     @property
     def source(self) -> object:
         """The input's path, or the frame that stands in its place."""
@@ -83,6 +97,8 @@ class Settings(
     @property
     def has_table_in_use(self) -> bool:
         """Whether the user chose the first reference. Format 1 wrote out the default too."""
+        if self.reference_for:
+            return True
         if (
             self.format_version == 1
             and self.references == Settings.model_fields["references"].default
@@ -159,7 +175,11 @@ def _refit_settings(folder: Path, overrides: Mapping[str, Any]) -> Settings:
 
 def _canonical(values: Mapping[str, Any]) -> dict[str, Any]:
     renamed = ((key.replace("-", "_"), value) for key, value in values.items())
-    return {PLURALS.get(key, key): value for key, value in renamed if value is not None}
+    found = {PLURALS.get(key, key): value for key, value in renamed if value is not None}
+    if "reference_for" in found:
+        with suppress(ValueError):  # the settings say what is wrong with it
+            found["reference_for"] = as_tables_by_class(found["reference_for"])
+    return found
 
 
 def _read_study_file(path: Path) -> dict[str, Any]:
@@ -196,8 +216,9 @@ def _paths(key: str, value: object) -> list[str]:
     field = Settings.model_fields.get(key)
     if field is None or field.title not in PATH_PLACEHOLDERS:
         return []
+    value = list(value.values()) if isinstance(value, Mapping) else value
     names = map(str, value if isinstance(value, list | tuple) else [value])
-    not_a_path = _TABLE_NAME if field.title == "TABLE" else _REMOTE
+    not_a_path = _TABLE_NAME if field.title in TABLE_PLACEHOLDERS else _REMOTE
     return [name for name in names if not not_a_path.fullmatch(name)]
 
 
@@ -207,6 +228,8 @@ def _map_paths(values: Mapping[str, Any], change: Callable[[str], str]) -> dict[
         new = {path: change(path) for path in _paths(key, value)}
         if new and isinstance(value, list | tuple):
             changed[key] = [new.get(str(item), item) for item in value]
+        elif new and isinstance(value, Mapping):
+            changed[key] = {name: new.get(str(item), item) for name, item in value.items()}
         elif new:
             changed[key] = new[str(value)]
     return changed

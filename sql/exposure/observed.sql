@@ -4,6 +4,14 @@
 SELECT * FROM (
     SELECT
         *,
+{% if bands is defined %}
+        CASE WHEN amount IS NULL THEN '(blank)'
+          {% for name, edge in bands.items() %}
+            WHEN amount < {{ edge }} THEN {{ name | literal }}
+          {% endfor %}
+            ELSE {{ last_band | literal }}
+        END AS {{ band_column }},
+{% endif %}
         CASE WHEN entry_date > {{ start | literal }} THEN entry_date ELSE {{ start | literal }} END AS observed_from,
         CASE WHEN last_day <= {{ end | literal }} THEN last_day ELSE {{ end | literal }} END AS observed_to,
         CASE WHEN last_day <= {{ end | literal }} THEN status ELSE CAST(0 AS SMALLINT) END AS outcome

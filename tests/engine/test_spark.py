@@ -6,7 +6,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import experience as xp
-from experience.workflows.sample import Portfolio, simulate
+from experience.workflows.sample.pensions import Portfolio, simulate
 from tests.expression_cases import COLUMNS, RESULTS
 from tests.files.test_typed import in_zone
 from tests.support import CASES, WINDOW, assert_cells, lives_frame, random_lives, write_odd_exits

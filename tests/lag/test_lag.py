@@ -7,7 +7,7 @@ import pytest
 
 import experience as xp
 from experience.lag.distribution import estimate_lag
-from experience.workflows.sample import Portfolio, simulate
+from experience.workflows.sample.pensions import Portfolio, simulate
 
 TRUTH = Portfolio(income_gradient=0.0, opened=date(1985, 1, 1))
 

@@ -18,7 +18,7 @@ from experience.pricing.contracts import Annuity
 from experience.pricing.insurances import insurance
 from experience.pricing.portfolio import benefit_of, content_of, value_portfolio
 from experience.tables.generational import GenerationalTable, Improvement
-from experience.workflows.sample import Portfolio, simulate
+from experience.workflows.sample.pensions import Portfolio, simulate
 
 END = date(2003, 12, 31)
 

@@ -6,9 +6,10 @@ import pytest
 
 import experience as xp
 from experience.errors import InputError
+from experience.tables.classes import load_references
 from experience.tables.national.countries import countries, country_named, find_country
 from experience.tables.options import TableOptions
-from experience.tables.references import load_reference, load_references, national_reference
+from experience.tables.references import load_reference, national_reference
 
 CREDIT = "CC BY 3.0 IGO"
 # The UN's central rates for Argentine men of 65 to 69.

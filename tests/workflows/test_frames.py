@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 
 import experience as xp
-from experience.workflows.sample import Portfolio, simulate
+from experience.workflows.sample.pensions import Portfolio, simulate
 from experience.workflows.study.frames import study_ratios
 
 

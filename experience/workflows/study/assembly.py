@@ -73,7 +73,8 @@ def bind(results: Results, chapters: Sequence[Chapter]) -> Report:
     footer: list[Text] = [say("page.made_by", version=__version__)]
     if counted.checksum:
         footer.append(say("page.checksum", file=counted.name, checksum=counted.checksum))
-    used = [table for reference in results.references for table in reference.tables.values()]
+    references = [part for reference in results.references for part in reference.parts]
+    used = [table for reference in references for table in reference.tables.values()]
     used += [table for chapter in chapters for table in chapter.tables.values()]
     answers = {
         question: [line for chapter in chapters for line in chapter.findings.get(question, ())]

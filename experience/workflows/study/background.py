@@ -49,9 +49,9 @@ def fitting_options(settings: Settings) -> GraduationOptions:
 
 def scales_of(reference: Reference, sexes: Sequence[str]) -> dict[str, Improvement]:
     """Empty for a static table."""
-    if not reference.generational:
+    if not (scaled := next((own for own in reference.parts if own.generational), None)):
         return {}
-    return scales_in({sex: mortality_in(reference, sex)[0] for sex in sexes})
+    return scales_in({sex: mortality_in(scaled, sex)[0] for sex in sexes})
 
 
 def scales_in(tables: Mapping[str, Mortality]) -> dict[str, Improvement]:

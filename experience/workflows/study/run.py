@@ -16,8 +16,8 @@ from experience.report.document import Report
 from experience.report.html import to_html
 from experience.report.results import Results
 from experience.report.workbook import to_workbook
+from experience.tables.classes import load_references
 from experience.tables.life_table import LifeTable
-from experience.tables.references import load_references
 from experience.workflows.expose import Exposure, Progress, count_extract
 from experience.workflows.output.files import exposure_files, write_files
 from experience.workflows.output.summary import plain

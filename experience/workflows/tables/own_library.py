@@ -10,6 +10,7 @@ from pathlib import Path
 
 from experience.errors import InputError, quoted
 from experience.language import Message
+from experience.settings.base import TABLE_PLACEHOLDERS
 from experience.tables.names import built_in, resolved
 from experience.tables.national.official import KEPT_SUFFIX, is_official, keep_official, places_in
 from experience.tables.own_library import (
@@ -75,7 +76,8 @@ def own_tables_in(settings: Settings) -> list[OwnTable]:
     """Those of the user's library that any setting names, as a table or as its scale."""
     values = settings.model_dump(exclude_none=True)
     fields = Settings.model_fields
-    named = [value for key, value in values.items() if fields[key].title == "TABLE"]
+    named = [value for key, value in values.items() if fields[key].title in TABLE_PLACEHOLDERS]
+    named = [list(value.values()) if isinstance(value, dict) else value for value in named]
     texts = [text for value in named for text in ([value] if isinstance(value, str) else value)]
     return list({own.name: own for text in texts for own in _own_tables(text)}.values())
 

@@ -2,23 +2,15 @@
 
 from dataclasses import dataclass
 from datetime import date
-from os import PathLike
-from pathlib import Path
 
 import numpy as np
 import polars as pl
 
-from experience.arrays import Floats, Integers
-from experience.errors import InputError
-from experience.workflows.output.folder import replace_files
+from experience.arrays import Integers
+from experience.workflows.sample.days import YEAR, as_dates, day_number, in_days
 from experience.workflows.settings import STUDY_FILE_VERSION
 
-SAMPLE_LIVES = 56_000
-SAMPLE_SEED = 2005
-
-_YEAR = 365.25
-_EPOCH = date(1970, 1, 1)
-_STUDY_FILE = f"""\
+STUDY_FILE = f"""\
 # A study of SYNTHETIC data from `experience sample`. No life in it is real.
 format_version = {STUDY_FILE_VERSION}
 input = "synthetic_policies.csv"
@@ -60,7 +52,7 @@ def simulate(portfolio: Portfolio, lives: int, seed: int) -> pl.DataFrame:
     `true_death_date` also has the deaths that occurred by then and are not yet reported.
     """
     random = np.random.default_rng(seed)
-    opened, as_of = ((day - _EPOCH).days for day in (portfolio.opened, portfolio.as_of))
+    opened, as_of = map(day_number, (portfolio.opened, portfolio.as_of))
     # Business grows year on year. Entries not yet registered are drawn, and then never seen.
     entry = opened + ((as_of - opened + 1) * np.sqrt(random.random(2 * lives + 50))).astype(
         np.int64
@@ -76,8 +68,10 @@ def simulate(portfolio: Portfolio, lives: int, seed: int) -> pl.DataFrame:
     tilt = portfolio.income_gradient
     frailty = np.exp(-tilt * income - (tilt * portfolio.pension_spread) ** 2 / 2)
     a, b = np.take(portfolio.a, sex) * frailty, np.take(portfolio.b, sex)
-    death = entry + _days(np.log1p(b * random.exponential(size=lives) / (a * np.exp(b * age))) / b)
-    withdrawal = entry + 1 + _days(random.exponential(1 / portfolio.withdrawal_rate, lives))
+    death = entry + in_days(
+        np.log1p(b * random.exponential(size=lives) / (a * np.exp(b * age))) / b
+    )
+    withdrawal = entry + 1 + in_days(random.exponential(1 / portfolio.withdrawal_rate, lives))
     report = death + _lags(random, portfolio.death_lag, lives)
 
     has_died = (death < withdrawal) & (death <= as_of)
@@ -87,45 +81,24 @@ def simulate(portfolio: Portfolio, lives: int, seed: int) -> pl.DataFrame:
         {
             "policy_id": pl.int_range(1, lives + 1, eager=True).cast(pl.String).str.zfill(6),
             "sex": pl.Series(["M", "F"]).gather(sex),
-            "birth_date": _dates(entry - _days(age)),
-            "entry_date": _dates(entry),
-            "entry_report_date": _dates(registered),
-            "exit_date": _dates(np.minimum(death, withdrawal), is_reported | has_left),
+            "birth_date": as_dates(entry - in_days(age)),
+            "entry_date": as_dates(entry),
+            "entry_report_date": as_dates(registered),
+            "exit_date": as_dates(np.minimum(death, withdrawal), is_reported | has_left),
             "status": pl.Series(["active", "death", "withdrawal"]).gather(
                 is_reported + 2 * has_left
             ),
-            "report_date": _dates(report, is_reported),
+            "report_date": as_dates(report, is_reported),
             "annual_pension": np.round(4800 * np.exp(income)).astype(np.int64),
             "region": pl.Series(["Centre", "North", "South"]).gather(
                 random.choice(3, lives, p=[0.73, 0.17, 0.1])
             ),
-            "true_death_date": _dates(death, has_died),
+            "true_death_date": as_dates(death, has_died),
         }
     )
 
 
-def sample(
-    folder: str | PathLike[str], *, lives: int = SAMPLE_LIVES, seed: int = SAMPLE_SEED
-) -> Path:
-    """Write a synthetic extract and its study file; return the study file's path."""
-    if lives < 1 or seed < 0:
-        raise InputError("--lives must be at least 1, and --seed at least 0.")
-    folder, name = Path(folder), "synthetic_policies.csv"
-    study_file, files = folder / "study.toml", {name: _extract(lives, seed)}
-    if study_file.exists() and name not in study_file.read_text("utf-8", errors="replace"):
-        raise InputError(f"{study_file} belongs to another study. Choose another folder.")
-    # The usual sample needs no record of its own, since it can be made again and compared.
-    usual = (SAMPLE_LIVES, SAMPLE_SEED)
-    recorded = (lives, seed) != usual or (folder / ".experience-sample.json").exists()
-    check = recorded and (folder / name).is_file()
-    vouched = {name: True} if check and (folder / name).read_bytes() == _extract(*usual) else {}
-    replace_files(folder, files, command="sample" if recorded else None, vouched=vouched)
-    if not study_file.exists():
-        replace_files(folder, {study_file.name: _STUDY_FILE.encode()})
-    return study_file
-
-
-def _extract(lives: int, seed: int) -> bytes:
+def extract(lives: int, seed: int) -> bytes:
     return _spoil(simulate(Portfolio(), lives, seed).drop("true_death_date")).write_csv().encode()
 
 
@@ -134,16 +107,7 @@ def _lags(random: np.random.Generator, months: tuple[float, float] | None, size:
         return np.zeros(size, dtype=np.int64)
     median, mean = months
     spread = np.sqrt(2 * np.log(mean / median))
-    return np.round(random.lognormal(np.log(median * _YEAR / 12), spread, size)).astype(np.int64)
-
-
-def _days(years: Floats) -> Integers:
-    return (np.minimum(years, 200) * _YEAR).astype(np.int64)
-
-
-def _dates(days: Integers, known: np.ndarray | None = None) -> pl.Series:
-    dates = pl.Series(days.astype(np.int32)).cast(pl.Date)
-    return dates if known is None else dates.set(pl.Series(~known), None)
+    return np.round(random.lognormal(np.log(median * YEAR / 12), spread, size)).astype(np.int64)
 
 
 def _spoil(extract: pl.DataFrame) -> pl.DataFrame:

@@ -1,0 +1,1 @@
+"""Seeded simulators of synthetic extracts, and the command that writes one."""

@@ -197,9 +197,8 @@ def fewer_columns(loadings: Floats) -> Floats:
     """The same covariance but for what is negligible. Each column costs a valuation later."""
     if not np.isfinite(loadings).all():
         return loadings
-    squares, directions = np.linalg.eigh(loadings @ loadings.T)
-    sizes, directions = np.sqrt(squares.clip(0))[::-1], directions[:, ::-1]
+    directions, sizes, _ = np.linalg.svd(loadings, full_matrices=False)
     # A fixed sign, so that a rerun gives the same file.
     directions *= np.where(directions.sum(axis=0) < 0, -1, 1)
-    fewer: Floats = (directions * sizes)[:, sizes >= 1e-3 * sizes[0]]
+    fewer: Floats = (directions * sizes)[:, sizes >= 1e-3 * sizes.max(initial=0)]
     return fewer

@@ -54,7 +54,7 @@ def graduate_sexes(
 ) -> tuple[dict[str, Graduation], list[Message]]:
     """Each sex's graduation, and the warnings. A sex that cannot be fitted has none."""
     if options.weight == "amounts":
-        _require_amounts(cells, name)
+        require_amounts(cells, name)
     background = background or Background()
     timeline, borrowed = background.timeline, _borrow(cells, options, background)
     method = check_method(options.method)
@@ -134,7 +134,7 @@ def _with_shared_errors(found: dict[str, Graduation], completion: float) -> dict
     return {sex: replace(found[sex], errors=own) for sex, own in zip(found, parts, strict=True)}
 
 
-def _require_amounts(cells: Cells, name: str) -> None:
+def require_amounts(cells: Cells, name: str) -> None:
     if not cells.has("amount_squared_exposure") or not cells.frame["amount_exposure"].sum():
         raise InputError(
             f"--weight amounts needs amounts, and {name} has none. Name an extract's column with "

@@ -20,6 +20,7 @@ if TYPE_CHECKING:  # `expose` must not load SciPy
     from experience.analysis.comparison import Comparison, ValuesAt65
     from experience.graduation.dating import Trend
     from experience.graduation.graduate import Graduation
+    from experience.graduation.strata.tables import Strata
     from experience.tables.references import Reference
 
 
@@ -95,6 +96,8 @@ class Results:
     warnings: tuple[Message, ...]
     # Why the study is unusable, if it is.
     faults: tuple[Message, ...]
+    # Tables by class and select rates, where asked for. `graduations` are then ultimate.
+    strata: "Strata | None" = None
 
     @property
     def is_own_credibility_table(self) -> bool:

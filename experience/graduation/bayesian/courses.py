@@ -1,10 +1,11 @@
 """How mortality may have moved through the window, before any death is seen."""
 
+from functools import cache
 from itertools import product
 
 import numpy as np
 
-from experience.arrays import Floats, floats
+from experience.arrays import Floats, floats, frozen
 from experience.graduation.bayesian.grid import Grid
 from experience.graduation.bayesian.posterior import Course
 from experience.graduation.bayesian.prior import AGES
@@ -31,12 +32,7 @@ def courses(grid: Grid, sexes: int, timeline: Timeline | None, completion: float
     late = _completion(grid, completion)
     if timeline is None:
         return [Course(1.0, np.zeros((sexes, len(AGES), 0)), late)]
-    by_age = _root(np.exp(-((np.subtract.outer(AGES, AGES) / _AGE_SPAN) ** 2) / 2), least=0.1)
-    # Children's mortality has fallen at a pace of its own.
-    by_age *= _BY_AGE * (1 + 3 * np.exp(-AGES / 20))[:, None]
-    trend = np.zeros((sexes, len(AGES), 2 + by_age.shape[1]))
-    trend[:, :, 0], trend[:, :, 2:] = _OVERALL, by_age
-    trend[:, :, 1] = _BY_SEX * np.linspace(-1, 1, sexes)[:, None] * (sexes > 1)
+    trend = trend_terms(sexes)
     # An artefact turns about the deaths' middle, so it leaves their level and moves no table.
     drift = grid.times - np.average(grid.times, weights=grid.deaths.sum(axis=0))
     chance, size = _ARTEFACT
@@ -57,6 +53,23 @@ def courses(grid: Grid, sexes: int, timeline: Timeline | None, completion: float
         course = Course(first * second, freedom * trend, effects, steps[-1], bool(artefact))
         found += [course] * (first > 0)
     return found
+
+
+def trend_terms(sexes: int) -> Floats:
+    """The loadings of the yearly change beyond the expected one, by sex and age."""
+    by_age = smooth_terms(_AGE_SPAN)
+    # Children's mortality has fallen at a pace of its own.
+    by_age = by_age * _BY_AGE * (1 + 3 * np.exp(-AGES / 20))[:, None]
+    trend = np.zeros((sexes, len(AGES), 2 + by_age.shape[1]))
+    trend[:, :, 0], trend[:, :, 2:] = _OVERALL, by_age
+    trend[:, :, 1] = _BY_SEX * np.linspace(-1, 1, sexes)[:, None] * (sexes > 1)
+    return trend
+
+
+@cache
+def smooth_terms(span: float) -> Floats:
+    """The loadings, by age, of a curve of variance 1 that changes over `span` years."""
+    return frozen(_root(np.exp(-((np.subtract.outer(AGES, AGES) / span) ** 2) / 2), least=0.1))
 
 
 def _root(covariance: Floats, *, least: float) -> Floats:

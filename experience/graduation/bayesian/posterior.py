@@ -52,6 +52,8 @@ class Posterior:
     # The lower Cholesky factor of the normals' precision, and each group's part in it.
     factor: Floats
     design: Floats
+    # The normals at the mode: those of the shape, of the trend and of the effects.
+    normals: Floats
 
     def errors(self, ahead: float) -> tuple[Floats, Floats, Floats]:
         """The loadings of `logs`, of `arrived` and of `trend` on one set of independent normals."""
@@ -122,6 +124,7 @@ def solve(grid: Grid, shape: Shape, course: Course, start: Posterior | None = No
         course=course,
         factor=factor,
         design=np.sqrt(totals)[:, None] * np.hstack([levels, when[:, None] * trends, years]),
+        normals=normals,
     )
 
 

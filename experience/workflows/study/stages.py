@@ -7,15 +7,19 @@ from functools import partial
 from experience.analysis.analyse import analyse
 from experience.analysis.comparisons import compare_all
 from experience.analysis.verdict import UNUSABLE, absurd_levels, mostly_rejected, wild_tables
+from experience.exposure.cells import Cells
 from experience.graduation.ages import ages_studied
 from experience.graduation.bayesian.borrowing import BAYESIAN
 from experience.graduation.dating import weighted_by_year
 from experience.graduation.graduate import Graduation
 from experience.graduation.odd_years import odd_years
+from experience.graduation.options import Weight
 from experience.graduation.sexes import graduate_sexes
+from experience.graduation.strata.fit import graduate_strata
 from experience.language import Message
 from experience.pricing.portfolio import content_of
 from experience.report.results import Counted, Results
+from experience.tables.life_table import LifeTable
 from experience.tables.references import Reference
 from experience.workflows.settings import Settings
 from experience.workflows.study.background import background_of, fitting_options
@@ -30,28 +34,46 @@ def find_results(counted: Counted, references: Sequence[Reference], settings: Se
         background_of(every_year, counted, references, settings),
         fitting_options(settings),
     )
-    graduate = partial(
-        graduate_sexes,
-        cells,
-        references[0],
-        name=counted.name,
-        trim=settings.ages is None,
-        background=background,
-    )
-    graduations, doubts = by_lives, _ = graduate(options)
-    if settings.weight != "lives":
-        by_lives, _ = graduate(options.model_copy(update={"weight": "lives"}))
+
+    def graduate(own: Cells, weight: Weight) -> tuple[dict[str, Graduation], list[Message]]:
+        how, trim = options.model_copy(update={"weight": weight}), settings.ages is None
+        return graduate_sexes(
+            own, references[0], how, counted.name, trim=trim, background=background
+        )
+
+    strata, ultimate, as_seen = None, cells, every_year
+    if settings.tables_by or settings.select:
+        fit = partial(graduate, weight=settings.weight)
+        strata, doubts = graduate_strata(
+            cells, settings, options, counted.name, background.timeline, fit
+        )
+        graduations = strata.whole
+        ultimate, as_seen = (
+            strata.effects.standardised(own, classes=False) for own in (cells, every_year)
+        )
+    else:
+        graduations, doubts = graduate(cells, settings.weight)
+    by_lives = graduations if settings.weight == "lives" else graduate(ultimate, "lives")[0]
+    # Survival and income are set against the lives as they were, select or not.
+    aggregate = graduate(cells, "lives")[0] if settings.select else by_lives
     first = next(iter(graduations.values()))
-    doubts += odd_years(every_year, next(iter(by_lives.values())).borrowed, settings.year_weights)
+    doubts += odd_years(as_seen, next(iter(by_lives.values())).borrowed, settings.year_weights)
     date = first.table.calendar_year
     # A generational reference is set beside a dated table in that table's year.
     is_dated = bool(date and (background.moved_to or first.fit.method == BAYESIAN))
     shown = [own.in_year(round(date or 0, 1)) if is_dated else own for own in references]
-    compared = compare_all(cells, graduations, shown, settings.weight, settings.interest)
+    compared = compare_all(
+        cells,
+        graduations,
+        shown,
+        settings.weight,
+        settings.interest,
+        ultimate if settings.select else None,
+    )
     analysis = analyse(
         cells,
         references[0],
-        {sex: found.best_estimate for sex, found in by_lives.items()},
+        {sex: found.best_estimate for sex, found in aggregate.items()},
         settings,
         weight=settings.weight,
         interest=settings.interest,
@@ -64,12 +86,11 @@ def find_results(counted: Counted, references: Sequence[Reference], settings: Se
     faults = [*_rejections(counted), *absurd, *wild_tables(graduations)]
     column = counted.extract.understanding.columns.get("amount") if counted.extract else None
     content = content_of(settings.benefit, column)
-    graduations = {
-        sex: replace(own, table=replace(own.table, _content=content))
-        for sex, own in graduations.items()
-    }
-    if faults:
-        graduations = {sex: _marked(own) for sex, own in graduations.items()}
+    describe = partial(_described, content=content, is_unusable=bool(faults))
+    graduations = describe(graduations)
+    if strata:
+        classes = {level: describe(own) for level, own in strata.classes.items()}
+        strata = replace(strata, whole=graduations, classes=classes)
     return Results(
         counted=counted,
         cells=every_year,
@@ -88,6 +109,7 @@ def find_results(counted: Counted, references: Sequence[Reference], settings: Se
         interest=settings.interest,
         warnings=(*heavy, *compared.warnings, *doubts, *left_out, *counted.warnings),
         faults=tuple(faults),
+        strata=strata,
     )
 
 
@@ -101,9 +123,15 @@ def _rejections(counted: Counted) -> list[Message]:
     )
 
 
-def _marked(found: Graduation) -> Graduation:
+def _described(
+    found: dict[str, Graduation], *, content: str, is_unusable: bool
+) -> dict[str, Graduation]:
     """The name goes with the table into every export, and into whatever is derived from it."""
-    table, best = (
-        replace(own, name=f"{UNUSABLE}: {own.name}") for own in (found.table, found.best_estimate)
-    )
-    return replace(found, table=table, best_estimate=best)
+
+    def described(table: LifeTable) -> LifeTable:
+        return replace(table, name=f"{UNUSABLE}: " * is_unusable + table.name, _content=content)
+
+    return {
+        sex: replace(own, table=described(own.table), best_estimate=described(own.best_estimate))
+        for sex, own in found.items()
+    }

@@ -26,7 +26,7 @@ _THIN_END = 0.01
 
 @dataclass(frozen=True, eq=False)
 class Terms:
-    """`classes[level, sex, age]` and `selection[year, sex, issue age]` load on normals of `kinds`."""
+    """`classes[level, sex, age]` and `selection[year, sex, issue age]` load on the normals."""
 
     classes: Floats
     selection: Floats
@@ -38,7 +38,7 @@ class Terms:
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """`keys[stratum]` are the places of its sex and level, and its completed years up to `years`."""
+    """`keys[stratum]` places its sex and level, and counts its completed years up to `years`."""
 
     sexes: list[str]
     levels: list[str]

@@ -1,14 +1,80 @@
-"""The error that users are meant to see, and its form that asks questions."""
+"""The error that users are meant to see, its form that asks questions, and its language.
+
+    raise InputError(say("errors/common.choose_from", choices=names))
+
+takes its text from language/errors/common.toml. Each package or command has such a file. An error
+is in English until it leaves the command line, or a function marked `@speaks`, whose user asked
+for another language.
+"""
 
 import os
 import shlex
 import subprocess
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
+from functools import wraps
+from typing import ParamSpec, TypeVar, get_args
+
+from experience.language import Language, Text, joined, localise, say
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+# The languages asked for during the user's call, of which the first counts.
+_asked: ContextVar[list[Language]] = ContextVar("asked")
 
 
 class InputError(ValueError):
-    """A problem with a file or a setting. The message names the cause and the fix."""
+    """A problem with a file or a setting. The message names the cause and the fix.
+
+    `str(error)` is in the language of the call that failed, and `error.text("es")` in any.
+    """
+
+    lang: Language = "en"
+
+    def __init__(self, message: Text = "", *details: object) -> None:
+        super().__init__(str(message), *details)
+        self.message = message
+
+    def text(self, lang: Language = "en") -> str:
+        return localise(self.message, lang)
+
+    def __str__(self) -> str:
+        return self.text(self.lang)
+
+
+def speak(lang: object) -> None:
+    """Have this call's errors in `lang`, if it is a language and none was asked for before."""
+    _asked.get([]).extend(known for known in get_args(Language) if known == lang)
+
+
+@contextmanager
+def speaking(lang: object = None) -> Iterator[None]:
+    """The span of a user's call. A study file that is read within it may still `speak`."""
+    asked = _asked.get([])
+    token = _asked.set(asked)
+    speak(lang)
+    try:
+        yield
+    except InputError as error:
+        if asked and token.old_value is token.MISSING:
+            error.lang = asked[0]
+        raise
+    finally:
+        _asked.reset(token)
+
+
+def speaks(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Mark a public function whose errors follow its `lang`, or its study file's."""
+
+    @wraps(function)
+    def spoken(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+        with speaking(kwargs.get("lang")):
+            return function(*args, **kwargs)
+
+    return spoken
 
 
 @dataclass(frozen=True)
@@ -16,7 +82,7 @@ class Question:
     """What a file leaves open, and the flag that answers it."""
 
     # The cause and the evidence.
-    text: str
+    text: Text
     flag: str = ""
     # The role of a --column or a --unit, or the value of a --code.
     subject: str = ""
@@ -38,32 +104,34 @@ class Question:
 class Unsettled(InputError):
     """A refusal that lists what is open, and ends with the flags that settle it."""
 
-    def __init__(self, heading: str, questions: Sequence[Question]) -> None:
+    def __init__(self, heading: Text, questions: Sequence[Question]) -> None:
         super().__init__(heading, questions)
         self.heading, self.questions = heading, tuple(questions)
 
-    def __str__(self) -> str:
-        return self.ending_with(())
-
-    def ending_with(self, command: Sequence[str]) -> str:
+    def text(self, lang: Language = "en", command: Sequence[str] = ()) -> str:
         """The message, whose last line is `command` with the flags added."""
         lines = [self.heading]
         for question in self.questions:
-            lines.append("- " + question.text.replace("\n", "\n  "))
+            parts: list[Text] = ["-", localise(question.text, lang).replace("\n", "\n  ")]
             if question.flag and question.likely is None and question.flag != "column":
-                lines[-1] += f" Choose from {', '.join(question.choices)}."
-        flags = [word for question in self.questions for word in question.arguments()]
-        is_open = any(question.flag and question.likely is None for question in self.questions)
-        first = "Replace the words in capitals, check the rest" if is_open else "Check these"
+                parts.append(say("errors/common.choose_from", choices=question.choices))
+            lines.append(joined(parts))
+        first = say("errors/common.check_flags")
         if not all(question.flag for question in self.questions):
-            first = "These flags are not enough. Add what settles the rest"
+            first = say("errors/common.flags_not_enough")
+        elif any(question.likely is None for question in self.questions):
+            first = say("errors/common.replace_capitals")
+        lines.append(
+            say("errors/common.then_run" if command else "errors/common.then_add", first=first)
+        )
+        flags = [word for question in self.questions for word in question.arguments()]
         join = subprocess.list2cmdline if os.name == "nt" else shlex.join
-        lines += [f"{first}, and then {'run' if command else 'add'}:", join([*command, *flags])]
-        return "\n".join(lines)
+        return "\n".join(localise(line, lang) for line in (*lines, join([*command, *flags])))
 
 
-def quoted(values: Iterable[object], limit: int = 12) -> str:
+def quoted(values: Iterable[object], limit: int = 12) -> Text:
     """List values for a message, cut short when they are many."""
     shown = [repr(str(value)) for value in values]
-    more = f" and {len(shown) - limit} more" if len(shown) > limit else ""
-    return ", ".join(shown[:limit]) + more
+    listed = ", ".join(shown[:limit])
+    more = len(shown) - limit
+    return say("errors/common.and_more", listed=listed, more=more) if more > 0 else listed

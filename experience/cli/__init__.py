@@ -4,12 +4,13 @@ import atexit
 import gc
 import os
 import sys
+from itertools import pairwise
 from typing import Annotated
 
 import typer
 
 from experience.cli import derived_tables, diff, inspect, lag, price, project, study, tables
-from experience.errors import InputError, Unsettled
+from experience.errors import InputError, Unsettled, speaking
 from experience.version import __version__
 
 _OBJECTS_BETWEEN_COLLECTIONS = 500_000
@@ -46,6 +47,12 @@ def _options(
     pass
 
 
+def _language_in(words: list[str]) -> str | None:
+    """The value of --lang, which is wanted even where the rest cannot be parsed."""
+    parts = [part for word in words for part in word.split("=", word.startswith("--lang="))]
+    return dict(pairwise(parts)).get("--lang")
+
+
 def main(arguments: list[str] | None = None) -> None:
     if arguments is None:  # the process is ours
         # Loading libraries makes half a million objects that never become garbage.
@@ -57,10 +64,12 @@ def main(arguments: list[str] | None = None) -> None:
         # A Windows console that cannot show a character must not end the run.
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
+    words = sys.argv[1:] if arguments is None else arguments
     try:
-        app(args=arguments, prog_name="experience", windows_expand_args=False)
+        with speaking(_language_in(words)):
+            app(args=arguments, prog_name="experience", windows_expand_args=False)
     except InputError as error:
-        command = ["experience", *(sys.argv[1:] if arguments is None else arguments)]
-        text = error.ending_with(command) if isinstance(error, Unsettled) else error
+        command = ["experience", *words]
+        text = error.text(error.lang, command) if isinstance(error, Unsettled) else error
         typer.echo(f"Error: {text}", err=True)
         sys.exit(2)

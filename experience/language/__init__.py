@@ -1,16 +1,19 @@
-"""Text for the reader of a report, in English and Spanish.
+"""All that a user reads, in English and Spanish.
 
 Stages return a `Message`, which names an entry in one of this folder's TOML files and carries its
 values. It becomes text only when shown, so one result can be reported in either language.
 
 Entries are `str.format` templates. Numbers and dates take the language's form, a nested message
 is translated, a list is joined with commas, and `{count:row/rows}` picks singular or plural.
+`{name!r}` quotes a user's text, and `{value!s}` leaves a number or date as it must be typed.
+
+Errors are under errors/, a file for each package, with keys such as "errors/common.and_more".
 """
 
 import math
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cache
@@ -23,6 +26,7 @@ Language = Literal["en", "es"]
 
 _SWAP_MARKS = str.maketrans(",.", ".,")
 _NO_VALUE = "–"
+_JOINED = "joined"
 _QUOTES = {"en": r"‘\1’", "es": r"«\1»"}
 
 
@@ -48,6 +52,11 @@ def say(key: str, /, **values: object) -> Message:
     return Message(key, values)
 
 
+def joined(parts: Iterable[Text], separator: Text = " ") -> Message:
+    """Texts one after another, less any that are empty."""
+    return Message(_JOINED, {"parts": tuple(filter(None, parts)), "separator": separator})
+
+
 @cache
 def catalogue(area: str) -> dict[str, dict[str, str]]:
     return tomllib.loads((Path(__file__).parent / f"{area}.toml").read_text(encoding="utf-8"))
@@ -64,9 +73,11 @@ def shown(value: object, lang: Language, spec: str = "") -> str:
 
 
 class _Localiser(Formatter):
-    def __init__(self, lang: Language, *, typeset: bool) -> None:
+    def __init__(self, lang: Language, *, typeset: bool, as_given: bool = False) -> None:
         self._lang = lang
         self._typeset = typeset
+        # An error shows a wrong value as it was given, be it -1 or nan.
+        self._as_given = as_given
         # Words that the product puts where a user's text would be, found by their English.
         stand_ins = catalogue("records")["blank_segment"], catalogue("files")["frame"]
         self._stand_ins = {entry["en"]: entry[lang] for entry in stand_ins}
@@ -75,13 +86,9 @@ class _Localiser(Formatter):
         if isinstance(value, str):
             return self._stand_ins.get(value, value)
         if isinstance(value, Message):
-            area, entry = value.key.split(".", 1)
-            template = catalogue(area)[entry][self._lang]
-            if self._typeset and "`" in template:
-                template = re.sub("`(.*?)`", _QUOTES[self._lang], template)
-            return self.vformat(template, (), value.values)
+            return self._message(value.key, value.values)
         if value is None or (isinstance(value, float) and not math.isfinite(value)):
-            return _NO_VALUE
+            return str(value) if self._as_given else _NO_VALUE
         if isinstance(value, float | int | Real):
             return self._number(value, format_spec)
         if isinstance(value, list | tuple):
@@ -90,11 +97,22 @@ class _Localiser(Formatter):
             return f"{value:%d/%m}/{value.year}" if self._lang == "es" else value.isoformat()
         return str(value)
 
+    def _message(self, key: str, values: Mapping[str, Any]) -> str:
+        if key == _JOINED:
+            separator = self.format_field(values["separator"], "")
+            return separator.join(self.format_field(part, "") for part in values["parts"])
+        area, entry = key.split(".", 1)
+        template = catalogue(area)[entry][self._lang]
+        if self._typeset and "`" in template:
+            template = re.sub("`(.*?)`", _QUOTES[self._lang], template)
+        writer = _localiser(self._lang, typeset=self._typeset, as_given=area.startswith("errors/"))
+        return writer.vformat(template, (), values)
+
     def _number(self, value: float | Real, spec: str) -> str:
         if "/" in spec:
             return spec.split("/")[int(value != 1)]
         written = format(value, spec)
-        if written.startswith("-"):
+        if written.startswith("-") and not self._as_given:
             rounds_to_zero = not written.strip("-0.,%")
             written = written[1:] if rounds_to_zero else "−" + written[1:]
         return written.translate(_SWAP_MARKS) if self._lang == "es" else written

@@ -13,7 +13,7 @@ from pydantic import Field, ValidationError, model_validator
 
 from experience.analysis.options import AnalysisOptions
 from experience.engine.options import EngineOptions
-from experience.errors import InputError
+from experience.errors import InputError, speak
 from experience.exposure.options import GroupedOptions, SeriatimOptions, SplitOptions
 from experience.graduation.options import ClassOptions, GraduationOptions
 from experience.lag.options import WindowOptions
@@ -153,6 +153,7 @@ def resolve_settings(source: object, overrides: Mapping[str, Any]) -> Settings:
     for key, value in overrides.items():
         both_tables = isinstance(value, Mapping) and isinstance(values.get(key), Mapping)
         values[key] = {**values[key], **value} if both_tables else value
+    speak(values.get("lang"))
     if "origin" in values and "input" not in values:
         raise InputError(f'{source} names no extract. Add a line such as input = "policies.csv".')
     try:

@@ -8,11 +8,11 @@ from experience.language import catalogue, localise, say, shown
 from tests.support import ROOT
 
 PACKAGE = ROOT / "experience"
-ENTRIES = {
-    f"{path.stem}.{name}": entry
-    for path in sorted((PACKAGE / "language").glob("*.toml"))
-    for name, entry in catalogue(path.stem).items()
-}
+AREAS = [
+    path.relative_to(PACKAGE / "language").with_suffix("").as_posix()
+    for path in sorted((PACKAGE / "language").rglob("*.toml"))
+]
+ENTRIES = {f"{area}.{name}": entry for area in AREAS for name, entry in catalogue(area).items()}
 SOURCE = "\n".join(path.read_text(encoding="utf-8") for path in PACKAGE.rglob("*.py"))
 ENGLISH = re.compile(r"(?<![-\w])(the|and|of|with|is|are|from|deaths|year|table)(?![-\w.])", re.I)
 
@@ -57,11 +57,11 @@ def test_every_entry_is_used():
     """A key is written out, or built from a stem and a word that the source holds."""
     templates = [*PACKAGE.rglob("*.html"), *(ROOT / "sql").rglob("*.sql")]
     source = SOURCE + "".join(path.read_text(encoding="utf-8") for path in templates)
-    quoted = set(re.findall(r"""["']([\w.-]+)(?=["'])""", source))
+    quoted = set(re.findall(r"""["']([\w./-]+)(?=["'])""", source))
     words = quoted | set(re.findall(r"(?:\bAS |^ *|[(,] ?)(\w+)(?=[:=,\n])", source, re.MULTILINE))
     built = [
         re.compile(re.sub(r"\{.*?\}", r"([\\w-]+)", template.replace(".", r"\.", 1)))
-        for template in set(re.findall(r'f"([a-z_]+\.(?:[\w-]|\{.*?\})+)"', source))
+        for template in set(re.findall(r'f"([a-z_/]+\.(?:[\w-]|\{.*?\})+)"', source))
     ]
 
     def is_used(key):

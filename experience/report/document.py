@@ -11,6 +11,7 @@ from experience.report.chart import Chart
 
 if TYPE_CHECKING:
     from experience.analysis.verdict import Verdict
+    from experience.report.explorer.cube import Explorer
 
 
 @dataclass(frozen=True)
@@ -94,6 +95,8 @@ class Report:
     # Whose data it rests on, where their licence asks that it be said.
     credits: Sequence[Message] = ()
     verdict: "Verdict | None" = None
+    # The finest cells, for the page alone. They reveal as much as the stored ones do.
+    explorer: "Explorer | None" = None
 
     @property
     def sections(self) -> list[Section]:

@@ -10,6 +10,7 @@ from experience.engine.templates import environment
 from experience.language import Language, say, shown
 from experience.report.chart_numbers import chart_tables
 from experience.report.document import Column, Report, Table
+from experience.report.explorer.page import explorer_html
 from experience.report.layout import lay_out
 from experience.report.svg import to_svg
 
@@ -26,6 +27,7 @@ def to_html(report: Report, lang: Language) -> bytes:
     page = pages.get_template("report.html").render(
         report=report,
         lang=lang,
+        explorer=explorer_html(report.explorer, lang) if report.explorer else "",
         say=say,
         kind=lambda block: type(block).__name__,
         chart_tables=chart_tables,

@@ -43,7 +43,8 @@ def folder(extract, tmp_path_factory):
 
 def test_text_is_escaped_in_the_page_and_its_charts(folder):
     page = (folder / "report.html").read_text(encoding="utf-8")
-    assert not re.search(r"<(script|img|i>)", page)
+    # The explorer's data and its script.
+    assert re.findall(r"<(?:script|img|i>)", page) == ["<script"] * 2
     for text in (SEGMENT, FILE, TABLE, *LEVELS):
         assert text in html.unescape(page)
     legends = html.unescape(" ".join(re.findall(r'<ul class="legend">.*', page)))

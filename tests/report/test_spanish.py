@@ -35,7 +35,7 @@ def english_in(texts):
 
 
 def page_texts(file):
-    page = re.sub(r"<style.*?</style>", "", file.read_text(encoding="utf-8"), flags=re.DOTALL)
+    page = re.sub(r"<(style|script).*?</\1>", "", file.read_text(encoding="utf-8"), flags=re.DOTALL)
     found = re.findall(r">([^<]+)<", page) + re.findall(r'aria-label="([^"]*)"', page)
     return [CITED.sub("", html.unescape(text)) for text in found]
 

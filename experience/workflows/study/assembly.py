@@ -20,6 +20,7 @@ from experience.workflows.study.comparison import comparison_chapter
 from experience.workflows.study.credibility import credibility_chapter
 from experience.workflows.study.data import data_chapter
 from experience.workflows.study.drivers import drivers_chapter
+from experience.workflows.study.explorer import explorer_of
 from experience.workflows.study.extreme_ages import extreme_ages_chapter
 from experience.workflows.study.generational import generational_chapter, last_year
 from experience.workflows.study.graduation import graduation_chapter
@@ -98,6 +99,9 @@ def bind(results: Results, chapters: Sequence[Chapter]) -> Report:
         minor=minor,
         overview=overview_chart(results),
         verdict=judge(results.faults, grave),
+        explorer=explorer_of(
+            results.cells, results.references, results.fitting.weight, results.fitting.year_weights
+        ),
     )
 
 

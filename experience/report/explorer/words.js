@@ -1,0 +1,30 @@
+// Sentences and numbers in the page's language, whatever the browser's own may be.
+function languageOf({ words, marks }) {
+  function number(value, decimals = 0) {
+    if (!Number.isFinite(value)) return "–";
+    const [whole, fraction] = value.toFixed(decimals).split(".");
+    const grouped = whole.replace(/\B(?=(\d{3})+$)/g, marks.thousands);
+    return fraction ? grouped + marks.decimal + fraction : grouped;
+  }
+  return {
+    number,
+    percent: (value, decimals = 1) => number(100 * value, decimals) + (Number.isFinite(value) ? "%" : ""),
+    // One pass, so that braces in a user's text stay as they are.
+    say: (name, values = {}) => words[name].replace(/\{(\w+)\}/g, (_, key) => values[key]),
+  };
+}
+
+// Everything reaches the page through this. Children that are strings become text, never markup.
+function element(tag, attributes = {}, ...children) {
+  const made = tag.startsWith("svg:")
+    ? document.createElementNS("http://www.w3.org/2000/svg", tag.slice(4))
+    : document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+  made.append(...children);
+  return made;
+}
+
+function shortened(text, most) {
+  const letters = [...text];
+  return letters.length > most ? letters.slice(0, most - 1).join("") + "…" : text;
+}

@@ -5,6 +5,7 @@ from .pricing.annuities import annuity as annuity
 from .pricing.basis import Basis as Basis
 from .pricing.contracts import Annuity as Annuity
 from .pricing.contracts import Insurance as Insurance
+from .pricing.expenses import Expenses as Expenses
 from .pricing.group import group_premium as group_premium
 from .pricing.group import read_claims as read_claims
 from .pricing.insurances import commutation as commutation

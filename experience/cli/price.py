@@ -9,7 +9,8 @@ from experience.cli.flags import as_settings, with_flags
 from experience.cli.price_output import deliver
 from experience.lag.options import WindowOptions
 from experience.pricing import quote_options as quotes
-from experience.pricing.contracts import Benefit, Cover, Payments
+from experience.pricing.contracts import Benefit, Cover, Guarantee, Payments
+from experience.pricing.expenses import Expenses
 from experience.pricing.options import AmountOptions
 from experience.records.options import RecordOptions, ValueOptions
 
@@ -19,14 +20,14 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON object instea
 
 _LIFE = (quotes.OneTable, quotes.OneSex, quotes.Age, quotes.Discounting)
 _POLICY = (*_LIFE, quotes.Selection)
-_CONTRACT = (Benefit, Payments, Cover)
+_CONTRACT = (Benefit, Payments, Guarantee, Cover)
 _FURTHER = (quotes.Trend, quotes.Partner, quotes.Output)
 _RECORDS = (AmountOptions, quotes.Listing, ValueOptions, RecordOptions, WindowOptions)
 _INPUT = "An extract, a study.toml or, with --grouped, a list of ages and amounts."
 
 
 @app.command()
-@with_flags(*_POLICY, Benefit, Payments, quotes.Premiums, *_FURTHER)
+@with_flags(*_POLICY, Benefit, Payments, Guarantee, quotes.Premiums, Expenses, *_FURTHER)
 def annuity(as_json: Json = False, **flags: Any) -> None:
     """Value a life annuity on one or two lives."""
     from experience.workflows.price.policies import price_policy
@@ -35,9 +36,9 @@ def annuity(as_json: Json = False, **flags: Any) -> None:
 
 
 @app.command()
-@with_flags(*_POLICY, Benefit, Cover, quotes.Premiums, *_FURTHER)
+@with_flags(*_POLICY, Benefit, Cover, quotes.Premiums, Expenses, *_FURTHER)
 def insurance(as_json: Json = False, **flags: Any) -> None:
-    """Value a life insurance, with its level premium and reserves."""
+    """Value a life insurance, with its net or gross premium and reserves."""
     from experience.workflows.price.policies import price_policy
 
     deliver(lambda given: price_policy(given, insurance=True), as_settings(flags), as_json)

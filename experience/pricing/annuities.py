@@ -21,12 +21,14 @@ def annuity(
     approximation: Approximation = "two-term",
     second: SecondLife | None = None,
     year: float | None = None,
+    guarantee: int = 0,
 ) -> float:
     """The present value of `amount`, paid `frequency` times a year for life or for `term` years.
 
     Payments start after `deferred` years, and then rise each year by the sum `increase` or the
-    rate `growth`. Within a year they use the two-term approximation ä − (m − 1)/2m, or uniform
-    deaths. A generational table needs the calendar `year` in which the life is aged `age`.
+    rate `growth`. Once started, they last `guarantee` years in any case. Within a year they use
+    the two-term approximation ä − (m − 1)/2m, or uniform deaths. A generational table needs the
+    calendar `year` in which the life is aged `age`.
     """
     contract = Annuity(
         frequency=frequency,
@@ -37,5 +39,6 @@ def annuity(
         deferred=deferred,
         increase=increase,
         growth=growth,
+        guarantee=guarantee,
     )
     return Policy(contract, table, age=age, second=second, year=year).value(interest=interest)

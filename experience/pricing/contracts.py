@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, ValidationError, model_validator
 
+from experience.errors import InputError
+from experience.language import say
 from experience.settings.base import Options, setting
 from experience.settings.checking import refusal
 
@@ -81,8 +83,20 @@ class Cover(Terms):
     )
 
 
-class Annuity(Payments, Benefit):
-    """`amount`, paid `frequency` times a year to a life that is alive."""
+class Guarantee(Terms):
+    guarantee: int = setting(
+        0, "YEARS", "Once payments start, they last this long in any case.", ge=0, le=150
+    )
+
+
+class Annuity(Guarantee, Payments, Benefit):
+    """`amount`, paid `frequency` times a year to a life that is alive, or under its `guarantee`."""
+
+    @model_validator(mode="after")
+    def _check_guarantee(self) -> Self:
+        if self.term is not None and self.guarantee > self.term:
+            raise InputError(say("errors/valuation.long_guarantee", term=self.term))
+        return self
 
 
 class Insurance(Cover, Benefit):

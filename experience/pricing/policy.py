@@ -9,7 +9,9 @@ import polars as pl
 
 from experience.arrays import Floats, floats
 from experience.errors import InputError
+from experience.language import say
 from experience.pricing.contracts import Annuity, Contract, Insurance
+from experience.pricing.expenses import Expenses
 from experience.pricing.interest import Interest, discount
 from experience.pricing.lives import Mortality, SecondLife, alive_at, base_of, survival, whole_ages
 from experience.pricing.schedule import Schedule, last_year, schedule_of
@@ -55,27 +57,43 @@ class Policy:
         premiums = self._premiums(term, frequency)
         return self.value(interest=interest) / premiums.value(interest=interest)
 
+    def gross_premium(
+        self, *, interest: Interest, expenses: Expenses, term: int | None = None, frequency: int = 1
+    ) -> float:
+        """As `net_premium`, but enough for the benefits and the `expenses` together."""
+        issue = np.zeros(1, dtype=np.int64)
+        premiums = self._premiums(term, frequency)
+        fixed, by_premium = self._costs(expenses, premiums, interest, issue)
+        if (left := premiums.value(interest=interest) - by_premium[0]) <= 0:
+            raise InputError(say("errors/valuation.expenses_take_all"))
+        return float((self.value(interest=interest) + fixed[0]) / left)
+
     def reserves(
-        self, *, interest: Interest, term: int | None = None, frequency: int = 1
+        self,
+        *,
+        interest: Interest,
+        term: int | None = None,
+        frequency: int = 1,
+        expenses: Expenses | None = None,
     ) -> pl.DataFrame:
         """Prospective reserves by `duration`, just before that year's premium, if no life has died.
 
         `term` and `frequency` are those of `net_premium`. `reserve` is the value of the future
-        `benefits` less that of the future `premiums`.
+        `benefits`, and of any `expenses`, less that of the future `premiums`: net, or else gross.
         """
-        premium = self.net_premium(interest=interest, term=term, frequency=frequency)
-        alive = sum(weight * first for weight, first, _ in self._cases)
-        durations = np.flatnonzero(alive)
-        benefits = self._future_values(interest, durations)
-        premiums = premium * self._premiums(term, frequency)._future_values(interest, durations)
+        premium = self.gross_premium(
+            interest=interest, expenses=expenses or Expenses(), term=term, frequency=frequency
+        )
+        durations = np.flatnonzero(sum(weight * first for weight, first, _ in self._cases))
+        paying = self._premiums(term, frequency)
+        outgo = {"benefits": self._future_values(interest, durations)}
+        if expenses:
+            fixed, by_premium = self._costs(expenses, paying, interest, durations)
+            outgo["expenses"] = fixed + premium * by_premium
+        premiums = premium * paying._future_values(interest, durations)
+        lives = {"duration": durations, "age": self.age + durations}
         return pl.DataFrame(
-            {
-                "duration": durations,
-                "age": self.age + durations,
-                "benefits": benefits,
-                "premiums": premiums,
-                "reserve": benefits - premiums,
-            }
+            {**lives, **outgo, "premiums": premiums, "reserve": sum(outgo.values()) - premiums}
         )
 
     @cached_property
@@ -124,9 +142,27 @@ class Policy:
             for weight, *curves in self._cases:
                 first, other = (curve / (curve[duration] or 1) for curve in curves)
                 weights.append(weight * curves[0][duration])
-                found.append(present[owed] @ self._paid(first, other, schedule.due[owed]))
+                due = np.maximum(schedule.due[owed], duration)
+                found.append(present[owed] @ self._paid(first, other, due))
             values[place] = np.average(found, weights=weights)
         return values / discount(interest, durations.astype(np.float64))
+
+    def _costs(
+        self, expenses: Expenses, premiums: "Policy", interest: Interest, durations: np.ndarray
+    ) -> tuple[Floats, Floats]:
+        """At each duration, the value of the fixed expenses, and of those for a premium of 1."""
+
+        def value(policy: Policy) -> Floats:
+            return policy._future_values(interest, durations)
+
+        first_year = replace(premiums, contract=premiums.contract.model_copy(update={"term": 1}))
+        upkeep = replace(premiums, contract=expenses.upkeep(self.contract))
+        fixed = (durations == 0) * expenses.at_issue(self.contract)
+        fixed = fixed + expenses.benefit_expense * value(self)
+        return (
+            fixed + expenses.yearly_expense * value(upkeep),
+            expenses.premium_expense * value(premiums) + expenses.commission * value(first_year),
+        )
 
     def _premiums(self, term: int | None, frequency: int) -> "Policy":
         """Premiums of 1, as an annuity."""

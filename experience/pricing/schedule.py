@@ -29,9 +29,16 @@ def last_year(contract: Contract) -> int | None:
     return None if contract.term is None else contract.deferred + contract.term
 
 
+def guaranteed_until(contract: Contract) -> int:
+    if isinstance(contract, Annuity) and contract.guarantee:
+        return contract.deferred + contract.guarantee
+    return 0
+
+
 @lru_cache(maxsize=256)
 def schedule_of(contract: Contract, horizon: int) -> Schedule:
-    """The payments of the first `horizon` years."""
+    """The payments of the first `horizon` years, and any that are guaranteed beyond them."""
+    horizon = max(horizon, guaranteed_until(contract))
     years = floats(np.arange(contract.deferred, horizon))[: contract.term]
     elapsed = years - contract.deferred
     amounts = (contract.amount + contract.increase * elapsed) * (1 + contract.growth) ** elapsed
@@ -46,15 +53,21 @@ def schedule_of(contract: Contract, horizon: int) -> Schedule:
 
 
 def _instalments(annuity: Annuity, years: Floats, amounts: Floats) -> Schedule:
-    count, late = annuity.frequency, annuity.timing == "arrears"
+    count, late, sure = annuity.frequency, annuity.timing == "arrears", annuity.guarantee
+    each = usual = (np.arange(count) + late) / count, np.ones(count)
     if annuity.approximation == "two-term":
         # ä − (m − 1)/2m, a year at a time: each payment is shared between the year's two ends.
         at_end = (count - 1) / 2 + late
-        offsets, shares = floats([0, 1]), floats([count - at_end, at_end])
-    else:
-        offsets, shares = (np.arange(count) + late) / count, np.ones(count)
+        usual = floats([0, 1]), floats([count - at_end, at_end])
+    # A guaranteed payment needs no approximation, and only that the life saw the payments start.
+    certain = _entries(years[:sure], amounts[:sure], *each)
+    certain[1] = annuity.deferred
+    return Schedule(*np.hstack([certain, _entries(years[sure:], amounts[sure:], *usual)]))
+
+
+def _entries(years: Floats, amounts: Floats, offsets: Floats, shares: Floats) -> Floats:
     times = np.add.outer(years, offsets).ravel()
-    return Schedule(years.repeat(len(offsets)), times, times, np.outer(amounts, shares).ravel())
+    return floats([years.repeat(len(offsets)), times, times, np.outer(amounts, shares).ravel()])
 
 
 def _claims(insurance: Insurance, years: Floats, amounts: Floats) -> Schedule:

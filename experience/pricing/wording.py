@@ -2,6 +2,7 @@
 
 from experience.language import Message, lives_of, say
 from experience.pricing.contracts import Annuity, Contract
+from experience.pricing.expenses import Expenses, RunningExpenses
 from experience.pricing.interest import Interest, YieldCurve
 from experience.pricing.lives import Mortality, SecondLife, years_ahead
 from experience.pricing.options import BenefitKind
@@ -30,11 +31,21 @@ def contract_in_words(contract: Contract, *, with_amount: bool = True) -> Messag
         parts.append(say("pricing.for_term", years=contract.term))
     elif isinstance(contract, Annuity):
         parts.append(say("pricing.for_life"))
+    if isinstance(contract, Annuity) and contract.guarantee:
+        parts.append(say("pricing.guaranteed", years=contract.guarantee))
     if contract.increase:
         parts.append(say("pricing.increase", amount=contract.increase))
     if contract.growth:
         parts.append(say("pricing.growth", rate=contract.growth))
     return say("pricing.contract", kind=kind, terms=parts)
+
+
+def expenses_in_words(expenses: RunningExpenses) -> list[Message]:
+    """Nothing if there are none."""
+    kinds = Expenses if isinstance(expenses, Expenses) else RunningExpenses
+    given = {name: size for name in kinds.model_fields if (size := getattr(expenses, name))}
+    parts = [say(f"pricing.{name}", size=size) for name, size in given.items()]
+    return [say("pricing.expenses", parts=parts)] * bool(parts)
 
 
 def second_in_words(sex: str, second: SecondLife) -> Message:

@@ -104,6 +104,18 @@ def test_gam_annuities(table, sex, value):
     assert annuity(load_table(table, sex), age=65, interest=0.05) == approx(value, abs=5e-6)
 
 
+def test_a_guarantee(price):
+    life = "annuity --table gam-83 --sex male --age 65"
+    assert price(life)["value"] == approx(13.036867, abs=5e-7)
+    assert price(life, "--guarantee", "10")["value"] == approx(13.7971, abs=5e-5)
+
+
+def test_chiles_technical_note_9(reference_data, price):
+    table = f"{reference_data}/chile_2020.csv#RV-2020"
+    found = price("annuity --age 60 --year 2024 --frequency 12 --table", table)
+    assert found["value"] / 12 == approx(19.702604, abs=5e-7)
+
+
 def test_de_moivre(de_moivre):
     assert insurance(de_moivre, age=7, interest=0) == approx(1)
     assert annuity(de_moivre, age=7, interest=0) == approx(2)

@@ -26,7 +26,7 @@ def figures_table(title: Text, figures: Sequence[tuple[str, float]]) -> Table:
 def reserves_table(reserves: pl.DataFrame) -> Table:
     money = money_format(reserves["benefits"].to_numpy().max())
     columns = [column("duration", "d"), column("age", "g")]
-    columns += [heading(name, money) for name in ("benefits", "premiums", "reserve")]
+    columns += [heading(name, money) for name in reserves.columns[2:]]
     return Table(say("price.reserves"), columns, reserves.rows(), say("price.reserves_note"))
 
 

@@ -51,7 +51,11 @@ def refuse(flags: Flags, names: Sequence[str], why: str) -> None:
 def contract_from(flags: Flags, remarks: Remarks, *, insurance: bool = False) -> Contract:
     contract: Contract
     if insurance or "kind" in flags:
-        refuse(flags, list(Payments.model_fields), "is for an annuity, and --kind for an insurance")
+        refuse(
+            flags,
+            [*Payments.model_fields, "guarantee"],
+            "is for an annuity, and --kind for an insurance",
+        )
         contract = Insurance.among(flags)
     else:
         refuse(flags, list(Cover.model_fields), "is for an insurance. Give its --kind")

@@ -7,12 +7,14 @@ from typing import Any
 from experience.errors import InputError
 from experience.language import lives_of, say
 from experience.pricing.contracts import Annuity
+from experience.pricing.expenses import Expenses
 from experience.pricing.insurances import commutation
 from experience.pricing.interest import YieldCurve
 from experience.pricing.policy import Policy
 from experience.pricing.quote_options import Age, OneSex, Partner, Premiums, Selection
 from experience.pricing.schedule import last_year
 from experience.pricing.tariffs import pension_per_thousand
+from experience.pricing.wording import expenses_in_words
 from experience.report.sections.price import commutation_table, figures_table, reserves_table
 from experience.tables.generational import GenerationalTable
 from experience.tables.references import Reference
@@ -85,15 +87,34 @@ def price_policy(flags: Flags, *, insurance: bool) -> Quote:
         years = term or (policy.contract.deferred if not insurance else last_year(contract))
         span = say("pricing.for_term", years=years) if years else say("pricing.for_life")
         remarks.assume(say("pricing.premiums", count=frequency, span=span))
-    title = say("price.of_life", lives=lives_of(sex), age=policy.age)
+    expenses = _expenses(flags, remarks)
+    if expenses:
+        name = "gross_premium" if "premium" in figures else "gross_single_premium"
+        figures[name] = policy.gross_premium(
+            interest=interest, expenses=expenses, term=term, frequency=frequency
+        )
+    title = say(
+        "price.of_life_gross" if expenses else "price.of_life", lives=lives_of(sex), age=policy.age
+    )
     blocks = [figures_table(title, list(figures.items()))]
     summary = {**figures, **policy_summary(policy, sex), **interest_summary(interest)}
+    summary["expenses"] = expenses and expenses.model_dump()
     frames = {}
     if premiums.reserves:
-        frames["reserves"] = policy.reserves(interest=interest, term=term, frequency=frequency)
+        frames["reserves"] = policy.reserves(
+            interest=interest, term=term, frequency=frequency, expenses=expenses
+        )
         blocks.append(reserves_table(frames["reserves"]))
         summary["reserves"] = frames["reserves"].to_dicts()
     return Quote("insurance" if insurance else "annuity", blocks, summary, remarks, frames)
+
+
+def _expenses(flags: Flags, remarks: Remarks) -> Expenses | None:
+    expenses = Expenses.among(flags)
+    if expenses.expense_growth and not expenses.yearly_expense:
+        raise InputError(say("errors/valuation.growth_of_nothing"))
+    remarks.assume(*expenses_in_words(expenses))
+    return expenses if expenses.model_fields_set else None
 
 
 def commutation_columns(flags: Flags) -> Quote:

@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from experience.cli import derived_tables, diff, inspect, lag, price, project, study, tables
+from experience.cli.help import group_help
 from experience.errors import InputError, Unsettled, speaking
 from experience.version import __version__
 
@@ -21,6 +22,9 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
+    context_settings={"max_content_width": 110},
+    epilog="Try `experience sample demo`, then `experience study demo/study.toml`. Each command "
+    "has examples in its --help.",
 )
 app.add_typer(study.app)
 app.add_typer(inspect.app)
@@ -30,6 +34,7 @@ app.add_typer(project.app)
 tables.app.add_typer(derived_tables.app)
 app.add_typer(tables.app, name="tables", help="Find, show, compare, derive and export tables.")
 app.add_typer(price.app, name="price", help="Value annuities, insurances and portfolios.")
+group_help(app)
 
 
 def _show_version(wanted: bool) -> None:

@@ -2,12 +2,14 @@
 
 import inspect
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 from pydantic.fields import FieldInfo
 
+from experience.cli.help import topic_of
 from experience.errors import InputError
 from experience.settings.base import PLURALS, Options
 
@@ -24,7 +26,7 @@ _SINGULAR = {plural: flag for flag, plural in PLURALS.items()}
 def with_flags(*groups: type[Options]) -> Callable[[Command], Command]:
     """Give a command a flag for each setting of these groups, which it receives as `**flags`."""
 
-    fields = {name: field for group in groups for name, field in group.model_fields.items()}
+    owners = {name: group for group in groups for name in group.model_fields}
 
     def extend(command: Command) -> Command:
         signature = inspect.signature(command)
@@ -34,10 +36,10 @@ def with_flags(*groups: type[Options]) -> Callable[[Command], Command]:
                 _SINGULAR.get(name, name),
                 inspect.Parameter.KEYWORD_ONLY,
                 default=None,
-                annotation=_flag(field),
+                annotation=_flag(group.model_fields[name], topic_of(group, name)),
             )
-            for name, field in fields.items()
-            if field.description
+            for name, group in owners.items()
+            if group.model_fields[name].description
         ]
         command.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
         command.__annotations__ = {p.name: p.annotation for p in parameters}
@@ -46,17 +48,17 @@ def with_flags(*groups: type[Options]) -> Callable[[Command], Command]:
     return extend
 
 
-def _flag(field: FieldInfo) -> Any:
+def _flag(field: FieldInfo, topic: str) -> Any:
     """Values stay text here. The settings check them, so that every route gets the same errors."""
     default, text = field.default, field.description
+    option = partial(typer.Option, metavar=field.title or None, rich_help_panel=topic)
     if isinstance(default, bool):
-        text = f"{text} Default: {'on' if default else 'off'}."
-        return Annotated[bool | None, typer.Option(help=text, show_default=False)]
+        return Annotated[bool | None, option(help=f"{text} Default: {'on' if default else 'off'}.")]
     if isinstance(default, tuple | dict) or field.json_schema_extra == {"repeatable": True}:
         text = f"{text} Repeatable." + (f" Default: {', '.join(default)}." if default else "")
-        return Annotated[list[str] | None, typer.Option(metavar=field.title, help=text)]
+        return Annotated[list[str] | None, option(help=text)]
     text = text if default is None else f"{text} Default: {default}."
-    return Annotated[str | None, typer.Option(metavar=field.title, help=text)]
+    return Annotated[str | None, option(help=text)]
 
 
 def as_settings(flags: Mapping[str, Any]) -> dict[str, Any]:

@@ -71,7 +71,7 @@ def graduate(
 @app.command()
 def sample(
     folder: Annotated[Path, typer.Argument(metavar="DIR")],
-    lives: Annotated[int, typer.Option(help="Number of records.")] = 56_000,
+    lives: Annotated[int, typer.Option(metavar="COUNT", help="Number of records.")] = 56_000,
     seed: Annotated[int, typer.Option(help="The same seed gives the same extract.")] = 2005,
     kind: Annotated[
         str, typer.Option(metavar="pensions|life", help="Annuitants, or term and whole life.")

@@ -1,0 +1,119 @@
+"""A command's --help: its examples, the flags that they use, and then the rest by topic."""
+
+from typing import Any
+
+import typer
+from typer.core import TyperCommand
+
+from experience.cli.examples import EXAMPLES
+from experience.settings.base import Options
+
+COMMON, OTHER = "Common flags", "Other flags"
+
+# The headings in order. Each lists the groups of settings under it, or else their packages.
+_TOPICS = {
+    COMMON: ("settings", "Output"),
+    "Which records and cells": ("ExpressionOptions", "exposure"),
+    "The window and late reports": ("WindowOptions",),
+    "The triangle": ("lag",),
+    "The life": ("OneSex", "Age", "Selection"),
+    "The contract": ("Benefit", "Payments", "Cover", "Premiums", "GroupCover"),
+    "A second life": ("Partner",),
+    "Graduation": ("graduation",),
+    "Published tables": ("tables", "OneTable", "Compared"),
+    "Credibility and income": ("analysis",),
+    "The model": ("projection",),
+    "The outlook": ("OutlookOptions",),
+    "Values": ("pricing",),
+    "Simulation": ("Scenarios",),
+    "Improvement and derived tables": (
+        *("GenerationOptions", "ScaleOptions", "VariantOptions", "BlendOptions", "Trend"),
+    ),
+    "Reading the file": ("files", "records", "GroupedOptions", "Listing"),
+    "A row for each life": ("SeriatimOptions",),
+    "Speed and memory": ("engine",),
+    OTHER: (),
+}
+_TOPIC_OF = {owner: topic for topic, owners in _TOPICS.items() for owner in owners}
+# A command with no more flags than this lists them together.
+_FEW = 12
+_FLAG_WIDTH = 26
+
+
+def topic_of(group: type[Options], name: str) -> str:
+    """The heading of a setting, by the group that declares it."""
+    owners = (own for own in reversed(group.__mro__) if name in getattr(own, "model_fields", ()))
+    owner = next(owners)
+    package = owner.__module__.split(".")[1]
+    return _TOPIC_OF.get(owner.__name__) or _TOPIC_OF.get(package, OTHER)
+
+
+def group_help(app: typer.Typer) -> None:
+    """Have every command under `app` write its help in this way."""
+    for command in app.registered_commands:
+        command.cls = _Command
+        # Or the list of commands would cut the sentence short.
+        command.short_help = (command.callback.__doc__ or "").partition("\n\n")[0]
+    for group in app.registered_groups:
+        if group.typer_instance:
+            group_help(group.typer_instance)
+
+
+class _Command(TyperCommand):
+    # Typer keeps the types of its context and formatter private.
+    def collect_usage_pieces(self, ctx: Any) -> list[str]:
+        return [*(own.metavar or str(own.name).upper() for own in self._arguments()), "[FLAGS]"]
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        if described := [(own.metavar, own.help) for own in self._arguments() if own.help]:
+            formatter.write_paragraph()
+            with formatter.indentation():
+                formatter.write_dl(described)
+        examples = EXAMPLES.get(ctx.command_path.partition(" ")[2], ())
+        if examples:
+            with formatter.section("Examples"):
+                for example in examples:
+                    formatter.write(_wrapped(f"{ctx.command_path} {example}", formatter.width))
+        for topic, flags in self._by_topic(ctx, " ".join(examples).split()).items():
+            with formatter.section(topic):
+                rows = [(_named(flag).ljust(_FLAG_WIDTH), _described(flag)) for flag in flags]
+                formatter.write_dl(rows, col_max=_FLAG_WIDTH)
+
+    def _arguments(self) -> list[Any]:
+        return [own for own in self.params if own.param_type_name == "argument"]
+
+    def _by_topic(self, ctx: Any, used: list[str]) -> dict[str, list[Any]]:
+        flags: list[Any] = [own for own in self.get_params(ctx) if own.param_type_name == "option"]
+        flags = [flag for flag in flags if not flag.hidden]
+        flags.sort(key=lambda flag: [*used, flag.opts[0]].index(flag.opts[0]))
+        if len(flags) <= _FEW:
+            return {"Flags": flags}
+        topics: dict[str, list[Any]] = {topic: [] for topic in _TOPICS}
+        for flag in flags:
+            topics[COMMON if flag.opts[0] in used else flag.rich_help_panel or COMMON].append(flag)
+        return {topic: own for topic, own in topics.items() if own}
+
+
+def _named(flag: Any) -> str:
+    name = str(flag.opts[0])
+    if flag.is_flag:
+        return f"--[no-]{name[2:]}" if flag.secondary_opts else name
+    return f"{name} {flag.metavar or 'NUMBER'}"
+
+
+def _described(flag: Any) -> str:
+    has_default = not flag.is_flag and flag.default is not None
+    default = f" Default: {flag.default}." * has_default
+    return f"{flag.help or ''}{default}{' Required.' * flag.required}"
+
+
+def _wrapped(command: str, width: int) -> str:
+    """Broken before a flag, as a shell continues a line."""
+    first, *flags = command.split(" --")
+    lines = [f"  {first}"]
+    for flag in flags:
+        if len(f"{lines[-1]} --{flag} \\") > width:
+            lines[-1] += " \\"
+            lines.append("     ")
+        lines[-1] += f" --{flag}"
+    return "\n".join(lines) + "\n"

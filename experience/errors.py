@@ -125,8 +125,12 @@ class Unsettled(InputError):
             say("errors/common.then_run" if command else "errors/common.then_add", first=first)
         )
         flags = [word for question in self.questions for word in question.arguments()]
-        join = subprocess.list2cmdline if os.name == "nt" else shlex.join
-        return "\n".join(localise(line, lang) for line in (*lines, join([*command, *flags])))
+        return "\n".join(localise(line, lang) for line in (*lines, to_paste([*command, *flags])))
+
+
+def to_paste(words: Sequence[str]) -> str:
+    """A command, quoted for this system's shell."""
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
 
 
 def quoted(values: Iterable[object], limit: int = 12) -> Text:

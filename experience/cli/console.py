@@ -3,12 +3,13 @@
 import sys
 import time
 from collections.abc import Iterable, Sequence
+from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import typer
 
-from experience.language import Language, Text, localise, say
+from experience.language import Language, Text, bare, joined, localise, say
 
 if TYPE_CHECKING:
     from experience.records.understanding import Understanding
@@ -75,6 +76,40 @@ def show_findings(report: "Report", lang: Language) -> None:
     show((line for finding in report.answers for line in finding.answer), lang)
     show(report.credits, lang)
     warn(report.warnings, lang)
+
+
+def show_study(counted: "Counted", report: "Report", lang: Language) -> None:
+    """How the input was read, in brief, and then the report's first screen."""
+    from experience.report.first_screen import MOST_WARNINGS
+
+    if extract := counted.extract:
+        show([_reading(extract.understanding, lang)], lang)
+    show(counted.notes, lang)
+    if extract:
+        reasons = joined(map(bare, extract.period.reasons))
+        show([say("records.reconciled", **vars(extract.counts)), reasons], lang)
+    typer.echo()
+    for part in report.opening:
+        first, *rest = map(bare, part.answer)
+        typer.secho(f"{localise(part.question, lang)}: ", bold=True, nl=False)
+        show([first, *(joined(["  ", line], "") for line in rest)], lang)
+    typer.echo()
+    warn(report.grave[:MOST_WARNINGS], lang)
+    counts = {"more": len(report.grave[MOST_WARNINGS:]), "minor": len(report.minor)}
+    if rest := [say(f"page.rest_{kind}", count=n) for kind, n in counts.items() if n]:
+        typer.echo(say("page.rest", parts=rest).text(lang), err=True)
+    show(report.credits[:1], lang)
+
+
+def _reading(understood: "Understanding", lang: Language) -> Text:
+    """One line, in which neighbouring columns that were read alike say so once."""
+    groups = groupby(understood.columns.items(), lambda c: localise(understood.read_as[c[0]], lang))
+    parts = [
+        ", ".join(role if role == header else f"{role} = {header}" for role, header in own)
+        + f" ({details})" * bool(details)
+        for details, own in groups
+    ]
+    return joined([say("records.understood", file=understood.file), "; ".join(parts) + "."])
 
 
 def table(

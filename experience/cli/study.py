@@ -105,6 +105,5 @@ def _run(source: Path, overrides: dict[str, Any]) -> None:
     found = run_study(settings, console.progress)
     console.progress("Writing the report")
     folder = found.write(out)
-    console.show_counted(found._counted, settings.lang)
-    console.show_findings(found._report, settings.lang)
+    console.show_study(found._counted, found._report, settings.lang)
     typer.echo(folder / "report.html")

@@ -10,7 +10,7 @@ from typing import get_args
 import polars as pl
 
 from experience.exposure.cells import Cells
-from experience.language import Language, Message, say
+from experience.language import Language, Message, bare, say
 
 DETAIL_FILE = "cells_detail.parquet"
 DETAIL_VERSION = 1
@@ -29,7 +29,8 @@ def to_detail(cells: Cells, warnings: Sequence[Message], cells_csv: bytes) -> by
         "segments": cells.segments,
         "age_basis": cells.age_basis,
         "added_error": cells.added_error,
-        "warnings": {lang: [w.text(lang) for w in warnings] for lang in get_args(Language)},
+        # A refit has no records, so it cannot apply their remedies.
+        "warnings": {lang: [bare(w).text(lang) for w in warnings] for lang in get_args(Language)},
     }
     content = io.BytesIO()
     frame.write_parquet(content, metadata={"experience": json.dumps(about)})

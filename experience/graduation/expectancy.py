@@ -48,7 +48,7 @@ def expectancy(table: LifeTable, errors: Floats, fitted: tuple[int, int]) -> Exp
     ages = table.ages[table.ages >= PENSION_AGE]
     dying = -np.diff(table.survival(PENSION_AGE))
     outside = float(dying[(ages < fitted[0]) | (ages > fitted[1])].sum())
-    return Expectancy(*_estimate(table, errors, PENSION_AGE, None), outside)
+    return Expectancy(*estimate(table, errors, PENSION_AGE, None), outside)
 
 
 def headline(table: LifeTable, errors: Floats, fitted: tuple[int, int]) -> Headline:
@@ -56,22 +56,29 @@ def headline(table: LifeTable, errors: Floats, fitted: tuple[int, int]) -> Headl
     age, until = max(first, PENSION_AGE), None
     if last < _LEAST_REACH:
         age, until = first, last + 1
-    return Headline(age, until, *_estimate(table, errors, age, until))
+    return Headline(age, until, *estimate(table, errors, age, until))
 
 
-def _estimate(
-    table: LifeTable, errors: Floats, age: int, until: int | None
+def estimate(
+    table: LifeTable, errors: Floats, age: int, until: int | None, interest: float = 0.0
 ) -> tuple[float, Interval]:
-    measure = _measure(table, age, until)
+    """The measure of a `Headline`. With `interest`, each year of life is discounted."""
+    measure = _measure(table, age, until, interest)
     value = measure(np.zeros(len(errors)))
     gradient = np.array([measure(step) - value for step in 1e-4 * np.eye(len(errors))])
     ends = reach(measure, gradient, errors)
     return value, ends and (value + ends[0], value + ends[1])
 
 
-def _measure(table: LifeTable, age: int, until: int | None) -> Callable[[Floats], float]:
+def _measure(
+    table: LifeTable, age: int, until: int | None, interest: float = 0.0
+) -> Callable[[Floats], float]:
+    discounts = (1 + interest) ** -np.arange(1.0, table.last_age - age + 2)
+
     def value(shift: Floats) -> float:
         alive = np.cumprod(((1 - table.qx) ** np.exp(shift))[age - table.first_age :])
-        return float(0.5 + alive.sum() if until is None else 1 - alive[: until - age][-1])
+        return float(
+            0.5 + (discounts * alive).sum() if until is None else 1 - alive[: until - age][-1]
+        )
 
     return value

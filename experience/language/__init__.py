@@ -7,6 +7,9 @@ Entries are `str.format` templates. Numbers and dates take the language's form, 
 is translated, a list is joined with commas, and `{count:row/rows}` picks singular or plural.
 `{name!r}` quotes a user's text, and `{value!s}` leaves a number or date as it must be typed.
 
+An entry's advice about flags is a second entry, named as it is with "_remedy" added. That follows
+it everywhere but on a report's first screen, which lists it apart, as a command.
+
 Errors are under errors/, a file for each package, with keys such as "errors/common.and_more".
 """
 
@@ -26,7 +29,7 @@ Language = Literal["en", "es"]
 
 _SWAP_MARKS = str.maketrans(",.", ".,")
 _NO_VALUE = "–"
-_JOINED = "joined"
+_JOINED, _BARE = "joined", "bare"
 _QUOTES = {"en": r"‘\1’", "es": r"«\1»"}
 
 
@@ -42,6 +45,12 @@ class Message:
 
     def __str__(self) -> str:
         return self.text()
+
+    @property
+    def remedy(self) -> "Message | None":
+        area, _, entry = self.key.partition(".")
+        is_known = entry and f"{entry}_remedy" in catalogue(area)
+        return Message(f"{self.key}_remedy", self.values) if is_known else None
 
 
 # Plain strings are users' own words, or symbols, and are never translated.
@@ -72,10 +81,18 @@ def shown(value: object, lang: Language, spec: str = "") -> str:
     return _localiser(lang, typeset=True).format_field(value, spec)
 
 
+def bare(value: Text) -> Message:
+    """The text without its remedy, or those of the messages inside it."""
+    return Message(_BARE, {"text": value})
+
+
 class _Localiser(Formatter):
-    def __init__(self, lang: Language, *, typeset: bool, as_given: bool = False) -> None:
+    def __init__(
+        self, lang: Language, *, typeset: bool, as_given: bool = False, remedies: bool = True
+    ) -> None:
         self._lang = lang
         self._typeset = typeset
+        self._remedies = remedies
         # An error shows a wrong value as it was given, be it -1 or nan.
         self._as_given = as_given
         # Words that the product puts where a user's text would be, found by their English.
@@ -86,7 +103,8 @@ class _Localiser(Formatter):
         if isinstance(value, str):
             return self._stand_ins.get(value, value)
         if isinstance(value, Message):
-            return self._message(value.key, value.values)
+            parts = (value, value.remedy if self._remedies else None)
+            return " ".join(self._message(own.key, own.values) for own in parts if own)
         if value is None or (isinstance(value, float) and not math.isfinite(value)):
             return str(value) if self._as_given else _NO_VALUE
         if isinstance(value, float | int | Real):
@@ -101,11 +119,19 @@ class _Localiser(Formatter):
         if key == _JOINED:
             separator = self.format_field(values["separator"], "")
             return separator.join(self.format_field(part, "") for part in values["parts"])
+        if key == _BARE:
+            writer = _localiser(self._lang, typeset=self._typeset, remedies=False)
+            return writer.format_field(values["text"], "")
         area, entry = key.split(".", 1)
         template = catalogue(area)[entry][self._lang]
         if self._typeset and "`" in template:
             template = re.sub("`(.*?)`", _QUOTES[self._lang], template)
-        writer = _localiser(self._lang, typeset=self._typeset, as_given=area.startswith("errors/"))
+        writer = _localiser(
+            self._lang,
+            typeset=self._typeset,
+            as_given=area.startswith("errors/"),
+            remedies=self._remedies,
+        )
         return writer.vformat(template, (), values)
 
     def _number(self, value: float | Real, spec: str) -> str:

@@ -8,6 +8,7 @@ import polars as pl
 
 from experience.language import Message, Text, say
 from experience.report.chart import Chart
+from experience.report.first_screen import Figure, NextStep, Waterfall
 
 if TYPE_CHECKING:
     from experience.analysis.verdict import Verdict
@@ -71,7 +72,7 @@ class Absent:
 
 @dataclass(frozen=True)
 class Finding:
-    """A question that the first screen answers."""
+    """A question, answered in sentences. Where a report has no figures, these open it."""
 
     question: Message
     answer: Sequence[Message]
@@ -95,6 +96,11 @@ class Report:
     # Whose data it rests on, where their licence asks that it be said.
     credits: Sequence[Message] = ()
     verdict: "Verdict | None" = None
+    figures: Sequence[Figure] = ()
+    bridge: Waterfall | None = None
+    next_steps: Sequence[NextStep] = ()
+    # The command that repeats it from its folder, to which the next steps add their arguments.
+    rerun: Sequence[str] = ()
     # The finest cells, for the page alone. They reveal as much as the stored ones do.
     explorer: "Explorer | None" = None
 
@@ -107,11 +113,20 @@ class Report:
         return [part for part in self.parts if isinstance(part, Absent)]
 
     @property
+    def grave(self) -> list[Message]:
+        """The warnings that could change the conclusion, gravest first."""
+        return [warning for warning in self.warnings if warning not in self.minor]
+
+    @property
+    def opening(self) -> list[Finding]:
+        """The verdict, the figures and the bridge as sentences, for where they cannot be drawn."""
+        drawn = [*self.figures, *filter(None, [self.bridge])]
+        verdict = [Finding(say("verdict.question"), self.verdict.lines)] if self.verdict else []
+        return [*verdict, *(Finding(own.title, own.lines) for own in drawn)]
+
+    @property
     def answers(self) -> list[Finding]:
-        """The findings, headed by any verdict, for where there is no banner to hold it."""
-        if self.verdict is None:
-            return list(self.findings)
-        return [Finding(say("verdict.question"), self.verdict.lines), *self.findings]
+        return [*self.opening, *self.findings]
 
     def charts(self) -> Iterator[Chart]:
         return (b for section in self.sections for b in section.blocks if isinstance(b, Chart))

@@ -7,10 +7,12 @@ from pathlib import Path
 from markupsafe import Markup
 
 from experience.engine.templates import environment
-from experience.language import Language, say, shown
+from experience.errors import to_paste
+from experience.language import Language, bare, say, shown
 from experience.report.chart_numbers import chart_tables
 from experience.report.document import Column, Report, Table
 from experience.report.explorer.page import explorer_html
+from experience.report.first_screen import MOST_WARNINGS
 from experience.report.layout import lay_out
 from experience.report.svg import to_svg
 
@@ -23,12 +25,15 @@ _MANY_ROWS, _HALF_PAGE = 50, 60
 def to_html(report: Report, lang: Language) -> bytes:
     pages = environment(Path(__file__).parent / "templates", autoescape=True)
     pages.filters["text"] = lambda value: shown(value, lang)
+    pages.filters["bare"] = lambda value: _unbroken(shown(bare(value), lang))
     pages.filters["unbroken"] = _unbroken
     page = pages.get_template("report.html").render(
         report=report,
         lang=lang,
         explorer=explorer_html(report.explorer, lang) if report.explorer else "",
         say=say,
+        most_warnings=MOST_WARNINGS,
+        to_paste=to_paste,
         kind=lambda block: type(block).__name__,
         chart_tables=chart_tables,
         lay_out=lambda panel: lay_out(panel, lang),

@@ -65,6 +65,7 @@ def test_every_entry_is_used():
     ]
 
     def is_used(key):
+        key = key.removesuffix("_remedy")
         matches = filter(None, (pattern.fullmatch(key) for pattern in built))
         return key in quoted or any(set(match.groups()) <= words for match in matches)
 

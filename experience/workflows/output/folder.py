@@ -66,6 +66,15 @@ def replace_files(
         swap(folder, files, _outdated(folder, files, earlier, list(inputs)))
 
 
+def study_file_in(folder: Path, inputs: list[Path]) -> str:
+    """A study file that the user wrote, edited or is running stays, so ours is renamed."""
+    own = folder / _STUDY_FILE
+    stays = os.path.lexists(own) and (
+        not unedited(folder).get(_STUDY_FILE) or _is_among(own, inputs)
+    )
+    return _RESOLVED if stays else _STUDY_FILE
+
+
 def _record(summary: Mapping[str, Any], files: Mapping[str, bytes | Path], name: str) -> bytes:
     # Imported late, so that a folder is checked before the numeric libraries load.
     from experience.workflows.output.summary import plain, to_json
@@ -83,9 +92,7 @@ def _plan(
     if kind != "study" and listed & {_STUDY_FILE, _RESOLVED}:
         raise InputError(f"{folder} holds a study, which this would replace. Give another --out.")
     names = {name: name for name in files}
-    # A study file that the user wrote, edited or is running stays, with the resolved one beside it.
-    own = folder / _STUDY_FILE
-    if os.path.lexists(own) and (not earlier.get(_STUDY_FILE) or _is_among(own, inputs)):
+    if study_file_in(folder, inputs) == _RESOLVED:
         earlier.pop(_STUDY_FILE, None)
         names[_STUDY_FILE] = _RESOLVED
     return names, _outdated(folder, {names[n]: held for n, held in files.items()}, earlier, inputs)

@@ -22,10 +22,12 @@ from experience.workflows.study.data import data_chapter
 from experience.workflows.study.drivers import drivers_chapter
 from experience.workflows.study.explorer import explorer_of
 from experience.workflows.study.extreme_ages import extreme_ages_chapter
+from experience.workflows.study.figures import cost_findings, study_figures
 from experience.workflows.study.generational import generational_chapter, last_year
 from experience.workflows.study.graduation import graduation_chapter
 from experience.workflows.study.grouped import expected_in_file_chapter
 from experience.workflows.study.income import income_chapter
+from experience.workflows.study.next_steps import next_steps
 from experience.workflows.study.portfolio import portfolio_chapter
 from experience.workflows.study.ranking import ranked
 from experience.workflows.study.scales import study_scales
@@ -69,7 +71,7 @@ def _on_request(results: Results, settings: Settings) -> list[Chapter]:
     return parts
 
 
-def bind(results: Results, chapters: Sequence[Chapter]) -> Report:
+def bind(results: Results, chapters: Sequence[Chapter], settings: Settings) -> Report:
     counted = results.counted
     footer: list[Text] = [say("page.made_by", version=__version__)]
     if counted.checksum:
@@ -81,16 +83,21 @@ def bind(results: Results, chapters: Sequence[Chapter]) -> Report:
         question: [line for chapter in chapters for line in chapter.findings.get(question, ())]
         for question in get_args(Question)
     }
+    money = next((chapter.money for chapter in chapters if chapter.money), None)
+    figures = study_figures(results, money)
+    answers["cost"] += cost_findings(results) if money else []
     if results.faults:
         del answers["cost"]
     parts = _in_order([part for chapter in chapters for part in chapter.sections])
     present = [part.key for part in parts if isinstance(part, Section)]
     raised = [*results.warnings, *(warning for c in chapters for warning in c.warnings)]
     grave, minor = ranked(raised, results)
+    said = [*results.faults, *grave, *(note for figure in figures for note in figure.notes)]
+    said += [*(line for lines in answers.values() for line in lines), *minor]
     return Report(
         title=say("page.title", file=counted.name),
         subtitle=_subtitle(counted),
-        findings=[Finding(_question(q, results), lines) for q, lines in answers.items() if lines],
+        findings=[Finding(say(f"overview.{q}"), lines) for q, lines in answers.items() if lines],
         warnings=[*grave, *minor],
         parts=[*parts, method_section(results, present)],
         footer=footer,
@@ -99,16 +106,13 @@ def bind(results: Results, chapters: Sequence[Chapter]) -> Report:
         minor=minor,
         overview=overview_chart(results),
         verdict=judge(results.faults, grave),
+        figures=figures,
+        bridge=next((chapter.bridge for chapter in chapters if chapter.bridge), None),
+        next_steps=next_steps(said, results, settings),
         explorer=explorer_of(
             results.cells, results.references, results.fitting.weight, results.fitting.year_weights
         ),
     )
-
-
-def _question(name: Question, results: Results) -> Message:
-    if name == "level" and not results.has_table_in_use:
-        return say("overview.level_benchmark")
-    return say(f"overview.{name}")
 
 
 def _in_order(parts: Sequence[Section | Absent]) -> list[Section | Absent]:

@@ -1,18 +1,15 @@
 """The crude rates, and the experience against each reference table."""
 
-from collections import defaultdict
 from dataclasses import asdict
 from typing import Any
 
 from experience.analysis.comparison import Comparison
 from experience.language import Message, lives_of, say
-from experience.pricing.annuities import annuity
 from experience.report.document import label
 from experience.report.results import Results
 from experience.report.sections.breakdown import breakdown_section
 from experience.report.sections.comparison import comparison_section
 from experience.report.sections.rates import rates_section
-from experience.tables.extension import closed
 from experience.workflows.output.spreadsheet_text import to_csv
 from experience.workflows.settings import Settings
 from experience.workflows.study.chapter import Chapter
@@ -32,7 +29,7 @@ def comparison_chapter(results: Results, settings: Settings) -> Chapter:
             comparison_section(results, sources),
             breakdown_section(results),
         ],
-        findings={"level": _level(results), "cost": _cost(results)},
+        findings={"level": _level(results)},
         summary={
             "comparison": [_comparison(found, results) for found in results.comparisons],
             "own_tables": [
@@ -52,26 +49,11 @@ def comparison_chapter(results: Results, settings: Settings) -> Chapter:
 def _level(results: Results) -> list[Message]:
     lines = []
     for found in results.in_use:
-        lives = label(found.sex)
         if found.interval:
             low, high = found.interval
-            verdict = "lighter" if high < 1 else "heavier" if low > 1 else "consistent"
+            side = "lighter" if high < 1 else "heavier" if low > 1 else "consistent"
             lines.append(
-                say(
-                    "comparison.finding_ratio",
-                    lives=lives,
-                    table=found.name,
-                    deaths=say(f"comparison.finding_{found.weight}"),
-                    ratio=found.actual_to_expected,
-                    low=low,
-                    high=high,
-                    verdict=say(f"comparison.finding_{verdict}"),
-                )
-            )
-        elif found.mean_relative_difference is not None:
-            difference = found.mean_relative_difference
-            lines.append(
-                say("comparison.finding_gap", lives=lives, table=found.name, gap=difference)
+                say(f"comparison.finding_{side}", lives=label(found.sex), table=found.name)
             )
     if len(results.references) > 1 and results.closest:
         closest = [results.closest[sex] for sex in results.graduations if sex in results.closest]
@@ -84,29 +66,6 @@ def _level(results: Results) -> list[Message]:
             tables = distinct if len(distinct) == 1 else names
             lines.append(say("comparison.finding_closest", tables=tables))
     return lines
-
-
-def _cost(results: Results) -> list[Message]:
-    """On a product that the data can speak of: an annuity, or else cover at their own ages."""
-    changes: dict[int | None, list[Message]] = defaultdict(list)
-    for old in results.in_use:
-        if not (found := results.graduations.get(old.sex)):
-            continue
-        headline, tables = found.headline, (found.table, closed(old.table))
-        if not headline.on(tables[1]):
-            continue
-        age = None if headline.until else headline.age
-        new, before = (
-            annuity(own, age=age, interest=results.interest) if age else headline.on(own) or 0
-            for own in tables
-        )
-        change = say("comparison.finding_change", lives=lives_of(old.sex), change=new / before - 1)
-        changes[age].append(change)
-    shared = {"table": results.references[0].name, "interest": results.interest}
-    return [
-        say(f"comparison.finding_{'annuity' if age else 'cover'}", age=age, changes=own, **shared)
-        for age, own in changes.items()
-    ]
 
 
 def _comparison(found: Comparison, results: Results) -> dict[str, Any]:

@@ -6,13 +6,12 @@ from typing import Any
 from experience.graduation.fit import Fit, method_name
 from experience.graduation.graduate import Graduation
 from experience.graduation.sexes import crossing
-from experience.language import Language, Message, lives_of, say
+from experience.language import Language, Message, say
 from experience.report.document import label
 from experience.report.results import Results
 from experience.report.sections.bayesian import date_line
 from experience.report.sections.graduation import graduation_section
 from experience.report.sections.table import table_section
-from experience.tables.extension import closed
 from experience.workflows.settings import Settings
 from experience.workflows.study.chapter import Chapter
 from experience.workflows.study.exports import table_exports
@@ -29,7 +28,7 @@ def graduation_chapter(results: Results, settings: Settings) -> Chapter:
     crossed = ages if ages and min(ages) <= _OLDEST_OF_NOTE else []
     return Chapter(
         sections=[graduation_section(results), table_section(results, crossed)],
-        findings={"trust": _own_weight(results), "proposal": _proposal(results)},
+        findings={"proposal": _proposal(results)},
         summary={
             "graduation": {sex: _summary(results, sex, settings.lang) for sex in found},
             "table_trend": _trend(results),
@@ -37,18 +36,6 @@ def graduation_chapter(results: Results, settings: Settings) -> Chapter:
         files=table_exports(results, states_date=settings.format_version > 1),
         tables=tables,
     )
-
-
-def _own_weight(results: Results) -> list[Message]:
-    shares = []
-    for sex, found in results.graduations.items():
-        young, old = found.headline.age, found.headline.until or min(found.headline.age + 25, 105)
-        if found.own_weights is not None:
-            weights = {"first": found.own_weight(young), "second": found.own_weight(old)}
-            shares.append(
-                say("bayesian.share", lives=lives_of(sex), young=young, old=old, **weights)
-            )
-    return [say("bayesian.finding", shares=shares) if shares else say("bayesian.full_weight")]
 
 
 def _proposal(results: Results) -> list[Message]:
@@ -62,27 +49,12 @@ def _proposal(results: Results) -> list[Message]:
             first=first,
             last=last,
         )
-        lines.append(
-            say("graduation.finding_with_life", table_line=line, life=_headline(results, sex))
-        )
+        lines.append(line)
     if results.trend:
         lines.append(date_line(results, results.trend))
     if margin := next(iter(results.graduations.values())).margin:
         lines.append(say("table.finding_margin", margin=margin.description))
     return lines
-
-
-def _headline(results: Results, sex: str) -> Message:
-    found = results.graduations[sex].headline
-    kind = "dying" if found.until else "life"
-    said = say(f"graduation.{kind}", value=found.value, age=found.age, until=found.until)
-    if found.interval:
-        low, high = found.interval
-        said = say(f"graduation.{kind}_interval", said=said, low=low, high=high)
-    for old in results.in_use:
-        if old.sex == sex and (value := found.on(closed(old.table))) is not None:
-            return say(f"graduation.{kind}_against", said=said, old=value, table=old.name)
-    return said
 
 
 def _trend(results: Results) -> dict[str, Any] | None:

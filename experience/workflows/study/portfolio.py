@@ -1,14 +1,13 @@
 """The records in force: their value, the bridge to it, and the money on the first screen."""
 
-import math
 from dataclasses import asdict
 from datetime import date
-from functools import partial
 from typing import Any
 
 import polars as pl
 
 from experience.language import Message, say
+from experience.language.rounding import Estimate
 from experience.pricing.basis import (
     Basis,
     as_counted,
@@ -29,6 +28,7 @@ from experience.pricing.wording import ages_in_words, amounts_in_words, contract
 from experience.report.document import Absent, Block, Bullets, Heading, Section
 from experience.report.results import Results
 from experience.report.sections.bridge import bridge_blocks
+from experience.report.sections.money import money_figure, waterfall
 from experience.report.sections.portfolio import impact_blocks, interval_table
 from experience.tables.generational import GenerationalTable
 from experience.tables.references import Reference
@@ -104,9 +104,15 @@ def portfolio_chapter(results: Results, settings: Settings) -> Chapter:
         blocks.append(Heading(say("portfolio.improved_heading")))
         blocks += impact_blocks(improved, say("portfolio.improved"), with_claims=with_claims)
         summary["generational"] = portfolio_summary(improved)
+    table, lives = results.references[0].name, found.total.lives
+    basis = [say("portfolio.basis", lives=lives, end=end, interest=settings.interest)]
+    basis += [amounts] * (settings.benefit is None)
+    basis += [say("portfolio.no_improvement")] * (not valued.scale)
     return Chapter(
         sections=[Section("impact", say("portfolio.title"), blocks)],
-        findings={"cost": _findings(valued, results, end, amounts)},
+        findings={"cost": _findings(valued, results)},
+        money=money_figure(valued.bridge, table, basis, in_use=results.has_table_in_use),
+        bridge=waterfall(valued.bridge, table),
         warnings=warnings,
         summary={"portfolio": summary},
     )
@@ -141,42 +147,13 @@ def _unfitted_share(results: Results, in_force: pl.DataFrame) -> float:
     return 1 - fitted / float(graduated["amount"].sum())
 
 
-def _findings(valued: Valued, results: Results, end: date, amounts: Message) -> list[Message]:
+def _findings(valued: Valued, results: Results) -> list[Message]:
     found, table = valued.bridge, results.references[0].name
-    best, start = found.best_estimate, found.steps[0].value
-    low, high = found.interval or (best, best)
-    # Two digits of the interval's reach are all that a sum can claim.
-    places = 1 - math.floor(math.log10(max((high - low) / 2, 1e-4 * best)))
-    rounded = partial(round, ndigits=min(places, 0))
-    worth = say("portfolio.sum", amount=rounded(best))
-    gap = say("portfolio.sum", amount=rounded(abs(found.surplus)))
-    if found.interval:
-        worth = say("portfolio.between", amount=rounded(best), low=rounded(low), high=rounded(high))
-        least, most = sorted(rounded(abs(start - own)) for own in (low, high))
-        gap = say("portfolio.between", amount=rounded(abs(found.surplus)), low=least, high=most)
-        if low < start < high:
-            gap = say("portfolio.either_way", amount=rounded(abs(found.surplus)))
-    parts = [
-        say(f"portfolio.part_{step}", amount=rounded(found.change(step)), scale=valued.scale)
-        for step in ("amounts", "improvement")
-        if rounded(found.change(step))
-    ]
-    lives = valued.proposed.total.lives
-    lines = [
-        say(
-            "portfolio.finding",
-            lives=lives,
-            end=end,
-            interest=results.interest,
-            worth=worth,
-            amounts=amounts,
-        )
-    ]
-    lines += [say("portfolio.includes", parts=parts)] * bool(parts)
-    if not valued.scale:
-        lines.append(say("portfolio.no_improvement"))
-    side = "over" if found.surplus >= 0 else "short"
-    key = "reserves" if results.has_table_in_use else "benchmark"
-    share = abs(found.surplus) / start
-    lines.append(say(f"portfolio.{key}_{side}", table=table, gap=gap, share=share))
+    start, lines = found.steps[0].value, []
+    if valued.scale:
+        lines.append(say("portfolio.improvement", scale=valued.scale))
+    if start > 0:
+        ends = found.interval and (found.interval[0] / start - 1, found.interval[1] / start - 1)
+        change = Estimate(-found.surplus / start, ends, percent=True, signed=True)
+        lines.append(say("portfolio.finding", table=table, change=change.in_words))
     return lines

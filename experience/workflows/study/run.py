@@ -1,7 +1,7 @@
 """Composes the stages into a study."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -20,12 +20,14 @@ from experience.tables.classes import load_references
 from experience.tables.life_table import LifeTable
 from experience.workflows.expose import Exposure, Progress, count_extract
 from experience.workflows.output.files import exposure_files, write_files
+from experience.workflows.output.folder import study_file_in
 from experience.workflows.output.summary import plain
 from experience.workflows.settings import Settings, resolve_settings
 from experience.workflows.study.assembly import bind, run_chapters
 from experience.workflows.study.chapter import Chapter
 from experience.workflows.study.frames import analysis_frames, study_ratios
 from experience.workflows.study.grouped import count_grouped
+from experience.workflows.study.next_steps import rerun_command
 from experience.workflows.study.stages import find_results
 from experience.workflows.tables.own_library import with_checksums
 
@@ -85,7 +87,8 @@ class Study(Exposure):
         """Write the report, the tables and the cells; return the folder."""
         settings = self._settings
         files = exposure_files(self._counted, settings, Path(folder))
-        files["report.html"] = to_html(self._report, settings.lang)
+        rerun = rerun_command(settings, study_file_in(Path(folder), settings.input_files()))
+        files["report.html"] = to_html(replace(self._report, rerun=rerun), settings.lang)
         files["study.xlsx"] = to_workbook(self._report, settings.lang)
         for chapter in self._chapters:
             files.update(chapter.files)
@@ -126,4 +129,4 @@ def run_study(settings: Settings, progress: Progress = lambda _: None) -> Study:
     counted, settings = exposure._counted, exposure._settings
     results = find_results(counted, references, settings)
     chapters = run_chapters(results, settings)
-    return Study(counted, settings, results, chapters, bind(results, chapters))
+    return Study(counted, settings, results, chapters, bind(results, chapters, settings))

@@ -1,5 +1,6 @@
 """Three studies, each run once and written in both languages."""
 
+import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import experience as xp
 from experience.report.document import Report
 from experience.report.html import to_html
 from experience.report.workbook import to_workbook
+from tests.report.explorer_page import ExplorerPage
 from tests.support import ROOT
 
 
@@ -65,3 +67,30 @@ def french(reference_data, tmp_path_factory):
 @pytest.fixture(params=["sample", "hundred", "french"])
 def written(request):
     return request.getfixturevalue(request.param)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    api = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
+    found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
+    if not found:
+        pytest.skip("chromium is not on PATH")
+    with api.sync_playwright() as driver:
+        chromium = driver.chromium.launch(
+            executable_path=found, args=["--disable-background-networking"]
+        )
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture
+def explore(browser, tmp_path):
+    """Opens a report's explorer. A script's error, or any request for more, fails the test."""
+    errors, requests, file = [], [], tmp_path / "explorer.html"
+    with browser.new_page() as page:
+        page.on("pageerror", lambda error: errors.append(error))
+        page.on("console", lambda note: note.type == "error" and errors.append(note.text))
+        page.on("request", lambda request: requests.append(request.url))
+        yield lambda report, lang="en": ExplorerPage(page, report, file, lang)
+    assert errors == []
+    assert {url for url in requests if not url.startswith(("data:", "blob:"))} == {file.as_uri()}

@@ -1,5 +1,4 @@
 import re
-import shutil
 
 import pytest
 
@@ -16,20 +15,6 @@ CUT_OR_OVERLAPPING_LABELS = """() => [...document.querySelectorAll('svg')].flatM
         .filter(([t, box]) => cut(box) || labels.some(([u, other]) => u !== t && meet(box, other)))
         .map(([t]) => t.textContent);
 })"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    api = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
-    found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
-    if not found:
-        pytest.skip("chromium is not on PATH")
-    with api.sync_playwright() as driver:
-        chromium = driver.chromium.launch(
-            executable_path=found, args=["--disable-background-networking"]
-        )
-        yield chromium
-        chromium.close()
 
 
 @pytest.mark.parametrize("lang", ["en", "es"])

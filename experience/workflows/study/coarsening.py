@@ -7,6 +7,7 @@ so a merged cell gives the same A/E and interval as its parts did.
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 import polars as pl
@@ -50,7 +51,10 @@ def _next_step(found: Explorer) -> Split | None:
     if len(largest) == 1:
         return None
     if isinstance(largest, Scale):
-        return _joined(largest, [place // 2 for place in range(len(largest))])
+        # Bands start at multiples of their width, so that they nest in those that a reader picks.
+        widths = ((1 if largest.key == "year" else _BAND) * 2**power for power in count())
+        wider = (_joined(largest, [own // width for own, _ in largest.spans]) for width in widths)
+        return next(scale for scale in wider if len(scale) < len(largest))
     return _pooled(largest, found.sums["exposure"])
 
 
@@ -115,10 +119,10 @@ def _numbered(keys: Sequence[Integers]) -> Integers:
 
     combined, room = np.zeros(len(keys[0]), np.int64), 1
     for codes in keys:
-        count = int(codes.max()) + 1
-        if room * count > np.iinfo(np.int64).max:
+        levels = int(codes.max()) + 1
+        if room * levels > np.iinfo(np.int64).max:
             combined, room = ranks(combined), len(combined)
-        combined, room = combined * count + codes, room * count
+        combined, room = combined * levels + codes, room * levels
     return ranks(combined)
 
 

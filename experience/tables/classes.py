@@ -11,10 +11,13 @@ import polars as pl
 from experience.arrays import Floats
 from experience.errors import InputError, quoted
 from experience.language import Message
+from experience.tables.formats.entries import SeveralTables
+from experience.tables.formats.headings import class_heading
 from experience.tables.life_table import LifeTable
 from experience.tables.national.countries import find_country
 from experience.tables.options import TableOptions, class_of
-from experience.tables.references import Reference, load_reference, national_reference
+from experience.tables.references import Reference, load_reference, national_reference, requested
+from experience.tables.request import parse
 
 KEY = "reference-for"
 
@@ -97,21 +100,35 @@ class ByClass(Reference):
         return {level: own for level, own in found.items() if own}
 
 
+def load_by_class(
+    key: str, *, improvement: str | None = None, base_year: float | None = None
+) -> Reference:
+    """As `load_reference`, but a file of tables by class gives them all, as a `ByClass`."""
+    request = parse(key).with_options(scale=improvement, base=base_year)
+    try:
+        return requested(key, request)
+    except SeveralTables as several:
+        if len(classes := several.classes) < 2:
+            raise
+    found = {
+        level: requested(key, replace(request, picks=(*request.picks, (class_heading(by), level))))
+        for by, level in classes
+    }
+    return replace(_by_class(classes[0][0], found), key=key)
+
+
 def load_references(options: TableOptions) -> tuple[Reference, ...]:
     """A study's references, the table in use first and its country's last."""
-    in_use = partial(
-        load_reference,
-        improvement=options.reference_improvement,
-        base_year=options.reference_base_year,
-    )
+    scale, year = options.reference_improvement, options.reference_base_year
+    in_use = partial(load_reference, improvement=scale, base_year=year)
     others = list(dict.fromkeys(options.references))
     if column := options.reference_column:
         keys = {class_of(segment)[1]: key for segment, key in options.reference_for.items()}
         loaded = {key: in_use(key) for key in dict.fromkeys(keys.values())}
         first: Reference = _by_class(column, {level: loaded[key] for level, key in keys.items()})
     else:
-        first = in_use(others.pop(0))
-    found = (first, *map(load_reference, others))
+        first = load_by_class(others.pop(0), improvement=scale, base_year=year)
+    found = (first, *map(load_by_class, others))
     if options.country and not national_reference(found, options.country):
         return (*found, load_reference(find_country(options.country).key))
     return found
@@ -160,4 +177,6 @@ def _blended(tables: list[LifeTable], shares: list[float], name: str) -> LifeTab
     known = weights.sum(axis=0) > 0
     qx = (np.nan_to_num(rates) * weights).sum(axis=0)[known] / weights.sum(axis=0)[known]
     qx = np.interp(ages, ages[known], qx).clip(0, 1)
-    return replace(tables[0], name=name, first_age=int(ages[0]), qx=qx, mx=None, origins=None)
+    return replace(
+        tables[0], name=name, first_age=int(ages[0]), qx=qx, mx=None, origins=None, _class=None
+    )

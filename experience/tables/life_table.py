@@ -75,6 +75,8 @@ class LifeTable(Shown):
     # Its kind and its country in XTbML's words, where its source says.
     _content: str = ""
     _nation: str = ""
+    # The column and the level of the class that it is for, as in ("smoker", "Y").
+    _class: tuple[str, str] | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "qx", frozen(self.qx))

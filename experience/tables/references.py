@@ -18,7 +18,7 @@ from experience.tables.life_table import LifeTable, central_rates, force_from_q
 from experience.tables.names import resolved
 from experience.tables.national.countries import PREFIX, country_named, find_country
 from experience.tables.national.prospects import PANDEMIC_YEARS, is_interpolated
-from experience.tables.request import parse
+from experience.tables.request import Request, parse
 from experience.tables.select import SelectTable
 from experience.tables.sources import open_tables
 from experience.tables.views import Loaded, as_requested
@@ -172,7 +172,11 @@ def load_reference(
     key: str, *, improvement: str | None = None, base_year: float | None = None
 ) -> Reference:
     """`improvement` and `base_year` do as the selectors `scale=` and `base=`, and win over them."""
-    usual_name, request = resolved(parse(key).with_options(scale=improvement, base=base_year))
+    return requested(key, parse(key).with_options(scale=improvement, base=base_year))
+
+
+def requested(key: str, request: Request) -> Reference:
+    usual_name, request = resolved(request)
     loaded: dict[str, Loaded] = as_requested(open_tables(request), request, usual_name)
     name = common_name([own.name for own in loaded.values()])
     is_unwieldy = " / " in name and len(name) > _LONGEST_JOINED_NAME and key.startswith("soa:")

@@ -3,7 +3,7 @@
 import os
 import re
 import tomllib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self
@@ -84,10 +84,13 @@ class Settings(
         column = self.tables_by and (
             AMOUNT_BAND if self.tables_by.lower() in amounts else self.tables_by
         )
-        wanted = {name.lower(): name for name in (self.reference_column, column) if name}
-        more = [name for key, name in wanted.items() if key not in map(str.lower, self.by)]
-        vars(self).update(by=(*self.by, *more), tables_by=column)
+        vars(self).update(by=self.split_by([self.reference_column, column]).by, tables_by=column)
         return self
+
+    def split_by(self, columns: Iterable[str | None]) -> Self:
+        wanted = {name.lower(): name for name in columns if name}
+        more = [name for key, name in wanted.items() if key not in map(str.lower, self.by)]
+        return self.model_copy(update={"by": (*self.by, *more)}) if more else self
 
     @property
     def source(self) -> object:

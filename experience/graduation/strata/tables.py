@@ -50,7 +50,7 @@ class Strata:
                     sex: _moved(
                         _widened(base[sex], effects.carried[0][at] + errors[at]),
                         logs[at],
-                        f"{effects.column} {level}",
+                        (effects.column, level),
                         conversion,
                     )
                     for sex, at in places.items()
@@ -146,7 +146,9 @@ def _widened(found: Graduation, errors: Floats) -> Graduation:
     )
 
 
-def _moved(found: Graduation, logs: Floats, name: str, conversion: Conversion) -> Graduation:
+def _moved(
+    found: Graduation, logs: Floats, level: tuple[str, str], conversion: Conversion
+) -> Graduation:
     def moved(table: LifeTable) -> LifeTable:
         rates = _rates(table) * np.exp(logs[table.ages])
         # A heavy class may stop gaining on the others, but its own rates do not fall with age.
@@ -154,6 +156,8 @@ def _moved(found: Graduation, logs: Floats, name: str, conversion: Conversion) -
         is_rising = (np.diff(_rates(table)[old]) >= 0).all()
         rates[old] = np.maximum.accumulate(rates[old]) if is_rising else rates[old]
         qx = np.append(q_from_m(rates[:-1], conversion), 1.0)
-        return replace(table, name=f"{table.name}, {name}", qx=qx, mx=rates)
+        return replace(
+            table, name=f"{table.name}, {' '.join(level)}", qx=qx, mx=rates, _class=level
+        )
 
     return replace(found, table=moved(found.table), best_estimate=moved(found.best_estimate))

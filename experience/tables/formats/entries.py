@@ -35,6 +35,14 @@ class Entry:
     labels: Mapping[str, str]
     sex: str
     read: Callable[[], Held]
+    # The column and the level of its class, in a file of tables by class.
+    level: tuple[str, str] | None = None
+
+
+class SeveralTables(InputError):
+    """`classes` has the column and level of each, where only their class tells them apart."""
+
+    classes: Sequence[tuple[str, str]] = ()
 
 
 def choose(entries: Sequence[Entry], request: Request, source: str) -> dict[str, Held]:
@@ -44,10 +52,12 @@ def choose(entries: Sequence[Entry], request: Request, source: str) -> dict[str,
     if any(len(own) > 1 and not _is_run_of_years(own) for own in by_sex.values()):
         first = max(by_sex.values(), key=len)[0].labels
         example = ",".join(first[name] for name in _differing(chosen) if name in first)
-        raise InputError(
+        refusal = SeveralTables(
             f"{source} holds several tables. {_choices(chosen)} Choose after a #, as in "
             f'"{source}#{",".join([*(value for _, value in request.picks), example])}".'
         )
+        refusal.classes = list(dict.fromkeys(entry.level for entry in chosen if entry.level))
+        raise refusal
     return {sex: own[0].read() if len(own) == 1 else _by_year(own) for sex, own in by_sex.items()}
 
 
@@ -79,24 +89,28 @@ def _matches(entries: Sequence[Entry], column: str | None, value: str) -> tuple[
     for place, entry in enumerate(entries):
         for label, held in {**entry.labels, "sex": entry.sex}.items():
             index[label][held].add(place)
-    wanted = f" {' '.join(words(value))} "
-    for test in (str.__eq__, str.__contains__):
+
+    def spaced(text: str) -> str:
+        return f" {' '.join(words(text))} "
+
+    for test, form in ((str.__eq__, str), (str.__eq__, spaced), (str.__contains__, spaced)):
         for label, values in index.items():
-            found = [p for held, p in values.items() if test(f" {' '.join(words(held))} ", wanted)]
+            found = [p for held, p in values.items() if test(form(held), form(value))]
             if found and (column is None or words(column) == words(label)):
                 return label, set.union(*found)
     return "", set()
 
 
 def _differing(entries: Sequence[Entry]) -> list[str]:
-    """The labels that tell entries of one sex apart, but for a number beside a name."""
+    """The labels that tell entries of one sex apart, but for a name beside a number or a class."""
     names = dict.fromkeys(name for entry in entries for name in entry.labels)
     found = [
         name
         for name in names
         if len({(e.sex, e.labels.get(name)) for e in entries}) > len({e.sex for e in entries})
     ]
-    return [name for name in found if name != "table" or "number" not in found]
+    is_named = "number" in found or any(entry.level for entry in entries)
+    return [name for name in found if name != "table" or not is_named]
 
 
 def _choices(entries: Sequence[Entry]) -> str:
@@ -105,6 +119,8 @@ def _choices(entries: Sequence[Entry]) -> str:
         return f"They are {', '.join(listed)}."
     lines = []
     for name in dict.fromkeys(name for entry in entries for name in entry.labels):
+        if name == "table" and entries[0].level:
+            continue
         values = list(dict.fromkeys(e.labels[name] for e in entries if name in e.labels))
         is_long_run = name == "year" and len(values) > 20
         lines.append(

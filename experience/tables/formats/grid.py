@@ -39,7 +39,12 @@ class Grid:
     numbers: dict[str, Floats]
 
     def entries(
-        self, rows: Integers, sex: str | None, labels: dict[str, str], values: list[Heading]
+        self,
+        rows: Integers,
+        sex: str | None,
+        labels: dict[str, str],
+        values: list[Heading],
+        level: tuple[str, str] | None,
     ) -> list[Entry]:
         """The tables in these rows: one for each sex and each column of the best measure."""
         rows = rows[np.argsort(self.ages[rows, 0])]
@@ -72,8 +77,8 @@ class Grid:
                 if main and not by_year and (len(mains) > 1 or is_mixed):
                     more = {"column": self._label(main, mains)}
                 held_sex = column_sex or sex
-                read = partial(self._read, rows, held_sex, labels | more, main, shared)
-                found.append(Entry(labels | more, held_sex or "all", read))
+                read = partial(self._read, rows, held_sex, labels | more, main, shared, level)
+                found.append(Entry(labels | more, held_sex or "all", read, level))
         return found
 
     def _label(self, main: Heading, mains: list[Heading]) -> str:
@@ -91,8 +96,11 @@ class Grid:
         labels: Mapping[str, str],
         main: Heading | None,
         others: list[Heading],
+        level: tuple[str, str] | None,
     ) -> Held:
-        named = [value for key, value in labels.items() if key != "year"]
+        # A class's own table names it already.
+        unsaid = ("year", headings.class_heading(level[0]) if level and "table" in labels else "")
+        named = [value for key, value in labels.items() if key not in unsaid]
         name = " ".join([*[self.stem] * ("table" not in labels), *named, labels.get("year", "")])
         name, source = name.strip(), self.sheet.name
         if provenance := self._about(rows, "provenance"):
@@ -121,6 +129,7 @@ class Grid:
             _policy_ages=self._about(rows, "agesat") == POLICY_AGES,
             _content=self._about(rows, "xtbmlkind") or "",
             _nation=self._about(rows, "xtbmlnation") or "",
+            _class=level,
             base_year=self._year(rows, "centraldate") or (base_year and base_year + 0.5),
         )
         whole: LifeTable | SelectTable = dated(table, labels)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from experience.files.banners import as_printed
 from experience.files.text import name_key
 from experience.settings.base import Sex
+from experience.tables.request import OPTIONS
 from experience.tables.wording import heading_sex, stated_sex, words
 
 # Written as `name_key` gives them, the likeliest first.
@@ -36,7 +37,10 @@ ABOUT = (
     "agesat",
     "xtbmlkind",
     "xtbmlnation",
+    "classesby",
 )
+# A column of classes with one of these names is headed NAME_class.
+_NOT_FOR_CLASSES = {*ABOUT, *OPTIONS, "sex", "age", "table", "period", "number", "column"}
 
 # Tried in order against a heading's words.
 _MEASURES = {
@@ -87,6 +91,12 @@ class Heading:
     def is_over_band(self) -> bool:
         """Whether it is written as ₙqₓ is."""
         return bool(re.search(r"\b(n|5 )q ?x|\bq x [n5]\b", " ".join(words(self.text))))
+
+
+def class_heading(column: str) -> str:
+    is_rate = re.fullmatch(r"[qmle]x|lambda\d*|(select|improvement|error)\d*", name_key(column))
+    is_taken = is_rate or name_key(column) in _NOT_FOR_CLASSES or column in _BEHIND_A_MARGIN
+    return f"{column}_class" if is_taken else column
 
 
 def read_headings(texts: Sequence[str], banners: Mapping[str, str]) -> list[Heading]:

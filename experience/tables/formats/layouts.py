@@ -1,5 +1,6 @@
 """Works out what the tables of an XTbML or SOA file are: ultimate, select, abridged, or a scale."""
 
+import json
 import re
 from collections import defaultdict
 from collections.abc import Sequence
@@ -25,6 +26,7 @@ from experience.tables.wording import SEXES, stated_basis, stated_sex
 
 _MORTALITY = re.compile(r"mortality|life table|group life|CSO|CET|^$", re.IGNORECASE)
 _OWN_BASIS = re.compile(r" Sex: (male|female|all)\. Basis: Age [^.]*")
+_OWN_CLASS = re.compile(r' Class: (\["(?:[^"\\]|\\["\\nrt])*", "(?:[^"\\]|\\["\\nrt])*"\])\.')
 _OWN_SCALE = re.compile(r"Improvement scale \((geometric|exponential)\): (.*)")
 
 
@@ -118,7 +120,8 @@ def _whole(document: Document, notes: list[Message]) -> Held:
         cells = {(first_age + row + years,): q for row, q in enumerate(rates[:, -1]) if q >= 0}
         notes.append(say("tables.no_ultimate", table=document.name))
     ultimate, found = _life_table(document, cells)
-    return Held(SelectTable(ultimate, first_age, rates), notes=(*notes, *found))
+    table = SelectTable(ultimate, first_age, rates)
+    return Held(table, scale, (*notes, *found), _stated(document, "Base year"))
 
 
 def _year(document: Document, year: int, cells: Cells, notes: list[Message]) -> Held:
@@ -143,6 +146,7 @@ def _life_table(document: Document, cells: Cells) -> tuple[LifeTable, list[Messa
         raise InputError(str(error).replace(document.name, name, 1)) from None
     own = _OWN_BASIS.search(document.description)
     basis = stated_basis(own[0] if own else f"{document.name} {document.description}")
+    level = _OWN_CLASS.search(document.description)
     described = replace(
         table,
         source=_source(document),
@@ -152,6 +156,7 @@ def _life_table(document: Document, cells: Cells) -> tuple[LifeTable, list[Messa
         base_year=_stated(document, "Central date"),
         _content=document.content,
         _nation=document.nation,
+        _class=tuple(json.loads(level[1])) if level else None,
     )
     return described, notes
 

@@ -55,13 +55,16 @@ def _open(path: Path, request: Request) -> Sheet:
 
 
 def _entries(sheet: Sheet, request: Request, path: Path) -> list[Entry]:
-    texts = sheet.cells.columns
+    classes = _classes(sheet)
+    texts = [text for text in sheet.cells.columns if text not in classes.values()]
     age = headings.first_of(texts, headings.AGES) or _unheaded_ages(sheet)
     sex = headings.first_of(texts, headings.SEX_COLUMNS)
     labels = {
         headings.LABELS[name_key(t)]: t for t in texts[::-1] if name_key(t) in headings.LABELS
     }
-    labels = dict(reversed(labels.items()))
+    labels = {headings.class_heading(name): text for name, text in classes.items()} | dict(
+        reversed(labels.items())
+    )
     taken = {*headings.AGES, *headings.SEX_COLUMNS, *headings.ABOUT}
     rest = [text for text in texts if name_key(text) not in taken]
     rest = [text for text in rest if text not in (age, *labels.values())]
@@ -74,7 +77,9 @@ def _entries(sheet: Sheet, request: Request, path: Path) -> list[Entry]:
             + " Make a table of deaths and exposure with `experience graduate`."
             * is_counts
         )
-    has_value = pl.any_horizontal(pl.nth([texts.index(h.text) for h in values]).is_not_null())
+    has_value = pl.any_horizontal(
+        pl.nth([sheet.cells.columns.index(h.text) for h in values]).is_not_null()
+    )
     sheet = sheet.where(sheet.cells.select(has_value).to_series())
     no_ages = [
         t for t in sheet.cells[age].drop_nulls().unique() if is_total(t) or is_unknown_age(t)
@@ -95,8 +100,17 @@ def _entries(sheet: Sheet, request: Request, path: Path) -> list[Entry]:
     entries = []
     for row in groups.iter_rows(named=True):
         rows, own_sex = np.array(row.pop("\0")), row.pop("sex")
-        entries += file.entries(rows, own_sex, row, values)
+        level = next(((name, row[headings.class_heading(name)]) for name in classes), None)
+        entries += file.entries(rows, own_sex, row, values, level)
     return entries
+
+
+def _classes(sheet: Sheet) -> dict[str, str]:
+    """The name and the header of a column of classes, where the file says that it has one."""
+    about = headings.first_of(sheet.cells.columns, ("classesby",))
+    names = _label(sheet, about).head(1) if about else ()
+    headers = {header.removeprefix("'"): header for header in sheet.cells.columns}
+    return {name: own for name in names if (own := headers.get(headings.class_heading(name)))}
 
 
 def _unheaded_ages(sheet: Sheet) -> str | None:

@@ -1,5 +1,6 @@
 """Writes XTbML, the format of the Society of Actuaries' table collection."""
 
+import json
 import re
 from xml.etree import ElementTree
 
@@ -14,12 +15,13 @@ from experience.tables.select import SelectTable
 from experience.tables.yearly import YearlyTable
 
 
-def to_xtbml(table: AnyTable, comments: str = "") -> bytes:
+def to_xtbml(table: AnyTable, comments: str = "", select: SelectTable | None = None) -> bytes:
     """The table as an XTbML file. It is pure ASCII, as some readers ignore the declaration.
 
     XTbML has no fields for sex, dates or a table's own scale, so the descriptions state them.
+    `select` has the select rates of a generational table's base year.
     """
-    base = static(table)
+    base, select = static(table), table if isinstance(table, SelectTable) else select
     description = f"{base.name}."
     description += f" Sex: {base.sex or 'all'}." if base.sex or base.age_basis else ""
     if base.age_basis:
@@ -28,9 +30,10 @@ def to_xtbml(table: AnyTable, comments: str = "") -> bytes:
     description += f" Central date: {float(base.base_year)!r}." if base.base_year else ""
     if isinstance(table, GenerationalTable):
         description += f" Base year: {float(table.base_year)!r}."
+    description += f" Class: {json.dumps(base._class, ensure_ascii=False)}." if base._class else ""
     description += f" Minimum Age: {base.first_age} Maximum Age: {base.last_age}"
     root = ElementTree.Element("XTbML")
-    keyword = "Select" if isinstance(table, SelectTable) else "Aggregate"
+    keyword = "Select" if select else "Aggregate"
     unstated = "Generational" if isinstance(table, YearlyTable) else "Insured Lives"
     content = base._content or f"{unstated} Mortality"
     nation = SPELLINGS.get(base._nation, base._nation) or UNKNOWN
@@ -49,9 +52,9 @@ def to_xtbml(table: AnyTable, comments: str = "") -> bytes:
     )
     for word in (content, nation)[: 1 + (nation != UNKNOWN)]:
         _add(about, KeyWord=word)
-    if isinstance(table, SelectTable):
-        axes = {"Age": table.ages, "Duration": 1 + np.arange(table.select_years)}
-        _add_table(root, nation, f"{base.name}. Select rates.", axes, table.rates)
+    if select:
+        axes = {"Age": select.ages, "Duration": 1 + np.arange(select.select_years)}
+        _add_table(root, nation, f"{base.name}. Select rates.", axes, select.rates)
     if isinstance(table, YearlyTable):
         _add_table(root, nation, description, {"Age": base.ages, "Year": table.years}, table.grid)
     else:

@@ -37,11 +37,13 @@ def read_study(folder: Path, seen_from: Path) -> Finished:
     study_file = written("study.resolved.toml") or written("study.toml") or folder / "study.toml"
     # A study of a data frame names no input, and none is read here.
     settings = resolve_settings(study_file, {"input": folder})
-    cells_csv, table_csv = written("cells.csv"), written("table.csv")
+    cells_csv, table_csv = written("cells.csv"), written("table_whole.csv") or written("table.csv")
     cells = _cells(cells_csv, settings) if cells_csv else None
     tables = _tables(table_csv, settings) if table_csv else {}
     edited = ["cells.csv"] if cells and not _cells_agree(cells, summary) else []
-    edited += [] if _tables_agree(tables, summary) else ["table.csv"]
+    edited += (
+        [] if _tables_agree(tables, summary) else [table_csv.name if table_csv else "table.csv"]
+    )
     warnings = (say("diff.edited", file=name, study=folder.resolve().name) for name in edited)
     flat: dict[str, Any] = {}
     for key, value in settings.to_values(seen_from).items():

@@ -1,7 +1,9 @@
 """Tables as CSV, Excel and XTbML files, each of which reads back unchanged as a TABLE."""
 
 import io
-from collections.abc import Collection, Mapping
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
@@ -10,10 +12,15 @@ import polars as pl
 import xlsxwriter
 
 from experience.errors import InputError, quoted
+from experience.files.text import fold
 from experience.tables.age_basis import POLICY_AGES
+from experience.tables.classes import ByClass
+from experience.tables.formats.headings import class_heading
 from experience.tables.formats.xtbml import to_xtbml
 from experience.tables.generational import GenerationalTable, Improvement
 from experience.tables.kinds import AnyTable, static
+from experience.tables.life_table import LifeTable
+from experience.tables.references import Reference
 from experience.tables.select import SelectTable
 from experience.tables.yearly import YearlyTable
 from experience.version import __version__
@@ -22,8 +29,28 @@ from experience.workflows.output.spreadsheet_text import to_csv
 FORMATS = ("csv", "xlsx", "xml")
 
 
+@dataclass(frozen=True, eq=False)
+class Exported:
+    """One sex's table. `select` has the select rates of a generational one's base year."""
+
+    sex: str
+    table: AnyTable
+    select: SelectTable | None = None
+
+
+def exports_of(reference: Reference, sexes: Iterable[str]) -> list[Exported]:
+    """Every class of it, with its select rates and its scale."""
+    parts = reference.classes.values() if isinstance(reference, ByClass) else [reference]
+    return [
+        Exported(sex, part.whole(sex), part.select.get(sex))
+        for sex in sexes
+        for part in parts
+        if sex in part.tables
+    ]
+
+
 def table_files(
-    tables: Mapping[str, AnyTable],
+    tables: Mapping[str, AnyTable] | Sequence[Exported],
     *,
     stem: str = "table",
     comments: str = "",
@@ -35,15 +62,48 @@ def table_files(
     """
     if unknown := set(formats) - set(FORMATS):
         raise InputError(f"There is no format {quoted(sorted(unknown))}. Give csv, xlsx or xml.")
+    if isinstance(tables, Mapping):
+        tables = [Exported(sex, table) for sex, table in tables.items()]
     frame = table_frame(tables)
     files = {}
     if "csv" in formats:
         files[f"{stem}.csv"] = to_csv(frame)
     if "xlsx" in formats:
-        files[f"{stem}.xlsx"] = _to_excel(frame, comments)
+        files[f"{stem}.xlsx"] = to_excel(frame, comments)
     if "xml" in formats:
-        files |= {f"{stem}_{sex}.xml": to_xtbml(table, comments) for sex, table in tables.items()}
+        for name, own in zip(xml_names(tables, stem), tables, strict=True):
+            files[name] = to_xtbml(own.table, comments, own.select)
     return files
+
+
+def xml_names(tables: Sequence[Exported], stem: str) -> list[str]:
+    """STEM_SEX.xml, or STEM_SEX_LEVEL.xml. Levels that a file system confuses are numbered."""
+    levels = [level and level[1] for level in (static(own.table)._class for own in tables)]
+    plain = {own: "_" + "-".join(re.findall(r"[a-z\d]+", fold(own)))[:40] for own in levels if own}
+    if len(set(plain.values()) - {"_"}) < len(plain):
+        plain = {own: f"_{place}{text}" for place, (own, text) in enumerate(plain.items(), 1)}
+    ends = (plain.get(level or "", "").rstrip("_") for level in levels)
+    return [f"{stem}_{own.sex}{end}.xml" for own, end in zip(tables, ends, strict=True)]
+
+
+def keyed(rows: pl.DataFrame, sex: str, table: LifeTable) -> pl.DataFrame:
+    """Rows of that table, after its sex and any class. `classes_by` names the class's column."""
+    rows = rows.select(pl.lit(sex).alias("sex"), pl.all())
+    if not table._class:
+        return rows
+    column, level = table._class
+    rows.insert_column(1, pl.Series(class_heading(column), [level] * rows.height))
+    return rows.with_columns(classes_by=pl.lit(column))
+
+
+def with_select(rows: pl.DataFrame, select: SelectTable | None) -> pl.DataFrame:
+    """`select_1` is q in the first policy year of a life selected at the row's age."""
+    if select is None:
+        return rows
+    names = [f"select_{year + 1}" for year in range(select.select_years)]
+    rates = pl.DataFrame(select.rates, names, orient="row").fill_nan(None)
+    rates = rates.with_columns(age=select.ages)
+    return rows.join(rates, on="age", how="full", coalesce=True).sort("age")
 
 
 def scale_file(scales: Mapping[str, Improvement]) -> bytes:
@@ -60,11 +120,11 @@ def scale_file(scales: Mapping[str, Improvement]) -> bytes:
     return to_csv(pl.concat(frames, how="diagonal"))
 
 
-def table_frame(tables: Mapping[str, AnyTable]) -> pl.DataFrame:
+def table_frame(tables: Sequence[Exported]) -> pl.DataFrame:
     """Life-table columns, then any select rates or improvement, then the provenance."""
     frames = []
-    for sex, table in tables.items():
-        base = static(table)
+    for own in tables:
+        table, base = own.table, static(own.table)
         about = {
             "base_year": pl.lit(table.base_year if isinstance(table, GenerationalTable) else None),
             "central_date": pl.lit(None if isinstance(table, YearlyTable) else base.base_year),
@@ -77,26 +137,23 @@ def table_frame(tables: Mapping[str, AnyTable]) -> pl.DataFrame:
         about["ages_at"] = pl.lit(POLICY_AGES if base._policy_ages else None)
         about["xtbml_kind"] = pl.lit(base._content or None)
         about["xtbml_nation"] = pl.lit(base._nation or None)
-        frames.append(_rates(table).select(pl.lit(sex).alias("sex"), pl.all(), **about))
+        frames.append(keyed(_rates(table, own.select), own.sex, base).with_columns(**about))
     frame = pl.concat(frames, how="diagonal_relaxed")
     return frame.select(c.name for c in frame.iter_columns() if c.name == "ex" or c.count())
 
 
-def _rates(table: AnyTable) -> pl.DataFrame:
+def _rates(table: AnyTable, select: SelectTable | None) -> pl.DataFrame:
     if isinstance(table, YearlyTable):
         periods = {int(year): table.period(int(year)).to_frame() for year in table.years}
         return pl.concat(f.select(pl.lit(y).alias("year"), pl.all()) for y, f in periods.items())
-    frame = static(table).to_frame()
-    if isinstance(table, SelectTable):
-        names = [f"select_{year + 1}" for year in range(table.select_years)]
-        select = pl.DataFrame(table.rates, names, orient="row").fill_nan(None)
-        select = select.with_columns(age=table.ages)
-        return frame.join(select, on="age", how="full", coalesce=True).sort("age")
+    frame = with_select(
+        static(table).to_frame(), table if isinstance(table, SelectTable) else select
+    )
     if isinstance(table, GenerationalTable):
         scale = table.improvement
         heading = "improvement" if scale.form == "geometric" else "lambda"
         names = [heading] if scale.years is None else [f"{heading}_{y}" for y in scale.years]
-        rows = np.clip(table.base.ages - scale.first_age, 0, len(scale.rates) - 1)
+        rows = np.clip(frame["age"].to_numpy() - scale.first_age, 0, len(scale.rates) - 1)
         rates = scale.rates[rows].reshape(len(rows), -1)
         return frame.hstack(pl.DataFrame(rates, names, orient="row"))
     return frame
@@ -109,7 +166,7 @@ class _Exact(float):
         return repr(float(self)).upper()
 
 
-def _to_excel(frame: pl.DataFrame, comments: str) -> bytes:
+def to_excel(frame: pl.DataFrame, comments: str) -> bytes:
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         # A fixed date, so that the same table gives the same file.

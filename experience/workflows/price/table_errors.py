@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from pathlib import Path
 
 import numpy as np
@@ -18,8 +19,7 @@ from experience.tables.request import files_of, parse
 from experience.workflows.price.assumptions import Flags, second_sex, table_named
 from experience.workflows.price.quote import Remarks
 
-_FILE = "table_uncertainty.csv"
-_OWN_TABLES = ("table.csv", "table_male.xml", "table_female.xml", "table_all.xml")
+_OWN_TABLE = re.compile(r"table(_whole)?\.(csv|xlsx)|table_(male|female|all)(_.+)?\.xml")
 
 
 def table_errors(
@@ -40,10 +40,13 @@ def table_errors(
     else:
         remarks.assume(say("pricing.second_table_certain"))
     if folder and deaths is None:
-        if _FILE in earlier_files(folder):
-            remarks.inputs.append(folder / _FILE)
-            remarks.assume(say("pricing.table_error_study", file=str(folder / _FILE)))
-            rows = _read(folder / _FILE)
+        # A study of classes has the whole book's errors in a file of their own.
+        is_class = any(base_of(own)._class for own in sexes)
+        names = ["table_whole_uncertainty.csv"] * (not is_class) + ["table_uncertainty.csv"]
+        if path := next((folder / name for name in names if name in earlier_files(folder)), None):
+            remarks.inputs.append(path)
+            remarks.assume(say("pricing.table_error_study", file=str(path)))
+            rows = _read(path)
             return {own: _at_ages(rows, sex, own) for own, sex in sexes.items()}
         deaths = _deaths_in(folder)
     if not deaths:
@@ -61,7 +64,7 @@ def _study_of(table: str | None) -> Path | None:
     if len(folders) != 1:
         return None
     written = earlier_files(paths[0].parent)
-    is_own = all(path.name in _OWN_TABLES and path.name in written for path in paths)
+    is_own = all(_OWN_TABLE.fullmatch(path.name) and path.name in written for path in paths)
     return paths[0].parent if is_own and "cells.csv" in written else None
 
 
@@ -77,10 +80,12 @@ def _read(path: Path) -> pl.DataFrame:
     )
     try:
         rows = pl.read_csv(path.read_bytes(), infer_schema=False)
-        rows = rows.select("sex", pl.col("age", r"^error_\d+$").cast(pl.Float64))
+        level = pl.nth(1).str.strip_prefix("'") if "classes_by" in rows.columns else pl.lit("")
+        numbers = pl.col("age", r"^error_\d+$").cast(pl.Float64)
+        rows = rows.select("sex", level.alias("level"), numbers)
     except (OSError, pl.exceptions.PolarsError):
         raise refusal from None
-    if rows.width < 3 or not rows.height or not np.isfinite(rows.drop("sex").to_numpy()).all():
+    if rows.width < 4 or not rows.height or not np.isfinite(rows[:, 2:].to_numpy()).all():
         raise refusal
     return rows
 
@@ -90,7 +95,9 @@ def _at_ages(rows: pl.DataFrame, sex: str, table: Mortality) -> Floats:
 
     Ages beyond the study's move as its nearest age does.
     """
-    own = rows.filter(sex=sex) if sex in rows["sex"] else rows
-    own = own.drop("sex").group_by("age").mean().sort("age")
+    own = rows
+    for key, value in (("sex", sex), ("level", (base_of(table)._class or ("", ""))[1])):
+        own = own.filter(pl.col(key) == value) if value in own[key] else own
+    own = own.drop("sex", "level").group_by("age").mean().sort("age")
     ages = base_of(table).ages
     return floats(np.transpose([np.interp(ages, own["age"], errors) for errors in own.drop("age")]))

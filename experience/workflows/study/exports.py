@@ -1,6 +1,6 @@
 """The files that hold the graduated tables."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 
 import numpy as np
 import polars as pl
@@ -13,64 +13,95 @@ from experience.tables.formats.xtbml import to_xtbml
 from experience.tables.life_table import Conversion, q_from_m
 from experience.version import __version__
 from experience.workflows.output.spreadsheet_text import to_csv
+from experience.workflows.output.table_files import (
+    Exported,
+    keyed,
+    to_excel,
+    with_select,
+    xml_names,
+)
 
 
 def table_exports(results: Results, *, states_date: bool) -> dict[str, bytes]:
-    counted, graduations = results.counted, results.graduations
-    tables = []
-    for sex, found in graduations.items():
+    """With classes, `table` has theirs, and `table_whole` the whole book's."""
+    whole = list(results.graduations.items())
+    files = _files(results, whole, "table_whole" if by_class(results) else "table", states_date)
+    if classes := by_class(results):
+        files |= _files(results, classes, "table", states_date)
+    surfaces = [
+        _surface_rows(sex, found, found.fit.surface, results.fitting.conversion)
+        for sex, found in whole
+        if found.fit.surface
+    ]
+    return files | ({"surface.csv": to_csv(pl.concat(surfaces))} if surfaces else {})
+
+
+def by_class(results: Results) -> list[tuple[str, Graduation]]:
+    """Each class's graduation with its sex; none where the study has no classes."""
+    strata = results.strata
+    classes = strata.classes.values() if strata and strata.column else ()
+    return [(sex, own[sex]) for sex in results.graduations for own in classes]
+
+
+def _files(
+    results: Results, graduations: Sequence[tuple[str, Graduation]], stem: str, states_date: bool
+) -> dict[str, bytes]:
+    frames, tables = [], []
+    for sex, found in graduations:
         about: dict[str, object] = {}
         if states_date and found.table.base_year:
             about["central_date"] = found.table.base_year
         if results.faults:
             about |= {"table": found.table.name, "verdict": "unusable"}
-        tables.append(
-            _table_rows(sex, found).with_columns(**{k: pl.lit(v) for k, v in about.items()})
-        )
-    files = {"table.csv": to_csv(pl.concat(tables))} | _uncertainty(graduations)
-    faults = " ".join(map(str, results.faults))
-    surfaces = []
-    for sex, found in graduations.items():
-        first, last = found.fitted_ages
-        margin = "No safety margin."
-        if found.margin:
-            margin = (
-                f"Includes {found.margin.description}. Every central rate is the best estimate "
-                f"times {found.margin.factor:g}."
-            )
-        ages = "The rate for age x runs from exact age x, as in an insurer's ANB table."
-        if found.table.age_basis == "nearest":
-            ages = "The rate for age x runs from exact age x - 0.5."
-        date = (
-            f"The rates are those of {last_day(year)}. " if (year := found.table.base_year) else ""
-        )
-        provenance = (
-            f"{f'Verdict: unusable. {faults} ' * bool(faults)}"
-            f"Graduated by experience {__version__} from {counted.name} "
-            f"(SHA-256 {counted.checksum}). Method: {found.fit.method}, by "
-            f"{found.fit.data.weight}, fitted at ages {first} to {last}; other ages are blended "
-            f"or extrapolated, with a {found.tail.title()} tail. {date}{margin} {ages}"
-        )
-        files[f"table_{sex}.xml"] = to_xtbml(found.table, provenance)
-        if surface := found.fit.surface:
-            surfaces.append(_surface_rows(sex, found, surface, results.fitting.conversion))
-    return files | ({"surface.csv": to_csv(pl.concat(surfaces))} if surfaces else {})
+        select = results.strata and results.strata.select_table(sex, found.table)
+        rows = keyed(with_select(_table_rows(found), select), sex, found.table)
+        frames.append(rows.with_columns(**{k: pl.lit(v) for k, v in about.items()}))
+        tables.append(Exported(sex, select or found.table))
+    files = {f"{stem}.csv": to_csv(pl.concat(frames))} | _uncertainty(graduations, stem)
+    notes = [_provenance(results, found) for _, found in graduations]
+    for name, own, note in zip(xml_names(tables, "table"), tables, notes, strict=True):
+        files[name] = to_xtbml(own.table, note)
+    if results.strata and stem == "table":
+        files["table.xlsx"] = to_excel(pl.concat(frames), notes[0])
+    return files
 
 
-def _uncertainty(graduations: Mapping[str, Graduation]) -> dict[str, bytes]:
-    """ln m varies as the sum of each `error` times a standard normal, which the sexes share."""
-    errors = np.vstack([own.errors for own in graduations.values()])
+def _provenance(results: Results, found: Graduation) -> str:
+    counted, faults = results.counted, " ".join(map(str, results.faults))
+    first, last = found.fitted_ages
+    margin = "No safety margin."
+    if found.margin:
+        margin = (
+            f"Includes {found.margin.description}. Every central rate is the best estimate "
+            f"times {found.margin.factor:g}."
+        )
+    ages = "The rate for age x runs from exact age x, as in an insurer's ANB table."
+    if found.table.age_basis == "nearest":
+        ages = "The rate for age x runs from exact age x - 0.5."
+    date = f"The rates are those of {last_day(year)}. " if (year := found.table.base_year) else ""
+    return (
+        f"{f'Verdict: unusable. {faults} ' * bool(faults)}"
+        f"Graduated by experience {__version__} from {counted.name} "
+        f"(SHA-256 {counted.checksum}). Method: {found.fit.method}, by "
+        f"{found.fit.data.weight}, fitted at ages {first} to {last}; other ages are blended "
+        f"or extrapolated, with a {found.tail.title()} tail. {date}{margin} {ages}"
+    )
+
+
+def _uncertainty(graduations: Sequence[tuple[str, Graduation]], stem: str) -> dict[str, bytes]:
+    """ln m varies as the sum of each `error` times a standard normal, which the tables share."""
+    errors = np.vstack([own.errors for _, own in graduations])
     if not np.isfinite(errors).all():
         return {}
     errors = fewer_columns(errors).round(6) + 0.0
-    keys = [pl.DataFrame({"sex": sex, "age": own.table.ages}) for sex, own in graduations.items()]
+    keys = [keyed(pl.DataFrame({"age": own.table.ages}), s, own.table) for s, own in graduations]
     names = [f"error_{place + 1}" for place in range(errors.shape[1])]
     frame = pl.concat(keys).hstack(pl.DataFrame(errors, names, orient="row"))
-    return {"table_uncertainty.csv": to_csv(frame)}
+    return {f"{stem}_uncertainty.csv": to_csv(frame)}
 
 
-def _table_rows(sex: str, found: Graduation) -> pl.DataFrame:
-    rows = found.table.to_frame().select(pl.lit(sex).alias("sex"), pl.all())
+def _table_rows(found: Graduation) -> pl.DataFrame:
+    rows = found.table.to_frame()
     # A table that states no basis is taken to run from the birthday, and this one does not.
     if found.table.age_basis == "nearest":
         rows = rows.with_columns(age_basis=pl.lit("nearest"))

@@ -10,7 +10,7 @@ from experience.analysis.expected import actual_to_expected
 from experience.graduation.options import Weight
 from experience.lag.back_test import as_frame
 from experience.report.results import Results
-from experience.tables.references import load_reference
+from experience.tables.classes import load_by_class
 
 
 def study_ratios(
@@ -23,7 +23,9 @@ def study_ratios(
 ) -> pl.DataFrame:
     """A/E of the ages studied; by default by the study's weight, against the table in use."""
     key = results.references[0].key if reference is None else str(reference)
-    table = next((own for own in results.references if own.key == key), None) or load_reference(key)
+    table = next((own for own in results.references if own.key == key), None) or load_by_class(
+        key
+    ).for_cells(results.cells.frame)
     weight = weight or results.fitting.weight
     return actual_to_expected(
         results.cells if "year" in by else results.weighted, table, by, band=band, weight=weight

@@ -16,7 +16,7 @@ from experience.report.document import Report
 from experience.report.html import to_html
 from experience.report.results import Results
 from experience.report.workbook import to_workbook
-from experience.tables.classes import load_references
+from experience.tables.classes import ByClass, load_references
 from experience.tables.life_table import LifeTable
 from experience.workflows.expose import Exposure, Progress, count_extract
 from experience.workflows.output.files import exposure_files, write_files
@@ -121,6 +121,7 @@ def run_study(settings: Settings, progress: Progress = lambda _: None) -> Study:
     references = tuple(
         r.for_window(settings.start, settings.end) for r in load_references(settings)
     )
+    settings = settings.split_by(own.column for own in references if isinstance(own, ByClass))
     if settings.grouped:
         exposure = count_grouped(settings)
     else:

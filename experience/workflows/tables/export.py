@@ -7,19 +7,18 @@ from typing import Any
 
 from experience.errors import InputError
 from experience.files.own_output import earlier_files
-from experience.language import Message, say
+from experience.language import Message
 from experience.settings.checking import checked
+from experience.tables.classes import load_by_class
 from experience.tables.generational import GenerationalTable
-from experience.tables.kinds import AnyTable
 from experience.tables.options import ExportOptions, ScaleOptions
-from experience.tables.references import load_reference
 from experience.tables.scales import load_scales
 from experience.tables.views import NotATable
 from experience.tables.yearly import YearlyTable
 from experience.version import __version__
 from experience.workflows.output.folder import replace_files
 from experience.workflows.output.provenance import unrecorded_export
-from experience.workflows.output.table_files import scale_file, table_files
+from experience.workflows.output.table_files import Exported, exports_of, scale_file, table_files
 from experience.workflows.tables.figures import sexes_of
 from experience.workflows.tables.loading import files_among
 
@@ -65,12 +64,10 @@ def exported(name: str, folder: Path, settings: dict[str, Any]) -> tuple[list[Pa
 def _table(name: str, given: ExportSettings) -> tuple[dict[str, bytes], list[Message]]:
     views = [f"{key}={year}" for key in ("year", "born") if (year := getattr(given, key))]
     key = "#".join([name, *views])
-    found = load_reference(key, improvement=given.improvement, base_year=given.base_year)
-    sexes = sexes_of(found.name, found.tables, given.sex)
-    tables = {sex: found.whole(sex) for sex in sexes}
-    notes = [note for sex in sexes for note in found.notes[sex]]
-    if found.select and found.generational:
-        notes.append(say("library.select_left_out", table=found.name))
+    found = load_by_class(key, improvement=given.improvement, base_year=given.base_year)
+    sexes = sexes_of(found.name, found.parts[0].tables, given.sex)
+    tables = exports_of(found, sexes)
+    notes = [note for sex in sexes for part in found.parts for note in part.notes.get(sex, ())]
     comments = " ".join([f"Exported by experience {__version__}.", *dict.fromkeys(map(str, notes))])
     formats = [part.strip().lower() for text in given.format for part in text.split(",")]
     files = table_files(tables, comments=comments, formats=formats)
@@ -79,12 +76,13 @@ def _table(name: str, given: ExportSettings) -> tuple[dict[str, bytes], list[Mes
     return files, notes
 
 
-def _spelt_out(tables: dict[str, AnyTable]) -> dict[str, AnyTable]:
-    """The rates of each year until the youngest have died, for systems that take no scale."""
-    found: dict[str, AnyTable] = {}
-    for sex, table in tables.items():
-        if isinstance(table, GenerationalTable) and not isinstance(table, YearlyTable):
+def _spelt_out(tables: list[Exported]) -> list[Exported]:
+    """Each year's ultimate rates until the youngest have died, for systems that take no scale."""
+    found = []
+    for own in tables:
+        if isinstance(table := own.table, GenerationalTable) and not isinstance(table, YearlyTable):
             first = math.ceil(table.base_year)
             years = range(first, first + len(table.base.qx) + 1)
-            found[sex] = YearlyTable.of({year: table.period(year) for year in years}, first)
+            periods = {year: table.period(year) for year in years}
+            found.append(Exported(own.sex, YearlyTable.of(periods, first)))
     return found

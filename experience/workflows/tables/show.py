@@ -16,7 +16,6 @@ from experience.settings.checking import checked
 from experience.settings.writing import WritingOptions
 from experience.tables.age_basis import table_start
 from experience.tables.generational import Improvement
-from experience.tables.kinds import AnyTable
 from experience.tables.national.prospects import credits_of
 from experience.tables.options import ScaleOptions, ViewOptions
 from experience.tables.references import Reference, load_reference
@@ -25,7 +24,7 @@ from experience.tables.views import NotATable
 from experience.tables.wording import SEXES, common_name
 from experience.workflows.output.derived import Derived, footer
 from experience.workflows.output.spreadsheet_text import to_csv
-from experience.workflows.output.table_files import scale_file, table_files
+from experience.workflows.output.table_files import Exported, exports_of, scale_file, table_files
 from experience.workflows.tables import figures
 from experience.workflows.tables.loading import files_among
 
@@ -45,7 +44,7 @@ class TableView(Derived):
     """The `values` of one table or several at chosen ages, with their report."""
 
     values: pl.DataFrame
-    _tables: Mapping[str, AnyTable]
+    _tables: Sequence[Exported]
     _scales: Mapping[str, Improvement]
 
     def _printed(self) -> list[Table]:
@@ -87,7 +86,7 @@ def show_table(table: Name, /, **settings: Any) -> TableView:
     report = _report(found.name, say("library.subtitle"), answers, notes, parts, inputs)
     report = replace(report, credits=credits_of(found.tables.values()))
     summary = _summary([(found, sex) for sex in sexes], values, year, given)
-    tables = {sex: found.whole(sex) for sex in sexes}
+    tables = exports_of(found, sexes)
     return TableView(report, summary, inputs, given.lang, values, tables, {})
 
 
@@ -119,7 +118,7 @@ def compare_tables(first: Name, /, *others: Name, **settings: Any) -> TableView:
     report = _report(say("library.comparison"), subtitle, answers, doubts + notes, parts, inputs)
     report = replace(report, credits=credits_of(own.tables[sex] for own, sex in members))
     summary = _summary(members, values, year, given)
-    return TableView(report, summary, inputs, given.lang, values, {}, {})
+    return TableView(report, summary, inputs, given.lang, values, [], {})
 
 
 def _show_scale(name: str, given: ShowSettings) -> TableView:
@@ -133,7 +132,7 @@ def _show_scale(name: str, given: ShowSettings) -> TableView:
     answers = [Finding(say("library.what"), lines)]
     report = _report(title, say("library.scale_title"), answers, notes, parts, inputs)
     report = replace(report, credits=credits_of(scales.values()))
-    return TableView(report, {"values": values.to_dicts()}, inputs, given.lang, values, {}, scales)
+    return TableView(report, {"values": values.to_dicts()}, inputs, given.lang, values, [], scales)
 
 
 def _falls(scales: Mapping[str, Improvement]) -> pl.DataFrame:

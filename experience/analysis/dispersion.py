@@ -44,6 +44,7 @@ def overdispersion(cells: pl.DataFrame) -> Overdispersion:
     year = pl.col("year") if "year" in cells.columns else pl.lit(0)
     sums = (
         cells.select("deaths", "exposure", age=pl.col("age") + width / 2, year=year)
+        .rechunk()
         .group_by("age", "year")
         .sum()
         .filter(pl.col("exposure") > 0, pl.col("deaths").sum().over("year") > 0)

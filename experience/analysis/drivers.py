@@ -145,7 +145,7 @@ def _factor(frame: pl.DataFrame, name: str) -> _Factor:
     if name == "duration":
         is_ultimate = pl.col(name) >= _ULTIMATE_DURATION
         level = pl.when(is_ultimate).then(pl.lit(f"{_ULTIMATE_DURATION}+")).otherwise(level)
-    rows = frame.select("deaths", "exposure", level=level)
+    rows = frame.select("deaths", "exposure", level=level).rechunk()
     sizes = rows.group_by("level").sum().sort("deaths", "level", descending=[True, False])
     largest = sizes["level"].head(MOST_LEVELS).to_list()
     base = "male" if name == "sex" and sizes.filter(level="male")["deaths"].sum() else largest[0]
@@ -168,6 +168,7 @@ def _dispersion(frame: pl.DataFrame, scales: list[str], fit: Solution, gross_up:
     level = (pl.col("deaths_completed").sum() / pl.col("fitted").sum()).over(pl.lit(years))
     groups = (
         frame.select(*scales, "deaths_completed", fitted=pl.Series(fit.fitted))
+        .rechunk()
         .with_columns(pl.col("fitted") * level)
         .group_by(scales, maintain_order=True)
         .sum()

@@ -41,7 +41,8 @@ def by_amount_band(
     if profiles.by_amount is None:
         return None
     keys = ["sex", "age"]
-    frame = profiles.by_amount.frame.join(studied.frame.select(keys), on=keys, how="semi")
+    kept = studied.frame.select(keys)
+    frame = profiles.by_amount.frame.join(kept, on=keys, how="semi", maintain_order="left")
     cells = replace(profiles.by_amount, frame=frame)
     edges = [None, *profiles.amount_edges, None]
     rows = []

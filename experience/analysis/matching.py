@@ -101,7 +101,7 @@ class Deaths:
         """The cells summed over what such a table ignores, once for each shift."""
         if axes not in self._layouts:
             keys = [key for key in dict.fromkeys(("age", "width", *axes)) if key in self._frame]
-            sums = self._frame.group_by(keys).agg(pl.col(self._exposure).sum()).sort("age")
+            sums = self._frame.group_by(keys).agg(pl.col(self._exposure).sum()).sort(keys)
             ages = pl.col("age").cast(pl.Int64)
             shifted = pl.concat(sums.with_columns(ages + int(shift)) for shift in _SHIFTS)
             places = np.searchsorted(sums["age"].to_numpy(), self._ages)

@@ -2,7 +2,6 @@
 
 import atexit
 import gc
-import os
 import sys
 from itertools import pairwise
 from typing import Annotated
@@ -11,6 +10,7 @@ import typer
 
 from experience.cli import derived_tables, diff, inspect, lag, price, project, study, tables
 from experience.cli.help import group_help
+from experience.engine.repeatable import fix_order_for_process, fixed_order
 from experience.errors import InputError, Unsettled, speaking
 from experience.version import __version__
 
@@ -63,15 +63,14 @@ def main(arguments: list[str] | None = None) -> None:
         # Loading libraries makes half a million objects that never become garbage.
         gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         atexit.register(gc.freeze)
-        # NumPy's idle threads would otherwise spin on a core that the engine needs.
-        os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
+        fix_order_for_process()
     for stream in (sys.stdout, sys.stderr):
         # A Windows console that cannot show a character must not end the run.
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
     words = sys.argv[1:] if arguments is None else arguments
     try:
-        with speaking(_language_in(words)):
+        with speaking(_language_in(words)), fixed_order():
             app(args=arguments, prog_name="experience", windows_expand_args=False)
     except InputError as error:
         command = ["experience", *words]

@@ -13,10 +13,15 @@ class Engine(ABC):
 
     # Whether a table keeps the order of its rows and numbers them in a hidden `rowid`.
     numbers_rows: ClassVar[bool]
+    # Whether its integers are wide enough for the sums of exact.py.
+    adds_exactly: ClassVar[bool] = False
 
     def fetch(self, query: str, /, **values: object) -> pl.DataFrame:
-        """Run a query whose result is small."""
-        return self.fetch_sql(render(query, **values))
+        """Run a query whose result is small. Groups that it leaves in no order are sorted."""
+        sql = render(query, **values)
+        rows = self.fetch_sql(sql)
+        _, is_grouped, after = sql.rpartition("GROUP BY")
+        return rows.sort(pl.all()) if is_grouped and "ORDER BY" not in after else rows
 
     def table(self, name: str, query: str, /, **values: object) -> None:
         """Keep a query's rows in the engine."""

@@ -26,6 +26,7 @@ _SECONDS_BETWEEN_REPORTS = 0.5
 
 class DuckEngine(Engine):
     numbers_rows = True
+    adds_exactly = True
 
     def __init__(
         self,

@@ -52,6 +52,10 @@ class Cells(Shown):
     # The standard error of the deaths added for late reports, as a share of them.
     added_error: float = field(default=0.0, kw_only=True)
 
+    def __post_init__(self) -> None:
+        # Polars leaves a piece for each thread, and adds piece by piece, which moves last digits.
+        vars(self).update(frame=self.frame.rechunk())
+
     @property
     def sexes(self) -> list[str]:
         present = set(self.frame["sex"])

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
+from experience.engine.exact import Summand
 from experience.exposure.calendar import anniversaries, calendar
 from experience.exposure.cells import SUMS, Cells
 from experience.files.codes import SEXES
@@ -23,6 +24,8 @@ class Observed:
     age_basis: AgeBasis
     # The view's columns that split the cells, with the name of each.
     segments: Mapping[str, str]
+    # How to add up the amounts, where there are any.
+    amount: Summand | None
 
     def count(self) -> int:
         """The number of records with a day in the window."""
@@ -38,7 +41,11 @@ def observe(records: Records, period: Period, age_basis: AgeBasis) -> Observed:
     engine, start, end = records.engine, period.window.start, period.window.end
     for view, table in (("observed", "records"), ("observed_policies", "policies")):
         engine.view(view, "exposure/observed", table=table, start=start, end=end)
-    first_birth, first_entry = engine.fetch("exposure/earliest").row(0)
+    extremes = engine.fetch("exposure/earliest", amounts=records.has("amount"))
+    first_birth, first_entry, *sizes = extremes.row(0)
+    amount = None
+    if sizes:
+        amount = Summand("coalesce(amount, 0)", sizes[0], sizes[1], sizes[2], engine.adds_exactly)
     years = range(start.year, end.year + 1)
     engine.load("years", pl.DataFrame({"year": years, "leap": [int(isleap(y)) for y in years]}))
     engine.load("calendar", _with_factor(calendar(start, end), period.death_completion))
@@ -46,30 +53,26 @@ def observe(records: Records, period: Period, age_basis: AgeBasis) -> Observed:
     engine.load("birthdays", births)
     entries = anniversaries(min(first_entry or end, end), end)
     engine.load("anniversaries", _with_factor(entries, period.entry_completion))
-    return Observed(records, period, age_basis, records.segments)
+    return Observed(records, period, age_basis, records.segments, amount)
 
 
 def count_cells(observed: Observed, *, splits: Mapping[str, str], duration: bool = False) -> Cells:
     """`splits` gives each further column's name and its SQL."""
     records, period = observed.records, observed.period
-    amounts = records.has("amount")
+    engine, amount = records.engine, observed.amount
     late_entries = period.entry_completion is not None
-    weights = {"exposure": "1"}
-    if amounts:
-        weights |= {"amount_exposure": "amount", "amount_squared_exposure": "amount * amount"}
-    if late_entries:
-        weights["exposure_completed"] = "entry_factor"
-    if late_entries and amounts:
-        weights["amount_exposure_completed"] = "amount * entry_factor"
+    weights: dict[str, Summand | None] = {"exposure": None}
+    if amount:
+        weights |= {"amount_exposure": amount, "amount_squared_exposure": amount * amount}
+    weights |= _completed(observed, "exposure", "duration_clock", period.entry_completion)
     names = {f"split_{place}": name for place, name in enumerate(splits)}
     values = {
         "splits": dict(zip(names, splits.values(), strict=True)),
         "clocks": ["age", "duration"] if duration else ["age"],
-        "amounts": amounts,
+        "amounts": bool(amount),
         "weights": weights,
-        "late_deaths": period.death_completion is not None,
+        "late_deaths": _completed(observed, "deaths", "closes", period.death_completion),
     }
-    engine = records.engine
     engine.table("cohorts", "exposure/cohorts", late_entries=late_entries, **values)
     exposure, exits = (
         engine.fetch("exposure/exposure", **values),
@@ -86,19 +89,30 @@ def count_cells(observed: Observed, *, splits: Mapping[str, str], duration: bool
     frame = named_sexes(frame).select(
         *keys, *(pl.col(column).fill_null(0) for column in SUMS if column in frame.columns)
     )
-    # Threads add fractions in no fixed order. Without the last digits, a rerun gives the same file.
+    # Later digits are those of binary fractions, and would spoil sums of cents.
     inexact = ["^amount_.*$", "deaths_completed", *(["exposure_completed"] if late_entries else [])]
     frame = frame.with_columns(pl.col(name).round_sig_figs(12) for name in inexact)
     cells = Cells(frame.sort(keys).rename(names), tuple(splits), observed.age_basis)
-    seen, total = (float(frame[name].sum()) for name in ("deaths", "deaths_completed"))
+    seen, total = (float(cells.frame[name].sum()) for name in ("deaths", "deaths_completed"))
     if total > seen:
-        # Rounded as the sums are, so that a rerun stores the same figure.
-        error = float(f"{period.completion_error * total / (total - seen):.9g}")
-        cells = replace(cells, added_error=error)
+        cells = replace(cells, added_error=period.completion_error * total / (total - seen))
     if records.fields.has_calendar:
         return cells
     undated = cells.sums([key for key in ("sex", *scales, *splits) if key != "year"])
     return replace(cells, frame=undated.drop("width"))
+
+
+def _completed(
+    observed: Observed, name: str, days: str, completion: pl.DataFrame | None
+) -> dict[str, Summand]:
+    """The weights that allow for late reports, by the factor in the query's table `days`."""
+    if completion is None:
+        return {}
+    factors = [1.0, *completion["factor"]]
+    is_exact = observed.records.engine.adds_exactly
+    factor = Summand(f"{days}.factor", min(factors), max(factors), is_exact=is_exact)
+    by_amount = {f"amount_{name}_completed": observed.amount * factor} if observed.amount else {}
+    return {f"{name}_completed": factor, **by_amount}
 
 
 def named_sexes(frame: pl.DataFrame) -> pl.DataFrame:

@@ -28,12 +28,12 @@ def profile(
     observed: Observed, amount_bands: int | tuple[float, ...], amount_counts: pl.DataFrame | None
 ) -> Profiles:
     records, period = observed.records, observed.period
-    engine, amounts = records.engine, records.has("amount")
+    engine = records.engine
     survival = engine.fetch("exposure/survival", segments=list(observed.segments)).rename(
         observed.segments
     )
     in_force = engine.fetch(
-        "exposure/in_force", end=period.window.end, amounts=amounts, by_size=False
+        "exposure/in_force", end=period.window.end, amount=observed.amount, by_size=False
     )
     edges = () if amount_counts is None else amount_edges(amount_counts, amount_bands)
     by_amount = None

@@ -91,7 +91,7 @@ def confirm(
             return None
         codes[role] = found
     # A column that is blank in the sample was read like the others.
-    orders = tuple({order for column in reading.dates.values() for order in column.orders})
+    orders = tuple(dict.fromkeys(o for column in reading.dates.values() for o in column.orders))
     columns = {role: replace(column, orders=orders) for role, column in reading.dates.items()}
     return replace(reading, codes=codes, dates=columns)
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import polars as pl
 
+from experience.engine.repeatable import fixed_order
 from experience.errors import InputError
 from experience.exposure.amount_bands import banded
 from experience.exposure.cells import Cells
@@ -71,6 +72,7 @@ class Exposure(Shown):
         """The content of summary.json."""
         return summarise(self._counted, self._settings.lang) | {"warnings": self.warnings}
 
+    @fixed_order()
     def write(self, folder: str | PathLike[str]) -> Path:
         """Write cells.csv, rejected.csv, summary.json and study.toml; return the folder."""
         files = exposure_files(self._counted, self._settings, Path(folder))
@@ -100,6 +102,7 @@ def expose(source: object, /, **settings: Any) -> Exposure:
     return count_extract(resolve_settings(source, settings))
 
 
+@fixed_order()
 def count_extract(
     settings: Settings,
     progress: Progress = lambda _: None,

@@ -35,6 +35,8 @@ STUDY_FILE_VERSION = 2
 
 # Writing the default of these would make it the user's choice.
 _DIFFERENT_IF_SAID = {"references", "tail"}
+# These suit a machine or an occasion, and change no result.
+_OF_ONE_RUN = {"out", "threads", "memory_limit"}
 # Such as gam-71, soa:818#2 or a flat rate, as against a path.
 _TABLE_NAME = re.compile(r"[\w-]{2,}([:#].*)?|-?\d*\.?\d+%?")
 # Such as table:policies or hdfs://policies, which Spark reads.
@@ -115,7 +117,7 @@ class Settings(
 
     def to_values(self, folder: Path) -> dict[str, Any]:
         """The settings as a study file in `folder` has them."""
-        values = self.model_dump(exclude_none=True, exclude={"out"})
+        values = self.model_dump(exclude_none=True, exclude=_OF_ONE_RUN)
         values |= {key: held.as_posix() for key, held in values.items() if isinstance(held, Path)}
         return _map_paths(values, lambda path: relative_path(Path(path), folder))
 

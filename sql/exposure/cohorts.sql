@@ -4,7 +4,8 @@
 -- pieces: piece 0 before any has turned, then 1, then 2. Lives are grouped by the years in which
 -- their clocks start and by the year and piece in which their observation opens and closes. Within
 -- such a cohort every piece's length is linear in a few offsets from 1 January, so their sums are
--- all that is kept: once for each of the `weights` (lives, amounts, and so on).
+-- all that is kept: once for each of the `weights` (lives, amounts, and so on). All but lives
+-- are scaled to whole numbers, which add up alike in any order: see experience/engine/exact.py.
 WITH lives AS (
     SELECT
         sex,
@@ -25,9 +26,9 @@ WITH lives AS (
 {% endfor %}
         opens."offset" AS first_offset,
         closes."offset" AS last_offset,
-        {{ 'coalesce(amount, 0) AS amount,' if amounts }}
-        {{ 'duration_clock.factor AS entry_factor,' if late_entries }}
-        {{ 'closes.factor AS death_factor,' if late_deaths }}
+{% for name, weight in dict(weights, **late_deaths).items() if weight %}
+        {{ weight.scaled }} AS own_{{ name }},
+{% endfor %}
         outcome
     FROM observed
     JOIN calendar AS opens ON opens.day = observed_from
@@ -45,15 +46,14 @@ WITH lives AS (
 SELECT
 {{ keys }}
 {% for name, weight in weights.items() %}
-    , CAST({{ 'count(*)' if weight == '1' else 'sum(' ~ weight ~ ')' }} AS DOUBLE) AS {{ name }}
+    , {{ 'sum(own_' ~ name ~ ')' if weight else 'CAST(count(*) AS DOUBLE)' }} AS {{ name }}
   {% for offset in clocks + ['first', 'last'] %}
-    , sum({{ weight ~ ' * ' if weight != '1' }}{{ offset }}_offset) AS {{ name }}_{{ offset }}
+    , sum({{ 'own_' ~ name ~ ' * ' if weight }}{{ offset }}_offset) AS {{ name }}_{{ offset }}
   {% endfor %}
 {% endfor %}
-{% if late_deaths %}
-    , sum(death_factor) AS completed
-    {{ ', sum(death_factor * amount) AS amount_completed' if amounts }}
-{% endif %}
+{% for name in late_deaths %}
+    , sum(own_{{ name }}) AS {{ name }}
+{% endfor %}
 FROM lives
 GROUP BY
 {{ keys }}

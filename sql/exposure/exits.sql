@@ -1,6 +1,9 @@
 -- Deaths and withdrawals, each in the cell of its last observed day (counting rules 2 and 3).
 {% from 'macros.sql' import clock_value %}
 {% set cell %}sex{% for column in splits %}, {{ column }}{% endfor %}{% endset %}
+{% macro total(name, counted='died') -%}
+{{ dict(weights, **late_deaths)[name].unscaled('sum((' ~ counted ~ ') * ' ~ name ~ ')') }}
+{%- endmacro %}
 WITH exits AS (
     SELECT
         *,
@@ -17,11 +20,11 @@ SELECT
     CAST(sum(died * exposure) AS BIGINT) AS deaths,
     CAST(sum((1 - died) * exposure) AS BIGINT) AS withdrawals,
 {% if amounts %}
-    sum(died * amount_exposure) AS amount_deaths,
-    sum((1 - died) * amount_exposure) AS amount_withdrawals,
-    sum(died * amount_squared_exposure) AS amount_squared_deaths,
-    sum(died * {{ 'amount_completed' if late_deaths else 'amount_exposure' }}) AS amount_deaths_completed,
+    {{ total('amount_exposure') }} AS amount_deaths,
+    {{ total('amount_exposure', '1 - died') }} AS amount_withdrawals,
+    {{ total('amount_squared_exposure') }} AS amount_squared_deaths,
+    {{ total('amount_deaths_completed' if late_deaths else 'amount_exposure') }} AS amount_deaths_completed,
 {% endif %}
-    sum(died * {{ 'completed' if late_deaths else 'exposure' }}) AS deaths_completed
+    {{ total('deaths_completed') if late_deaths else 'sum(died * exposure)' }} AS deaths_completed
 FROM exits
 GROUP BY {{ cell }}, year, {{ clocks | join(', ') }}

@@ -43,11 +43,15 @@ by_year AS (
     GROUP BY {{ keys }}, last_year, last_piece
 ),
 
+{# CASE is quicker than multiplying the widest integers. #}
+{% macro turns(name, clock) -%}
+CASE WHEN {{ clock }}_late * leap = 1 THEN {{ name }}_{{ clock }} + {{ name }} ELSE {{ name }}_{{ clock }} END
+{%- endmacro %}
 {# The summed offsets at which the first clock to turn, or the second, does so in this year. #}
 {% macro turn(name, place) -%}
-{% set age = name ~ '_age + ' ~ name ~ ' * age_late * leap' %}
-{% set duration = name ~ '_duration + ' ~ name ~ ' * duration_late * leap' %}
-{% if 'duration' in clocks %}CASE WHEN {{ 'NOT ' if place == 2 }}age_first THEN {{ age }} ELSE {{ duration }} END{% else %}{{ age }}{% endif %}
+{% if 'duration' in clocks %}
+CASE WHEN {{ 'NOT ' if place == 2 }}age_first THEN {{ turns(name, 'age') }} ELSE {{ turns(name, 'duration') }} END
+{%- else %}{{ turns(name, 'age') }}{% endif %}
 {%- endmacro %}
 by_piece AS (
     SELECT
@@ -80,8 +84,9 @@ measured AS (
 SELECT
     {{ cell }}, year, {{ clocks | join(', ') }},
     CAST(sum(exposure_days) AS BIGINT) AS days
-{% for name in weights %}
-    , sum((1 - is_long) * {{ name }}_days) / 365 + sum(is_long * {{ name }}_days) / 366 AS {{ name }}
+{% for name, weight in weights.items() %}
+  {% set years %}sum(CASE WHEN is_long = 0 THEN {{ name }}_days ELSE 0 END) / 365 + sum(CASE WHEN is_long = 1 THEN {{ name }}_days ELSE 0 END) / 366{% endset %}
+    , {{ weight.unscaled(years) if weight else years }} AS {{ name }}
 {% endfor %}
 FROM measured
 GROUP BY {{ cell }}, year, {{ clocks | join(', ') }}

@@ -6,13 +6,14 @@ SELECT
     sex,
     12 * ({{ end.year }} - year(birth_date)) + {{ end.month }} - month(birth_date) - CAST({{ end.day }} < day(birth_date) AS INTEGER) AS age_months,
 {% if by_size %}
-    {{ 'CASE WHEN amount > 0 THEN floor(2 * ln(amount) / ln(2)) END' if amounts else 'NULL' }} AS size_class,
+    {{ 'CASE WHEN amount > 0 THEN floor(2 * ln(amount) / ln(2)) END' if amount else 'NULL' }} AS size_class,
 {% endif %}
     count(*) AS lives
-{% if amounts %}
+{% if amount %}
     {{ ', count(*) - count(amount) AS without_amount' if by_size }}
-    , sum(coalesce(amount, 0)) AS amount
-    , sum(coalesce(amount * amount, 0)) AS amount_squared
+  {% for name, summand in (('amount', amount), ('amount_squared', amount * amount)) %}
+    , {{ summand.unscaled('sum(' ~ summand.scaled ~ ')') }} AS {{ name }}
+  {% endfor %}
 {% endif %}
 FROM observed
 WHERE observed_to = {{ end | literal }} AND outcome = 0

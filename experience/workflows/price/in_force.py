@@ -62,10 +62,10 @@ def _from_extract(settings: Settings, remarks: Remarks) -> InForce:
                 f"{source.name} has ages and no dates, so it does not say who is in force. List "
                 "the lives in force with sex, age and amount, and give --grouped."
             )
-        observe(records, period, settings.age_basis)
+        observed = observe(records, period, settings.age_basis)
         end, amounts = period.window.end, records.has("amount")
         frame = named_sexes(
-            engine.fetch("exposure/in_force", end=end, amounts=amounts, by_size=True)
+            engine.fetch("exposure/in_force", end=end, amount=observed.amount, by_size=True)
         )
         checks = run_checks(records, period, records.amount_counts())
     if frame.is_empty():
@@ -79,7 +79,7 @@ def _from_extract(settings: Settings, remarks: Remarks) -> InForce:
     if amounts and (blank := int(frame["without_amount"].sum())):
         remarks.warn(say("pricing.blank_amounts", count=blank))
     groups = as_groups(with_exact_ages(frame))
-    # Threads add in no fixed order. Without the last digits, a seed repeats its result.
+    # Spark adds in no fixed order. Without the last digits, a seed repeats its result there too.
     groups = groups.with_columns(pl.col("^amount.*$").round_sig_figs(12))
     return InForce(groups, records.understanding.columns.get("amount"), end)
 

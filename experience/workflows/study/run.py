@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from experience.engine.repeatable import fixed_order
 from experience.graduation.methods import check_method
 from experience.graduation.options import Weight
 from experience.language import Language, Message
@@ -83,6 +84,7 @@ class Study(Exposure):
             summary["verdict"] = {"level": verdict.level, "reasons": reasons}
         return summary
 
+    @fixed_order()
     def write(self, folder: str | PathLike[str]) -> Path:
         """Write the report, the tables and the cells; return the folder."""
         settings = self._settings
@@ -114,6 +116,7 @@ def graduate(source: object, /, **settings: Any) -> Study:
     return study(source, **{**settings, "grouped": True})
 
 
+@fixed_order()
 def run_study(settings: Settings, progress: Progress = lambda _: None) -> Study:
     # A mistyped table or method is found before the extract is read, not after.
     check_method(settings.method)

@@ -111,3 +111,4 @@ SELECT
     CASE WHEN died THEN {{ fraction('closes') }} ELSE 0 END AS l,
     CASE WHEN withdrew THEN {{ fraction('closes') }} ELSE 0 END AS k
 FROM aged
+ORDER BY row_id, first_day

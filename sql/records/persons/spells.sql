@@ -1,6 +1,7 @@
 -- One life for each person with several policies, cut into spells wherever the amount changes.
 -- The life withdraws only when its last policy in force does.
-{% set amount = 'coalesce(amount, 0)' if 'amount' in fields.roles else '0' %}
+-- Amounts are added as decimals, which leave no trace of their order, or of a policy that has gone.
+{% set amount = 'CAST(greatest(least(coalesce(amount, 0), 1e20), -1e20) AS DECIMAL(33, 12))' if 'amount' in fields.roles else '0' %}
 WITH at_risk AS (
     SELECT * FROM policies WHERE is_merged AND coalesce(last_day >= entry_date, TRUE)
 ),
@@ -37,7 +38,7 @@ SELECT
     CAST(CASE WHEN died = 1 THEN 1 WHEN withdrew = 1 AND NOT goes_on THEN 2 ELSE 0 END AS SMALLINT) AS status,
     closes - 1 AS last_day, origin, follows, goes_on
 {% if 'amount' in fields.roles %}
-    , total AS amount
+    , CAST(total AS DOUBLE) AS amount
 {% endif %}
 {% if 'report_date' in fields.roles %}
     , CASE WHEN died = 1 THEN first_report END AS report_date

@@ -1,0 +1,54 @@
+"""Sums that come out the same in whatever order the engine's threads add them.
+
+Adding fractions rounds at each step, so the order shows in the last digits. Each value is instead
+scaled by a power of two to a whole number, and whole numbers add exactly.
+"""
+
+import math
+from dataclasses import dataclass
+
+# The smallest value keeps at least this many bits, which is nearly ten digits.
+_PRECISION = 32
+# The bits that a value may fill. The rest leave room to multiply it by the days of a year and, as
+# a sum is never wider than a HUGEINT, to add up 2**32 of those.
+_BITS = {"BIGINT": 53, "HUGEINT": 84}
+
+
+@dataclass(frozen=True)
+class Summand:
+    """A SQL expression, with the least and greatest size of its values other than 0."""
+
+    expression: str
+    least: float
+    most: float
+    is_whole: bool = False
+    # Spark has no integers wide enough.
+    is_exact: bool = True
+
+    def __mul__(self, other: "Summand") -> "Summand":
+        return Summand(
+            f"{self.expression} * {other.expression}",
+            self.least * other.least,
+            self.most * other.most,
+            self.is_whole and other.is_whole,
+            self.is_exact and other.is_exact,
+        )
+
+    @property
+    def scaled(self) -> str:
+        """The SQL to add up."""
+        kind, scale = self._form()
+        return f"CAST({self.expression} * {scale:.17e} AS {kind})"
+
+    def unscaled(self, total: str) -> str:
+        """The SQL that brings a sum of `scaled` back to the values' own unit."""
+        return f"CAST({total} AS DOUBLE) / {self._form()[1]:.17e}"
+
+    def _form(self) -> tuple[str, float]:
+        """The narrowest type that holds the values. Past any, it is better not to round them."""
+        finest = max(self.least * 2.0**-_PRECISION, float(self.is_whole))
+        for kind, bits in _BITS.items():
+            unit = 2.0 ** (math.frexp(self.most)[1] - bits)
+            if self.is_exact and 1e-300 < unit <= finest:
+                return kind, 1 / unit
+        return "DOUBLE", 1.0

@@ -14,7 +14,7 @@ function drawTable(view, found, language) {
       ...columns.map(([name]) => element("th", { scope: "col" }, name)),
     )),
     element("tbody", {}, ...rows.map((row) =>
-      element("tr", {}, ...row.levels.map((level) => heading(level.name)), ...figures(row)))),
+      element("tr", {}, ...row.levels.map((level) => heading(element("span", {}, level.name))), ...figures(row)))),
     element("tfoot", {}, element(
       "tr", {}, heading(say("total"), { colspan: names.length }), ...figures(found.whole))),
   );

@@ -24,7 +24,9 @@ function element(tag, attributes = {}, ...children) {
   return made;
 }
 
+// The middle goes, since names that start alike often differ at the end.
 function shortened(text, most) {
-  const letters = [...text];
-  return letters.length > most ? letters.slice(0, most - 1).join("") + "…" : text;
+  const letters = [...text], tail = Math.floor(most / 3);
+  if (letters.length <= most) return text;
+  return `${letters.slice(0, most - tail - 1).join("")}…${letters.slice(-tail).join("")}`;
 }

@@ -16,6 +16,7 @@ from experience.exposure.profiles import Profiles
 from experience.graduation.options import Weight
 from experience.lag.back_test import BackTest, back_test_extract
 from experience.lag.window import Period, Window
+from experience.tables.classes import ByClass
 from experience.tables.life_table import LifeTable
 from experience.tables.references import Reference
 
@@ -32,6 +33,9 @@ class Analysis:
     credibility: pl.DataFrame | None = None
     # The variance of the deaths over Poisson's, for each sex in which it is clearly more.
     overdispersion: Mapping[str, float] = field(default_factory=dict)
+    # Where each class has a table in use: its A/E and credibility, and the A/E of both sexes.
+    class_credibility: pl.DataFrame | None = None
+    class_totals: pl.DataFrame | None = None
     segment_credibility: pl.DataFrame | None = None
     amount_bands: pl.DataFrame | None = None
     deficits: Mapping[str, income.Deficit] | None = None
@@ -73,6 +77,7 @@ def analyse(
     is_compared, has_amounts = headline.sums.height > 0, "amounts" in expectations
     standard = options.credibility_probability, options.credibility_tolerance
     capital = options.capital_share
+    column = reference.column if isinstance(reference, ByClass) and is_compared else None
     return Analysis(
         actual_to_expected=breakdown.break_down(whole, shown) if is_compared else None,
         by_age_and_year=breakdown.by_age_and_year(shown[weight]) if cells.has("year") else None,
@@ -81,6 +86,12 @@ def analyse(
             if is_compared
             else None
         ),
+        class_credibility=(
+            credibility.limited_fluctuation(expectations, *standard, column=column)
+            if column
+            else None
+        ),
+        class_totals=breakdown.by_level(expectations, column) if column else None,
         overdispersion=breakdown.overdispersed(headline),
         segment_credibility=credibility.across_segments(headline, breakdown.segments_of(cells)),
         amount_bands=(

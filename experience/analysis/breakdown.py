@@ -42,6 +42,16 @@ def break_down(cells: Cells, expectations: Mapping[Weight, Expectation]) -> pl.D
     return pl.concat(parts)
 
 
+def by_level(expectations: Mapping[Weight, Expectation], column: str) -> pl.DataFrame:
+    """Both sexes together, by `weight` and `level`."""
+    return pl.concat(
+        own.ratios(pl.col(column).cast(pl.String).alias("level")).select(
+            pl.lit(weight).alias("weight"), "level", *RATIO_COLUMNS
+        )
+        for weight, own in expectations.items()
+    )
+
+
 def by_age_and_year(expectation: Expectation) -> pl.DataFrame:
     """`ratio` by `sex`, `year` and age band, where enough deaths are expected to show it."""
     squares = expectation.ratios("sex", "year", band=BAND)

@@ -7,13 +7,14 @@ import numpy as np
 import polars as pl
 from scipy.special import ndtri
 
-from experience.analysis.expected import Expectation
+from experience.analysis.expected import RATIO_COLUMNS, Expectation
 from experience.arrays import Floats, floats
 from experience.exposure.cells import Cells
 from experience.graduation.options import Weight
 from experience.tables.extension import closed
 from experience.tables.life_table import LifeTable, q_from_m
 from experience.tables.references import Reference
+from experience.tables.select import SelectTable
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,18 +39,21 @@ def limited_fluctuation(
     tolerance: float,
     *,
     poisson: bool = False,
+    column: str | None = None,
 ) -> pl.DataFrame:
     """For each `weight` and `sex`, the square-root rule's `credibility` and the table's `multiple`.
 
     Only reported deaths count as evidence, though the ratio allows for late ones. `poisson` leaves
-    overdispersion out.
+    overdispersion out. With a `column`, each `level` of it stands alone, and has its A/E in full.
     """
     dispersion = pl.col("dispersion") * (1 if poisson else pl.col("overdispersion"))
     z = pl.col("credibility")
+    level = [pl.col(column).cast(pl.String).alias("level")] if column else []
+    shown = ("level", *RATIO_COLUMNS) if column else ("deaths", "ratio")
     return (
         pl.concat(
-            expectation.ratios("sex").select(
-                pl.lit(weight).alias("weight"), "sex", "deaths", "ratio", dispersion
+            expectation.ratios("sex", *level).select(
+                pl.lit(weight).alias("weight"), "sex", *shown, dispersion
             )
             for weight, expectation in expectations.items()
         )
@@ -119,3 +123,14 @@ def weighted_table(cells: Cells, reference: Reference, multiple: float) -> LifeT
         origins=("blended",) * len(forces),
     )
     return closed(table)
+
+
+def weighted_select(table: LifeTable, reference: Reference, multiple: float) -> SelectTable | None:
+    """The select rates that go with a `weighted_table`, where the reference has any."""
+    if not (own := reference.select.get(table.sex or "all") or reference.select.get("all")):
+        return None
+    ages, years = np.meshgrid(own.ages, np.arange(own.select_years), indexing="ij")
+    rows = pl.DataFrame({"age": (ages + years).ravel(), "duration": years.ravel()})
+    rows = rows.with_columns(year=table.calendar_year) if table.calendar_year else rows
+    rates = q_from_m(multiple * reference.rates_in(table.sex or "all", rows))
+    return SelectTable(table, own.first_age, rates.reshape(ages.shape))

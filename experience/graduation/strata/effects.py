@@ -51,12 +51,17 @@ class Effects:
         at = years, self.sexes.index(sex), np.clip(ages - years, 0, AGES[-1])
         return Effect(self.selection.logs[at], self.selection.errors[at])
 
-    def standardised(self, cells: Cells, *, classes: bool) -> Cells:
-        """With the exposure that would give the same deaths at ultimate, or on the base table."""
+    def select_logs(self, cells: Cells) -> Floats:
+        """Each cell's ln m less the ultimate's."""
         sexes, ages = places_of(cells, self.sexes)
         years = years_of(cells.frame, self.years)
-        logs = self.selection.logs[years, sexes, np.maximum(ages - years, 0)]
+        return floats(self.selection.logs[years, sexes, np.maximum(ages - years, 0)])
+
+    def standardised(self, cells: Cells, *, classes: bool) -> Cells:
+        """With the exposure that would give the same deaths at ultimate, or on the base table."""
+        logs = self.select_logs(cells)
         if classes:
+            sexes, ages = places_of(cells, self.sexes)
             named = level_of(cells.frame, self.column)
             levels = named.replace_strict(self.levels, range(len(self.levels))).to_numpy()
             logs = logs + self.classes.logs[levels, sexes, ages]

@@ -92,14 +92,18 @@ class Strata:
 
     def standardised(self, cells: Cells) -> Cells:
         """With the exposure on which the whole book's table expects what the classes' do."""
-        cells = self.effects.standardised(cells, classes=False)
+        logs = self.class_logs(cells) + self.effects.select_logs(cells)
+        return rescaled(cells, exposure=pl.lit(pl.Series(np.exp(logs))))
+
+    def class_logs(self, cells: Cells) -> Floats:
+        """Each cell's ultimate ln m less the whole book's."""
         levels, logs = level_of(cells.frame, self.column), np.zeros(cells.frame.height)
         ages = places_of(cells, self.effects.sexes)[1]
         for level in self.classes:
             for sex in self.whole:
                 rows = ((levels == level) & (cells.frame["sex"] == sex)).to_numpy()
                 logs[rows] = self.relative(sex, level, ages[rows], None)
-        return rescaled(cells, exposure=pl.lit(pl.Series(np.exp(logs))))
+        return logs
 
     def select_table(self, sex: str, ultimate: LifeTable) -> SelectTable | None:
         """For every age at issue whose select period ends before the table does."""

@@ -16,6 +16,11 @@ from experience.tables.national.prospects import credits_of
 from experience.version import __version__
 from experience.workflows.settings import Settings
 from experience.workflows.study.chapter import Chapter, Question
+from experience.workflows.study.classes import (
+    classes_chapter,
+    own_tables_chapter,
+    selection_chapter,
+)
 from experience.workflows.study.comparison import comparison_chapter
 from experience.workflows.study.credibility import credibility_chapter
 from experience.workflows.study.data import data_chapter
@@ -35,8 +40,16 @@ from experience.workflows.study.unisex import unisex_chapter
 
 # The order of the method, by section key. Sections not named come after these, as they come.
 _ORDER = (
-    *("data", "lag", "rates", "graduation", "table"),
-    *("comparison", "expected_in_file", "breakdown", "credibility", "drivers", "withdrawals"),
+    *("data", "lag", "rates", "graduation", "table", "classes", "selection"),
+    *(
+        "comparison",
+        "own_tables",
+        "expected_in_file",
+        "breakdown",
+        "credibility",
+        "drivers",
+        "withdrawals",
+    ),
     *("income", "impact"),
 )
 
@@ -44,6 +57,7 @@ _ORDER = (
 def run_chapters(results: Results, settings: Settings) -> list[Chapter]:
     chapters = (
         *(data_chapter, graduation_chapter, portfolio_chapter, comparison_chapter),
+        *(classes_chapter, selection_chapter, own_tables_chapter),
         *(expected_in_file_chapter, credibility_chapter, income_chapter, drivers_chapter),
     )
     derived = [] if results.faults else _on_request(results, settings)
@@ -58,7 +72,7 @@ def _on_request(results: Results, settings: Settings) -> list[Chapter]:
     if settings.improvement or settings.history:
         scales = study_scales(graduated, settings, last_year(results))
         tables, basis = scales.tables, replace(basis, year=scales.year)
-        parts.append(generational_chapter(scales, basis))
+        parts.append(generational_chapter(results, scales, basis))
     elif settings.base_year or settings.year:
         parts.append(Chapter(warnings=[say("generational.unused_years")]))
     asked = settings.male_share is not None or settings.pivot_age is not None

@@ -1,23 +1,29 @@
 """How far the experience deserves to move the table in use."""
 
-from typing import Any
+from dataclasses import replace
 
 import polars as pl
 
-from experience.analysis.credibility import weighted_table
+from experience.analysis.credibility import weighted_select, weighted_table
 from experience.language import say
 from experience.report.results import Results
+from experience.report.sections.breakdown import men_first
 from experience.report.sections.credibility import credibility_section
+from experience.tables.classes import ByClass
 from experience.tables.formats.xtbml import to_xtbml
+from experience.tables.kinds import static
 from experience.tables.life_table import LifeTable
+from experience.tables.select import SelectTable
 from experience.workflows.output.spreadsheet_text import to_csv
+from experience.workflows.output.table_files import Exported, keyed, with_select, xml_names
 from experience.workflows.settings import Settings
 from experience.workflows.study.chapter import Chapter
+from experience.workflows.study.exports import by_class, table_key
 from experience.workflows.study.frames import as_rows
 
 
 def credibility_chapter(results: Results, settings: Settings) -> Chapter:
-    tables: dict[str, LifeTable] = {}
+    tables: list[Exported] = []
     warnings = []
     if settings.credibility_table and not results.faults:
         tables = _tables(results)
@@ -30,31 +36,35 @@ def credibility_chapter(results: Results, settings: Settings) -> Chapter:
         warnings=warnings,
         summary=as_rows(results.analysis, "credibility", "segment_credibility"),
         files=_table_files(tables, results, settings),
-        tables={f"credibility_{sex}": table for sex, table in tables.items()},
+        tables={
+            f"credibility_{table_key(t.sex, static(t.table))}": static(t.table) for t in tables
+        },
     )
 
 
-def _tables(results: Results) -> dict[str, LifeTable]:
+def _tables(results: Results) -> list[Exported]:
+    """One for each sex, and for each class that has a table in use or a table of its own."""
     if results.is_own_credibility_table:
-        return {sex: own.best_estimate for sex, own in results.graduations.items()}
-    cells, reference = results.weighted, results.references[0]
-    return {
-        sex: weighted_table(cells.where(pl.col("sex") == sex), reference, row["multiple"])
-        for sex, row in _headline(results).items()
-    }
+        strata, own = results.strata, by_class(results) or list(results.graduations.items())
+        tables = [(sex, found.best_estimate) for sex, found in own]
+        return [Exported(s, (strata and strata.select_table(s, t)) or t) for s, t in tables]
+    analysis, reference = results.analysis, results.references[0]
+    rows = analysis.class_credibility if isinstance(reference, ByClass) else analysis.credibility
+    if rows is None:
+        return []
+    found = []
+    for row in men_first(rows.filter(weight=results.fitting.weight)).to_dicts():
+        part, level = reference, None
+        if isinstance(reference, ByClass):
+            part, level = reference.classes[row["level"]], (reference.column, row["level"])
+        cells = results.weighted.where(pl.col("sex") == row["sex"])
+        table = replace(weighted_table(cells, part, row["multiple"]), _class=level)
+        select = weighted_select(table, part, row["multiple"]) if part.by_duration else None
+        found.append(Exported(row["sex"], select or table))
+    return found
 
 
-def _headline(results: Results) -> dict[str, dict[str, Any]]:
-    found = results.analysis
-    if found.credibility is None:
-        return {}
-    rows = found.credibility.filter(weight=results.fitting.weight).to_dicts()
-    return {sex: row for sex in results.cells.sexes for row in rows if row["sex"] == sex}
-
-
-def _table_files(
-    tables: dict[str, LifeTable], results: Results, settings: Settings
-) -> dict[str, bytes]:
+def _table_files(tables: list[Exported], results: Results, settings: Settings) -> dict[str, bytes]:
     counted = results.counted
     how = (
         f"{results.references[0].name} weighted by limited-fluctuation credibility, by "
@@ -66,12 +76,16 @@ def _table_files(
     provenance = (
         f"{how}, with {counted.name} (SHA-256 {counted.checksum}). No safety margin is added."
     )
-    files = {f"table_credibility_{s}.xml": to_xtbml(t, provenance) for s, t in tables.items()}
-    rows = [
-        t.to_frame().select(pl.lit(s).alias("sex"), pl.all(), **_date(t, settings))
-        for s, t in tables.items()
-    ]
-    return files | ({"table_credibility.csv": to_csv(pl.concat(rows))} if rows else {})
+    files, rows = {}, []
+    for name, own in zip(xml_names(tables, "table_credibility"), tables, strict=True):
+        files[name], base = to_xtbml(own.table, provenance), static(own.table)
+        rates = with_select(
+            base.to_frame(), own.table if isinstance(own.table, SelectTable) else None
+        )
+        rows.append(keyed(rates, own.sex, base).with_columns(**_date(base, settings)))
+    if rows:
+        files["table_credibility.csv"] = to_csv(pl.concat(rows, how="diagonal_relaxed"))
+    return files
 
 
 def _date(table: LifeTable, settings: Settings) -> dict[str, pl.Expr]:

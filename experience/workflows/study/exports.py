@@ -10,7 +10,7 @@ from experience.graduation.fit import Surface, fewer_columns, log_interval
 from experience.graduation.graduate import Graduation
 from experience.report.results import Results
 from experience.tables.formats.xtbml import to_xtbml
-from experience.tables.life_table import Conversion, q_from_m
+from experience.tables.life_table import Conversion, LifeTable, q_from_m
 from experience.version import __version__
 from experience.workflows.output.spreadsheet_text import to_csv
 from experience.workflows.output.table_files import (
@@ -41,6 +41,11 @@ def by_class(results: Results) -> list[tuple[str, Graduation]]:
     strata = results.strata
     classes = strata.classes.values() if strata and strata.column else ()
     return [(sex, own[sex]) for sex in results.graduations for own in classes]
+
+
+def table_key(sex: str, table: LifeTable) -> str:
+    """Its name in `Study.tables`."""
+    return f"{sex}_{table._class[1]}" if table._class else sex
 
 
 def _files(

@@ -43,6 +43,8 @@ def analysis_frames(found: Analysis) -> dict[str, pl.DataFrame]:
     frames = {
         "actual_to_expected": found.actual_to_expected,
         "credibility": found.credibility,
+        "class_credibility": found.class_credibility,
+        "class_totals": found.class_totals,
         "segment_credibility": found.segment_credibility,
         "amount_bands": found.amount_bands,
         "relative_risks": found.regression.risks if found.regression else None,

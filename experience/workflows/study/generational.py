@@ -1,6 +1,6 @@
 """The graduated tables on a scale of improvement."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from experience.language import Message
 from experience.pricing.generational import views_by_age
@@ -9,8 +9,9 @@ from experience.report.results import Results
 from experience.report.sections.generational import generational_finding, generational_section
 from experience.workflows.output.projection import improvement_csv
 from experience.workflows.output.summaries import model_summary
-from experience.workflows.output.table_files import table_files
+from experience.workflows.output.table_files import Exported, table_files
 from experience.workflows.study.chapter import Chapter
+from experience.workflows.study.exports import by_class
 from experience.workflows.study.scales import Scales
 
 
@@ -20,7 +21,7 @@ def last_year(results: Results) -> int | None:
     return max(results.cells.frame["year"]) if results.cells.has("year") else None
 
 
-def generational_chapter(scales: Scales, basis: LifeBasis) -> Chapter:
+def generational_chapter(results: Results, scales: Scales, basis: LifeBasis) -> Chapter:
     tables, year = scales.tables, scales.year
     age = usual_age(*tables.values())
     views = {sex: views_by_age(table, age, year, basis) for sex, table in tables.items()}
@@ -29,9 +30,7 @@ def generational_chapter(scales: Scales, basis: LifeBasis) -> Chapter:
     ]
     periods = {sex: table.period(year) for sex, table in tables.items()}
     cohorts = {sex: table.cohort(age=age, year=year) for sex, table in tables.items()}
-    files = table_files(tables, stem="generational")
-    files |= table_files(periods, stem="period", formats=["csv"])
-    files |= table_files(cohorts, stem="cohort", formats=["csv"])
+    files = _files(results, scales, age)
     if scales.projections:
         files["improvement.csv"] = improvement_csv({s: t.improvement for s, t in tables.items()})
     summary = {
@@ -51,4 +50,21 @@ def generational_chapter(scales: Scales, basis: LifeBasis) -> Chapter:
         files=files,
         tables={f"{sex}_period": table for sex, table in periods.items()}
         | {f"{sex}_cohort": table for sex, table in cohorts.items()},
+    )
+
+
+def _files(results: Results, scales: Scales, age: int) -> dict[str, bytes]:
+    """Each class is on its sex's scale. One year's rates, and one cohort's, are ultimate."""
+    strata, year = results.strata, scales.year
+    tables = [
+        (sex, replace(scales.tables[sex], base=own.table))
+        for sex, own in by_class(results) or results.graduations.items()
+    ]
+    whole = [Exported(sex, t, strata and strata.select_table(sex, t.base)) for sex, t in tables]
+    periods = [Exported(sex, table.period(year)) for sex, table in tables]
+    cohorts = [Exported(sex, table.cohort(age=age, year=year)) for sex, table in tables]
+    return (
+        table_files(whole, stem="generational")
+        | table_files(periods, stem="period", formats=["csv"])
+        | table_files(cohorts, stem="cohort", formats=["csv"])
     )

@@ -10,9 +10,10 @@ import numpy as np
 import polars as pl
 
 from experience.engine.repeatable import fixed_order
+from experience.errors import InputError, quoted
 from experience.graduation.methods import check_method
 from experience.graduation.options import Weight
-from experience.language import Language, Message
+from experience.language import Language, Message, say
 from experience.report.document import Report
 from experience.report.html import to_html
 from experience.report.results import Results
@@ -26,6 +27,7 @@ from experience.workflows.output.summary import plain
 from experience.workflows.settings import Settings, resolve_settings
 from experience.workflows.study.assembly import bind, run_chapters
 from experience.workflows.study.chapter import Chapter
+from experience.workflows.study.exports import by_class, table_key
 from experience.workflows.study.frames import analysis_frames, study_ratios
 from experience.workflows.study.grouped import count_grouped
 from experience.workflows.study.next_steps import rerun_command
@@ -45,6 +47,18 @@ class Study(Exposure):
     def tables(self) -> dict[str, LifeTable]:
         """The graduated table of each sex, and any derived from them on request."""
         return {name: table for chapter in self._chapters for name, table in chapter.tables.items()}
+
+    def select_table(self, name: str, issue_age: int) -> LifeTable:
+        """The rates that a life selected at that age meets, on one of `tables`. Needs `select`."""
+        strata, table = self._results.strata, self.tables.get(name)
+        if not (strata and strata.select_years):
+            raise InputError(say("errors/classes.no_select"))
+        own = [*self._results.graduations.items(), *by_class(self._results)]
+        sexes = {table_key(sex, found.table): sex for sex, found in own}
+        select = table and name in sexes and strata.select_table(sexes[name], table)
+        if not select:
+            raise InputError(say("errors/classes.no_table", name=name, names=quoted(sexes)))
+        return select.selected_at(issue_age)
 
     def fitted_rates(self) -> pl.DataFrame:
         """Each sex's fitted central `rate` at its fitted ages, with the 95% band and no margin."""

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from experience.cli import derived_tables, diff, inspect, lag, price, project, study, tables
+from experience.cli import derived_tables, diff, inspect, lag, price, project, share, study, tables
 from experience.cli.help import group_help
 from experience.engine.repeatable import fix_order_for_process, fixed_order
 from experience.errors import InputError, Unsettled, speaking
@@ -29,6 +29,7 @@ app = typer.Typer(
 app.add_typer(study.app)
 app.add_typer(inspect.app)
 app.add_typer(diff.app)
+app.add_typer(share.app)
 app.add_typer(lag.app)
 app.add_typer(project.app)
 tables.app.add_typer(derived_tables.app)

@@ -1,4 +1,4 @@
-"""Users' text stays text, and nothing that identifies a policy leaves rejected.csv."""
+"""Users' text stays text, and no id or date of birth is written out but in rejected.csv."""
 
 import csv
 import html

@@ -1,8 +1,10 @@
 """Reads a finished study back from its folder."""
 
+import csv
 import json
 import math
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +12,7 @@ import polars as pl
 
 from experience.analysis.diff.finished import Finished
 from experience.errors import InputError
-from experience.exposure.cells import Cells
+from experience.exposure.cells import SUMS, Cells
 from experience.exposure.grouped.reading import read_grouped
 from experience.exposure.options import SplitOptions
 from experience.exposure.stored import read_detail
@@ -27,16 +29,8 @@ def read_study(folder: Path, seen_from: Path) -> Finished:
     """Paths among its settings are as `seen_from` one folder, so that one file is one setting."""
     summary = _summary(folder)
 
-    def written(name: str) -> Path | None:
-        if name not in summary["files"]:
-            return None
-        if not (folder / name).is_file():
-            raise InputError(f"{folder} has lost its {name}. Restore it, or run the study again.")
-        return folder / name
-
-    study_file = written("study.resolved.toml") or written("study.toml") or folder / "study.toml"
-    # A study of a data frame names no input, and none is read here.
-    settings = resolve_settings(study_file, {"input": folder})
+    written = partial(_written, folder, summary)
+    settings = stored_settings(folder, summary)
     cells_csv, table_csv = written("cells.csv"), written("table_whole.csv") or written("table.csv")
     cells = _cells(cells_csv, settings) if cells_csv else None
     tables = _tables(table_csv, settings) if table_csv else {}
@@ -52,6 +46,20 @@ def read_study(folder: Path, seen_from: Path) -> Finished:
     del flat["input"]
     own = settings, settings, settings.weight, settings.interest
     return Finished(folder, summary, flat, *own, cells, tables, tuple(warnings))
+
+
+def stored_settings(folder: Path, summary: Mapping[str, Any]) -> Settings:
+    found = (_written(folder, summary, name) for name in ("study.resolved.toml", "study.toml"))
+    # A study of a data frame names no input, and none is read here.
+    return resolve_settings(next(filter(None, found), folder / "study.toml"), {"input": folder})
+
+
+def _written(folder: Path, summary: Mapping[str, Any], name: str) -> Path | None:
+    if name not in summary["files"]:
+        return None
+    if not (folder / name).is_file():
+        raise InputError(f"{folder} has lost its {name}. Restore it, or run the study again.")
+    return folder / name
 
 
 def _summary(folder: Path) -> dict[str, Any]:
@@ -72,6 +80,8 @@ def _summary(folder: Path) -> dict[str, Any]:
         )
     if not isinstance(version, int) or not {"totals", "input", "files"} <= summary.keys():
         raise InputError(f"{folder} is not a study: its summary.json is of another kind. {_WANTED}")
+    if "sharing" in summary:
+        raise InputError(say("errors/share.is_a_copy", folder=folder))
     if isinstance(summary.get("records"), dict):  # older summaries have no such count
         summary["records"].setdefault("excluded", 0)
     return dict(summary)
@@ -80,9 +90,11 @@ def _summary(folder: Path) -> dict[str, Any]:
 def _cells(path: Path, settings: Settings) -> Cells:
     if stored := read_detail(path, settings.lang):
         return stored[0]
-    return read_grouped(
-        path, ValueOptions(columns={"sex": "sex"}), SplitOptions(age_basis=settings.age_basis)
-    )[0]
+    headings = next(csv.reader(path.read_text("utf-8", "replace").splitlines()), [])
+    splits = SplitOptions(
+        by=[own for own in headings if own not in SUMS], age_basis=settings.age_basis
+    )
+    return read_grouped(path, ValueOptions(columns={"sex": "sex"}), splits)[0]
 
 
 def _tables(path: Path, settings: Settings) -> dict[str, LifeTable]:

@@ -1,0 +1,1 @@
+"""Merges small cells into one partition, from which no life can be picked out."""

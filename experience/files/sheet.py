@@ -133,15 +133,20 @@ def read_sheet(
     names: Collection[str] | KnownName,
     options: FileOptions | None = None,
     may_be_short: Callable[[Row], bool] = lambda _: False,
+    labels: Callable[[list[str]], Collection[str]] = lambda _: (),
 ) -> Sheet:
-    """Read a small file or frame whose header holds some of `names`, as `name_key` gives them."""
+    """Read a small file or frame whose header holds some of `names`, as `name_key` gives them.
+
+    `labels` picks, from the headers, those under which NA or None is a name and not a blank.
+    """
     options = options or FileOptions()
     known = names if callable(names) else lambda cell: name_key(cell) in names
     with DuckEngine() as engine:
         source = open_as_text(engine, path, options, known)
         places, cells = with_short_rows(source, fetch_text(engine, source), may_be_short)
     cells.columns = _plain(source.headers)
-    cells = cells.select(tidy(column) for column in cells.iter_columns())
+    named = labels(cells.columns)
+    cells = cells.select(tidy(own, is_label=own.name in named) for own in cells.iter_columns())
     above: list[Row] = list(source.parts[0].above)
     if cells.height > 1 and is_second_header(cells.columns, cells.row(0), known):
         pairs = [

@@ -42,9 +42,10 @@ def fetch_text(engine: DuckEngine, source: Source) -> pl.DataFrame:
         raise InputError(f"Cannot read {source.name}: {cause}. Export it again.") from None
 
 
-def tidy(column: pl.Series) -> pl.Series:
+def tidy(column: pl.Series, *, is_label: bool = False) -> pl.Series:
     text = column.str.strip_chars().str.strip_chars("\0")
-    blanks = [value for value in text.unique().drop_nulls() if len(value) < 12 and is_blank(value)]
+    values = [""] if is_label else text.unique().drop_nulls()
+    blanks = [value for value in values if len(value) < 12 and is_blank(value)]
     return text.replace(dict.fromkeys(blanks)) if blanks else text
 
 

@@ -80,6 +80,7 @@ _WORDS = {
     # Alone, these could be anything.
     "from": "in from first since desde von",
     "until": "out to until thru left last hasta ate bis ultima ultimo dernier derniere",
+    "date unknown": "update",
     "attained": "attained att current curr actual atual atteint final",
     # The column is about someone else, or about what is only planned.
     "other": "spouse sp sps spse partner wife husband widow dependant dependent dep child father "

@@ -143,7 +143,7 @@ def test_select_rates_and_a_scale_are_exported_together(tmp_path):
 
 @pytest.mark.parametrize(
     ("column", "levels"),
-    [("source", ["A+", "A-"]), ("country", ["=1,5", "NA"]), ("x", ["1", "01"])],
+    [("source", ["A+", "A-"]), ("country", ["=1,5", "NA"]), ("Class", ["1", "01"])],
 )
 def test_odd_names_of_classes_survive_the_export(column, levels, tmp_path):
     cells = grouped(dict(zip(levels, (1, 2), strict=True)), 1).rename({"plan": column})
@@ -190,9 +190,19 @@ def test_bands_of_amount_have_ordered_tables(sample_study):
 def test_the_industrys_layout_gives_its_ratio_by_class(reference_data):
     path = reference_data.parent / "faults/grouped/industry_layout.csv"
     tables = ["Smoker_Status=NS:soa:3265,3266", "Smoker_Status=S:soa:3267,3268"]
-    found = xp.graduate(path, reference_for=tables).actual_to_expected(["Smoker_Status"])
-    assert found["deaths"].to_list() == [18_464, 9_326]
-    assert found["expected"].to_list() == pytest.approx([20_556.49, 8_043.51], rel=2e-3)
+    study = xp.graduate(path, reference_for=tables)
+    own = [row for row in study.summary()["expected_in_file"] if row["by"] == "Smoker_Status"]
+    assert [row["actual"] for row in own[:2]] == [18_464, 9_326]
+    assert [row["expected"] for row in own[:2]] == pytest.approx([20_556.49, 8_043.51], abs=0.01)
+    # The file expects annual exposure times q. A study expects central exposure times the force.
+    exposed, q = (
+        pl.col("Policies_Exposed"),
+        pl.col("ExpDth_VBT2015_Cnt") / pl.col("Policies_Exposed"),
+    )
+    central = -(exposed - pl.col("Death_Count") / 2) * (1 - q).log()
+    wanted = pl.read_csv(path).group_by("Smoker_Status").agg(central.sum()).sort("Smoker_Status")
+    found = study.actual_to_expected(["Smoker_Status"])["expected"].to_list()
+    assert found == pytest.approx(wanted.to_series(1).to_list(), rel=1e-6)
 
 
 def test_englands_deciles_of_deprivation_give_ten_ordered_tables(reference_data):

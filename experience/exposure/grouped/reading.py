@@ -19,6 +19,7 @@ from experience.exposure.options import GroupedOptions, SplitOptions
 from experience.files.age_labels import is_unknown_age
 from experience.files.banners import is_title
 from experience.files.sheet import Sheet, read_sheet
+from experience.files.text import name_key
 from experience.language import Message, say
 from experience.records.expressions.sheets import sift_sheet
 from experience.records.options import ValueOptions
@@ -58,7 +59,13 @@ def open_grouped(
 ) -> Grouped:
     """Without `by_words`, only the usual whole names are known, as in a study file of format 1."""
     counting, chosen = counting or GroupedOptions(), list(options.columns.values())
-    sheet = read_sheet(path, lambda cell: cell in chosen or is_known(cell), options, is_title)
+    sheet = read_sheet(
+        path,
+        lambda cell: cell in chosen or is_known(cell),
+        options,
+        is_title,
+        lambda headers: [own for own in headers if name_key(own) in map(name_key, splits.by)],
+    )
     # --derive names the file's own columns, and builds its own from them.
     sheet = in_rows(sheet, chosen, splits.by) if by_words and not options.derive else sheet
     whole, (sheet, warnings) = sheet, sift_sheet(sheet, options)

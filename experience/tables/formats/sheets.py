@@ -46,7 +46,9 @@ def _open(path: Path, request: Request) -> Sheet:
     options = request.options
     given: dict[str, Any] = {key: options.get(key) for key in ("decimal", "encoding", "sheet")}
     given["codes"] = {sex: options[sex] for sex in ("male", "female") if sex in options}
-    sheet = read_sheet(path, headings.known_names(), checked(FileOptions, given), is_title)
+    sheet = read_sheet(
+        path, headings.known_names(), checked(FileOptions, given), is_title, _of_classes
+    )
     sheet, sections = sheet.sections()
     if sections is not None and sections.name not in sheet.cells.columns:
         sheet = replace(sheet, cells=sheet.cells.with_columns(sections))
@@ -103,6 +105,11 @@ def _entries(sheet: Sheet, request: Request, path: Path) -> list[Entry]:
         level = next(((name, row[headings.class_heading(name)]) for name in classes), None)
         entries += file.entries(rows, own_sex, row, values, level)
     return entries
+
+
+def _of_classes(headers: list[str]) -> list[str]:
+    """Our own files have the class after the sex."""
+    return headers[1:2] if "classes_by" in headers else []
 
 
 def _classes(sheet: Sheet) -> dict[str, str]:

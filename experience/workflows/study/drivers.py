@@ -11,6 +11,8 @@ from experience.workflows.study.frames import as_rows
 
 # A yearly change beyond this is more likely to lie in the records than in mortality.
 _FASTEST_TREND = 0.04
+# Its interval must also rule out any usual pace.
+_USUAL_TREND = 0.025
 
 
 def drivers_chapter(results: Results, _: Settings) -> Chapter:
@@ -19,7 +21,7 @@ def drivers_chapter(results: Results, _: Settings) -> Chapter:
     warnings = []
     if trend:
         change, low, high = trend
-        if low > _FASTEST_TREND or high < -_FASTEST_TREND:
+        if abs(change) > _FASTEST_TREND and (low > _USUAL_TREND or high < -_USUAL_TREND):
             warnings.append(say("drivers.steep_trend", change=change, low=low, high=high))
     shocks = found.regression.shocks.size if found.regression else None
     stated = trend and {"yearly_change": trend[0], "interval": trend[1:], "year_shocks": shocks}

@@ -120,7 +120,7 @@ def test_whatever_a_study_gains_stays_out_of_the_copy(original, tmp_path):
 def test_a_warning_keeps_only_the_catalogues_words(stored, asked):
     said = {"lives": say("codes.female"), "ratio": 7.31, "table": "Ana Pérez"}
     text = say("verdict.heavy", **said).text(stored)
-    expected = say("verdict.heavy", **said | {"ratio": "…", "table": "…"}).text(asked)
+    expected = say("verdict.heavy", **said | {"ratio": "[…]", "table": "[…]"}).text(asked)
     assert blanked(text, stored).text(asked) == expected
     assert "Ana Pérez" in blanked(text, stored, ["Ana Pérez"]).text(asked)
 
@@ -205,7 +205,7 @@ def test_ratios_are_not_made_on_a_table_that_has_changed(is_moved, tmp_path):
     assert summary_of(copy)["sharing"]["withheld"] == [say("share.no_ratios").text()]
 
 
-@pytest.mark.parametrize("name", ["cells.csv", "table_male.xml", "summary.json"])
+@pytest.mark.parametrize("name", ["cells.csv", "table_male.xml", "summary.json", "study.toml"])
 def test_an_edited_study_is_refused(name, cli, original):
     path = original / name
     path.write_text(path.read_text("utf-8").replace("2004", "2005"), "utf-8")

@@ -23,10 +23,10 @@ class _Blank(float):
     """Takes any number's format, and a plural."""
 
     def __format__(self, spec: str) -> str:
-        return "…"
+        return "[…]"
 
     def __repr__(self) -> str:
-        return "…"
+        return "[…]"
 
 
 class _Entry(NamedTuple):

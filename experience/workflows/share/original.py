@@ -39,5 +39,5 @@ def open_original(folder: Path) -> Original:
     else:  # the first release kept no checksums, so its files are judged by their sums
         altered |= {str(warning.values["file"]) for warning in study.warnings}
     found = Original(study, settings, study.cells, frozenset(altered))
-    found.require("summary.json", "cells.csv", DETAIL_FILE)
+    found.require("summary.json", "study.toml", "study.resolved.toml", "cells.csv", DETAIL_FILE)
     return found

@@ -73,7 +73,7 @@ def _fills_band(merged: Merged, parts: pl.Series, is_whole: pl.Series) -> pl.Ser
 
 
 def _is_as_signed(original: Original, cells: Cells, reference: Reference) -> bool:
-    """The table's file, or the study file, may have been edited since."""
+    """The table's file may have been edited since."""
     compared = original.study.summary["comparison"]
     signed = [row for row in compared if row["name"] == reference.name and row["expected"]]
     if not signed or compared[0]["name"] != reference.name:

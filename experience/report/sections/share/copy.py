@@ -45,6 +45,8 @@ class Copy:
     ratios: pl.DataFrame | None
     table: pl.DataFrame | None
     age_basis: AgeBasis
+    ages: tuple[int, int] | None
+    year_weights: Mapping[int, float]
     has_table_in_use: bool
     # The study's files that the copy lacks, and why it lacks what a copy would usually have.
     left_out: Sequence[str]

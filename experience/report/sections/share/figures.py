@@ -44,11 +44,7 @@ def _ratio(copy: Copy) -> Figure | None:
         for row in rows
         if (ratio := row["actual_to_expected"]) is not None
     ]
-    table, totals = rows[0]["name"], copy.figures["totals"]
-    weight = say(f"overview.by_{rows[0]['weight']}")
-    notes = [
-        say("overview.volume", weight=weight, deaths=totals["deaths"], years=totals["exposure"])
-    ]
+    table, notes = rows[0]["name"], [joined([say(f"overview.by_{rows[0]['weight']}"), "."], "")]
     notes += [say("overview.benchmark", table=table)] * (not copy.has_table_in_use)
     return Figure(say("overview.ratio", table=table), readings, notes, "comparison")
 
@@ -98,7 +94,7 @@ def _money(copy: Copy) -> Figure | None:
         say("portfolio.basis", lives=book["records"], end=end, interest=book["interest"]),
         say(
             "share.assumed" if book.get("benefit_assumed") else "share.benefit",
-            kind=book["benefit"],
+            kind=say(f"pricing.means_{book['benefit']}"),
         ),
     ]
     if not ((bridge := stored_bridge(copy)) and copy.in_use):

@@ -24,6 +24,9 @@ from experience.report.sections.share.figures import copy_figures, stored_bridge
 from experience.report.sections.share.results import comparison_section, table_section
 from experience.version import __version__
 
+# Fewer late deaths would read as 0.0.
+_LEAST_SHOWN = 0.05
+
 
 def copy_report(copy: Copy) -> Report:
     source, bridge = copy.figures["input"], stored_bridge(copy)
@@ -49,13 +52,22 @@ def copy_report(copy: Copy) -> Report:
 
 
 def _data(copy: Copy) -> list[Message]:
-    records, window, totals = (copy.figures.get(key) for key in ("records", "window", "totals"))
-    lines = [say("share.volume", **(totals or {}))]
+    records, window = (copy.figures.get(key) for key in ("records", "window"))
+    totals = copy.figures["totals"]
+    lines = [say("share.volume", **totals)]
+    if (late := totals["deaths_completed"] - totals["deaths"]) >= _LEAST_SHOWN:
+        lines.append(say("share.completed", late=late))
     if window:
         lines.append(say("share.window", **{k: date.fromisoformat(v) for k, v in window.items()}))
     if records:
         lines.append(say("records.reconciled", **records))
-    return [*lines, say(f"share.age_{copy.age_basis}")]
+    lines.append(say(f"share.age_{copy.age_basis}"))
+    if copy.ages:
+        lines.append(say("share.ages", first=copy.ages[0], last=copy.ages[1]))
+    if copy.year_weights:
+        weights = [f"{year}={weight:g}" for year, weight in copy.year_weights.items()]
+        lines.append(say("share.year_weights", weights=weights))
+    return lines
 
 
 def _about(copy: Copy) -> Section:

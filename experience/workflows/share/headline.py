@@ -34,7 +34,7 @@ _KEPT = _keys(
     portfolio=_keys(
         "date benefit benefit_assumed interest records value value_interval",
         bridge=_keys("step change value"),
-        best_estimate=_keys("value interval surplus improvement"),
+        best_estimate=_keys("value interval surplus improvement premiums"),
     ),
 )
 
@@ -55,8 +55,9 @@ def headline(
         if weights := summary["graduation"][sex].get("own_weight"):
             age = str(fit["headline"]["age"])
             fit["own_weight"] = {age: weights[age]}
-    if (book := found.get("portfolio")) and book["records"] < least.min_lives:
-        found["portfolio"] = None
+    if book := found.get("portfolio"):
+        book["own_terms"] = bool(summary["portfolio"].get("terms"))
+        found["portfolio"] = book if book["records"] >= least.min_lives else None
     return found
 
 

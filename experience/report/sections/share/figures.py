@@ -90,13 +90,8 @@ def _money(copy: Copy) -> Figure | None:
     if not (book := copy.figures.get("portfolio")):
         return None
     end = date.fromisoformat(book["date"])
-    basis: list[Message] = [
-        say("portfolio.basis", lives=book["records"], end=end, interest=book["interest"]),
-        say(
-            "share.assumed" if book.get("benefit_assumed") else "share.benefit",
-            kind=say(f"pricing.means_{book['benefit']}"),
-        ),
-    ]
+    basis = [say("portfolio.basis", lives=book["records"], end=end, interest=book["interest"])]
+    basis += _benefit(book)
     if not ((bridge := stored_bridge(copy)) and copy.in_use):
         value = Estimate(book["value"], _ends(book.get("value_interval")))
         return Figure(say("overview.money"), [Reading.of(say("table.proposed"), value)], basis)
@@ -105,3 +100,10 @@ def _money(copy: Copy) -> Figure | None:
         say("portfolio.improvement", scale=scale) if scale else say("portfolio.no_improvement")
     )
     return money_figure(bridge, copy.in_use[0]["name"], basis, in_use=copy.has_table_in_use)
+
+
+def _benefit(book: Mapping[str, Any]) -> list[Message]:
+    key = "share.assumed" if book.get("benefit_assumed") else "share.benefit"
+    kind = say(key, kind=say(f"pricing.means_{book['benefit']}"))
+    is_net = bool(book.get("best_estimate", {}).get("premiums"))
+    return [say("share.own_terms") if book["own_terms"] else kind, *[say("share.net")] * is_net]

@@ -89,10 +89,17 @@ def show_study(counted: "Counted", report: "Report", lang: Language) -> None:
         reasons = joined(map(bare, extract.period.reasons))
         show([say("records.reconciled", **vars(extract.counts)), reasons], lang)
     typer.echo()
-    for part in report.opening:
-        first, *rest = map(bare, part.answer)
-        typer.secho(f"{localise(part.question, lang)}: ", bold=True, nl=False)
-        show([first, *(joined(["  ", line], "") for line in rest)], lang)
+    show(report.verdict.lines if report.verdict else (), lang)
+    typer.echo()
+    for figure in report.figures:
+        first, *notes = map(bare, figure.lines)
+        typer.secho(f"{localise(figure.title, lang)}: ", bold=True, nl=False)
+        show([first, *(joined(["  ", note], "") for note in notes)], lang)
+    if bridge := report.bridge:
+        typer.secho(f"{localise(bridge.title, lang)}:", bold=True)
+        rows = [[localise(own, lang) for own in (row.name, row.amount)] for row in bridge.rows]
+        width = max(len(name) + len(amount) for name, amount in rows) + 2
+        show((f"  {name}{amount:>{width - len(name)}}" for name, amount in rows), lang)
     typer.echo()
     warn(report.grave[:MOST_WARNINGS], lang)
     counts = {"more": len(report.grave[MOST_WARNINGS:]), "minor": len(report.minor)}

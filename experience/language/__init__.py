@@ -138,9 +138,9 @@ class _Localiser(Formatter):
         if "/" in spec:
             return spec.split("/")[int(value != 1)]
         written = format(value, spec)
-        if written.startswith("-") and not self._as_given:
-            rounds_to_zero = not written.strip("-0.,%")
-            written = written[1:] if rounds_to_zero else "−" + written[1:]
+        if written.startswith(("-", "+")) and not self._as_given:
+            rounds_to_zero = not written.strip("+-0.,%")
+            written = written[1:] if rounds_to_zero else written.replace("-", "−", 1)
         return written.translate(_SWAP_MARKS) if self._lang == "es" else written
 
 

@@ -29,9 +29,7 @@ class Precision:
         """The number without its word."""
         places = max(0, self.unit - self.step - 2 * self.percent)
         spec = f"{'+' * signed},.{places}{'%' if self.percent else 'f'}"
-        # A number that rounds to zero has no sign.
-        number = self.rounded(value) / 10**self.unit
-        return say("rounding.digits", number=number, spec=spec if number else spec.lstrip("+"))
+        return say("rounding.digits", number=self.rounded(value) / 10**self.unit, spec=spec)
 
     def of(self, value: float, *, signed: bool = False) -> Message:
         digits, count = self.digits(value, signed=signed), abs(self.rounded(value)) / 10**self.unit

@@ -118,15 +118,11 @@ class Report:
         return [warning for warning in self.warnings if warning not in self.minor]
 
     @property
-    def opening(self) -> list[Finding]:
-        """The verdict, the figures and the bridge as sentences, for where they cannot be drawn."""
+    def answers(self) -> list[Finding]:
+        """The findings, headed by the verdict, figures and bridge, for where none can be drawn."""
         drawn = [*self.figures, *filter(None, [self.bridge])]
         verdict = [Finding(say("verdict.question"), self.verdict.lines)] if self.verdict else []
-        return [*verdict, *(Finding(own.title, own.lines) for own in drawn)]
-
-    @property
-    def answers(self) -> list[Finding]:
-        return [*self.opening, *self.findings]
+        return [*verdict, *(Finding(own.title, own.lines) for own in drawn), *self.findings]
 
     def charts(self) -> Iterator[Chart]:
         return (b for section in self.sections for b in section.blocks if isinstance(b, Chart))

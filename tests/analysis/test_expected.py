@@ -1,4 +1,5 @@
 import json
+import re
 
 import numpy as np
 import polars as pl
@@ -95,7 +96,7 @@ def test_the_headline_by_amounts_says_so(write, cli, tmp_path):
     path = write(cells.frame.select(pl.exclude("^.*_completed$")).write_csv())
     table = write(REFERENCE.tables["all"].to_frame().select("age", "qx").write_csv(), "table.csv")
     run = cli("graduate", path, "--reference", table, "--weight", "amounts", "--out", "out")
-    assert "deaths by amounts are 60.0%" in run.out
+    assert re.search(r"A/E on .*: All lives 60(\.0)?% .*\n  By amounts", run.out)
     (found,) = json.loads((tmp_path / "out" / "summary.json").read_bytes())["comparison"]
     assert found["weight"] == "amounts"
     assert found["mean_relative_difference"] == pytest.approx(-0.4, abs=0.01)
@@ -106,9 +107,9 @@ def test_the_headline_by_amounts_says_so(write, cli, tmp_path):
     [
         # The 1980 CSO for men: table 42 is ANB, and 41 is ALB.
         ("soa:42", "last", None),
-        ("soa:42", "nearest", "about 5%, and raises the study's life expectancies; count with"),
-        ("gam-83", "nearest", "count with --age-basis last"),
-        ("soa:41", "last", "lowers A/E by about 5%; compare with their ANB version"),
+        ("soa:42", "nearest", "about 5% and raises the study's life expectancies"),
+        ("gam-83", "nearest", "use `--age-basis last`"),
+        ("soa:41", "last", "compare with the ANB version"),
         ("soa:41", "nearest", "lowers A/E by about 10%"),
     ],
 )

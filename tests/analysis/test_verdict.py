@@ -18,7 +18,7 @@ def grouped(multiple):
     ("rows", "settings", "level", "reason"),
     [
         (grouped(1), {}, "sound", None),
-        (grouped(1).head(20), {}, "review", "run out at age 74"),
+        (grouped(1).head(20), {}, "review", "end at age 74"),
         (grouped(9).head(20), {}, "unusable", "too heavy to believe"),
         (grouped(0.03), {}, "unusable", "too light to believe"),
         (grouped(np.where(AGES % 5, 1, 2)), {"method": "whittaker"}, "unusable", "zigzags"),
@@ -27,7 +27,7 @@ def grouped(multiple):
             pl.concat([grouped(1), grouped(0.0).with_columns(sex=pl.lit("female"))]),
             {},
             "unusable",
-            "of women",
+            "for women",
         ),
     ],
     ids=["sound", "review", "heavy", "light", "zigzag", "disabled", "no deaths of women"],
@@ -47,7 +47,7 @@ def test_an_unusable_study_shows_no_money_and_marks_its_exports(tmp_path):
     assert summary["verdict"]["level"] == "unusable"
     assert "500 of 750" in summary["verdict"]["reasons"][0]
     assert summary["portfolio"] is None
-    assert "What does it cost?" not in (folder / "report.html").read_text(encoding="utf-8")
+    assert "Best estimate</dt>" not in (folder / "report.html").read_text(encoding="utf-8")
     tables = [path for path in folder.iterdir() if path.stem.startswith(("table", "unisex"))]
     for path in (own for own in tables if own.stem != "table_uncertainty"):
         assert "UNUSABLE" in xp.load_table(path, "female" if "female" in path.name else "male").name

@@ -43,7 +43,7 @@ def test_sound_records_raise_nothing():
         ("negative_amounts", [7], {"amount": -5.0}, "negative"),
         ("outlying_amounts", [7], {"amount": 9e7}, "far above"),
         ("overlaps", [3], {"policy_id": "ID-2"}, "overlaps"),
-        ("rejected_deaths", [9, 19, 29], {"exit_date": None}, "lean towards deaths"),
+        ("rejected_deaths", [9, 19, 29], {"exit_date": None}, "are in rejected rows"),
     ],
 )
 def test_each_fault_is_counted_with_its_rows(name, rows, change, warning, tmp_path):

@@ -244,9 +244,11 @@ def test_expected_deaths_in_the_file_and_amounts_with_no_squares(write, tmp_path
     assert (found["lives"]["low"], found["lives"]["high"]) == pytest.approx((0.9662, 1.3587), 1e-3)
     assert found["amounts"]["ratio"] == pytest.approx(0.8)
     assert study.summary()["totals"]["exposure"] == 12000 - 138 / 2
-    assert any("equal amounts" in warning for warning in study.warnings)
+    assert any("the same amount" in warning for warning in study.warnings)
     folder = study.write(tmp_path / "out")
-    assert "A/E is 115.0%" in (folder / "report.html").read_text(encoding="utf-8")
+    assert "A/E is 115% (95% interval 97% to 136%)" in (folder / "report.html").read_text(
+        encoding="utf-8"
+    )
     for again in (folder, folder / "study.toml"):
         assert counted(again).cells.sums().equals(study.cells.sums())
 

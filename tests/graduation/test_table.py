@@ -112,7 +112,7 @@ def test_lives_who_never_die_are_left_out_unless_asked_for():
 def test_the_french_insurer_gets_a_credible_table(reference_data):
     study = xp.graduate(reference_data / "french_insurer.cells.csv")
     assert all(18 < study.tables[sex].life_expectancy(65) < 26 for sex in ("male", "female"))
-    assert any("too few deaths to be believed" in line for line in study.summary()["warnings"])
+    assert any("too light to believe" in line for line in study.summary()["warnings"])
 
 
 def test_a_national_history_is_followed_from_birth_to_100(reference_data):

@@ -77,7 +77,7 @@ def test_completion_can_be_turned_off(folder):
     found = xp.expose(folder / "dated.parquet", cutoff="none", completion=False)
     totals = found.summary()["totals"]
     assert totals["deaths_completed"] == totals["deaths"]
-    assert any("not grossed up" in warning for warning in found.warnings)
+    assert any("no allowance is made" in warning for warning in found.warnings)
 
 
 def test_without_report_dates_a_fall_is_noticed(folder):

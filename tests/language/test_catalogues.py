@@ -75,7 +75,7 @@ def test_every_entry_is_used():
 
 
 def test_backticks_become_quotes_only_on_the_page_and_never_in_users_text():
-    message = say("pricing.amounts_assumed", column="`a`", meaning="b")
-    assert message.text().endswith("`benefit`.")
-    assert shown(message, "es").endswith("«benefit».")
+    message = say("grouped.lives", column="`a`")
+    assert message.text().endswith("`--exposure annual`.")
+    assert shown(message, "es").endswith("«--exposure annual».")
     assert "`a`" in shown(message, "es")

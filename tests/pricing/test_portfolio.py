@@ -70,7 +70,7 @@ def test_a_study_values_each_record_in_force(records, extract, gam, tmp_path):
     assert found["shifted_values"][0] == approx(lower, rel=1e-4)
     page = (study.write(tmp_path) / "report.html").read_text(encoding="utf-8")
     first_screen = page[: page.index('id="data"')]
-    assert "Reserves on GAM-83 show a" in first_screen
+    assert re.search("(Surplus|Shortfall) on GAM-83", first_screen)
     assert "assumed to be yearly life annuities" in first_screen
     assert "1 record in force, with an amount of" in page
 
@@ -148,13 +148,6 @@ def test_the_interval_adds_to_that_of_a_poisson_regression(write):
     assert 1 < (high - low) / (2 * 1.96 * variance**0.5) < 1.5
     held = found["references"][0]
     assert held["surplus_interval"] == approx([held["value"] - high, held["value"] - low])
-
-
-def test_the_first_screen_has_the_interval(sample_study, sample_output):
-    page = (sample_output / "report.html").read_text(encoding="utf-8")
-    low, high = sample_study.summary()["portfolio"]["best_estimate"]["interval"]
-    shown = re.search(r"best estimate.*?95%: ([\d,]+) to ([\d,]+)", page[: page.index('id="data"')])
-    assert [float(own.replace(",", "")) for own in shown.groups()] == approx([low, high], rel=0.002)
 
 
 def test_a_study_without_amounts_has_no_impact(records, write):

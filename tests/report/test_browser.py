@@ -30,7 +30,9 @@ def test_the_page_works_offline_on_a_desk_on_a_phone_and_on_paper(browser, writt
         findings = page.locator("#findings")
         box = findings.bounding_box()
         assert box["y"] + box["height"] <= 768
-        assert findings.locator(".findings h2").count() == 4
+        assert findings.locator(".figures h2").count() == 4
+        assert findings.locator(".warnings li:visible").count() == min(len(written.report.grave), 3)
+        assert not re.search(r"--[a-z]|\d{3}[,.]\d{3}[,.]\d{3}", findings.inner_text())
         assert not re.search(r"[`{}]|</?[a-z]+", page.inner_text("body"))
         assert page.evaluate(CUT_OR_OVERLAPPING_LABELS) == []
         targets = page.eval_on_selector_all("nav a", "links => links.map(a => a.hash.slice(1))")

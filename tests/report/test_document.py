@@ -11,7 +11,7 @@ def keys(messages):
 
 
 def answers(report):
-    return [line for finding in report.findings for line in finding.answer]
+    return [line for finding in report.answers for line in finding.answer]
 
 
 def test_sections_follow_the_method(sample):
@@ -41,9 +41,10 @@ def test_artefacts_are_warnings_and_the_gravest_come_first(french):
         *("graduation.incredible", "drivers.steep_trend", "graduation.odd_years")
     ]
     assert "records.overlaps" in keys(report.minor)
-    said = " ".join(line.text() for line in answers(report))
-    assert "chance of dying between" in said
-    assert "annuity" not in said and "Life expectancy" not in said
+    said = " ".join(own.question.text() for own in report.answers)
+    said += " ".join(line.text() for line in answers(report))
+    assert "Probability of death" in said
+    assert "annuity" not in said and "Life expectancy at" not in said
 
 
 def test_the_method_tells_only_what_was_done(sample, french):

@@ -8,6 +8,7 @@ from experience.graduation.dating import Trend, last_day
 from experience.graduation.fit import method_name
 from experience.graduation.graduate import Graduation
 from experience.language import Message, say
+from experience.language.rounding import Estimate
 from experience.report.chart import Chart, Panel, Series
 from experience.report.document import Block, Bullets, Heading, label
 from experience.report.results import Results
@@ -60,11 +61,8 @@ def date_blocks(results: Results) -> list[Block]:
 
 def date_line(results: Results, trend: Trend) -> Message:
     first = next(iter(results.graduations.values()))
-    low, high = trend.interval
     return say(
         "bayesian.dated" if results.is_dated else "bayesian.central",
         day=last_day(first.table.base_year or trend.timeline.end),
-        change=trend.yearly_change,
-        low=low,
-        high=high,
+        change=Estimate(trend.yearly_change, trend.interval, percent=True, signed=True).in_words,
     )

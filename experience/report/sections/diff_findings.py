@@ -5,6 +5,7 @@ import polars as pl
 from experience.analysis.diff.compare import Changes
 from experience.graduation.dating import last_day
 from experience.language import Message, say
+from experience.language.rounding import Estimate
 from experience.report.document import Finding, label
 from experience.tables.life_table import PENSION_AGE
 
@@ -96,8 +97,8 @@ def _cost(found: Changes) -> list[Message]:
         lines.append(
             say(
                 "diff.portfolio_move",
-                old=value[0],
-                new=value[1],
+                old=Estimate(value[0]).figure,
+                new=Estimate(value[1]).figure,
                 old_rate=rates[0],
                 new_rate=rates[1],
             )

@@ -3,6 +3,7 @@
 from experience.analysis.analyse import Analysis
 from experience.analysis.drivers import FEWEST_DEATHS, Regression
 from experience.language import Text, say
+from experience.language.rounding import Estimate
 from experience.report.document import Absent, Block, Column, Section, Table, column, label
 from experience.report.sections.breakdown import split_name
 from experience.report.sections.survival import survival_blocks
@@ -23,7 +24,8 @@ def _regression(found: Regression) -> list[Block]:
     blocks: list[Block] = [say("drivers.model", terms=found.age_terms)]
     if found.trend:
         change, low, high = found.trend
-        blocks.append(say("drivers.trend", change=change, low=low, high=high))
+        yearly = Estimate(change, (low, high), percent=True, signed=True)
+        blocks.append(say("drivers.trend", change=yearly.in_words))
         if found.shocks.size:
             blocks.append(say("drivers.shocks", size=found.shocks.size))
         elif found.shocks.degrees < _FEWEST_TO_SHOW_SHOCKS:

@@ -1,16 +1,29 @@
 """Actual deaths against the expected deaths that grouped data bring with them."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import polars as pl
 
 from experience.language import Message, Text, say
+from experience.language.rounding import Estimate
 from experience.report.document import Column, Section, Table, column, label
 
 
+def ratio_of(row: Mapping[str, Any]) -> Estimate:
+    return Estimate(row["ratio"], (row["low"], row["high"]), percent=True)
+
+
+def whole_file(ratios: pl.DataFrame) -> list[dict[str, Any]]:
+    """The file's first column by lives, and then its first by amounts."""
+    wholes = ratios.filter(pl.col("by").is_null()).unique("weight", keep="first")
+    return wholes.sort("weight", descending=True).to_dicts()
+
+
 def expected_in_file_findings(ratios: pl.DataFrame) -> list[Message]:
-    wholes = ratios.filter(pl.col("by").is_null()).unique("weight", keep="first").sort("weight")
     return [
-        say(f"expected_in_file.{row['weight']}", **row)
-        for row in wholes.reverse().iter_rows(named=True)
+        say(f"expected_in_file.{row['weight']}", **row | {"ratio": ratio_of(row).in_words})
+        for row in whole_file(ratios)
     ]
 
 

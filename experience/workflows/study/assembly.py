@@ -27,7 +27,7 @@ from experience.workflows.study.data import data_chapter
 from experience.workflows.study.drivers import drivers_chapter
 from experience.workflows.study.explorer import explorer_of
 from experience.workflows.study.extreme_ages import extreme_ages_chapter
-from experience.workflows.study.figures import cost_findings, study_figures
+from experience.workflows.study.figures import study_figures
 from experience.workflows.study.generational import generational_chapter, last_year
 from experience.workflows.study.graduation import graduation_chapter
 from experience.workflows.study.grouped import expected_in_file_chapter
@@ -37,6 +37,7 @@ from experience.workflows.study.portfolio import portfolio_chapter
 from experience.workflows.study.ranking import ranked
 from experience.workflows.study.scales import study_scales
 from experience.workflows.study.unisex import unisex_chapter
+from experience.workflows.study.unit_cost import unit_cost_findings
 
 # The order of the method, by section key. Sections not named come after these, as they come.
 _ORDER = (
@@ -99,7 +100,7 @@ def bind(results: Results, chapters: Sequence[Chapter], settings: Settings) -> R
     }
     money = next((chapter.money for chapter in chapters if chapter.money), None)
     figures = study_figures(results, money)
-    answers["cost"] += cost_findings(results) if money else []
+    answers["cost"] += unit_cost_findings(results) if money else []
     if results.faults:
         del answers["cost"]
     parts = _in_order([part for chapter in chapters for part in chapter.sections])
@@ -108,6 +109,7 @@ def bind(results: Results, chapters: Sequence[Chapter], settings: Settings) -> R
     grave, minor = ranked(raised, results)
     said = [*results.faults, *grave, *(note for figure in figures for note in figure.notes)]
     said += [*(line for lines in answers.values() for line in lines), *minor]
+    said += counted.extract.period.reasons if counted.extract else ()
     return Report(
         title=say("page.title", file=counted.name),
         subtitle=_subtitle(counted),

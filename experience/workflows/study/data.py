@@ -1,6 +1,7 @@
 """The records, and their reporting lag."""
 
 from experience.language import Message, say
+from experience.language.rounding import Estimate
 from experience.report.results import Results
 from experience.report.sections.data import data_section
 from experience.report.sections.lag import lag_section
@@ -25,7 +26,7 @@ def _trust(results: Results) -> list[Message]:
         if lag := extract.period.reporting.deaths:
             late = totals["deaths_completed"] - totals["deaths"]
             key = "data.finding_lag_completed" if late > 0 else "data.finding_lag"
-            lines.append(say(key, median=lag.median_months, late=late))
+            lines.append(say(key, median=lag.median_months, late=Estimate(late).figure))
         else:
             lines.append(say("data.finding_lag_unknown"))
         if rejected := extract.counts.rejected:

@@ -1,6 +1,7 @@
 """What moves mortality: relative risks and the yearly trend; and withdrawals."""
 
 from experience.language import say
+from experience.language.rounding import Estimate
 from experience.report.results import Results
 from experience.report.sections.back_test import back_test_section, back_test_warnings
 from experience.report.sections.drivers import drivers_section
@@ -22,7 +23,8 @@ def drivers_chapter(results: Results, _: Settings) -> Chapter:
     if trend:
         change, low, high = trend
         if abs(change) > _FASTEST_TREND and (low > _USUAL_TREND or high < -_USUAL_TREND):
-            warnings.append(say("drivers.steep_trend", change=change, low=low, high=high))
+            steep = Estimate(change, (low, high), percent=True, signed=True)
+            warnings.append(say("drivers.steep_trend", change=steep.in_words))
     shocks = found.regression.shocks.size if found.regression else None
     stated = trend and {"yearly_change": trend[0], "interval": trend[1:], "year_shocks": shocks}
     return Chapter(

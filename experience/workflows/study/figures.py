@@ -1,18 +1,16 @@
 """The first screen's four figures: A/E, life expectancy, own weight and money."""
 
-from collections.abc import Mapping, Sequence
-
-import polars as pl
+from collections.abc import Sequence
 
 from experience.graduation.dating import last_day
-from experience.graduation.expectancy import estimate
-from experience.language import Message, Text, joined, lives_of, say
+from experience.language import Message, lives_of, say
 from experience.language.rounding import WHOLE_PERCENT, Estimate
-from experience.pricing.annuities import annuity
 from experience.report.document import label
 from experience.report.first_screen import Figure, Reading
 from experience.report.results import Results
+from experience.report.sections.expected_in_file import ratio_of, whole_file
 from experience.tables.extension import closed
+from experience.workflows.study.unit_cost import named, unit_cost_figure
 
 # Own weight is also given this many years on, where the data are thinner, but not past that age.
 _YEARS_ON, _OLDEST = 25, 105
@@ -25,7 +23,7 @@ def study_figures(results: Results, money: Figure | None) -> list[Figure]:
         # A/E stays, as the evidence. The rest would be taken for an answer.
         titles = (say(f"overview.{name}") for name in ("expectancy", "own_weight", "money"))
         return [ratio, *(Figure(title, [], [say("overview.withheld")]) for title in titles)]
-    return [ratio, _expectancy(results), _own_weight(results), money or _unit_cost(results)]
+    return [ratio, _expectancy(results), _own_weight(results), money or unit_cost_figure(results)]
 
 
 def _ratio(results: Results) -> Figure:
@@ -34,13 +32,8 @@ def _ratio(results: Results) -> Figure:
         for own in results.in_use
         if own.actual_to_expected is not None
     ]
-    totals = results.cells.sums().row(0, named=True)
-    volume = say(
-        "overview.volume",
-        weight=say(f"overview.by_{results.fitting.weight}"),
-        deaths=totals["deaths"],
-        years=totals["exposure"],
-    )
+    weight = say(f"overview.by_{results.fitting.weight}")
+    volume = say("overview.volume", weight=weight, deaths=results.cells.sums()["deaths"][0])
     title = say("overview.ratio", table=results.references[0].name)
     notes = [volume if readings else say("overview.no_common_age"), *_benchmark(results)]
     return Figure(title, readings, notes, "comparison")
@@ -51,15 +44,8 @@ def _on_file(results: Results) -> Figure | None:
     ratios = results.counted.expected_in_file
     if ratios is None or results.has_table_in_use:
         return None
-    wholes = ratios.filter(pl.col("by").is_null()).unique("weight", keep="first")
-    rows = wholes.sort("weight", descending=True).to_dicts()
-    readings = [
-        Reading.of(
-            say(f"overview.by_{row['weight']}"),
-            Estimate(row["ratio"], (row["low"], row["high"]), percent=True),
-        )
-        for row in rows
-    ]
+    rows = whole_file(ratios)
+    readings = [Reading.of(say(f"overview.by_{row['weight']}"), ratio_of(row)) for row in rows]
     note = say("overview.file_columns", columns=[row["column"] for row in rows])
     return Figure(say("overview.ratio_on_file"), readings, [note], "expected_in_file")
 
@@ -82,14 +68,10 @@ def _benchmark(results: Results) -> list[Message]:
 
 def _expectancy(results: Results) -> Figure:
     old = {own.sex: closed(own.table) for own in results.in_use}
-    measures, readings, before = {}, [], []
-    for sex, found in results.graduations.items():
-        own = found.headline
-        key = "overview.dying" if own.until else "overview.expectancy_at"
-        measures[sex] = say(key, age=own.age, until=own.until)
-    title, names = _shared(measures, say("overview.expectancy"))
-    for sex, found in results.graduations.items():
-        own = found.headline
+    headlines = {sex: found.headline for sex, found in results.graduations.items()}
+    title, names = named(headlines, say("overview.expectancy"), say("overview.dying"))
+    readings, before = [], []
+    for sex, own in headlines.items():
         proposed = Estimate(own.value, own.interval, percent=bool(own.until))
         readings.append(Reading.of(names[sex], proposed))
         if sex in old and (value := own.on(old[sex])) is not None:
@@ -101,7 +83,8 @@ def _expectancy(results: Results) -> Figure:
         notes = [say("overview.dated", table=notes[0], day=last_day(year))]
     else:
         notes = [say("overview.undated", table=notes[0])]
-    notes += [say("overview.before_margin")] * bool(first.margin)
+    if first.margin:
+        notes.append(say("overview.before_margin", margin=first.margin.description))
     if before:
         values = _by_sex(before, len(readings))
         notes.append(say("overview.on_table", table=results.references[0].name, values=values))
@@ -125,56 +108,6 @@ def _own_weight(results: Results) -> Figure:
     if results.cells.rates_only:
         note = say("overview.follows_rates")
     return Figure(say("overview.own_weight"), readings, [note], "graduation")
-
-
-def _unit_cost(results: Results) -> Figure:
-    """With no amounts, the cost of a product that the data can speak of."""
-    changes, table = _cost_changes(results), results.references[0].name
-    title, names = _shared({s: own[0] for s, own in changes.items()}, say("overview.money"))
-    readings = [Reading.of(names[sex], change) for sex, (_, change) in changes.items()]
-    notes = [say("overview.unit_cost", table=table)] * bool(readings)
-    return Figure(title, readings, [*notes, say("overview.no_amounts")], "comparison")
-
-
-def cost_findings(results: Results) -> list[Message]:
-    """The same changes as sentences, for where the records' value takes their place."""
-    table = results.references[0].name
-    return [
-        say(
-            "overview.cost_change", product=own, lives=lives_of(sex), table=table, change=c.in_words
-        )
-        for sex, (own, c) in _cost_changes(results).items()
-    ]
-
-
-def _cost_changes(results: Results) -> dict[str, tuple[Message, Estimate]]:
-    """By sex, from the first reference to the proposed table: an annuity, or else death cover."""
-    changes = {}
-    for old in results.in_use:
-        if not (found := results.graduations.get(old.sex)):
-            continue
-        own, table = found.headline, closed(old.table)
-        if not (before := own.on(table)):
-            continue
-        value, ends = estimate(found.table, found.errors, own.age, own.until, results.interest)
-        product, cost = say("overview.cover", age=own.age, until=own.until), value
-        if not own.until:
-            product = say("overview.annuity", age=own.age, interest=results.interest)
-            cost, before = (
-                annuity(t, age=own.age, interest=results.interest) for t in (found.table, table)
-            )
-        change = cost / before - 1
-        ends = ends and (change + (ends[0] - value) / before, change + (ends[1] - value) / before)
-        changes[old.sex] = product, Estimate(change, ends, percent=True, signed=True)
-    return changes
-
-
-def _shared(measures: Mapping[str, Message], otherwise: Message) -> tuple[Message, dict[str, Text]]:
-    """The title, and each sex's name. Where the sexes' measures differ, the names say which."""
-    first = next(iter(measures.values()), otherwise)
-    if all(own == first for own in measures.values()):
-        return first, {sex: label(sex) for sex in measures}
-    return otherwise, {sex: joined([label(sex), own], ". ") for sex, own in measures.items()}
 
 
 def _by_sex(values: Sequence[tuple[str, Message]], shown: int) -> list[Message]:

@@ -1,7 +1,8 @@
 """What to try next: the remedies of a study's first screen, as commands."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
+from experience.analysis.expected import weights_of
 from experience.language import Message, say
 from experience.language.remedies import remedies_in, trials_of
 from experience.report.first_screen import NextStep
@@ -19,7 +20,7 @@ def next_steps(said: Iterable[Message], results: Results, settings: Settings) ->
         # The flags of a history's remedies are those of `experience project`.
         if remedy.key.startswith("projection."):
             continue
-        trials = [_whole(own, settings) for own in trials_of(remedy)]
+        trials = [[*own, "--out", _TRIALS_FOLDER] for own in trials_of(remedy)]
         is_new = [own for own in trials if not any(own in step.trials for step in steps)]
         if is_new or not (trials or any(step.text == remedy for step in steps)):
             steps.append(NextStep(remedy, is_new))
@@ -35,15 +36,11 @@ def rerun_command(settings: Settings, study_file: str) -> list[str]:
 def _usual(results: Results, settings: Settings) -> list[Message]:
     if results.faults:
         return []
-    cells = results.cells
+    segments = [name for name in results.cells.segments if name != "duration"]
     wanted = {
-        "amounts": cells.has("amount_exposure") and settings.weight == "lives",
+        "amounts": "amounts" in weights_of(results.cells) and settings.weight == "lives",
+        "classes": segments and not (settings.tables_by or results.cells.rates_only),
         "margin": not any(own.margin for own in results.graduations.values()),
     }
-    return [say(f"overview.try_{name}") for name, is_wanted in wanted.items() if is_wanted]
-
-
-def _whole(trial: Sequence[str], settings: Settings) -> list[str]:
-    # The flag replaces the study file's list, so the splits that it has are said again.
-    kept = [word for name in settings.by for word in ("--by", name)] if "--by" in trial else []
-    return [*kept, *trial, "--out", _TRIALS_FOLDER]
+    column = next(iter(segments), None)
+    return [say(f"overview.try_{name}", column=column) for name in wanted if wanted[name]]

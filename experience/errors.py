@@ -8,6 +8,7 @@ for another language.
 """
 
 import os
+import re
 import shlex
 import subprocess
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -17,7 +18,7 @@ from dataclasses import dataclass
 from functools import wraps
 from typing import ParamSpec, TypeVar, get_args
 
-from experience.language import Language, Text, joined, localise, say
+from experience.language import Language, Message, Text, catalogue, joined, localise, say
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -131,6 +132,24 @@ class Unsettled(InputError):
 def to_paste(words: Sequence[str]) -> str:
     """A command, quoted for this system's shell."""
     return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+
+
+def foreign(said: str | None) -> Text:
+    """What the system or a library said, as a message if errors/foreign.toml has its wording."""
+    for name, entry in catalogue("errors/foreign").items():
+        pattern = re.sub(r"\\\{(\w+)\\\}", r"(?P<\1>.+?)", re.escape(entry["en"]))
+        if found := re.fullmatch(pattern, str(said)):
+            parts = {key: foreign(part) for key, part in found.groupdict().items()}
+            return say(f"errors/foreign.{name}", **parts)
+    return str(said)
+
+
+def any_of(texts: Iterable[Text]) -> Message:
+    return joined(texts, say("errors/common.or"))
+
+
+def all_of(texts: Iterable[Text]) -> Message:
+    return joined(texts, say("errors/common.and"))
 
 
 def quoted(values: Iterable[object], limit: int = 12) -> Text:

@@ -10,6 +10,7 @@ from experience.arrays import Floats
 from experience.errors import InputError, quoted
 from experience.exposure.cells import SUMS, Cells, poisson_interval
 from experience.graduation.options import Weight
+from experience.language import say
 from experience.tables.references import Reference
 
 # The central rate of each row of one sex's cells, as `Reference.rates_in` gives it.
@@ -96,11 +97,10 @@ def actual_to_expected(
 ) -> pl.DataFrame:
     """A/E with 95% intervals, split by these columns and, with `band`, by age bands that wide."""
     if cells.rates_only:
-        raise InputError("Actual against expected needs deaths and exposure, not rates.")
+        raise InputError(say("errors/analysis.rates_only"))
     if weight not in weights_of(cells):
         raise InputError(
-            f"These cells can be weighted by {quoted(weights_of(cells))}, and not by {weight!r}. "
-            "Amounts need a column with the role amount."
+            say("errors/analysis.no_such_weight", weights=quoted(weights_of(cells)), weight=weight)
         )
     keys = list(dict.fromkeys([by] if isinstance(by, str) else by))
     cells.sums(keys, band)  # refuses a split that the cells lack

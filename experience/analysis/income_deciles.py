@@ -6,6 +6,7 @@ import numpy as np
 
 from experience.arrays import floats
 from experience.errors import InputError
+from experience.language import say
 
 # Shares of Uruguay's pension income in 2011, poorest decile first, as that paper gives them.
 URUGUAY_SHARES = (6.7, 9.5, 8.7, 7.8, 7.6, 7.3, 9.3, 9.5, 12.2, 21.4)
@@ -31,11 +32,13 @@ def income_deficit(
     """
     incomes = floats(shares)
     if incomes.ndim != 1 or len(incomes) < 2 or not ((incomes >= 0).all() and incomes.sum() > 0):
-        raise InputError("Give the income shares of two or more groups, none of them negative.")
+        raise InputError(say("errors/analysis.income_shares"))
     if not abs(gap) < 2 * years:
-        raise InputError(f"A gap of {gap:g} years leaves a group with no years of the {years:g}.")
+        raise InputError(say("errors/analysis.gap_too_wide", gap=gap, years=years))
     if not -1 < interest < 1:
-        raise InputError(f"Write the interest rate as a fraction: {interest / 100:g}.")
+        raise InputError(
+            say("errors/analysis.interest_as_fraction", interest=f"{interest / 100:g}")
+        )
     terms = years + gap * np.linspace(-0.5, 0.5, len(incomes))
     # An annuity certain is (1 − vⁿ) over a constant, so its frequency cancels from the ratio.
     force = np.log1p(interest)

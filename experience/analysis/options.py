@@ -4,6 +4,8 @@ from typing import Annotated
 
 from pydantic import BeforeValidator
 
+from experience.errors import InputError
+from experience.language import say
 from experience.settings.base import Fraction, Options, setting
 
 
@@ -17,7 +19,7 @@ def _as_bands(value: object) -> object:
             return count
     except ValueError:
         pass
-    raise ValueError("give a number of bands from 2 to 20, or their edges, such as 5000,20000")
+    raise InputError(say("errors/analysis.bands_form"))
 
 
 class AnalysisOptions(Options):

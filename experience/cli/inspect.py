@@ -11,7 +11,7 @@ from experience.cli.flags import Input, as_settings, one_input, with_flags
 from experience.errors import Question, Unsettled, quoted
 from experience.exposure.options import SplitOptions
 from experience.lag.options import WindowOptions
-from experience.language import Language, Text, lives_of, say
+from experience.language import Language, Text, lives_of, localise, say
 from experience.records.options import RecordOptions, ValueOptions
 from experience.settings.writing import LanguageOptions, WritingOptions
 
@@ -63,9 +63,9 @@ def _at_terminal() -> bool:
 def _ask(refusal: Unsettled, settings: "Settings") -> "Settings":
     from experience.workflows.questions import answered
 
-    typer.echo(refusal.heading, err=True)
+    typer.echo(localise(refusal.heading, settings.lang), err=True)
     for question in (question for question in refusal.questions if question.flag):
-        typer.echo(f"\n{question.text}", err=True)
+        typer.echo(f"\n{localise(question.text, settings.lang)}", err=True)
         answer = _answer(question)
         settings = answered(settings, question, answer)
         if question.flag == "column" and answer != question.likely:

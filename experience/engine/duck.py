@@ -16,6 +16,7 @@ from experience.engine.base import Engine
 from experience.engine.queries import literal, render
 from experience.engine.scratch import scratch_folder
 from experience.errors import InputError
+from experience.language import say
 
 # Of a limit on the whole process. The rest is for Python and for the ids being sorted.
 _DUCKDB_SHARE = 0.6
@@ -119,10 +120,7 @@ class DuckEngine(Engine):
     def __exit__(self, kind: object = None, error: object = None, *_: object) -> None:
         self.close()
         if "No space left" in str(error) and not isinstance(error, InputError):
-            raise InputError(
-                f"The disk of {tempfile.gettempdir()} is full. Free some space, or point TMPDIR "
-                "at a larger disk."
-            ) from None
+            raise InputError(say("errors/engine.disk_full", folder=tempfile.gettempdir())) from None
 
     def close(self) -> None:
         with self._scratch:
@@ -141,8 +139,7 @@ class DuckEngine(Engine):
             yield
         except duckdb.OutOfMemoryException as error:
             raise InputError(
-                f"The study ran out of room: {str(error).splitlines()[0]} Raise --memory-limit, "
-                "lower --threads, or point TMPDIR at a larger disk."
+                say("errors/engine.out_of_room", cause=str(error).splitlines()[0])
             ) from None
         except duckdb.InterruptException:
             raise KeyboardInterrupt from None

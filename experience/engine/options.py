@@ -5,6 +5,8 @@ from typing import Literal
 
 from pydantic import field_validator
 
+from experience.errors import InputError
+from experience.language import say
 from experience.settings.base import Options, setting
 
 _UNITS = {"MB": 10**6, "GB": 10**9, "TB": 10**12, "MIB": 1 << 20, "GIB": 1 << 30, "TIB": 1 << 40}
@@ -27,7 +29,7 @@ class EngineOptions(Options):
     @classmethod
     def _check_size(cls, size: str | None) -> str | None:
         if size is not None and _in_bytes(size) < _LEAST_MEMORY:
-            raise ValueError("give a size with its unit, of at least 500MB, such as 4GB")
+            raise InputError(say("errors/engine.size_form"))
         return size
 
     @property

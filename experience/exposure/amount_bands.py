@@ -8,6 +8,7 @@ import polars as pl
 
 from experience.errors import InputError
 from experience.exposure.counting import Observed
+from experience.language import say
 from experience.settings.base import AMOUNT_BAND
 
 
@@ -16,10 +17,7 @@ def banded(
 ) -> Observed:
     """The same records with the segment `amount_band`, whose levels read 0-5000 or 5000+."""
     if not (edges := () if counts is None else amount_edges(counts, bands)):
-        raise InputError(
-            "Bands of amount need amounts that differ, and this extract shows none. Name their "
-            "column with --column amount=NAME."
-        )
+        raise InputError(say("errors/exposure.no_amounts_to_band"))
     ends = [f"{edge:.15g}" for edge in (0, *edges)]
     window, column = observed.period.window, f"segment_{len(observed.segments)}"
     observed.records.engine.view(

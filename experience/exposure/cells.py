@@ -8,6 +8,7 @@ import polars as pl
 
 from experience.arrays import Floats, floats
 from experience.errors import InputError, quoted
+from experience.language import say
 from experience.settings.base import AgeBasis
 from experience.shown import Shown
 
@@ -94,8 +95,7 @@ class Cells(Shown):
         splits = [column for column in self.frame.columns if column not in (*SUMS, "width")]
         if unknown := [key for key in keys if key not in splits]:
             raise InputError(
-                f"The cells are not split by {quoted(unknown)}. Choose from {quoted(splits)}, or "
-                "count again with that column in `by`."
+                say("errors/exposure.not_split", unknown=quoted(unknown), splits=quoted(splits))
             )
         totals = [pl.col(column).sum() for column in SUMS if self.has(column)]
         if band is None and "age" not in keys:
@@ -139,7 +139,7 @@ class Cells(Shown):
 
     def _in_bands(self, band: int) -> pl.DataFrame:
         if band < 1:
-            raise InputError(f"band is a number of years, at least 1, not {band}.")
+            raise InputError(say("errors/exposure.band_width", band=band))
         frame = self.frame if self.has("width") else self.frame.with_columns(width=1)
         if band == 1:
             return frame

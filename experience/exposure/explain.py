@@ -8,6 +8,7 @@ from experience.errors import InputError
 from experience.exposure.counting import Observed, count_cells
 from experience.exposure.options import SeriatimOptions
 from experience.exposure.seriatim import seriatim_sql
+from experience.language import say
 from experience.records.accounting import locate
 from experience.records.expressions.extracts import excluded_rows
 from experience.records.records import Records
@@ -45,8 +46,12 @@ def explain_policy(observed: Observed, wanted: str) -> Explanation:
     id_column = roles.get("id") or roles.get("person")
     excluded = excluded_rows(engine, records.fields.source, id_column, wanted)
     if rows.is_empty() and rejected.is_empty() and not excluded:
-        hint = "Ids keep their leading zeros." if has_ids else "It has no ids: give a row number."
-        raise InputError(f"{name} has no record {wanted!r}. {hint}")
+        hint = (
+            say("errors/exposure.leading_zeros")
+            if has_ids
+            else say("errors/exposure.give_row_number")
+        )
+        raise InputError(say("errors/exposure.no_record", name=name, wanted=wanted, hint=hint))
 
     engine.define(
         "explained",

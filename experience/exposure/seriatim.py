@@ -12,6 +12,7 @@ from experience.exposure.counting import Observed
 from experience.exposure.options import SeriatimOptions
 from experience.files.codes import SEXES
 from experience.files.text import FORMULA_START, PLAIN_NUMBER
+from experience.language import say
 
 
 @dataclass(frozen=True)
@@ -44,9 +45,9 @@ def seriatim_sql(observed: Observed, options: SeriatimOptions, *, as_text: bool)
 def write_seriatim(observed: Observed, options: SeriatimOptions) -> SeriatimFile:
     records, period = observed.records, observed.period
     if not isinstance(records.engine, DuckEngine):
-        raise InputError("--seriatim writes a local file, and needs --engine duckdb.")
+        raise InputError(say("errors/exposure.seriatim_needs_duckdb"))
     if not period.dated and options.seriatim_period == "calendar":
-        raise InputError("The records have no dates. Give --seriatim-period age or policy.")
+        raise InputError(say("errors/exposure.seriatim_without_dates"))
     kind = options.seriatim_format
     folder = scratch_folder()
     path = Path(folder.name) / f"seriatim.{kind}"

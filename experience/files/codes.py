@@ -106,9 +106,9 @@ def _meaning_of_m(
     in_english = re.search(r"gender|sex(code|cd)?$", name_key(header))
     if in_english and not male_letters and others.keys() <= {"male", "female"}:
         return "male", say("codes.m_is_male", column=header)
-    text = f"The values are {with_counts(totals)}. Settle it with --code male=M or --code female=M."
+    text = say("errors/files.sex_values", values=with_counts(totals))
     raise Unsettled(
-        f"In column {header!r}, M could be male or mujer.",
+        say("errors/files.m_is_ambiguous", header=header),
         [Question(text, "code", "M", ("male", "female"))],
     )
 
@@ -133,8 +133,12 @@ def given_codes(
         for value in chosen.get(meaning, ()):
             if given.setdefault(code_key(value), meaning) != meaning:
                 raise InputError(
-                    f"--code gives {value!r} as both {given[code_key(value)]} and {meaning}. "
-                    "Keep one."
+                    say(
+                        "errors/files.code_twice",
+                        value=value,
+                        given=given[code_key(value)],
+                        meaning=meaning,
+                    )
                 )
     return given
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from experience.engine.duck import DuckEngine
-from experience.errors import InputError, quoted
+from experience.errors import InputError, foreign, quoted
 from experience.files import databases, layout, parquet, signatures, typed
 from experience.files.delimited import open_delimited
 from experience.files.encoding import gunzip
@@ -24,7 +24,10 @@ from experience.files.zones import with_written_dates
 from experience.language import Message, say
 
 _WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
-_DOCUMENTS = {"word/document.xml": "a Word document", "ppt/presentation.xml": "a presentation"}
+_DOCUMENTS = {
+    "word/document.xml": say("errors/files.word_document"),
+    "ppt/presentation.xml": say("errors/files.presentation"),
+}
 _TYPED = {
     "parquet": parquet.open_parquet,
     "arrow": typed.open_arrow,
@@ -74,9 +77,9 @@ def _open_files(
     paths, notes = listing.read, left_out_notes(path, listing)
     is_folder = os.path.isdir(path)  # noqa: PTH112, since Path raises on a name that is too long
     if not paths and is_folder:
-        raise InputError(f'{path} is a folder. Name a file, or a pattern such as "{path}/*.csv".')
+        raise InputError(say("errors/files.is_folder", path=path))
     if not paths:
-        raise InputError(f"There is no file {path}. Check the path.")
+        raise InputError(say("errors/common.no_file", path=path))
     if is_folder:
         parts = [parquet.open_folder(engine, path, listing, options, known)]
     else:
@@ -111,14 +114,14 @@ class _Opener:
     def open(self, path: Path, name: str) -> list[Part]:
         engine, options, known = self.engine, self.options, self.known
         if self.depth > DEEPEST_NESTING:
-            raise InputError(
-                f"{name} is packed more than {DEEPEST_NESTING} deep. Unpack it yourself."
-            )
+            raise InputError(say("errors/files.packed_too_deep", name=name, limit=DEEPEST_NESTING))
         try:
             with path.open("rb") as file:
                 head = file.read(signatures.HEAD_BYTES)
         except OSError as error:
-            raise InputError(f"Cannot open {path}: {error.strerror}. Check its access.") from None
+            raise InputError(
+                say("errors/files.no_access", path=path, cause=foreign(error.strerror))
+            ) from None
         kind = signatures.readable_format(head)
         if kind == "gzip":
             return self._inner().open(gunzip(path, name, engine.scratch_file()), name)
@@ -134,7 +137,7 @@ class _Opener:
         if other := signatures.unreadable_format(head, may_be_binary=may_be_binary):
             may_hold_rows = other[1] == signatures.UNPACK
             raise (InputError if may_hold_rows else _OtherFormat)(
-                f"{name} is {other[0]}. {other[1]}"
+                say("errors/files.other_format", name=name, kind=other[0], fix=other[1])
             )
         if options.layout:
             return [open_fixed_width(path, name, engine.scratch_file(), options)]
@@ -152,7 +155,9 @@ class _Opener:
                 if _WORKBOOK_MEMBERS & set(archive.namelist()):
                     return open_workbook(self.engine, path, name, self.options, self.known)
                 for member in _DOCUMENTS.keys() & set(archive.namelist()):
-                    raise _OtherFormat(f"{name} is {_DOCUMENTS[member]}. Save its table as CSV.")
+                    raise _OtherFormat(
+                        say("errors/files.is_document", name=name, kind=_DOCUMENTS[member])
+                    )
                 members = [
                     member
                     for member in sorted(archive.namelist())
@@ -163,11 +168,12 @@ class _Opener:
                     parts += found
                     ignored += [] if found else [member]
         except (zipfile.BadZipFile, zlib.error, RuntimeError, NotImplementedError) as error:
-            raise InputError(f"Cannot unzip {name} ({error}). Unzip it yourself.") from None
+            raise InputError(
+                say("errors/files.cannot_unzip", name=name, cause=str(error))
+            ) from None
         if not parts:
             raise InputError(
-                f"No file in {name} has known column names: it holds {quoted(ignored)}. "
-                "Unzip it and name the extract, or give its columns with --column."
+                say("errors/files.no_known_member", name=name, ignored=quoted(ignored))
             )
         notes = [say("files.members_ignored", files=ignored)] if ignored else []
         read = [member for member in members if member not in ignored]
@@ -190,5 +196,5 @@ class _Opener:
             return []
         if alone or layout.known_names(parts[0].headers, self.known) >= 2:
             return parts
-        layout.refuse_headless(parts[0].headers, member, "Give it the header of the other files")
+        layout.refuse_headless(parts[0].headers, member, say("errors/files.give_same_header"))
         return []

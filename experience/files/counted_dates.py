@@ -7,21 +7,20 @@ from datetime import date
 from experience.errors import InputError, quoted
 from experience.files.date_forms import EARLIEST_YEAR, EMPTY, UNREADABLE, Column, Forms
 from experience.files.day_counts import EXCEL, DayCount
+from experience.language import Text, say
 
 # No count of days reaches this, and a count of seconds passes it within three days.
 _MOST_DAYS = 200_000
 _LIKELY_YEARS = range(1850, 2200)
 
 
-def as_given(column: Column, count: DayCount, place: str) -> Column:
+def as_given(column: Column, count: DayCount, place: Text) -> Column:
     """The column with every number read by the count of --date-format."""
     numbers = _numbers(column, count)
     size = _size(numbers)
     if count.units[0] > 1 and 0 < size < _MOST_DAYS:
         raise InputError(
-            f"{place} holds numbers such as {quoted(numbers, 3)}, too small for the seconds that "
-            "--date-format names. If they are days, give their origin, as in --date-format "
-            "days-from-1970."
+            say("errors/files.too_small_for_seconds", place=place, numbers=quoted(numbers, 3))
         )
     read = dict(column)
     for value, number in numbers.items():
@@ -40,15 +39,18 @@ def own_count(
         for name, column in columns.items():
             if plain := [value for value, (forms, _) in column.items() if forms.family == "number"]:
                 raise InputError(
-                    f"Column {name!r} of {file} holds day numbers, such as {quoted(plain, 3)}, and "
-                    "its files count days from different origins. Give the cells a date format, "
-                    "or name the one origin with --date-format excel, excel-1904 or sas."
+                    say(
+                        "errors/files.different_origins",
+                        name=name,
+                        file=file,
+                        numbers=quoted(plain, 3),
+                    )
                 )
         return None
     return next((count for count in counts if count != EXCEL), None)
 
 
-def as_stored(column: Column, count: DayCount, place: str) -> Column:
+def as_stored(column: Column, count: DayCount, place: Text) -> Column:
     """The column with the file's own count in place of Excel's. Years are still years."""
     numbers = _numbers(column, count)
     unit = count.unit_of(_size(numbers))
@@ -60,10 +62,7 @@ def as_stored(column: Column, count: DayCount, place: str) -> Column:
         and day.year in _LIKELY_YEARS
     }
     if count.origin.year > 1904 and days and min(days.values()).year > date.today().year + 5:
-        raise InputError(
-            f"{place} holds numbers such as {quoted(days, 3)}, which as its own program counts "
-            "days are all in the future. Name their origin, as in --date-format excel."
-        )
+        raise InputError(say("errors/files.days_in_future", place=place, days=quoted(days, 3)))
     return column | {
         value: (Forms("number", column[value][0].readings | {"excel": day}), column[value][1])
         for value, day in days.items()

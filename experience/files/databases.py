@@ -32,7 +32,7 @@ def open_duckdb(
         engine.connection.execute(f"ATTACH {literal(str(path))} AS {alias} (READ_ONLY)")
     except duckdb.Error as error:
         cause = str(error).splitlines()[0]
-        raise InputError(f"Cannot open {name}: {cause}. Close any program that uses it.") from None
+        raise InputError(say("errors/files.database_in_use", name=name, cause=cause)) from None
     found = engine.connection.execute(
         "SELECT table_schema, table_name FROM information_schema.tables "
         "WHERE table_catalog = ? ORDER BY ALL",
@@ -80,7 +80,9 @@ def open_sqlite(
                 if len(rows) < _SQLITE_BATCH:
                     break
     except (sqlite3.Error, UnicodeDecodeError) as error:
-        raise InputError(f"Cannot read {name}: {error}. Export the table as CSV.") from None
+        raise InputError(
+            say("errors/files.unreadable_database", name=name, cause=str(error))
+        ) from None
     return replace(read_files(engine, batches, name), notes=notes)
 
 
@@ -102,8 +104,7 @@ def _choose(
     for table, cause in broken.items():
         if not headers or (wanted and fold(table) == fold(wanted)):
             raise InputError(
-                f"Cannot read {table!r} of {file}: {cause}. Mend it, or name another table with "
-                "--from-table."
+                say("errors/files.unreadable_table", table=table, file=file, cause=cause)
             )
     (table,) = layout.choose_tables(headers, known, wanted, file, "--from-table")
     passed = [say("files.broken_views", views=list(broken))] if broken and not wanted else []

@@ -21,6 +21,7 @@ from experience.files.date_forms import (
 )
 from experience.files.day_counts import DAY_COUNT_NAMES, DayCount, day_count
 from experience.files.number_dates import number_schemes
+from experience.language import say
 
 _NAMED_ORDERS = {"day-first": "dmy", "month-first": "mdy", "year-first": "ymd"}
 _SCHEMES = (*DAY_COUNT_NAMES, "decimal-year")
@@ -64,7 +65,10 @@ def read_dates(
     own = None if given else own_count(columns, day_counts, file)
     if count := given or own:
         read = as_given if given else as_stored
-        columns = {n: read(c, count, f"Column {n!r} of {file}") for n, c in columns.items()}
+        columns = {
+            n: read(c, count, say("errors/files.the_column_of", header=n, file=file))
+            for n, c in columns.items()
+        }
     families = {held.family for c in columns.values() for held, _ in c.values() if held.readings}
     if date_format is None:
         _refuse_half_converted(columns, file)
@@ -87,11 +91,7 @@ def _refuse_half_converted(columns: Mapping[str, Column], file: str) -> None:
     )
     could_not = not any({"dmy", "mdy"} <= forms.readings.keys() for forms, _ in as_text)
     if could_swap and could_not:
-        raise InputError(
-            f"In {file}, every date with a day up to 12 is stored one way and every other is text. "
-            "A spreadsheet does that when it swaps days and months. Export the original again; or, "
-            "if the dates are right as they stand, give the text's order with --date-format."
-        )
+        raise InputError(say("errors/files.half_converted", file=file))
 
 
 def _check_format(date_format: str | None) -> None:
@@ -99,8 +99,11 @@ def _check_format(date_format: str | None) -> None:
         return
     if order_of(date_format) is None:
         raise InputError(
-            f"--date-format {date_format!r} is not understood. Give a pattern such as %d/%m/%Y, "
-            f"or one of {', '.join((*_NAMED_ORDERS, *_SCHEMES))}."
+            say(
+                "errors/files.unknown_date_format",
+                date_format=date_format,
+                names=", ".join((*_NAMED_ORDERS, *_SCHEMES)),
+            )
         )
 
 
@@ -214,16 +217,13 @@ def _settle(name: str, column: Column, orders: list[str], file: str) -> str | No
     if not doubtful:
         return orders[0] if consistent else None
     if consistent:
-        cause = "no date shows the order of day, month and year"
+        cause = say("errors/files.no_order_shown")
     else:
         strays = [v for v, (forms, _) in column.items() if orders[0] not in forms.readings]
-        cause = f"dates are written in more than one order (see {quoted(sorted(strays), 3)})"
-    text = (
-        f"{quoted(sorted(doubtful), 3)} could be read two ways. Settle it with --date-format "
-        "%d/%m/%Y or --date-format %m/%d/%Y."
-    )
+        cause = say("errors/files.several_orders", strays=quoted(sorted(strays), 3))
+    text = say("errors/files.two_readings", doubtful=quoted(sorted(doubtful), 3))
     question = Question(text, "date-format", choices=("day-first", "month-first"))
-    raise Unsettled(f"In column {name!r} of {file}, {cause}.", [question])
+    raise Unsettled(say("errors/files.in_column", name=name, file=file, cause=cause), [question])
 
 
 def _look_up(column: Column, orders: Mapping[str, str | None], own: DayCount | None) -> DateColumn:

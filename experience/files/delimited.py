@@ -38,7 +38,7 @@ def open_delimited(
             head.append(line)
     check_columns(max(head[0].count(mark) for mark in ",;\t|") + 1 if head else 0, name)
     if not "".join(head).strip():
-        raise InputError(f"{name} is empty. Export it again.")
+        raise InputError(say("errors/files.empty", file=name))
     present = [mark for mark in _DELIMITERS if any(mark in line for line in head)] or [","]
     delimiter = max(present, key=lambda mark: _plausibility(head, mark, known))
     rows, first_lines = _split(head, delimiter)

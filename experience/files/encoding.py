@@ -11,6 +11,7 @@ import numpy as np
 from experience.errors import InputError
 from experience.files.limits import check_unpacked
 from experience.files.paths import CHUNK_BYTES, chunks
+from experience.language import say
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -29,7 +30,7 @@ def gunzip(path: Path, name: str, target: Path) -> Path:
                 plain.write(chunk)
                 check_unpacked(plain.tell(), path, name, target.parent)
     except (EOFError, gzip.BadGzipFile, zlib.error) as error:
-        raise InputError(f"{name} is damaged or cut short ({error}). Copy it again.") from None
+        raise InputError(say("errors/files.cut_short", name=name, cause=str(error))) from None
     return target
 
 
@@ -83,6 +84,4 @@ def open_text(path: Path, encoding: str) -> io.TextIOWrapper:
             name = found if found.startswith("utf-16") else "utf-16-le"
         return path.open(encoding="utf-8-sig" if name == "utf-8" else name, errors="replace")
     except LookupError:
-        raise InputError(
-            f"--encoding {encoding!r} is not known. Try utf-8, utf-16, cp1252 or cp850."
-        ) from None
+        raise InputError(say("errors/files.unknown_encoding", encoding=encoding)) from None

@@ -48,8 +48,10 @@ def open_workbook(
         others = [sheet for sheet in headers if sheet not in chosen]
         for sheet in others if wanted in (None, "*") else ():
             if sheets[sheet].width == sheets[chosen[0]].width:
-                fix = "Give it a header, or name the one sheet to read with --sheet"
-                layout.refuse_headless(headers[sheet], f"Sheet {sheet!r} of {name}", fix)
+                fix = say("errors/files.give_header_or_sheet")
+                layout.refuse_headless(
+                    headers[sheet], say("errors/files.sheet_of", sheet=sheet, name=name), fix
+                )
         unread = [say("files.other_sheets", sheets=others)] if others else []
         with _undamaged(name):
             from_1904, faults = hidden_in(content, chosen)
@@ -70,8 +72,7 @@ def open_workbook(
         if not isinstance(error, fastexcel.FastExcelError) and "Panic" not in type(error).__name__:
             raise
         raise InputError(
-            f"Cannot read {name} as a workbook ({str(error).splitlines()[0]}). Remove any "
-            "password, or save it as CSV."
+            say("errors/files.unreadable_workbook", name=name, cause=str(error).splitlines()[0])
         ) from None
     return parts
 
@@ -90,7 +91,7 @@ def _undamaged(name: str) -> Iterator[None]:
         yield
     except (ValueError, LookupError, SyntaxError, RecursionError, ExpatError) as error:
         raise InputError(
-            f"{name} is damaged ({error}). Open it and save it again, or save it as CSV."
+            say("errors/files.damaged_workbook", name=name, cause=str(error))
         ) from None
 
 

@@ -14,7 +14,7 @@ from experience.files import numbers
 from experience.files.options import FileOptions
 from experience.files.source import TEXT, KnownName, Part, Source
 from experience.files.text import name_key
-from experience.language import say
+from experience.language import Text, say
 
 _FRACTIONAL = re.compile(r"DOUBLE|FLOAT|DECIMAL\(.*\)")
 _SAMPLE_ROWS = 5000
@@ -116,13 +116,19 @@ def _decimal_marks(
         first, sample = parts[0], pl.concat(_sample(engine, part) for part in parts)
         for place, header in enumerate(source.headers):
             try:
-                where = f"column {header!r} of {first.name}"
+                where = say("errors/files.column_of", header=header, file=first.name)
                 is_text = first.types[place] == TEXT
                 mark = _mark(sample.to_series(place), first.delimiter, where) if is_text else None
                 if mark and found.setdefault(place, (mark, first.name))[0] != mark:
                     raise InputError(
-                        f"Column {header!r} has a decimal {mark} in {first.name}, and a decimal "
-                        f"{found[place][0]} in {found[place][1]}. Save both with the same mark."
+                        say(
+                            "errors/files.two_decimal_marks",
+                            header=header,
+                            mark=say(f"errors/files.mark_{mark}"),
+                            file=first.name,
+                            other_mark=say(f"errors/files.mark_{found[place][0]}"),
+                            other_file=found[place][1],
+                        )
                     )
             except InputError:
                 if known(header):
@@ -138,10 +144,10 @@ def _sample(engine: DuckEngine, part: Part) -> pl.DataFrame:
         if part.repair:
             return _sample(engine, replace(part.repair(), repair=None))
         cause = str(error).splitlines()[0]
-        raise InputError(f"Cannot read {part.name}: {cause}. Export it again.") from None
+        raise InputError(say("errors/common.cannot_read", name=part.name, cause=cause)) from None
 
 
-def _mark(text: pl.Series, delimiter: str | None, where: str) -> numbers.Decimal | None:
+def _mark(text: pl.Series, delimiter: str | None, where: Text) -> numbers.Decimal | None:
     text = text.drop_nulls()
     point = text.str.contains(numbers.pattern("point"))
     comma = text.str.contains(numbers.pattern("comma"))

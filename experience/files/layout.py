@@ -8,6 +8,7 @@ from experience.errors import InputError, quoted
 from experience.files.date_forms import forms_of
 from experience.files.source import KnownName
 from experience.files.text import fold
+from experience.language import Text, say
 
 HEAD_ROWS = 200
 
@@ -34,10 +35,10 @@ def find_header(rows: Sequence[Sequence[str]], known: KnownName) -> int:
     return scores.index(best) if best >= 2 else first_full
 
 
-def refuse_headless(row: Sequence[str], name: str, fix: str) -> None:
+def refuse_headless(row: Sequence[str], name: Text, fix: Text) -> None:
     """Stop if what would be passed over starts with a record, as a file's continuation does."""
     if sum(bool(forms_of(cell).readings) and len(cell) > 7 for cell in row) >= 2 and len(row) > 2:
-        raise InputError(f"{name} seems to hold records, and has no known header. {fix}.")
+        raise InputError(say("errors/files.no_header", name=name, fix=fix))
 
 
 def header_names(row: Sequence[str]) -> tuple[str, ...]:
@@ -60,7 +61,7 @@ def choose_tables(
 ) -> list[str]:
     """The sheet or table that holds the data. Where more than one could, the user must choose."""
     if not headers:
-        raise InputError(f"{file} is empty. Export it again.")
+        raise InputError(say("errors/files.empty", file=file))
     scores = {name: known_names(header, known) for name, header in headers.items()}
     likely = [name for name, score in scores.items() if score >= min(3, max(scores.values()))]
     if wanted == "*" and several:
@@ -68,11 +69,25 @@ def choose_tables(
     if wanted is not None:
         likely = [name for name in headers if fold(name) == fold(wanted)]
         if not likely:
-            raise InputError(f"{flag} {wanted!r} is not in {file}, which has {quoted(headers)}.")
+            raise InputError(
+                say(
+                    "errors/files.no_such_table",
+                    flag=flag,
+                    wanted=wanted,
+                    file=file,
+                    headers=quoted(headers),
+                )
+            )
     if len(likely) > 1:
-        all_of_them = f', or read them all with {flag} "*"' if several else ""
+        all_of_them = say("errors/files.or_read_all", flag=flag) if several else ""
         raise InputError(
-            f"In {file}, any of {quoted(likely)} could hold the data. "
-            f'Choose with {flag} "{likely[0]}"{all_of_them}.'
+            say(
+                "errors/files.several_tables",
+                file=file,
+                likely=quoted(likely),
+                flag=flag,
+                first=likely[0],
+                all_of_them=all_of_them,
+            )
         )
     return likely

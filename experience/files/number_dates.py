@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from experience.errors import InputError, quoted
 from experience.files.date_forms import Column, readable
+from experience.language import say
 
 
 def number_schemes(
@@ -37,10 +38,11 @@ def number_schemes(
     # SAS counts from 1960: read as Excel's, its dates would all be 60 years early.
     if serials and (min(serials).year < 1899 or (all_numbers and max(serials).year < 1975)):
         raise InputError(
-            f"The dates of {file} are day counts, such as {quoted([v for v, _, _ in pooled], 3)}, "
-            "that do not look like Excel's. Say where they count from with --date-format excel, "
-            "excel-1904, sas, stata, spss or days-from-1970; or, if they are ages, give "
-            "--column entry_age=NAME and exit_age."
+            say(
+                "errors/files.unknown_day_counts",
+                file=file,
+                numbers=quoted([v for v, _, _ in pooled], 3),
+            )
         )
     return schemes
 

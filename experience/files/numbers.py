@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 from experience.errors import InputError, quoted
-from experience.language import Message, say
+from experience.language import Message, Text, say
 
 Decimal = Literal["point", "comma"]
 
@@ -38,7 +38,7 @@ def choose_decimal(
     only_comma: int,
     either: Sequence[str],
     delimiter: str | None,
-    place: str,
+    place: Text,
 ) -> tuple[Decimal | None, Message | None]:
     """The decimal mark, from the counts of values that only one mark can explain.
 
@@ -53,8 +53,8 @@ def choose_decimal(
     if not more and delimiter == ",":
         return "point", say("files.point_assumed", example=either[0])
     cause = (
-        f"{only_point} values have a decimal point and {only_comma} a decimal comma"
+        say("errors/files.both_marks", only_point=only_point, only_comma=only_comma)
         if more
-        else f"{quoted(either, 3)} could hold thousands or decimals"
+        else say("errors/files.thousands_or_decimals", either=quoted(either, 3))
     )
-    raise InputError(f"In {place}, {cause}. Settle it with --decimal point or --decimal comma.")
+    raise InputError(say("errors/files.settle_decimal", place=place, cause=cause))

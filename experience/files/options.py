@@ -5,6 +5,8 @@ from typing import Literal
 
 from pydantic import field_validator
 
+from experience.errors import InputError
+from experience.language import say
 from experience.settings.base import Options, Range, Texts, setting
 
 Meaning = Literal["male", "female", "active", "death", "withdrawal"]
@@ -45,14 +47,12 @@ class FileOptions(Options):
 
         names = {name.lower(): name for name in ("UTC", *available_timezones() - {"localtime"})}
         if zone.lower() not in names:
-            raise ValueError(
-                "give a name such as Europe/Madrid or UTC, or an offset such as -03:00"
-            )
+            raise InputError(say("errors/files.zone_form"))
         return names[zone.lower()]
 
     @field_validator("layout")
     @classmethod
     def _check_layout(cls, spans: dict[str, tuple[int, int]]) -> dict[str, tuple[int, int]]:
         if any(first < 1 for first, _ in spans.values()):
-            raise ValueError("count characters from 1, as in id=1-7")
+            raise InputError(say("errors/files.layout_form"))
         return spans

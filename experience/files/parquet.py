@@ -20,6 +20,7 @@ from experience.files.paths import Listing
 from experience.files.relations import describe, typed_part
 from experience.files.source import KnownName, Part
 from experience.files.spread import spread_rows
+from experience.language import say
 
 _NO_PARTITION = ("__HIVE_DEFAULT_PARTITION__", "NULL")
 
@@ -84,7 +85,7 @@ def batches(
         rows = engine.connection.execute(query.format(_patterns(paths))).fetchall()
     except duckdb.Error as error:
         cause = str(error).splitlines()[0]
-        raise InputError(f"Cannot read {name}: {cause}. Export it again.") from None
+        raise InputError(say("errors/common.cannot_read", name=name, cause=cause)) from None
     schemas = defaultdict(list)
     for file, *column in rows:
         schemas[Path(file)].append(tuple(column))
@@ -144,12 +145,10 @@ def _refuse_logged_table(folder: Path, listing: Listing) -> None:
         b'"remove"' in path.read_bytes() for path in log
     )
     kinds = {
-        "a Delta": bool(log) and not only_grew,
-        "an Iceberg": any(path.name.endswith(".metadata.json") for path in others),
-        "a Hudi": any(".hoodie" in path.parts for path in others),
+        "delta": bool(log) and not only_grew,
+        "iceberg": any(path.name.endswith(".metadata.json") for path in others),
+        "hudi": any(".hoodie" in path.parts for path in others),
     }
-    for kind in filter(kinds.get, kinds):
-        raise InputError(
-            f"{folder} is {kind} table, whose files include rows that were since changed or "
-            "deleted. Export its current rows as Parquet, or give table:NAME with --engine spark."
-        )
+    for key in filter(kinds.get, kinds):
+        kind = say(f"errors/files.{key}_table")
+        raise InputError(say("errors/files.logged_table", folder=folder, kind=kind))

@@ -8,8 +8,9 @@ from functools import cache
 from itertools import takewhile
 from pathlib import Path
 
-from experience.errors import InputError
+from experience.errors import InputError, foreign
 from experience.files.own_output import earlier_files
+from experience.language import say
 
 CHUNK_BYTES = 1 << 20
 
@@ -60,7 +61,9 @@ def chunks(path: Path, start: int = 0, size: int = CHUNK_BYTES) -> Iterator[byte
 
 def _walk(folder: Path) -> Iterator[Path]:
     def refuse(error: OSError) -> None:
-        raise InputError(f"Cannot open {error.filename}: {error.strerror}. Check its access.")
+        raise InputError(
+            say("errors/files.no_access", path=error.filename, cause=foreign(error.strerror))
+        )
 
     seen = set()
     for parent, folders, files in os.walk(folder, onerror=refuse, followlinks=True):

@@ -9,6 +9,7 @@ from experience.engine.queries import identifier
 from experience.errors import InputError
 from experience.files import layout
 from experience.files.source import TEXT, Part
+from experience.language import say
 
 
 def describe(engine: DuckEngine, relation: str, name: str) -> tuple[dict[str, str], int]:
@@ -18,7 +19,7 @@ def describe(engine: DuckEngine, relation: str, name: str) -> tuple[dict[str, st
         (count,) = engine.connection.execute(f"SELECT count(*) FROM {relation}").fetchall()[0]
     except duckdb.Error as error:
         cause = str(error).splitlines()[0]
-        raise InputError(f"Cannot read {name}: {cause}. Export it again.") from None
+        raise InputError(say("errors/common.cannot_read", name=name, cause=cause)) from None
     return dict(zip(rows.columns, map(str, rows.types), strict=True)), count
 
 

@@ -19,7 +19,7 @@ from experience.files.options import FileOptions
 from experience.files.sheet_rows import fetch_text, holds_data, tidy, with_short_rows
 from experience.files.source import KnownName
 from experience.files.text import fold, name_key
-from experience.language import Message
+from experience.language import Message, Text, say
 
 _TOTAL = re.compile(
     r"(sub ?|sous |grand? )?tota(l|ls|les|is|ux)( general| geral)?|overall|ensemble|(ins)?gesamt"
@@ -54,7 +54,9 @@ class Sheet:
         """The one header that is any of `names`, which are written as `name_key` gives them."""
         matches = [header for header in self.cells.columns if name_key(header) in names]
         if len(matches) > 1:
-            raise InputError(f"{self.name} has {quoted(matches)} for one thing. Keep only one.")
+            raise InputError(
+                say("errors/files.two_for_one_thing", name=self.name, matches=quoted(matches))
+            )
         return matches[0] if matches else None
 
     def where(self, keep: pl.Series) -> "Sheet":
@@ -72,13 +74,23 @@ class Sheet:
         found = own.forward_fill().fill_null((self.titles or ("",))[-1]).filter(own.is_null())
         return self.where(own.is_null()), found if found.n_unique() > 1 else None
 
-    def refuse(self, header: str, bad: pl.Series, problem: str) -> None:
+    def refuse(self, header: str, bad: pl.Series, problem: Text) -> None:
         """Raise an error with examples if any row is `bad`."""
         wrong = self.where(bad.fill_null(False))
         if wrong.cells.height:
             pairs = zip(wrong.rows.head(3), wrong.cells[header], strict=False)
-            examples = ", ".join(f"{value or ''!r} in row {row}" for row, value in pairs)
-            raise InputError(f"Column {header!r} of {self.name} has {examples}: {problem}.")
+            examples = tuple(
+                say("errors/files.value_in_row", value=value or "", row=row) for row, value in pairs
+            )
+            raise InputError(
+                say(
+                    "errors/files.bad_values",
+                    header=header,
+                    name=self.name,
+                    examples=examples,
+                    problem=problem,
+                )
+            )
 
     def numbers(self, headers: Sequence[str]) -> pl.DataFrame:
         """These columns as numbers, with one decimal mark chosen for them all."""
@@ -87,11 +99,15 @@ class Sheet:
         for header in headers:
             text = self.cells[header]
             readable = text.str.contains(numbers.pattern(decimal))
-            self.refuse(header, ~readable, f"write numbers with a decimal {decimal}, and no words")
+            self.refuse(
+                header,
+                ~readable,
+                say("errors/files.write_numbers", decimal=say(f"errors/files.mark_{decimal}")),
+            )
             digits = text.str.replace_all(numbers.NOT_DIGITS[decimal], "").str.strip_chars("-+−")
             size = digits.str.replace(",", ".").cast(pl.Float64, strict=False)
             is_size = (size < _LARGEST).fill_null(False)
-            self.refuse(header, text.is_not_null() & ~is_size, "write a number of ordinary size")
+            self.refuse(header, text.is_not_null() & ~is_size, say("errors/files.ordinary_size"))
             found[header] = size * (1 - 2 * text.str.contains(numbers.NEGATIVE).cast(pl.Int8))
         return pl.DataFrame(found)
 
@@ -104,10 +120,14 @@ class Sheet:
         codes = read_sexes(single, header, self.options.codes)
         if codes.unknown:
             raise InputError(
-                f"Column {header!r} of {self.name} holds {with_counts(codes.unknown)}. "
-                "Say which sex each is with --code male=VALUE --code female=VALUE."
+                say(
+                    "errors/files.unknown_sexes",
+                    header=header,
+                    name=self.name,
+                    values=with_counts(codes.unknown),
+                )
             )
-        self.refuse(header, text.is_null(), "give each row its sex")
+        self.refuse(header, text.is_null(), say("errors/files.give_sex"))
         return text.replace_strict({**codes.meanings, **both}, return_dtype=pl.String)
 
     def _decimal_mark(self, headers: Sequence[str]) -> Decimal:
@@ -174,7 +194,7 @@ def read_sheet(
     )
     sheet = sheet.where(holds_data(sheet.cells))
     if sheet.cells.is_empty():
-        raise InputError(f"{source.name} has a header and no rows. Export it again.")
+        raise InputError(say("errors/files.no_rows", source=source.name))
     return sheet
 
 

@@ -11,6 +11,7 @@ from experience.errors import InputError, quoted
 from experience.files.banners import Row
 from experience.files.source import Source
 from experience.files.text import EMPTY_ROW, fold, holds_no_record, is_blank
+from experience.language import say
 
 
 def with_short_rows(
@@ -24,8 +25,14 @@ def with_short_rows(
         for row, broken in part.broken.items():
             if len(broken) > width or len(source.parts) > 1 or not may_be_short(broken):
                 raise InputError(
-                    f"Row {row} of {part.name} has {len(broken)} cells ({quoted(broken, 4)}), and "
-                    f"the header has {width}. Correct or delete that row."
+                    say(
+                        "errors/files.broken_row",
+                        row=row,
+                        part=part.name,
+                        count=len(broken),
+                        broken=quoted(broken, 4),
+                        width=width,
+                    )
                 )
             filled = (place, *broken, *[None] * (width - len(broken)), row)
             frames.append(pl.DataFrame([filled], frames[0].schema, orient="row"))
@@ -39,7 +46,7 @@ def fetch_text(engine: DuckEngine, source: Source) -> pl.DataFrame:
         return engine.fetch_sql("SELECT part, CAST(COLUMNS('^c') AS VARCHAR) FROM sheet")
     except duckdb.Error as error:
         cause = str(error).splitlines()[0]
-        raise InputError(f"Cannot read {source.name}: {cause}. Export it again.") from None
+        raise InputError(say("errors/common.cannot_read", name=source.name, cause=cause)) from None
 
 
 def tidy(column: pl.Series, *, is_label: bool = False) -> pl.Series:

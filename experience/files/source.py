@@ -10,7 +10,7 @@ from experience.errors import InputError, quoted
 from experience.files.day_counts import EXCEL, DayCount
 from experience.files.limits import check_columns
 from experience.files.sifted import Sifted
-from experience.language import Message, once_each
+from experience.language import Message, once_each, say
 
 # Tells whether a cell is a column name that the caller knows, which is how a header is found.
 KnownName = Callable[[str], bool]
@@ -110,8 +110,11 @@ class Source:
         if lacking := [h for h in dict.fromkeys([*headers, *named]) if h in absent]:
             file = absent[lacking[0]]
             raise InputError(
-                f"{file} has no column {quoted(h for h in lacking if absent[h] == file)}, which "
-                "another of the files has. Give them all the same columns, or move that file away."
+                say(
+                    "errors/files.column_lacking",
+                    file=file,
+                    lacking=quoted(h for h in lacking if absent[h] == file),
+                )
             )
 
     def type_of(self, position: int) -> str:

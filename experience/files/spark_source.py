@@ -18,7 +18,7 @@ from experience.files.options import FileOptions
 from experience.files.paths import list_input
 from experience.files.source import TEXT, KnownName, Part, Source
 from experience.files.typed import FRAME
-from experience.language import Message
+from experience.language import Message, say
 
 _ROWS_IN_A_PARTITION = 1 << 33
 _SECONDS_A_DAY = 86_400
@@ -59,8 +59,7 @@ def open_in_spark(
         engine.register_numbered("source_rows", frame, frame["_from"], frame["_row"])
     except PySparkException as error:
         raise InputError(
-            f"Spark cannot read {name}: {str(error).splitlines()[0]} With --engine spark, give "
-            "Parquet, or a catalogue table as table:NAME."
+            say("errors/files.spark_cannot_read", name=name, cause=str(error).splitlines()[0])
         ) from None
     types = tuple(TEXT if k == "string" else k.upper() for _, k in frame.dtypes[: len(fields)])
     part = Part(name, layout.header_names(headers), "source_rows", fields, types)
@@ -93,7 +92,7 @@ def _read(engine: SparkEngine, path: object, options: FileOptions, known: KnownN
     if isinstance(path, DataFrame):
         return _Found(path)
     if not isinstance(path, Path):
-        raise InputError("--engine spark takes Parquet, table:NAME or a Spark DataFrame.")
+        raise InputError(say("errors/files.spark_takes"))
     location = path.as_posix()
     if location.startswith("table:"):
         return _Found(engine.session.table(location.removeprefix("table:")))
@@ -107,15 +106,13 @@ def _read(engine: SparkEngine, path: object, options: FileOptions, known: KnownN
     for file in listing.read:
         with file.open("rb") as content:
             if content.read(4) != b"PAR1":
-                raise InputError(f"{file.name} is not Parquet. Convert it, or use --engine duckdb.")
+                raise InputError(say("errors/files.not_parquet", file=file.name))
     with DuckEngine() as local:
         source = open_source(local, path, options, known)
         recorded = [batch.zones for batch in parquet.batches(local, listing.read, path.name)]
     own = {column: zone for held in recorded for column, zone in held.items()}
     if not options.time_zone and any(not held.items() <= own.items() for held in recorded):
-        raise InputError(
-            f"The files of {path.name} record different time zones. Name one with --time-zone."
-        )
+        raise InputError(say("errors/files.different_zones", path=path.name))
     reader = reader.option("basePath", str(path.absolute())) if path.is_dir() else reader
     files = (re.sub(r"[][*?{}]", r"\\\g<0>", file.absolute().as_posix()) for file in listing.read)
     absent = {header: file for part in source.parts for header, file in part.absent.items()}

@@ -47,10 +47,7 @@ def open_statistical(
     try:
         import pyreadstat
     except ImportError:
-        raise InputError(
-            f"{name} is a {program} file, which needs pyreadstat. In the checkout, run: "
-            'pip install ".[stats]". Or save it as CSV.'
-        ) from None
+        raise InputError(say("errors/files.needs_pyreadstat", name=name, program=program)) from None
     count = day_count(program)
     assert count
     read = getattr(pyreadstat, f"read_{kind}")
@@ -78,11 +75,12 @@ def open_statistical(
             rows += frame.height
     except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, UnicodeError) as error:
         raise InputError(
-            f"Cannot read {name} as a {program} file ({error}). If its text is at fault, give "
-            "--encoding; otherwise export it again."
+            say("errors/files.unreadable_statistical", name=name, program=program, cause=str(error))
         ) from None
     if about.number_rows and rows < about.number_rows:
-        raise InputError(f"{name} has {rows:,} of its {about.number_rows:,} rows. Copy it again.")
+        raise InputError(
+            say("errors/files.rows_missing", name=name, rows=rows, stated=about.number_rows)
+        )
     notes = [say("files.statistical", program=program)]
     notes += [say("files.labels", columns=list(labels))] if labels else []
     return replace(read_files(engine, batches, name), notes=tuple(notes), day_count=count)

@@ -13,6 +13,7 @@ from experience.files.numbers import Decimal
 from experience.files.options import FileOptions
 from experience.files.parquet import open_parquet, read_files
 from experience.files.source import KnownName, Part
+from experience.language import say
 
 FRAME = "the data frame"
 
@@ -25,7 +26,7 @@ def open_frame(
     elif type(data).__module__.startswith("pandas") and hasattr(data, "columns"):
         data = _from_pandas(data, options)
     if not isinstance(data, pl.DataFrame):
-        raise InputError(f"Give a path, or a Polars or pandas frame, not {type(data).__name__}.")
+        raise InputError(say("errors/files.not_a_frame", name=type(data).__name__))
     path = engine.scratch_file()
     columns = (_storable(column, options.decimal) for column in data.iter_columns())
     data.select(columns).write_parquet(path, compression="lz4")
@@ -39,7 +40,7 @@ def open_arrow(
         frame = pl.read_ipc(path.read_bytes())
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
         cause = str(error).splitlines()[0]
-        raise InputError(f"Cannot read {name} as Arrow: {cause}. Export it again.") from None
+        raise InputError(say("errors/files.unreadable_arrow", name=name, cause=cause)) from None
     return open_frame(engine, frame, options, known, name)
 
 

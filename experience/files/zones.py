@@ -82,9 +82,7 @@ def _prepare(engine: DuckEngine, zone: str) -> None:
         engine.execute("SET TimeZone = 'UTC'")
         engine.fetch_sql(f"SELECT {_date_in(zone, 'now()')}")
     except duckdb.Error:
-        raise InputError(
-            f"The time zone {zone!r} is not known. Give one such as --time-zone Europe/Madrid."
-        ) from None
+        raise InputError(say("errors/files.unknown_zone", zone=zone)) from None
 
 
 def _are_eastern_midnights(engine: DuckEngine, part: Part, instant: str) -> bool:

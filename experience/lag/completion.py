@@ -10,6 +10,7 @@ from experience.errors import InputError
 from experience.lag.back_test import BackTest, Check, back_test, check, cut_off
 from experience.lag.triangle import Forecast, Triangle, develop
 from experience.lag.window import REPORTED_ENOUGH
+from experience.language import say
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,10 +39,7 @@ class Completion:
 def complete(triangle: Triangle, as_of: int, name: str) -> Completion:
     calendar, now = triangle.calendar, develop(triangle, as_of)
     if now is None:
-        raise InputError(
-            f"{name} has too few deaths reported by {calendar.end(as_of)} to estimate their lag, "
-            "or none reported promptly. Give a longer history, or a later --as-of."
-        )
+        raise InputError(say("errors/lag.too_few_deaths", name=name, end=calendar.end(as_of)))
     last_report = int(triangle.reported.max())
     later = triangle.by_occurrence(as_of, after=as_of, until=last_report)
     # The triangle may follow its deaths for a while after the last of them.

@@ -4,6 +4,8 @@ from typing import Literal, Self
 
 from pydantic import field_validator, model_validator
 
+from experience.errors import InputError
+from experience.language import say
 from experience.settings.base import Day, Options, setting
 
 
@@ -23,13 +25,13 @@ class WindowOptions(Options):
         if value in ("auto", "none"):
             return value
         if not str(value).isdecimal() or int(str(value)) > 600:
-            raise ValueError("give auto, none or a whole number of months")
+            raise InputError(say("errors/lag.cutoff_form"))
         return int(str(value))
 
     @model_validator(mode="after")
     def _check_window(self) -> Self:
         if self.start and self.end and self.start > self.end:
-            raise ValueError(f"--start {self.start} is after --end {self.end}; swap them")
+            raise InputError(say("errors/lag.start_after_end", start=self.start, end=self.end))
         return self
 
 

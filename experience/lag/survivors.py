@@ -6,6 +6,7 @@ import polars as pl
 
 from experience.errors import InputError
 from experience.lag.options import WindowOptions
+from experience.language import say
 from experience.records.records import Records
 
 _FEWEST_SURVIVORS = 10
@@ -29,10 +30,11 @@ def refuse_unobserved_survivors(records: Records, activity: pl.DataFrame) -> Non
     survivors = entries - deaths - exits
     if valid - entries > max(20, 0.2 * valid, 10 * survivors) and not records.has("person"):
         raise InputError(
-            f"In {records.fields.source.name}, {valid - entries:,} records end alive on the day "
-            "they enter, so that no survivor has time at risk. Name the column that says how "
-            "long survivors were observed, with --column follow_up=NAME or exit_date=NAME, or "
-            'work it out, as in --derive "follow_up=if(DIED = 1, TIME_TO_DEATH, TIME_SEEN)".'
+            say(
+                "errors/lag.survivors_without_time",
+                source=records.fields.source.name,
+                count=valid - entries,
+            )
         )
 
 

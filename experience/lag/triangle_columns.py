@@ -4,11 +4,12 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from experience.errors import InputError, quoted
+from experience.errors import InputError, any_of, quoted
 from experience.files.banners import as_printed
 from experience.files.sheet import Sheet
 from experience.files.text import name_key
 from experience.lag.wide_triangle import read_lag
+from experience.language import say
 from experience.records.roles import find_column
 
 _NAMES = {
@@ -48,7 +49,9 @@ class Layout:
 
 def known_names(columns: Mapping[str, str]) -> list[str]:
     if unknown := columns.keys() - _NAMES.keys():
-        raise InputError(f"A triangle has the roles {quoted(_NAMES)}, and not {quoted(unknown)}.")
+        raise InputError(
+            say("errors/lag.unknown_roles", names=quoted(_NAMES), unknown=quoted(unknown))
+        )
     return [*" ".join(_NAMES.values()).split(), *map(name_key, columns.values())]
 
 
@@ -63,9 +66,9 @@ def find_layout(sheet: Sheet, columns: Mapping[str, str]) -> Layout:
         if len(valuations) > len(lags) and occurred not in valuations:
             return Layout(occurred, valuations=valuations)
         if repeated := [h for h in headers if re.sub(r" \(\d+\)$", "", h) in lags.keys() - {h}]:
-            raise InputError(f"{sheet.name} has the lag of {repeated[0]!r} twice. Keep one.")
+            raise InputError(say("errors/lag.lag_repeated", sheet=sheet.name, repeated=repeated[0]))
         if len(set(lags.values())) < len(lags):
-            raise InputError(f"{sheet.name} has a lag twice among {quoted(lags)}. Keep one.")
+            raise InputError(say("errors/lag.lag_twice", sheet=sheet.name, lags=quoted(lags)))
         if len(lags) > 1 and occurred not in lags:
             _refuse_unread_lags(sheet, occurred, lags)
             return Layout(occurred, lags=tuple(sorted(lags, key=lambda header: lags[header])))
@@ -73,14 +76,17 @@ def find_layout(sheet: Sheet, columns: Mapping[str, str]) -> Layout:
     roles = ("death_date", "lag" if has_lag else "report_date", "deaths")
     if missing := [role for role in roles if role not in found]:
         raise InputError(
-            f"{sheet.name} has no column for {' or '.join(missing)}. A triangle has a row for each "
-            "death_date and report_date (or lag) with its deaths, or a row for each death_date and "
-            f"columns 0, 1, 2... The columns are {quoted(headers)}; name the right ones with "
-            f"{' '.join(f'--column {role}=NAME' for role in missing)}."
+            say(
+                "errors/lag.columns_missing",
+                sheet=sheet.name,
+                missing=any_of(missing),
+                headers=quoted(headers),
+                flags=" ".join(f"--column {role}=NAME" for role in missing),
+            )
         )
     occurred, later, deaths = (found[role] for role in roles)
     if len({occurred, later, deaths}) < len(roles):
-        raise InputError(f"One column of {sheet.name} has two roles. Check --column.")
+        raise InputError(say("errors/lag.two_roles", sheet=sheet.name))
     return Layout(occurred, "", deaths, later) if has_lag else Layout(occurred, later, deaths)
 
 
@@ -94,10 +100,7 @@ def _refuse_unread_lags(sheet: Sheet, occurred: str, lags: Mapping[str, int]) ->
         is_named = first == 1 and re.search(r"[^\W\d]{3}", as_printed(header, headers))
         is_counts = cells.count() and cells.str.contains(r"^[0-9., ]+$").all()
         if header not in (occurred, *lags) and is_counts and not is_named:
-            raise InputError(
-                f"Column {header!r} of {sheet.name} stands among the lags, and names none. Head "
-                "it with its lag, or move it after them."
-            )
+            raise InputError(say("errors/lag.not_a_lag", header=header, sheet=sheet.name))
 
 
 def _header(sheet: Sheet, role: str, columns: Mapping[str, str]) -> str | None:

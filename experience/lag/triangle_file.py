@@ -43,10 +43,10 @@ def read_triangle(path: Path, options: TriangleOptions, reading: FileOptions) ->
     unused = [name for name in sheet.cells.columns if name not in layout.used]
     for cells in (sheet.cells[header] for header in unused if sheet.cells[header].n_unique() > 1):
         totals = cells.is_in([label for label in cells.drop_nulls().unique() if is_total(label)])
-        sheet.refuse(cells.name, totals, "a total would count its parts twice; delete those rows")
+        sheet.refuse(cells.name, totals, say("errors/lag.total_rows"))
     if layout.deaths:
         blank = sheet.cells[layout.deaths].is_null()
-        sheet.refuse(layout.deaths, blank & (not options.blanks), "give a number, or --blanks zero")
+        sheet.refuse(layout.deaths, blank & (not options.blanks), say("errors/lag.blank_count"))
     read = _by_lags if layout.lag or layout.lags else _by_dates
     triangle, last, rows, notes = read(sheet, layout, options)
     if retracted := without_net_falls(triangle):
@@ -55,8 +55,12 @@ def read_triangle(path: Path, options: TriangleOptions, reading: FileOptions) ->
     as_of = calendar.last_ended(options.as_of) if options.as_of else last
     if as_of > last:
         raise InputError(
-            f"--as-of {options.as_of} is after the last reports of {sheet.name}, which run to "
-            f"{calendar.end(last)}. Give that date or an earlier one."
+            say(
+                "errors/lag.as_of_too_late",
+                as_of=options.as_of,
+                sheet=sheet.name,
+                end=calendar.end(last),
+            )
         )
     notes = [*sheet.notes, *notes, say(f"triangle.by_{calendar.unit}")]
     notes += [say("triangle.unused", columns=unused)] * bool(unused)
@@ -90,11 +94,11 @@ def _by_dates(sheet: Sheet, layout: Layout, options: TriangleOptions) -> _Read:
     sheet.refuse(
         layout.reported,
         early & (counts["deaths"] > 0),
-        f"a report cannot come before its date in {layout.occurred!r}",
+        say("errors/lag.report_too_early", occurred=layout.occurred),
     )
     counts = counts.filter(~early)
     if counts.is_empty():
-        raise InputError(f"{sheet.name} has no reports. Check its columns.")
+        raise InputError(say("errors/lag.no_reports", sheet=sheet.name))
     if options.totals is None:
         refuse_running(counts, sheet.name)
     counts = new_reports(counts) if options.totals == "running" else counts
@@ -135,7 +139,7 @@ def _stacked(sheet: Sheet, layout: Layout) -> Sheet:
         for header in layout.valuations
     ).drop_nulls("count")
     if rows.is_empty() or layout.occurred in ("heading", "count"):
-        raise InputError(f"{sheet.name} has no dated counts. Check its columns.")
+        raise InputError(say("errors/lag.no_dated_counts", sheet=sheet.name))
     return replace(sheet, cells=rows[:, 2:], rows=rows["\0row"], parts=rows["\0part"])
 
 
@@ -162,13 +166,12 @@ def _pivoted(sheet: Sheet, layout: Layout, origins: np.ndarray) -> tuple[np.ndar
     """A row for each period and lag, as a column for each lag."""
     text = sheet.cells[layout.lag].fill_null("")
     numbers = text.replace_strict({t: read_lag(t) for t in text.unique()}, return_dtype=pl.Int64)
-    sheet.refuse(layout.lag, numbers.is_null(), "write a lag as a whole number of periods")
+    sheet.refuse(layout.lag, numbers.is_null(), say("errors/lag.lag_form"))
     periods, rows = np.unique(origins, return_inverse=True)
     lags, columns = np.unique(numbers.to_numpy(), return_inverse=True)
     if len(lags) < 2 or len(periods) * len(lags) > _MOST_CELLS:
         raise InputError(
-            f"{sheet.name} has {len(periods):,} periods and {len(lags):,} lags. Give a row for "
-            "each death_date and report_date."
+            say("errors/lag.wrong_shape", sheet=sheet.name, periods=len(periods), lags=len(lags))
         )
     values = np.full((len(periods), len(lags)), np.nan)
     values[rows, columns] = 0
@@ -182,5 +185,5 @@ def _counts(sheet: Sheet, headers: list[str]) -> pl.DataFrame:
     counts = sheet.numbers(headers)
     for column in counts:
         wrong = (column < 0) | (column % 1 != 0) | (column > 1e9)
-        sheet.refuse(column.name, wrong, "give a whole number of deaths")
+        sheet.refuse(column.name, wrong, say("errors/lag.whole_deaths"))
     return counts.cast(pl.Int64)

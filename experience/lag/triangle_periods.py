@@ -9,6 +9,7 @@ import polars as pl
 from experience.files.dates import read_dates
 from experience.files.sheet import Sheet
 from experience.lag.triangle import DAYS_IN, MONTHS_IN, Calendar, Unit
+from experience.language import say
 
 _YEAR, _MONTH = r"(?P<year>(?:19|20)[0-9]{2})", "(?P<part>0?[1-9]|1[0-2])"
 # Labels of whole periods.
@@ -53,9 +54,9 @@ def read_periods(sheet: Sheet, headers: list[str], date_format: str | None) -> l
             if lookup["short_year"].any():
                 century = (days > date.today()).fill_null(False)
                 days = days.dt.offset_by(century.replace_strict({True: "-100y", False: "0y"}))
-        sheet.refuse(header, days.is_null(), "write a date, such as 2021-03-31")
-        sheet.refuse(header, days > date.today() + timedelta(days=366), "it is in the future")
-        sheet.refuse(header, days < date(1800, 1, 1), "it is too long ago")
+        sheet.refuse(header, days.is_null(), say("errors/lag.write_date"))
+        sheet.refuse(header, days > date.today() + timedelta(days=366), say("errors/lag.in_future"))
+        sheet.refuse(header, days < date(1800, 1, 1), say("errors/lag.too_long_ago"))
         unit = _unit(days, label)
         # In 2020-06, 2021-06 each month closes its period.
         if label == "month" and unit != label and days[0].month % 3 == 0:
@@ -81,7 +82,7 @@ def _first_days(sheet: Sheet, header: str) -> tuple[pl.Series, Unit | None]:
     text = sheet.cells[header]
     years = text.str.extract_groups(r"^([0-9]{4})[-/]([0-9]{2})$").struct.unnest().cast(pl.Int64)
     if text.n_unique() > 1 and ((years["1"] + 1) % 100 == years["2"]).fill_null(False).all():
-        fix = "write each year by its first day, such as 2019-07-01"
+        fix = say("errors/lag.year_by_first_day")
         sheet.refuse(header, text.is_not_null(), fix)
     for pattern, unit in _LABELS.items():
         if text.count() and text.str.contains(pattern).all():

@@ -6,10 +6,11 @@ import polars as pl
 from experience.arrays import Floats
 from experience.errors import InputError
 from experience.lag.triangle import Triangle
+from experience.language import say
 
 # New reports die away, so they fall by much of their peak. Totals level off, and hardly fall.
 _MUCH = 0.25
-_FIX = "Say which they are with --totals running or --totals new."
+_FIX = say("errors/lag.say_totals")
 
 
 def are_running(values: Floats, name: str) -> bool:
@@ -23,10 +24,8 @@ def are_running(values: Floats, name: str) -> bool:
     longest = max(rows, key=len)
     if not falls and longest[-1] - longest[-2] <= _MUCH * longest[-1] and len(longest) > 2:
         return True
-    cause = "seldom fall" if falls else "never fall, and do not level off"
-    raise InputError(
-        f"The rows of {name} {cause}, so they could be running totals or new reports. {_FIX}"
-    )
+    cause = say("errors/lag.seldom_fall") if falls else say("errors/lag.never_fall")
+    raise InputError(say("errors/lag.running_or_new", name=name, cause=cause, fix=_FIX))
 
 
 def refuse_running(counts: pl.DataFrame, name: str) -> None:
@@ -40,10 +39,7 @@ def refuse_running(counts: pl.DataFrame, name: str) -> None:
         len(steps) > 2 and peaks.sum() > 5 * len(peaks)
     )
     if is_rising and -falls.sum() < _MUCH * float(peaks.sum()):
-        raise InputError(
-            f"The counts of {name} seldom fall with the report date, so they look like running "
-            f"totals. {_FIX}"
-        )
+        raise InputError(say("errors/lag.look_running", name=name, fix=_FIX))
 
 
 def new_reports(totals: pl.DataFrame) -> pl.DataFrame:

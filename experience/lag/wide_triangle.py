@@ -95,7 +95,13 @@ def from_grid(grid: Grid, options: TriangleOptions) -> Drawn:
         notes.append(say("triangle.finer_partial" if latest % length else "triangle.finer"))
     known &= times <= latest // length * length
     if not known.any():
-        raise InputError(f"{grid.name} has no whole {calendar.unit} of reports. Give a longer one.")
+        raise InputError(
+            say(
+                "errors/lag.no_whole_period",
+                grid=grid.name,
+                unit=say(f"errors/lag.{calendar.unit}"),
+            )
+        )
     occurred = np.broadcast_to(grid.origins[:, None], known.shape)[known]
     triangle = Triangle(calendar, occurred, (times[known] - 1) // length, deaths[known].astype(int))
     return Drawn(triangle, is_running, notes)
@@ -115,9 +121,13 @@ def _column_ends(grid: Grid, unit: Unit | None) -> tuple[int, Integers]:
     ends = (lags + step * (lags[0] == 0)) * (size or 0)
     if not size or sizes[rows] % (step * size) or ends[-1] <= sizes[rows]:
         raise InputError(
-            f"The rows of {grid.name} are {rows}s, and its lags, from {grid.lags[0]} to "
-            f"{grid.lags[-1]}, do not follow them {rows} by {rows}. Say what the lags count with "
-            "--lag-unit, or give a row for each death_date and report_date."
+            say(
+                "errors/lag.lags_out_of_step",
+                grid=grid.name,
+                unit=say(f"errors/lag.{rows}"),
+                first_lag=grid.lags[0],
+                last_lag=grid.lags[-1],
+            )
         )
     return sizes[rows], ends
 
@@ -140,9 +150,11 @@ def _latest(
     edge = int(times[youngest].max())
     if is_checked and latest > edge:
         raise InputError(
-            f"The rows of {grid.name} do not end on one diagonal. If the lags are shorter than "
-            f"the rows' {grid.calendar.unit}s, say what they count with --lag-unit. If the last "
-            "row's blanks mean that nothing was reported, give --blanks zero."
+            say(
+                "errors/lag.no_diagonal",
+                grid=grid.name,
+                unit=say(f"errors/lag.{grid.calendar.unit}"),
+            )
         )
     return max(latest, int(times[youngest & filled].max(initial=0)))
 
@@ -155,8 +167,11 @@ def _refuse_doubtful_blanks(
         if usual >= _USUALLY_SOME:
             start = grid.calendar.start(int(grid.origins[blank[:, column]][0]))
             raise InputError(
-                f"{grid.name} has nothing at lag {grid.lags[column]} for the period from {start}, "
-                f"where others have about {usual:,.0f} reports. If none came, give --blanks zero. "
-                "If the lags are shorter than the rows' periods, say what they count with "
-                "--lag-unit. If the count is not known, leave out that period."
+                say(
+                    "errors/lag.gap",
+                    grid=grid.name,
+                    lag=grid.lags[column],
+                    start=start,
+                    usual=usual,
+                )
             )

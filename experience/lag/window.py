@@ -62,10 +62,7 @@ def choose_period(
     """Without `follow_change`, the lag is taken as steady even where it is not."""
     activity = records.engine.fetch("lag/activity")
     if activity.is_empty():
-        raise InputError(
-            f"No record of {records.fields.source.name} has a day at risk: each leaves on the day "
-            "it enters. Check the entry_date and exit_date columns."
-        )
+        raise InputError(say("errors/lag.no_day_at_risk", source=records.fields.source.name))
     refuse_unobserved_survivors(records, activity)
     if not records.fields.has_calendar:
         return _undated(records, activity, options)
@@ -102,8 +99,12 @@ def choose_period(
         start, start_reason = first_entry, say("lag.start_first_entry", day=first_entry)
     if start > end:
         raise InputError(
-            f"The window is empty. {start_reason} {end_reason} {as_of_reason} "
-            "Give an earlier --start, a later --end, or --cutoff none."
+            say(
+                "errors/lag.empty_window",
+                start_reason=start_reason,
+                end_reason=end_reason,
+                as_of_reason=as_of_reason,
+            )
         )
 
     deaths, entries, error = None, None, 0.0
@@ -156,15 +157,9 @@ def _undated(records: Records, activity: pl.DataFrame, options: WindowOptions) -
     """Records that have only ages are observed whole."""
     name = records.fields.source.name
     if options.start or options.end or isinstance(options.cutoff, int):
-        raise InputError(
-            f"{name} has ages and no dates, so it has no window. Leave out --start, --end and "
-            "--cutoff, or name a date with --column entry_date=NAME."
-        )
+        raise InputError(say("errors/lag.ages_have_no_window", name=name))
     if activity["entries"].sum() > activity["leavers"].sum():
-        raise InputError(
-            f"{name} has ages and no dates, and some records have no exit age. Give every record "
-            "the age at which it was last observed."
-        )
+        raise InputError(say("errors/lag.no_exit_age", name=name))
     first, last = activity["day"][0], activity["day"][-1]
     reporting = Reporting(last, None, None, None, ())
     months = dates.by_month(activity, last)
@@ -201,7 +196,7 @@ def _choose_as_of(
     if options.end and not reported and (not found or found < options.end <= found + quiet):
         return options.end, say("lag.as_of_end", day=options.end)
     if found is None:
-        raise InputError("Every record is dated in the future. Check --date-format, or give --end.")
+        raise InputError(say("errors/lag.all_in_future"))
     return found, say("lag.as_of_last_event", day=found)
 
 

@@ -19,7 +19,7 @@ import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
-from functools import cache
+from functools import cache, partial
 from numbers import Real
 from pathlib import Path
 from string import Formatter
@@ -29,7 +29,7 @@ Language = Literal["en", "es"]
 
 _SWAP_MARKS = str.maketrans(",.", ".,")
 _NO_VALUE = "–"
-_JOINED, _BARE = "joined", "bare"
+_JOINED, _REWORDED, _BARE = "joined", "reworded", "bare"
 _QUOTES = {"en": r"‘\1’", "es": r"«\1»"}
 
 
@@ -64,6 +64,11 @@ def say(key: str, /, **values: object) -> Message:
 def joined(parts: Iterable[Text], separator: Text = " ") -> Message:
     """Texts one after another, less any that are empty."""
     return Message(_JOINED, {"parts": tuple(filter(None, parts)), "separator": separator})
+
+
+def reworded(text: Text, changes: Iterable[tuple[Text, Text]], count: int = -1) -> Message:
+    """A text with some of its words replaced, as `str.replace` would in either language."""
+    return Message(_REWORDED, {"text": text, "changes": tuple(changes), "count": count})
 
 
 @cache
@@ -116,9 +121,14 @@ class _Localiser(Formatter):
         return str(value)
 
     def _message(self, key: str, values: Mapping[str, Any]) -> str:
+        write = partial(self.format_field, format_spec="")
         if key == _JOINED:
-            separator = self.format_field(values["separator"], "")
-            return separator.join(self.format_field(part, "") for part in values["parts"])
+            return write(values["separator"]).join(map(write, values["parts"]))
+        if key == _REWORDED:
+            text = write(values["text"])
+            for old, new in values["changes"]:
+                text = text.replace(write(old), write(new), values["count"])
+            return text
         if key == _BARE:
             writer = _localiser(self._lang, typeset=self._typeset, remedies=False)
             return writer.format_field(values["text"], "")

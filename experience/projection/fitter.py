@@ -59,8 +59,7 @@ def fit_model(history: History, structure: Structure, options: ProjectionOptions
         terms = start if structure.fits_loading and likelihood is POISSON else problem.solve(start)
     if terms is None:
         raise InputError(
-            f"{structure.name} does not converge on {history.name}. Check its deaths and exposure, "
-            "give --ages and --years that have more deaths, or try --method lee-carter."
+            say("errors/projection.no_convergence", structure=structure.name, history=history.name)
         )
     terms = _identified(terms, structure, history, born)
     cohorts = None
@@ -96,8 +95,13 @@ def _cell_weights(
         return weights, []
     if len(kept) < _LEAST_COHORTS:
         raise InputError(
-            f"{structure.name} needs {_LEAST_COHORTS} cohorts with deaths, and {history.name} "
-            f"leaves {len(kept)}. Lower --clip-cohorts, or widen --ages and --years."
+            say(
+                "errors/projection.too_few_cohorts",
+                structure=structure.name,
+                least=_LEAST_COHORTS,
+                history=history.name,
+                count=len(kept),
+            )
         )
     left_out = say("projection.cohorts_left_out", born=runs(np.delete(seen, kept)))
     return weights * np.isin(born, seen[kept]), [left_out]
@@ -111,17 +115,24 @@ def _fitted_deaths(
     count = structure.loadings(history.ages).shape[1]
     if (thin := (deaths > 0).sum(axis=0) < count).any():
         raise InputError(
-            f"{structure.name} needs deaths at {count} of the fitted ages or more in each year, "
-            f"and {history.name} lacks them in {', '.join(runs(history.years[thin]))}. Change "
-            "--years, or lower --clip-cohorts."
+            say(
+                "errors/projection.thin_years",
+                structure=structure.name,
+                count=count,
+                history=history.name,
+                years=", ".join(runs(history.years[thin])),
+            )
         )
     none = ~deaths.any(axis=1)
     if not (structure.has_level and none.any()):
         return deaths, []
     if (empty := ~exposure.any(axis=1)).any():
         raise InputError(
-            f"{history.name} has no exposure at ages {', '.join(runs(history.ages[empty]))} in "
-            "the years and cohorts that are fitted. Narrow --ages."
+            say(
+                "errors/projection.unexposed_ages",
+                history=history.name,
+                ages=", ".join(runs(history.ages[empty])),
+            )
         )
     deaths[none] = 0.5 * exposure[none] / exposure[none].sum(axis=1, keepdims=True)
     return deaths, [say("projection.no_deaths", ages=runs(history.ages[none]))]

@@ -24,8 +24,13 @@ def fit_projection(history: History, options: ProjectionOptions) -> Projection:
     """
     if len(history.years) < LEAST_YEARS or len(history.ages) < 5:
         raise InputError(
-            f"A projection needs at least {LEAST_YEARS} years and 5 ages, and {history.name} gives "
-            f"{len(history.years)} and {len(history.ages)}. Widen --years or --ages."
+            say(
+                "errors/projection.too_small",
+                least=LEAST_YEARS,
+                history=history.name,
+                years=len(history.years),
+                ages=len(history.ages),
+            )
         )
     structure = STRUCTURES[options.method or "lee-carter"]
     resolved = {"method": structure.method, "jump_off": options.jump_off or "fitted"}
@@ -64,17 +69,19 @@ def _uses_svd(history: History, options: ProjectionOptions) -> bool:
     asked = options.svd_flag
     if not _suits_svd(options):
         if asked:
-            raise InputError(
-                f"{asked} is only for Lee-Carter fitted by svd, to ln m and every cohort. "
-                "Leave it out."
-            )
+            raise InputError(say("errors/projection.only_for_svd", asked=asked))
         return False
     empty = np.argwhere(history.deaths == 0)
     if asked and len(empty):
         age, year = history.ages[empty[0, 0]], history.years[empty[0, 1]]
         raise InputError(
-            f"{asked} takes the logarithm of every rate, and {history.name} has no deaths in "
-            f"{len(empty)} of its cells, the first at age {age} in {year}. Use --fit likelihood "
-            "in its place, or narrow --ages and --years."
+            say(
+                "errors/projection.empty_cells",
+                asked=asked,
+                history=history.name,
+                count=len(empty),
+                age=age,
+                year=year,
+            )
         )
     return not len(empty)

@@ -4,6 +4,7 @@ import numpy as np
 
 from experience.arrays import Floats, Integers
 from experience.errors import InputError
+from experience.language import say
 
 # Old-age mortality grows by some 10% a year of age. A line flatter than this is not credible.
 LEAST_SLOPE = 0.04
@@ -17,8 +18,14 @@ def line_ages(ages: Integers, asked: tuple[int, int] | None) -> Integers:
     first, last = asked or (max(ages[0], min(_FIRST_AGE, ages[-1] - 9)), ages[-1])
     if first < ages[0] or last > ages[-1] or last - first + 1 < _LEAST_AGES:
         raise InputError(
-            f"The Gompertz line needs {_LEAST_AGES} ages or more between {ages[0]} and "
-            f"{ages[-1]}, and has {first}-{last}. Change --extend-ages."
+            say(
+                "errors/projection.gompertz_ages",
+                least=_LEAST_AGES,
+                first_age=ages[0],
+                last_age=ages[-1],
+                first=first,
+                last=last,
+            )
         )
     return np.arange(first, last + 1)
 

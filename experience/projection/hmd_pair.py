@@ -27,25 +27,32 @@ def read_hmd_pair(one: Path, other: Path) -> tuple[str, pl.DataFrame, list[Messa
     events, exposed = sorted((_read(one), _read(other)), key=lambda file: file.kind == "exposure")
     if events.kind == "exposure" or exposed.kind != "exposure":
         raise InputError(
-            f"{one.name} and {other.name} hold {events.kind} and {exposed.kind}. Give "
-            "Exposures_1x1 together with Deaths_1x1 or Mx_1x1."
+            say(
+                "errors/projection.wrong_pair",
+                one=one.name,
+                other=other.name,
+                kind=say(f"errors/projection.{events.kind}"),
+                other_kind=say(f"errors/projection.{exposed.kind}"),
+            )
         )
     if events.country and exposed.country and events.country != exposed.country:
         raise InputError(
-            f"{one.name} and {other.name} are of two populations, {events.country} and "
-            f"{exposed.country}. Give the files of one."
+            say(
+                "errors/projection.two_populations",
+                one=one.name,
+                other=other.name,
+                country=events.country,
+                other_country=exposed.country,
+            )
         )
     if events.frame.columns != exposed.frame.columns:
-        raise InputError(
-            f"Of {one.name} and {other.name}, one has single ages and the other bands. Give two "
-            "files that end in 1x1, or two that end in 5x1."
-        )
+        raise InputError(say("errors/projection.ages_and_bands", one=one.name, other=other.name))
     keys = [column for column in events.frame.columns if column != "value"]
     cells = events.frame.join(exposed.frame.rename({"value": "exposure"}), keys)
     scale = pl.col("exposure") if events.kind == "rates" else 1
     cells = cells.with_columns(deaths=pl.col("value") * scale).filter(pl.col("exposure") > 0)
     if cells.is_empty():
-        raise InputError(f"{one.name} and {other.name} share no year. Download both again.")
+        raise InputError(say("errors/projection.no_shared_year", one=one.name, other=other.name))
     notes = []
     if set(events.frame["year"]) != set(exposed.frame["year"]):
         notes.append(say("projection.shared_years"))
@@ -64,8 +71,11 @@ def _read(path: Path) -> _File:
     repeats = frame.select("year", "age").is_duplicated().any()
     if not kind or not sexes or "last_year" in frame.columns or repeats or "cohort" in label:
         raise InputError(
-            f"{path.name} ({title or 'with no title'}) is not deaths, death rates or exposures by "
-            "age and single calendar year. Download the period files that end in 1x1 or 5x1."
+            say(
+                "errors/projection.wrong_hmd_file",
+                path=path.name,
+                title=title or say("errors/projection.no_title"),
+            )
         )
     index, ages = ["age", "year"], frame["age"].unique().sort()
     if (widths := ages.shift(-1) - ages).gt(1).any():
@@ -76,6 +86,8 @@ def _read(path: Path) -> _File:
     wrong = values.filter((pl.col("value") < 0) | ~pl.col("value").is_finite())
     if wrong.height:
         age, year, *_, value = wrong.row(0)
-        raise InputError(f"{path.name} has {value:g} at age {age} in {year}. Correct it.")
+        raise InputError(
+            say("errors/projection.bad_value", path=path.name, value=value, age=age, year=year)
+        )
     country = re.split(r",\s*(?:death|expos|life table)", title, flags=re.IGNORECASE)[0]
     return _File(kind, country if country != title else "", values)

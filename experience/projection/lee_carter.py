@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from experience.arrays import Floats, Integers
 from experience.errors import InputError
+from experience.language import say
 from experience.projection.history import History
 from experience.projection.likelihood import POISSON
 from experience.projection.model import Model
@@ -41,10 +42,7 @@ def refit_to_deaths(model: Model, history: History) -> Model:
             return _with_index(model, k)
         limit = 1 / np.abs(b).max()
         k += np.clip(gap * total / (b[observed] @ expected), -limit, limit)
-    raise InputError(
-        f"No k gives the deaths of {history.years[np.abs(gap).argmax()]}, since mortality rises at "
-        "some ages as it falls at others. Leave out --refit, or use --fit likelihood."
-    )
+    raise InputError(say("errors/projection.no_k", year=history.years[np.abs(gap).argmax()]))
 
 
 def fit_poisson(
@@ -59,10 +57,7 @@ def fit_poisson(
         tied = (seen.sum(axis=1) < least) | ((seen > 0).sum(axis=1) < 3)
         if found := _climb(weights * deaths, weights * history.exposure, tied):
             return *found, tied
-    raise InputError(
-        f"Lee-Carter cannot be fitted to {history.name}: it has too few deaths. Give --ages and "
-        "--years that have more, or try --method cbd."
-    )
+    raise InputError(say("errors/projection.too_few_deaths", history=history.name))
 
 
 def _climb(

@@ -4,12 +4,14 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator
 
+from experience.errors import InputError
+from experience.language import say
 from experience.settings.base import Options, Range, Sex, YearWeights, setting
 
 
 def _as_long_term_rate(rate: float) -> float:
     if not -0.1 < rate < 0.1:
-        raise ValueError("write a fraction between -0.1 and 0.1, such as 0.015 for 1.5% a year")
+        raise InputError(say("errors/projection.rate_form"))
     return rate
 
 

@@ -124,7 +124,7 @@ def years_to_hold(history: History, asked: int | None) -> int:
         return min(10, count // 3) if count >= 9 else 0
     if asked and count - asked < LEAST_YEARS:
         raise InputError(
-            f"--hold-out {asked} leaves under {LEAST_YEARS} of the {count} years to fit. Lower it."
+            say("errors/projection.hold_out_too_long", asked=asked, least=LEAST_YEARS, count=count)
         )
     return asked
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from experience.arrays import Floats, Integers, floats
 from experience.errors import InputError
-from experience.language import Message
+from experience.language import Message, say
 from experience.projection.cautions import doubts
 from experience.projection.convergence import long_term_shift
 from experience.projection.gompertz_tail import along_line
@@ -103,7 +103,12 @@ class Projection:
         """The rates that a life of `age` in `year` will meet."""
         if age not in self.ages:
             raise InputError(
-                f"The projection has ages {self.ages[0]} to {self.ages[-1]}, and not {age}."
+                say(
+                    "errors/projection.age_outside",
+                    first_age=self.ages[0],
+                    last_age=self.ages[-1],
+                    age=age,
+                )
             )
         ages = self.ages[self.ages >= age]
         q = np.diagonal(self.probabilities(year + ages - age)[-len(ages) :])

@@ -38,22 +38,20 @@ def read_history(
     paths = tuple(Path(file) for file in files)
     for path in paths:
         if not path.is_file():
-            raise InputError(f"There is no file {path}. Check the path.")
+            raise InputError(say("errors/common.no_file", path=path))
     kinds = [is_hmd(path) for path in paths]
     if kinds == [True, True] and reading and (reading.where or reading.derive):
-        raise InputError(
-            "--where and --derive are for a CSV. From the Human Mortality Database's files, "
-            "choose with --sex, --ages and --years."
-        )
+        raise InputError(say("errors/projection.expressions_need_csv"))
     if kinds == [True, True]:
         name, frame, notes = read_hmd_pair(*paths)
     elif kinds == [False]:
         name, frame, notes = _read_sheet(paths[0], reading)
     else:
         raise InputError(
-            "A history is one CSV with year, age, deaths and exposure, or two files of the Human "
-            "Mortality Database: Deaths_1x1 or Mx_1x1, and Exposures_1x1, or their 5x1. "
-            f"Given: {quoted(path.name for path in paths) or 'none'}."
+            say(
+                "errors/projection.what_a_history_is",
+                paths=quoted(path.name for path in paths) or say("errors/projection.none"),
+            )
         )
     held = sorted(set(frame["sex"]))
     sex = options.sex or (held[0] if len(held) == 1 else "all")
@@ -62,9 +60,11 @@ def read_history(
     elif held == ["all"]:
         notes.append(say("projection.no_sex", lives=lives_of(sex)))
     elif sex != "all" or held != ["female", "male"]:
-        raise InputError(f"{name} has the sex {quoted(held)}, and not {sex!r}. Give one it has.")
+        raise InputError(
+            say("errors/projection.no_such_sex", name=name, held=quoted(held), sex=sex)
+        )
     elif frame.group_by("sex").agg(pl.col("year").unique().sort())["year"].n_unique() > 1:
-        raise InputError(f"{name} has other years for men than for women. Give --sex.")
+        raise InputError(say("errors/projection.sexes_differ_in_years", name=name))
     if frame.select("sex", "age", "year").is_duplicated().any():
         notes.append(say("projection.rows_added"))
     frame = _within(frame, "year", options.years, name)
@@ -88,7 +88,7 @@ def _weighted(
     years = frame["year"].unique().sort().to_numpy()
     own = np.array([weights.get(year, 1.0) for year in years.tolist()])
     if not own.any():
-        raise InputError(f"--year-weight leaves no year of {name} to fit. Give some a weight.")
+        raise InputError(say("errors/projection.no_weighted_year", name=name))
     for weight in np.unique(own[own != 1]).tolist():
         notes.append(say("projection.weighted", years=runs(years[own == weight]), weight=weight))
     if len(absent := np.setdiff1d(list(weights), years)):
@@ -102,10 +102,10 @@ def _read_sheet(
     cells, notes, warnings = read_grouped(path, reading)
     notes += warnings
     if cells.rates_only or not cells.has("year"):
-        raise InputError(f"{path.name} needs the columns year, age, deaths and exposure.")
+        raise InputError(say("errors/projection.needs_columns", path=path.name))
     frame = cells.frame.select("sex", "age", "^width$", "year", "deaths", "exposure")
     if (odd := frame.filter(~pl.col("year").is_between(*_CREDIBLE_YEARS))).height:
-        raise InputError(f"{path.name} has the year {odd['year'][0]}. Write years as 2014.")
+        raise InputError(say("errors/projection.year_form", path=path.name, year=odd["year"][0]))
     return path.name, frame if cells.has("width") else _without_open_ages(frame, notes), notes
 
 
@@ -150,8 +150,13 @@ def _within(
     held = frame[column].unique().sort()
     if span[0] < held[0] or span[1] > held[-1] or not held.is_between(*span).any():
         raise InputError(
-            f"{name} has the {column}s {', '.join(runs(held.to_numpy()))}, and {span[0]}-{span[1]} "
-            f"were asked for. Give {column}s that it has."
+            say(
+                f"errors/projection.{column}s_outside",
+                name=name,
+                held=runs(held.to_numpy()),
+                first=span[0],
+                last=span[1],
+            )
         )
     return frame.filter(pl.col(column).is_between(*span))
 
@@ -162,18 +167,18 @@ def _as_grid(
     ages, rows = np.unique(frame["age"].to_numpy(), return_inverse=True)
     years, columns = np.unique(frame["year"].to_numpy(), return_inverse=True)
     if len(gaps := np.setdiff1d(np.arange(ages[0], ages[-1]), ages)):
-        raise InputError(
-            f"{name} has no exposure at ages {', '.join(runs(gaps))}. A projection needs every "
-            "age: give --ages that have no gap, or if these are bands, write them as 60-64."
-        )
+        raise InputError(say("errors/projection.age_gaps", name=name, ages=", ".join(runs(gaps))))
     deaths, exposure = np.zeros((2, len(ages), len(years)))
     np.add.at(deaths, (rows, columns), frame["deaths"].to_numpy())
     np.add.at(exposure, (rows, columns), frame["exposure"].to_numpy())
     _refuse_stray_years(name, years, exposure)
     if not (totals := deaths.sum(axis=0)).all():
         raise InputError(
-            f"{name} has no death at all in {', '.join(runs(years[totals == 0]))}. Leave out "
-            "those years with --years, or delete their rows."
+            say(
+                "errors/projection.years_without_deaths",
+                name=name,
+                years=", ".join(runs(years[totals == 0])),
+            )
         )
     if missing := int((exposure == 0).sum()):
         notes.append(say("projection.missing_cells", count=missing))
@@ -186,6 +191,11 @@ def _refuse_stray_years(name: str, years: Integers, exposure: Floats) -> None:
         held = np.count_nonzero(exposure[:, end])
         if abs(years[end] - years[neighbour]) > 1 and 5 * held < len(exposure):
             raise InputError(
-                f"{name} has only {held} of its {len(exposure)} ages in {years[end]}, which is "
-                "apart from the other years. Correct that year, or leave it out with --years."
+                say(
+                    "errors/projection.stray_year",
+                    name=name,
+                    held=held,
+                    count=len(exposure),
+                    year=years[end],
+                )
             )

@@ -10,7 +10,7 @@ from experience.engine.base import Engine
 from experience.errors import InputError, quoted
 from experience.files.codes import with_counts
 from experience.files.text import CELL_SEPARATOR
-from experience.language import say
+from experience.language import Text, joined, say
 from experience.records.fields import Fields
 from experience.records.options import RecordOptions, Role
 from experience.records.reading import Reading
@@ -157,21 +157,34 @@ def _fit(cells: list[str], places: list[int], delimiter: str | None) -> list[str
 def stop_if_too_many(ledger: Ledger, fields: Fields, reading: Reading, limit: float) -> None:
     name = fields.source.name
     if ledger.read == 0:
-        raise InputError(f"{name} has a header and no records. Export it again.")
+        raise InputError(say("errors/records.no_records", name=name))
     if ledger.rejected_count <= limit * ledger.read and ledger.rejected_count < ledger.read:
         return
     lines = [
-        f"{ledger.rejected_count:,} of the {ledger.read:,} records of {name} would be rejected "
-        f"({ledger.rejected_count / ledger.read:.1%}; the limit is {limit:.1%}):"
+        say(
+            "errors/records.too_many_rejected",
+            count=ledger.rejected_count,
+            read=ledger.read,
+            name=name,
+            share=ledger.rejected_count / ledger.read,
+            limit=limit,
+        )
     ]
     for reason, count in ledger.reasons.items():
         rows = ledger.rejected.filter(pl.col("reason") == reason_text(reason)).head(_EXAMPLES)
         examples = ", ".join(str(row) for row in rows["row"])
-        lines.append(f"  {count:,} {reason_text(reason)}, such as row {examples}")
+        lines.append(
+            say(
+                "errors/records.rejected_for",
+                count=count,
+                reason=say(f"reasons.{reason}"),
+                examples=examples,
+            )
+        )
         if advice := _advice(reason, rows, fields, reading):
-            lines.append(f"    {advice}")
-    lines.append("Correct the file or the settings, or accept the loss with --max-rejected SHARE.")
-    raise InputError("\n".join(lines))
+            lines.append(joined(["    ", advice], ""))
+    lines.append(say("errors/records.correct_or_accept"))
+    raise InputError(joined(lines, "\n"))
 
 
 def stop_if_deaths_are_missed(ledger: Ledger, fields: Fields, options: RecordOptions) -> None:
@@ -179,31 +192,34 @@ def stop_if_deaths_are_missed(ledger: Ledger, fields: Fields, options: RecordOpt
     chosen = options.columns.keys() & {"status", "exit_date"}
     if ledger.uncounted_deaths > max(ledger.deaths, 5) and not chosen:
         raise InputError(
-            f"In {fields.source.name}, {ledger.uncounted_deaths:,} records end alive although "
-            f"{quoted(fields.second_opinions)} shows a death, and only {ledger.deaths:,} deaths "
-            "would count. Name the columns to trust with --column status=NAME or --column "
-            "exit_date=NAME; with no NAME, the column is left out."
+            say(
+                "errors/records.deaths_uncounted",
+                source=fields.source.name,
+                count=ledger.uncounted_deaths,
+                columns=quoted(fields.second_opinions),
+                deaths=ledger.deaths,
+            )
         )
 
 
-def _advice(reason: str, rows: pl.DataFrame, fields: Fields, reading: Reading) -> str | None:
+def _advice(reason: str, rows: pl.DataFrame, fields: Fields, reading: Reading) -> Text | None:
     if reason in _OUT_OF_ORDER:
         used = (f"{r}={fields.roles[r]}" for r in _OUT_OF_ORDER[reason] if r in fields.roles)
-        return f"Check that these are the right way round, or give --column: {', '.join(used)}."
+        return say("errors/records.right_way_round", used=", ".join(used))
     if reason in ("unknown_sex", "unknown_status"):
         coded: Role = "sex" if reason == "unknown_sex" else "status"
-        held = with_counts(reading.codes[coded].unknown) or "blanks"
-        return f"Column {fields.roles[coded]!r} holds {held}. Give meanings with --code."
+        held = with_counts(reading.codes[coded].unknown) or say("errors/records.blanks")
+        return say("errors/records.give_meanings", header=fields.roles[coded], held=held)
     role = _ROLE_AT_FAULT.get(reason, "id")
     header = fields.roles.get(role)
     if reason in _ROLE_AT_FAULT and header in rows.columns:
         values = ", ".join(map(repr, rows[str(header)]))
         fix = (
-            "Correct their years"
+            say("errors/records.correct_years")
             if fields.is_date(role)
-            else "Give their pattern with --date-format, or their program, such as spss or unix"
+            else say("errors/records.give_pattern")
         )
-        return f"Column {header!r} holds {values}. {fix}."
+        return say("errors/records.column_holds", header=header, values=values, fix=fix)
     if reason == BROKEN_ROW:
-        return f"A row needs {len(fields.source.headers)} cells; quote any that holds a separator."
+        return say("errors/records.cells_needed", count=len(fields.source.headers))
     return None

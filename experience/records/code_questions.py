@@ -7,6 +7,7 @@ from experience.files.codes import Codes, code_key
 from experience.files.date_forms import EMPTY, forms_of
 from experience.files.options import Meaning
 from experience.files.text import is_blank, name_key
+from experience.language import Text, joined, say
 from experience.records.accounting import Ledger, reason_text
 from experience.records.fields import Fields
 from experience.records.headings import ideas_in
@@ -45,9 +46,8 @@ def stop_if_codes_are_unknown(
             questions += asked
             lost += count
     if questions:
-        heading = (
-            f"{lost:,} of the {ledger.read:,} records of {fields.source.name} would be rejected "
-            "for unknown codes. If those have no meaning, leave them out with --where."
+        heading = say(
+            "errors/records.unknown_codes", lost=lost, read=ledger.read, source=fields.source.name
         )
         raise Unsettled(heading, questions)
 
@@ -66,7 +66,9 @@ def _ask_about(
         return []
     questions = []
     for value, count in sorted(counts.items(), key=lambda item: (-item[1], item[0])):
-        text = f"Column {header!r} holds {value!r} ({count}), which is no known {role}."
+        text = say(
+            "errors/records.unknown_code", header=header, value=value, count=count, role=role
+        )
         if role == "sex":
             questions.append(Question(text, "code", value, ("male", "female")))
             continue
@@ -75,14 +77,14 @@ def _ask_about(
         own = rows.filter(typed == value if value else typed.is_in(blanks))
         if value or own.height:
             likely, why = _evidence(value, own, fields, codes, set(counts))
-            questions.append(Question(f"{text} {why}".strip(), "code", value, STATUSES, likely))
+            questions.append(Question(joined([text, why]), "code", value, STATUSES, likely))
     weighty = [q for q in questions if q.likely or counts[q.subject] >= 0.01 * read]
     return weighty or questions
 
 
 def _evidence(
     value: str, rows: pl.DataFrame, fields: Fields, codes: Codes, unknown: set[str]
-) -> tuple[Meaning | None, str]:
+) -> tuple[Meaning | None, Text]:
     dates = {
         role: _dates(rows, fields.roles[role])
         for role in ("death_date", "withdrawal_date", "exit_date")
@@ -90,32 +92,34 @@ def _evidence(
     }
     shares = {role: found.len() / rows.height for role, found in dates.items()}
     if shares.get("death_date", 0) >= _NEARLY_ALL:
-        return "death", "Those rows have a date of death."
+        return "death", say("errors/records.have_death_date")
     if shares.get("withdrawal_date", 0) >= _NEARLY_ALL:
-        return "withdrawal", "Those rows have a date of withdrawal."
+        return "withdrawal", say("errors/records.have_withdrawal_date")
     if dates and max(shares.values()) <= 1 - _NEARLY_ALL and not fields.ends_by_number:
         ended = code_key(value) in f"{_OFTEN['death']} {_OFTEN['withdrawal']}".split()
-        return None if ended else "active", "Those rows have no date of exit."
+        return None if ended else "active", say("errors/records.have_no_exit")
     exits = dates.get("exit_date", pl.Series(dtype=pl.String))
     if exits.len() >= 20 and exits.unique_counts().max() >= _NEARLY_ALL * exits.len():  # type: ignore[operator]
-        return "active", "Those rows all end on one day, as survivors do."
-    seen = f"{shares['exit_date']:.0%} of those rows have an exit date." if exits.len() else ""
+        return "active", say("errors/records.end_on_one_day")
+    seen = say("errors/records.share_with_exit", share=shares["exit_date"]) if exits.len() else ""
     dies = "death" in codes.meanings.values()
     for meaning, words in _OFTEN.items():
         if code_key(value) in words.split() and not (meaning == "death" and dies):
-            return meaning, f"{seen} The word often means {meaning}, but not always.".strip()
+            return meaning, joined([seen, say("errors/records.often_means", meaning=meaning)])
     pair = sorted(map(code_key, unknown - {""}))
     # Where only some rows have an exit date, the lower code with one may be the death.
     usual = fields.ends_by_number or (pair == ["0", "1"] and code_key(value) == "1")
     asks = ideas_in(fields.roles["status"])
     if value and "alive" in asks and pair == ["0", "1"]:
-        return "active" if code_key(value) == "1" else "death", "The heading asks who is alive."
+        return "active" if code_key(value) == "1" else "death", say(
+            "errors/records.asks_who_is_alive"
+        )
     # Some files count censoring as 1, and others as 0, under the same heading.
     usual = usual and not codes.meanings and not asks & {"censored", "alive"}
     usual = usual and "censor" not in name_key(fields.roles["status"])
     if value and usual and pair in (["0", "1"], ["1", "2"]):
         meaning = "death" if code_key(value) == pair[1] else "active"
-        return meaning, "In survival data the higher of two such codes is usually the death."
+        return meaning, say("errors/records.higher_is_death")
     return None, seen
 
 

@@ -16,6 +16,7 @@ from experience.files.date_forms import EMPTY, forms_of
 from experience.files.options import Meaning
 from experience.files.source import NeedsRepair, Source
 from experience.files.text import is_blank
+from experience.language import Text, say
 from experience.records.options import Role
 from experience.records.statuses import read_statuses
 
@@ -129,17 +130,28 @@ class Contents:
         pairs = {pair for pair in zip(self.values, other.values, strict=True) if pair[0]}
         return len(pairs) * 0.95 <= len(self.counts)
 
-    def described(self) -> str:
+    def described(self) -> Text:
         """Ranges and counts only, since a refusal may be forwarded."""
         years = [year for year in self.years if year]
         filled = self.dated_share if years and self.is_dates else None
         if filled:
-            return f"dates from {int(min(years))} to {int(max(years))}, in {filled:.0%} of rows"
+            return say(
+                "errors/records.dates_from",
+                lowest=int(min(years)),
+                highest=int(max(years)),
+                filled=filled,
+            )
         if self.numbers and len(self.counts) > 4:
-            return f"numbers from {min(self.numbers):g} to {max(self.numbers):g}"
+            return say(
+                "errors/records.numbers_from", lowest=min(self.numbers), highest=max(self.numbers)
+            )
         if len(self.counts) > 6:
-            return "text with many values"
-        return "values " + ", ".join(map(repr, sorted(self.counts))) if self.counts else "blanks"
+            return say("errors/records.many_values")
+        return (
+            say("errors/records.values", values=", ".join(map(repr, sorted(self.counts))))
+            if self.counts
+            else say("errors/records.blanks")
+        )
 
 
 Sample = Mapping[str, Contents]
@@ -159,7 +171,7 @@ def take_sample(engine: Engine, source: Source, codes: Mapping[Meaning, tuple[st
         }  # the scan will say why
     set_aside = source.excluded or any(part.broken or part.sifted.unread for part in source.parts)
     if rows.is_empty() and not set_aside:
-        raise InputError(f"{source.name} has a header and no records. Export it again.")
+        raise InputError(say("errors/records.no_records", name=source.name))
     return {
         h: Contents(h, tuple(rows[f"c{place}"]), codes) for place, h in enumerate(source.headers)
     }

@@ -7,6 +7,7 @@ from functools import cache
 from experience.engine.base import Engine
 from experience.errors import InputError
 from experience.files.source import Source
+from experience.language import say
 from experience.records.contents import take_sample
 from experience.records.exit_dates import dates_last_change
 from experience.records.headings import (
@@ -138,15 +139,10 @@ def choose_fields(
     ]
     for header in segments:
         if header in (*_BUILT_IN_SPLITS, *_CELL_COLUMNS) or _OWN_COLUMN.fullmatch(header):
-            raise InputError(
-                f"--by {header}: the cells have a column of that name. Rename it in {source.name}."
-            )
+            raise InputError(say("errors/records.by_name_taken", header=header, source=source.name))
         private = [role for role in _PRIVATE_ROLES if roles.get(role) == header]
         if private:
-            raise InputError(
-                f"--by {header}: that is the {private[0]}, which would expose each life in the "
-                "report. Split by a column with few values, such as a product or a region."
-            )
+            raise InputError(say("errors/records.by_private", header=header, role=private[0]))
     distinct = [h for h in dict.fromkeys(segments) if h != roles.get("sex")]
     source.require([*roles.values(), *distinct])
     dates_status = (

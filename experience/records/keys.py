@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from experience.engine.base import Engine
 from experience.errors import Question
+from experience.language import say
 from experience.records.fields import Fields
 from experience.records.headings import ideas_in, is_period, roles_suggested
 from experience.records.options import Role
@@ -55,19 +56,16 @@ def ask_for_id(engine: Engine, fields: Fields) -> list[Question]:
     choices = tuple(_unused(fields))
     if found := find_id(engine, fields):
         header, count = found
-        text = f"The likely id is {header!r}: it has {count:,} values, each with one life."
+        text = say("errors/records.likely_id", header=header, count=count)
         return [Question(text, "column", "id", choices, header)]
     if "birth_date" in fields.roles and (periods := find_periods(engine, fields)):
-        text = (
-            f"No column could be the id. Rows that agree in sex, birth and entry differ in "
-            f"{periods[0]!r}, so they may be the periods of one life."
-        )
+        text = say("errors/records.periods_of_a_life", header=periods[0])
         questions = [Question(text, "column", "period", choices, periods[0])]
         if "snapshot_date" in fields.roles:
-            text = "Periods take the place of snapshots, which need an id."
+            text = say("errors/records.periods_for_snapshots")
             questions.append(Question(text, "column", "snapshot_date", choices, ""))
         return questions
-    return [Question("No column is recognised as the id.", "column", "id", choices)]
+    return [Question(say("errors/records.no_id"), "column", "id", choices)]
 
 
 def _named_periods(fields: Fields) -> list[str]:

@@ -3,8 +3,9 @@
 from collections.abc import Collection, Mapping
 from statistics import median
 
-from experience.errors import InputError, Question, quoted
+from experience.errors import InputError, Question, any_of, quoted
 from experience.files.text import name_key
+from experience.language import Text, joined, say
 from experience.records.contents import MOST, Contents, Sample
 from experience.records.headings import Fit, ideas_in, is_period, roles_suggested
 from experience.records.options import Role
@@ -30,10 +31,7 @@ def lacking(roles: Collection[Role]) -> list[tuple[Role, ...]]:
 def refuse_grouped(headers: Collection[str], file: str) -> None:
     keys = set(map(name_key, headers))
     if "age" in keys and ({"deaths", "exposure"} <= keys or keys & {"qx", "mx", "rate"}):
-        raise InputError(
-            f"{file} has the columns {quoted(headers, 40)}, so it holds data grouped by age, not a "
-            "row for each policy. Give it to experience graduate."
-        )
+        raise InputError(say("errors/records.is_grouped", file=file, headers=quoted(headers, 40)))
 
 
 def ask_for_missing(
@@ -47,24 +45,40 @@ def ask_for_missing(
     held, questions = dict(roles), []
     for role, headers in rivals.items():
         held[role] = likely = max(headers, key=lambda h: _merit(role, sample[h]))
-        found = "; ".join(f"{header!r} has {sample[header].described()}" for header in headers)
-        text = f"Any of {quoted(headers)} could be the {role}: {found}."
+        found = joined(
+            (
+                say(
+                    "errors/records.header_has", header=header, described=sample[header].described()
+                )
+                for header in headers
+            ),
+            "; ",
+        )
+        text = say("errors/records.rivals", headers=quoted(headers), role=role, found=found)
         questions.append(Question(text, "column", role, tuple(headers), likely))
     asked: list[tuple[Role, ...]] = []
     while options := next((need for need in lacking(held) if need not in asked), None):
         asked.append(options)
         free = {header: c for header, c in sample.items() if header not in held.values()}
         open_roles = [role for role in options if role not in closed]
-        text = f"No column is recognised as {' or '.join(options)}."
+        text = say("errors/records.none_recognised", roles=any_of(options))
         if found_role := _likeliest(open_roles, held, candidates, free, sample):
             role, header, why = found_role
             held[role] = header
-            text += f" The likely {role} is {header!r}: it has {free[header].described()}, {why}."
-            questions.append(Question(text, "column", role, tuple(free), header))
+            likeliest = say(
+                "errors/records.likely_column",
+                role=role,
+                header=header,
+                described=free[header].described(),
+                why=why,
+            )
+            questions.append(
+                Question(joined([text, likeliest]), "column", role, tuple(free), header)
+            )
         elif unread := _named_but_unread(open_roles, free):
             role, header = unread
             held[role] = header
-            text = f"Column {header!r} is named like the {role}, but is not written as dates are."
+            text = say("errors/records.named_but_unread", header=header, role=role)
             questions.append(Question(text, "column", role, tuple(free), header))
         else:
             questions.append(Question(text, "column", options[0], tuple(free)))
@@ -90,33 +104,33 @@ def _merit(role: Role, contents: Contents) -> tuple[float, ...]:
 
 def _likeliest(
     roles: list[Role], held: Mapping[Role, str], candidates: Candidates, free: Sample, whole: Sample
-) -> tuple[Role, str, str] | None:
+) -> tuple[Role, str, Text] | None:
     named = [(role, h, fit) for role in roles for h, fit in candidates[role].items() if h in free]
     if not named or "birth_date" in held:
         for role in roles:
             early = role.startswith(("birth", "entry"))
             if early and (header := _by_place_in_time(role, held, free, whole)):
-                return role, header, "and they fall where those of that role would"
+                return role, header, say("errors/records.by_place_in_time")
     if "exit_date" in roles and (header := _by_place_in_time("exit_date", held, free, whole)):
         if "entry_date" in held and free[header].is_calendar and is_period(header):
-            return "exit_date", header, "and a policy's last period would date its exit"
+            return "exit_date", header, say("errors/records.by_last_period")
         if all(role == "exit_age" for role, _, _ in named):
-            return "exit_date", header, "and they follow the entries"
+            return "exit_date", header, say("errors/records.by_following")
     if named:
         # A heading that could only mean this role comes before one that could mean several.
         role, header, _ = max(
             named, key=lambda n: (n[2], -sum(n[1] in fits for fits in candidates.values()))
         )
-        doubt = " (a current age would be wrong)" * (role == "entry_age")
-        return role, header, f"and its heading could mean that{doubt}"
+        doubt = say("errors/records.not_current_age") if role == "entry_age" else ""
+        return role, header, say("errors/records.by_heading", doubt=doubt)
     if "status" in roles:
         coded = [h for h, c in free.items() if c.could_be("status") and not c.is_sexes]
         coded = [h for h in coded if 1 < len(free[h].counts) <= 6 and "other" not in ideas_in(h)]
         if len(coded) == 1:
-            return "status", coded[0], "and no other column holds codes"
+            return "status", coded[0], say("errors/records.by_codes")
         dated = _by_place_in_time("exit_date", held, free, whole)
         if "death_date" in roles and not coded and dated and free[dated].dated_share < MOST:
-            return "death_date", dated, "and no other column could tell of deaths"
+            return "death_date", dated, say("errors/records.by_deaths")
     return None
 
 

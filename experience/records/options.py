@@ -9,6 +9,7 @@ from pydantic import field_validator
 
 from experience.errors import InputError
 from experience.files.options import FileOptions
+from experience.language import say
 from experience.settings.base import Options, setting
 
 GroupedRole = Literal[
@@ -95,9 +96,7 @@ def as_derivations(given: object) -> dict[str, str]:
         pairs = [str(text).partition("=")[::2] for text in texts]
     found = {name.strip().strip('"'): formula.strip() for name, formula in pairs}
     if len(found) < len(pairs) or not all([*found, *found.values()]):
-        raise InputError(
-            'give each --derive its own name and an expression, as in "annual=12 * pension"'
-        )
+        raise InputError(say("errors/records.derive_form"))
     return found
 
 

@@ -7,7 +7,7 @@ from experience.files import numbers
 from experience.files.codes import Codes, Counts, read_sexes
 from experience.files.date_forms import TIME_OF_DAY
 from experience.files.dates import DateColumn, read_dates
-from experience.language import Message
+from experience.language import Message, say
 from experience.records.fields import Fields
 from experience.records.options import RecordOptions, Role
 from experience.records.statuses import read_statuses
@@ -116,5 +116,5 @@ def _decimal_mark(
         only_comma,
         [either] if either else [],
         fields.source.parts[0].delimiter,
-        f"column {fields.roles[role]!r} of {fields.source.name}",
+        say("errors/files.column_of", header=fields.roles[role], file=fields.source.name),
     )

@@ -7,7 +7,7 @@ import polars as pl
 from experience.engine.base import Engine
 from experience.errors import InputError
 from experience.files.source import NeedsRepair, Source
-from experience.language import Message
+from experience.language import Message, say
 from experience.records.accounting import (
     Ledger,
     account_for_rows,
@@ -93,7 +93,10 @@ def _check_segments(records: Records) -> None:
     count = records.engine.fetch("records/segment_cells", segments=records.segments).item()
     if count > MOST_SEGMENT_CELLS:
         raise InputError(
-            f"--by {', '.join(records.segments.values())} splits the records {count:,} ways, and "
-            f"the limit is {MOST_SEGMENT_CELLS:,}. Group the values, or split by fewer columns. "
-            "For bands of the amount, name amount_band."
+            say(
+                "errors/records.too_many_segments",
+                columns=", ".join(records.segments.values()),
+                count=count,
+                limit=MOST_SEGMENT_CELLS,
+            )
         )

@@ -53,9 +53,7 @@ def notice_repeats(
     asks = share >= _MANY and may_ask and "id" not in options.columns
     if asks and (questions := ask_for_id(engine, fields))[0].likely:
         raise Unsettled(
-            f"In {fields.source.name}, {share:.0%} of the rows repeat the sex, birth and entry of "
-            "another, far more than chance would, and there is no id. If every row is a different "
-            "record, give --column id= with no name.",
+            say("errors/records.repeats_without_id", source=fields.source.name, share=share),
             questions,
         )
     return [say("records.repeated_lives", share=share)] if share >= _SOME else []
@@ -82,10 +80,9 @@ def _repeated_share(engine: Engine, valid: int) -> float:
 
 def _ask_for_named_id(engine: Engine, fields: Fields) -> None:
     if found := find_id_by_periods(engine, fields):
-        text = f"The likely id is {found[0]!r}: its values recur, once for each {found[1]!r}."
+        text = say("errors/records.id_recurs", header=found[0], period=found[1])
         raise Unsettled(
-            f"{fields.source.name} seems to have several rows for each life. If every row is a "
-            "different record, give --column id= with no name.",
+            say("errors/records.rows_for_each_life", source=fields.source.name),
             [Question(text, "column", "id", fields.source.headers, found[0])],
         )
 
@@ -93,10 +90,7 @@ def _ask_for_named_id(engine: Engine, fields: Fields) -> None:
 def _ask_for_periods(
     engine: Engine, fields: Fields, options: RecordOptions, shape: Shape, *, dying_again: bool
 ) -> None:
-    heading = (
-        f"{fields.source.name} seems to have a row for each policy and period. If every row is a "
-        "different record, give --column period= with no name."
-    )
+    heading = say("errors/records.rows_for_each_period", source=fields.source.name)
     periods = find_periods(engine, fields)
     sample = take_sample(engine, fields.source, options.codes) if periods else {}
     calendars = [header for header in periods if sample[header].is_calendar]
@@ -105,11 +99,13 @@ def _ask_for_periods(
         # Snapshots also tell from when the exits are on file.
         is_free = header not in fields.roles.values()
         dated = calendars and is_free and "snapshot_date" not in {*options.columns, *fields.roles}
-        text = f"The rows of one id differ in {header!r}, which has {sample[header].described()}."
+        text = say(
+            "errors/records.rows_differ", header=header, described=sample[header].described()
+        )
         sure = bool(ideas_in(header) & {"year", "month", "months", "period"})
         role = "snapshot_date" if dated else "period"
         raise Unsettled(heading, [Question(text, "column", role, tuple(periods), header, sure)])
     if dying_again:
         header = fields.roles.get("entry_date") or fields.roles["entry_age"]
-        text = f"{shape.further_deaths:,} rows record a death that their id has already had."
+        text = say("errors/records.dying_again", count=shape.further_deaths)
         raise Unsettled(heading, [Question(text, "column", "period", (header,), header)])

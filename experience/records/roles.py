@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from experience.errors import InputError, Unsettled, quoted
 from experience.files.text import fold, name_key
+from experience.language import say
 from experience.records.contents import Sample
 from experience.records.guesses import ENDS, best_of, checked_against_values, is_wanted
 from experience.records.headings import Fit, habits_of, roles_suggested
@@ -26,8 +27,13 @@ def find_column(name: str, headers: Sequence[str], setting: str, file: str) -> s
         if len(matches) == 1:
             return matches[0]
     raise InputError(
-        f"{file} has no column {name!r}, which {setting} names. "
-        f"Its columns are {quoted(headers, 40)}."
+        say(
+            "errors/records.no_named_column",
+            file=file,
+            name=name,
+            setting=setting,
+            headers=quoted(headers, 40),
+        )
     )
 
 
@@ -84,7 +90,9 @@ def assign_roles(
     if rivals or lacking(roles):
         refuse_grouped(headers, file)
         questions = ask_for_missing(roles, rivals, candidates, sample(), closed)
-        raise Unsettled(f"{file} has the columns {quoted(headers, 40)}.", questions)
+        raise Unsettled(
+            say("errors/records.has_columns", file=file, headers=quoted(headers, 40)), questions
+        )
     return {role: roles[role] for role in ROLES if role in roles}
 
 

@@ -15,6 +15,7 @@ from experience.files.codes import SEXES
 from experience.files.date_forms import EARLIEST_YEAR, TIME_OF_DAY
 from experience.files.source import NeedsRepair
 from experience.files.text import BLANKS, CELL_SEPARATOR, EMPTY_ROW, FOOTER_ROW
+from experience.language import say
 from experience.records import one_pass
 from experience.records.fields import Fields
 from experience.records.options import Purpose, RecordOptions
@@ -63,7 +64,7 @@ def scan(engine: Engine, fields: Fields, options: RecordOptions, purpose: Purpos
         if quick_text:
             raise NeedsRepair from error
         cause = str(error).splitlines()[0]
-        raise InputError(f"Cannot read {source.name}: {cause}. Export it again.") from None
+        raise InputError(say("errors/common.cannot_read", name=source.name, cause=cause)) from None
 
 
 def _scan_once(

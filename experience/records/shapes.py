@@ -104,8 +104,7 @@ def _merge_periods(engine: Engine, fields: Fields, shape: Shape) -> Shape:
     header, has_id = fields.roles["period"], "id" in fields.roles
     if not (fields.has_calendar if has_id else {"birth_date", "entry_date"} <= fields.roles.keys()):
         raise InputError(
-            f"To join the periods in {header!r}, {fields.source.name} needs an id and a date, or "
-            "dates of birth and entry. Name them with --column, or give --column period=."
+            say("errors/records.periods_need_id", header=header, source=fields.source.name)
         )
     engine.table("latest", "records/periods", fields=fields)
     rows, kept = (engine.fetch_sql(f"SELECT count(*) FROM {t}").item() for t in ("valid", "latest"))
@@ -119,9 +118,12 @@ def _merge_persons(engine: Engine, fields: Fields, shape: Shape, values: dict[st
     engine.table("persons", "records/persons/persons", **values)
     if (births := engine.fetch("records/persons/births").item()) > _MOST_BIRTH_DATES:
         raise InputError(
-            f"One value of column {fields.roles['person']!r} of {fields.source.name} has "
-            f"{births:,} dates of birth, so it is not one person. Blank the values that stand for "
-            "unknown, or leave the column out with --column person=."
+            say(
+                "errors/records.not_one_person",
+                header=fields.roles["person"],
+                source=fields.source.name,
+                births=births,
+            )
         )
     engine.drop("shared_persons")
     engine.hold("policies", fields.source.rough_rows, "records/persons/policies", **values)

@@ -9,6 +9,7 @@ from experience.engine.base import Engine
 from experience.errors import InputError, Unsettled
 from experience.files.date_forms import month_end
 from experience.files.dates import read_dates
+from experience.language import say
 from experience.records.fields import Fields
 from experience.records.keys import ask_for_id
 from experience.records.options import RecordOptions
@@ -49,9 +50,12 @@ def find_snapshots(engine: Engine, fields: Fields, options: RecordOptions) -> Sn
         return found
     if "id" not in fields.roles:
         raise Unsettled(
-            f"{fields.source.name} seems to list its policies at several dates, from {found.first} "
-            f"to {found.last}, and has no id to merge them by. Give --no-snapshots if every row is "
-            "a different record.",
+            say(
+                "errors/records.snapshots_without_id",
+                source=fields.source.name,
+                first=found.first,
+                last=found.last,
+            ),
             ask_for_id(engine, fields),
         )
     counts = engine.fetch("records/snapshots/recurring", snapshots=found)
@@ -72,10 +76,7 @@ def _from_column(engine: Engine, fields: Fields, options: RecordOptions) -> Snap
         ].lookup
         dates |= dict(lookup.select("text", "day").drop_nulls().iter_rows())
     if len(counts) > _MOST_SNAPSHOTS or len(dates) < len(counts):
-        raise InputError(
-            f"Column {header!r} of {name} is read as the date of a snapshot, but it has gaps or "
-            "too many dates. Correct it, or leave it out with --column snapshot_date=."
-        )
+        raise InputError(say("errors/records.bad_snapshot_dates", header=header, name=name))
     return Snapshots("snapshot", dates)
 
 

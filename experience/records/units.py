@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 
 from experience.errors import InputError, Question, Unsettled
+from experience.language import say
 from experience.records.contents import Sample
 from experience.records.headings import unit_named
 from experience.records.options import TIMED_ROLES, UNITS, Role, TimedRole, Unit
@@ -42,17 +43,26 @@ def choose_units(
         likely = next((unit for unit in usual if high / IN_A_YEAR[unit] <= limit), None)
         if likely is None:
             raise InputError(
-                f"Column {header!r} of {file} has {contents.described()}, too large for the "
-                f"{role} even in days. Name another with --column {role}=NAME."
+                say(
+                    "errors/records.too_large",
+                    header=header,
+                    file=file,
+                    described=contents.described(),
+                    role=role,
+                )
             )
         if likely == "years" and role != "follow_up":
             units[role] = likely
             continue
-        text = (
-            f"Column {header!r}, the {role}, has {contents.described()}, and no unit. As "
-            f"{likely}, nine in ten are within {high / IN_A_YEAR[likely]:.1f} years."
+        text = say(
+            "errors/records.no_unit",
+            header=header,
+            role=role,
+            described=contents.described(),
+            likely=likely,
+            high=high / IN_A_YEAR[likely],
         )
         questions.append(Question(text, "unit", role, UNITS, likely))
     if questions:
-        raise Unsettled(f"{file} does not say in what it counts time.", questions)
+        raise Unsettled(say("errors/records.time_unit_unknown", file=file), questions)
     return units

@@ -8,6 +8,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer
 
+from experience.errors import InputError
+from experience.language import say
+
 # A value with such a placeholder may be a path, which a study file gives from its own folder.
 TABLE_PLACEHOLDERS = ("TABLE", "COLUMN=VALUE:TABLE")
 PATH_PLACEHOLDERS = ("DIR", "FILE", *TABLE_PLACEHOLDERS)
@@ -44,9 +47,9 @@ def _as_date(value: object) -> object:
     try:
         day = value if isinstance(value, date) else date.fromisoformat(str(value))
     except ValueError:
-        raise ValueError("write a date as YYYY-MM-DD, such as 2003-12-31") from None
+        raise InputError(say("errors/settings.date_form")) from None
     if not 1600 <= day.year <= 2200:
-        raise ValueError("give a date between the years 1600 and 2200, or leave it out")
+        raise InputError(say("errors/settings.date_range"))
     return day
 
 
@@ -54,16 +57,18 @@ def _as_range(value: object) -> object:
     if isinstance(value, str):
         match = re.fullmatch(r"\s*(\d+)\s*[-–:]\s*(\d+)\s*", value)
         if not match:
-            raise ValueError("write the first and the last with a dash, such as 60-79")
+            raise InputError(say("errors/settings.range_form"))
         value = int(match[1]), int(match[2])
     if isinstance(value, list | tuple) and len(value) == 2 and value[0] > value[1]:
-        raise ValueError("put the lower one first, such as 60-79")
+        raise InputError(say("errors/settings.lower_first"))
     return value
 
 
 def _as_fraction(value: float) -> float:
     if value >= 1:
-        raise ValueError(f"write it as a fraction: {value / 100:g} for {value:g}%")
+        raise InputError(
+            say("errors/settings.as_fraction", fraction=f"{value / 100:g}", percent=value)
+        )
     return value
 
 
@@ -75,13 +80,13 @@ def _as_year_weights(value: object) -> dict[int, float]:
     for text in value if isinstance(value, list | tuple) else [value]:
         match = re.fullmatch(r"\s*(\d{4})\s*(?:[-–:]\s*(\d{4})\s*)?=(.*)", str(text))
         if not match or int(match[1]) > int(match[2] or match[1]):
-            raise ValueError("write a year or a span with its weight, as 2020=0 or 2020-2022=0.5")
+            raise InputError(say("errors/settings.year_weight_form"))
         try:
             weight = float(match[3])
         except ValueError:
             weight = math.nan
         if not 0 <= weight < math.inf:
-            raise ValueError("a weight is a number from 0 up, such as 0 or 0.5")
+            raise InputError(say("errors/settings.weight_form"))
         weights |= dict.fromkeys(range(int(match[1]), int(match[2] or match[1]) + 1), weight)
     return dict(sorted(weights.items()))
 

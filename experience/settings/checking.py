@@ -6,7 +6,8 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
-from experience.errors import InputError, quoted
+from experience.errors import InputError, foreign, quoted
+from experience.language import Text, joined, say
 from experience.settings.base import PLURALS, Options
 
 Group = TypeVar("Group", bound=Options)
@@ -21,24 +22,27 @@ def checked(group: type[Group], given: Mapping[str, Any]) -> Group:
         raise refusal(error, group) from None
 
 
-def refusal(error: ValidationError, group: type[Options], *, others: str = "") -> InputError:
+def refusal(error: ValidationError, group: type[Options], *, others: Text = "") -> InputError:
     """A line for each problem. `others` says where the settings are listed, if not here."""
-    others = others or f"Choose from {quoted(group.model_fields, 40)}."
-    return InputError("\n".join(_explain(problem, group, others) for problem in error.errors()))
+    others = others or say("errors/common.choose_from", choices=quoted(group.model_fields, 40))
+    return InputError(
+        joined((_explain(problem, group, others) for problem in error.errors()), "\n")
+    )
 
 
-def _explain(problem: Any, group: type[Options], others: str) -> str:
+def _explain(problem: Any, group: type[Options], others: Text) -> Text:
     place = [str(part) for part in problem["loc"] if part != "[key]"]
-    reason = problem["msg"].removeprefix("Value error, ")
+    own, said = problem.get("ctx", {}).get("error"), problem["msg"].removeprefix("Value error, ")
+    reason = own.message if isinstance(own, InputError) else foreign(said[0].lower() + said[1:])
     if not place:
-        return f"{reason}."
+        return joined([reason, "."], "")
     if problem["type"] == "extra_forbidden":
         close = difflib.get_close_matches(place[-1], group.model_fields, n=1)
-        hint = f"Did you mean {close[0]!r}?" if close else others
-        return f"Unknown setting {'.'.join(place)!r}. {hint}"
+        hint = say("errors/common.did_you_mean", close=close[0]) if close else others
+        return say("errors/settings.unknown", name=".".join(place), hint=hint)
     singular = {plural: flag for flag, plural in PLURALS.items()}
     flag = singular.get(place[0], place[0]).replace("_", "-")
     is_key = len(place) > 1 and place[0] not in singular and isinstance(problem["loc"][1], str)
     # Pydantic also names the member of a union that it tried, as in literal['auto'].
     name = ".".join(place) if is_key and place[1].isidentifier() else f"--{flag}"
-    return f"{name} cannot be {problem['input']!r}: {reason[0].lower()}{reason[1:]}."
+    return say("errors/settings.cannot_be", name=name, value=problem["input"], reason=reason)

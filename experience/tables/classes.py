@@ -10,7 +10,7 @@ import polars as pl
 
 from experience.arrays import Floats
 from experience.errors import InputError, quoted
-from experience.language import Message
+from experience.language import Message, say
 from experience.tables.formats.entries import SeveralTables
 from experience.tables.formats.headings import class_heading
 from experience.tables.life_table import LifeTable
@@ -93,9 +93,13 @@ class ByClass(Reference):
         found = {level: self.classes.get(level) or loosely.get(_loose(level)) for level in levels}
         if missing := [level for level, own in found.items() if own is None]:
             raise InputError(
-                f"No table covers the records whose {self.column} is {quoted(missing)}; "
-                f"--reference-for names {quoted(self.classes)}. Add --reference-for "
-                f'"{self.column}={missing[0]}:TABLE", or leave those records out with --where.'
+                say(
+                    "errors/tables.class_uncovered",
+                    column=self.column,
+                    missing=quoted(missing),
+                    classes=quoted(self.classes),
+                    first=missing[0],
+                )
             )
         return {level: own for level, own in found.items() if own}
 
@@ -145,10 +149,7 @@ def column_among(wanted: str, cells: pl.DataFrame, flag: str) -> str:
     spellings = {_loose(name): name for name in cells.columns}
     if found := wanted if wanted in cells.columns else spellings.get(_loose(wanted)):
         return found
-    raise InputError(
-        f"{flag} names the column {wanted!r}, by which these cells are not split. Count the "
-        f"extract again with --by {wanted}."
-    )
+    raise InputError(say("errors/tables.class_not_split", flag=flag, wanted=wanted))
 
 
 def _loose(text: str) -> str:

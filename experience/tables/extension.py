@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from experience.arrays import Floats
 from experience.errors import InputError
+from experience.language import say
 from experience.tables.life_table import LifeTable, q_from_m
 
 _AGES_FOR_SLOPE = 15
@@ -17,7 +18,7 @@ def force_at_any_age(table: LifeTable, ages: ArrayLike) -> Floats:
     known = table.force(table.ages)
     usable = known > 0
     if usable.sum() < 2:
-        raise InputError(f"Table {table.name!r} has too few rates between 0 and 1 to extend.")
+        raise InputError(say("errors/tables.too_few_to_extend", table=table.name))
     at, logs = table.ages[usable], np.log(known[usable])
     slope = max(0.0, np.polyfit(at[-_AGES_FOR_SLOPE:], logs[-_AGES_FOR_SLOPE:], 1)[0])
     ages = np.asarray(ages, dtype=np.float64)

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from experience.arrays import Floats, floats, frozen
 from experience.errors import InputError
+from experience.language import say
 from experience.settings.base import Sex
 from experience.shown import Shown
 from experience.tables.life_table import LifeTable
@@ -49,17 +50,18 @@ class Improvement:
     def __post_init__(self) -> None:
         object.__setattr__(self, "rates", frozen(self.rates))
         if self.rates.ndim != (1 if self.first_year is None else 2) or not self.rates.size:
-            raise InputError(
-                f"Scale {self.name!r} needs a rate for each age, or a first year and a row of "
-                "rates for each age."
-            )
+            raise InputError(say("errors/tables.scale_shape", name=self.name))
         if self.form not in ("geometric", "exponential"):
-            raise InputError(f"A scale is geometric or exponential, and not {self.form!r}.")
+            raise InputError(say("errors/tables.scale_form", form=self.form))
         wrong = np.argwhere(~np.isfinite(self.rates) | (self.rates >= 1))
         if len(wrong):
             raise InputError(
-                f"Scale {self.name!r} has {self.rates[tuple(wrong[0])]:g} at age "
-                f"{self.first_age + wrong[0][0]}. Give fractions, such as 0.015 for 1.5% a year."
+                say(
+                    "errors/tables.scale_not_fractions",
+                    name=self.name,
+                    rate=self.rates[tuple(wrong[0])],
+                    age=self.first_age + wrong[0][0],
+                )
             )
 
     @classmethod
@@ -121,7 +123,7 @@ class GenerationalTable(Shown):
     base_year: float
 
     def __post_init__(self) -> None:
-        _check_year(self.base_year, "base year")
+        _check_year(self.base_year, "base_year")
 
     @property
     def name(self) -> str:
@@ -143,7 +145,7 @@ class GenerationalTable(Shown):
 
     def period(self, year: float) -> LifeTable:
         """The rates of one calendar year, at every age."""
-        _check_year(year, "year")
+        _check_year(year)
         return replace(
             self.base,
             name=f"{self.name} ({year:g})",
@@ -155,7 +157,7 @@ class GenerationalTable(Shown):
 
     def cohort(self, *, age: int, year: float) -> LifeTable:
         """The rates that lives aged `age` in `year` meet from then on. It starts at that age."""
-        _check_year(year, "year")
+        _check_year(year)
         base = self.base.from_age(age)
         return replace(
             base,
@@ -167,6 +169,8 @@ class GenerationalTable(Shown):
         )
 
 
-def _check_year(year: float, role: str) -> None:
+def _check_year(year: float, role: str = "year") -> None:
     if not _CREDIBLE_YEARS[0] <= year <= _CREDIBLE_YEARS[1]:
-        raise InputError(f"The {role} cannot be {year:g}. Give a calendar year, such as 2014.")
+        raise InputError(
+            say("errors/tables.not_calendar_year", role=say(f"errors/tables.{role}"), year=year)
+        )

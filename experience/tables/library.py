@@ -13,6 +13,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from experience.errors import InputError, quoted
+from experience.language import say
 from experience.tables.formats.document import Document, read_xtbml
 from experience.tables.wording import words
 from experience.version import __version__
@@ -73,10 +74,7 @@ class Listing:
 def soa_document(number: int, *, outline: bool = False) -> Document:
     path = soa_path(number)
     if not path.is_file():
-        raise InputError(
-            f"The SOA's collection has no table {number}. Find one with `experience tables search`"
-            ", or download a newer one from mort.soa.org and give its file."
-        )
+        raise InputError(say("errors/tables.no_soa_table", number=number))
     return read_xtbml(path, f"soa:{number}", outline=outline)
 
 
@@ -98,16 +96,16 @@ def search_tables(
 ) -> list[Listing]:
     """The SOA's tables that have all the words of `text`, those with them in the name first."""
     if kind is not None and kind not in KINDS:
-        raise InputError(f"There is no kind {kind!r}. Give one of {quoted(KINDS)}.")
+        raise InputError(say("errors/tables.no_such_kind", kind=kind, kinds=quoted(KINDS)))
     if sex not in (None, "male", "female"):
-        raise InputError(f"The sex is male or female, and not {sex!r}.")
+        raise InputError(say("errors/tables.male_or_female", sex=sex))
     index = _index(progress)
     if country is not None:
         places = sorted({listing.country for listing, _, _ in index} - {""})
         chosen = {p for p in places if _has(_key(f"{p} {_COUNTRIES.get(p, '')}"), words(country))}
         if not chosen:
             raise NoSuchCountry(
-                f"The collection has no table of {country!r}. It has {quoted(places, 99)}."
+                say("errors/tables.no_table_of_country", country=country, places=quoted(places, 99))
             )
         index = [row for row in index if row[0].country in chosen]
     wanted = words(text)

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from experience.arrays import Floats, floats, frozen
 from experience.errors import InputError
+from experience.language import say
 from experience.settings.base import AgeBasis, Sex
 from experience.shown import Shown
 
@@ -83,12 +84,16 @@ class LifeTable(Shown):
         if self.mx is not None:
             object.__setattr__(self, "mx", frozen(self.mx))
         if self.qx.ndim != 1 or not len(self.qx):
-            raise InputError(f"Table {self.name!r} needs one rate for each age, and has none.")
+            raise InputError(say("errors/tables.no_rates", name=self.name))
         wrong = np.flatnonzero(~((self.qx >= 0) & (self.qx <= 1)))
         if len(wrong):
             raise InputError(
-                f"Table {self.name!r} has q = {self.qx[wrong[0]]:g} at age "
-                f"{self.first_age + wrong[0]}. Give probabilities from 0 to 1, not per thousand."
+                say(
+                    "errors/tables.not_probabilities",
+                    name=self.name,
+                    q=self.qx[wrong[0]],
+                    age=self.first_age + wrong[0],
+                )
             )
 
     @property
@@ -154,8 +159,7 @@ class LifeTable(Shown):
     def require_closed(self) -> None:
         if not self.is_closed:
             raise InputError(
-                f"Table {self.name!r} is not closed: it ends at age {self.last_age} with "
-                f"q = {self.qx[-1]:g}. Extend it until q = 1."
+                say("errors/tables.not_closed", name=self.name, age=self.last_age, q=self.qx[-1])
             )
 
     def to_frame(self) -> pl.DataFrame:
@@ -176,7 +180,12 @@ class LifeTable(Shown):
     def _place(self, age: int) -> int:
         if age != int(age) or not self.first_age <= age <= self.last_age:
             raise InputError(
-                f"Table {self.name!r} has whole ages from {self.first_age} to {self.last_age}, "
-                f"and not {age}. Choose an age within it, or extend it."
+                say(
+                    "errors/tables.age_outside",
+                    name=self.name,
+                    first_age=self.first_age,
+                    last_age=self.last_age,
+                    age=age,
+                )
             )
         return int(age) - self.first_age

@@ -5,6 +5,8 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, Field
 
+from experience.errors import InputError
+from experience.language import say
 from experience.settings.base import Fraction, Options, Range, Sex, Texts, setting
 
 # A flat rate may be given as a number.
@@ -31,14 +33,11 @@ def as_tables_by_class(value: object) -> dict[str, str]:
     for segment, table in pairs:
         column, level = class_of(segment)
         if not (column and level and table):
-            raise ValueError("write COLUMN=VALUE:TABLE, as in smoker=Y:soa:3267,3268")
+            raise InputError(say("errors/tables.class_form"))
         if found.setdefault(f"{column}={level}", str(table)) != str(table):
-            raise ValueError(f"{column}={level} has two tables; keep one")
+            raise InputError(say("errors/tables.class_twice", column=column, level=level))
     if len({class_of(segment)[0].casefold() for segment in found}) > 1:
-        raise ValueError(
-            "name one column, since a record could match two; join them first, as in --derive "
-            '"class=concat(product, smoker)"'
-        )
+        raise InputError(say("errors/tables.one_class_column"))
     return found
 
 

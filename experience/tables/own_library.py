@@ -11,6 +11,7 @@ from pathlib import Path
 
 from experience.errors import InputError
 from experience.files.paths import chunks
+from experience.language import say
 from experience.tables.request import Request
 
 RECORD = "table.json"
@@ -62,8 +63,7 @@ class OwnTable:
     @staticmethod
     def damaged(name: str) -> InputError:
         return InputError(
-            f"The table {name!r} in {library_folder()} was changed or damaged after it was added. "
-            f"Add it again: experience tables add FILE --name {name} --replace."
+            say("errors/tables.own_table_damaged", name=name, folder=library_folder())
         )
 
 
@@ -74,7 +74,7 @@ def own_table(name: str) -> OwnTable | None:
     try:
         fields = json.loads(record.read_bytes())
         if fields.pop("format_version") > RECORD_VERSION:
-            raise InputError(f"{record} was written by a later release. Upgrade experience.")
+            raise InputError(say("errors/common.later_release", path=record))
         return OwnTable(**fields)
     except InputError:
         raise

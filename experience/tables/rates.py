@@ -68,7 +68,7 @@ def to_life_table(rates: Rates) -> tuple[LifeTable, list[Message]]:
     else:
         is_open = rates.is_open or (rates.is_abridged and not rates.last_width and age >= 80)
     if is_open and len(rates.ages) < 3:
-        raise InputError(f"{rates.name} has too few ages before its open band. Give at least two.")
+        raise InputError(say("errors/tables.too_few_before_open", name=rates.name))
     table = _single_ages(rates, len(rates.ages) - is_open)
     if rates.is_abridged:
         notes.append(say("tables.expanded", table=rates.name))
@@ -95,7 +95,7 @@ def _spikes(table: LifeTable) -> list[int]:
 def _check(rates: Rates) -> None:
     ages, values, widths = rates.ages, rates.values, np.diff(rates.ages)
     if not len(ages):
-        raise InputError(f"{rates.name} has no rates. Give one for each age.")
+        raise InputError(say("errors/tables.empty", name=rates.name))
     # Bands widen with age, and are seldom of two or three years: anything else is a lost row.
     gaps = np.append(np.diff(widths) < 0, False) | ~np.isin(widths, (1, 4, 5, 10))
     gaps |= np.append(np.zeros(max(len(widths) - 1, 0), bool), _ends_in_a_leap(rates))
@@ -103,14 +103,20 @@ def _check(rates: Rates) -> None:
     if len(widths) and gaps.any():
         place = int(np.argmax(gaps))
         raise InputError(
-            f"{rates.name} has no value between ages {ages[place]} and {ages[place + 1]}. Give one "
-            "for each single age, or for each band of an abridged table."
+            say(
+                "errors/tables.age_gap", name=rates.name, age=ages[place], following=ages[place + 1]
+            )
         )
     wrong = np.flatnonzero(~(values >= 0) | ((values > 1) & (rates.measure == "q")))
     if len(wrong):
         raise InputError(
-            f"{rates.name} has {rates.measure} = {values[wrong[0]]:g} at age {ages[wrong[0]]}. "
-            "Correct it, or if the rates are per thousand add #per=1000 to the file's name."
+            say(
+                "errors/tables.impossible_rate",
+                name=rates.name,
+                measure=rates.measure,
+                value=values[wrong[0]],
+                age=ages[wrong[0]],
+            )
         )
 
 
@@ -124,11 +130,16 @@ def _from_survivors(rates: Rates) -> Rates:
     lives = rates.values
     if len(rises := np.flatnonzero(np.diff(lives) > 0)):
         raise InputError(
-            f"In {rates.name} the survivors rise from {lives[rises[0]]:g} to "
-            f"{lives[rises[0] + 1]:g} at age {rates.ages[rises[0] + 1]}. Correct the value."
+            say(
+                "errors/tables.survivors_rise",
+                name=rates.name,
+                before=lives[rises[0]],
+                after=lives[rises[0] + 1],
+                age=rates.ages[rises[0] + 1],
+            )
         )
     if np.count_nonzero(lives) < 2:
-        raise InputError(f"{rates.name} needs survivors at two ages or more.")
+        raise InputError(say("errors/tables.too_few_survivors", name=rates.name))
     alive = rates.first(int(np.count_nonzero(lives)))
     qx = 1 - np.append(alive.values[1:], 0) / alive.values
     found = replace(alive, measure="q", values=qx)

@@ -199,7 +199,7 @@ def load_table(name: str | Path, sex: str | None = None) -> LifeTable:
     table = reference.for_sex(_given_sex(reference, sex))[0]
     if {table.sex, sex} == {"male", "female"}:
         raise InputError(
-            f"{reference.name} is a {table.sex} table, and not a {sex} one. Name the other."
+            say("errors/tables.wrong_sex", reference=reference.name, sex=table.sex, wanted=sex)
         )
     return table
 
@@ -216,13 +216,17 @@ def load_generational(
     reference = load_reference(str(name), improvement=scale, base_year=base_year)
     sex = _given_sex(reference, sex)
     if sex not in reference.tables and "all" not in reference.tables:
-        raise InputError(f"{reference.name} is for {quoted(reference.tables)}, and not {sex!r}.")
+        raise InputError(
+            say(
+                "errors/tables.not_for_sex",
+                name=reference.name,
+                sexes=quoted(reference.tables),
+                sex=sex,
+            )
+        )
     if found := reference.generational.get(sex if sex in reference.tables else "all"):
         return found
-    raise InputError(
-        f"{reference.name} is a static table. Give its base year, and a scale of improvement if it "
-        "carries none: #base=2014,scale=mp-2017."
-    )
+    raise InputError(say("errors/tables.is_static", reference=reference.name))
 
 
 def _casts_doubt(note: Message) -> bool:
@@ -235,7 +239,9 @@ def _given_sex(reference: Reference, sex: str | None) -> str:
     if sex is None and len(reference.tables) == 1:
         return next(iter(reference.tables))
     if sex is None or sex not in ("male", "female", "all"):
-        raise InputError(f"Give the sex for {reference.name}: one of {quoted(reference.tables)}.")
+        raise InputError(
+            say("errors/tables.give_sex", name=reference.name, sexes=quoted(reference.tables))
+        )
     return sex
 
 
@@ -254,6 +260,6 @@ def _average(name: str, tables: dict[str, LifeTable]) -> LifeTable:
     male, female = tables["male"], tables["female"]
     ages = np.intersect1d(male.ages, female.ages)
     if not len(ages):
-        raise InputError(f"The men's and women's tables of {name} share no age. Choose one.")
+        raise InputError(say("errors/tables.sexes_share_no_age", name=name))
     qx = (male.q_at(ages) + female.q_at(ages)) / 2
     return replace(male, name=name, first_age=int(ages[0]), qx=qx, sex="all", mx=None, origins=None)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from experience.errors import InputError
+from experience.language import say
 
 # Any other `key=value` picks rows by the column of that name.
 OPTIONS = frozenset(
@@ -39,7 +40,9 @@ class Request:
         if option not in self.options:
             return None
         if not re.fullmatch(r"\d+(\.\d+)?", self.options[option]):
-            raise InputError(f"In #{option}={self.options[option]}, give a number after the sign.")
+            raise InputError(
+                say("errors/tables.selector_number", option=option, value=self.options[option])
+            )
         return float(self.options[option])
 
 
@@ -51,10 +54,10 @@ def parse(text: str, *, wants_scale: bool = False) -> Request:
     for part in re.findall(r"(?i)\s*scale\s*=\s*soa:\d+,\d+(?=,|$)|[^,#]+", selectors):
         key, is_named, value = (piece.strip() for piece in part.partition("="))
         if is_named and not (key and value):
-            raise InputError(f"In {text!r}, write {part.strip()!r} as key=value: base=2014.")
+            raise InputError(say("errors/tables.selector_form", text=text, part=part.strip()))
         if is_named and key.lower() in OPTIONS:
             if options.setdefault(key.lower(), value) != value:
-                raise InputError(f"{text!r} gives {key}= twice. Keep one.")
+                raise InputError(say("errors/tables.selector_twice", text=text, key=key))
         elif key:
             picks.append((key, value) if is_named else (None, key))
     return Request(target, tuple(picks), options, wants_scale)

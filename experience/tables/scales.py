@@ -41,12 +41,16 @@ def scale_for(scales: dict[str, Improvement], sex: str | None) -> Improvement:
         return first
     if not others:
         raise InputError(
-            f"{first.name} is a scale for {next(iter(scales))} lives, and not {sex}. Give a pair, "
-            "as soa:MALE_ID,FEMALE_ID or a file with both sexes."
+            say(
+                "errors/tables.scale_for_other_sex",
+                name=first.name,
+                held=next(iter(scales)),
+                sex=sex,
+            )
         )
     alike = {(s.first_age, s.first_year, s.form, s.rates.shape) for s in scales.values()}
     if sex != "all" or len(alike) > 1:
-        raise InputError(f"Give the sex for {first.name}: one of {quoted(scales)}.")
+        raise InputError(say("errors/tables.give_sex", name=first.name, sexes=quoted(scales)))
     mean = (first.rates + others[0].rates) / 2
     return replace(first, name=f"{first.name} (½ M + ½ F)", rates=mean, sex="all")
 
@@ -68,8 +72,13 @@ def generalised_nolfi(history: YearlyTable, first: int, last: int) -> Improvemen
     years = history.years
     if not years[0] <= first < last <= years[-1]:
         raise InputError(
-            f"{history.name} has the years {years[0]} to {years[-1]}. Give two or more of them, "
-            f"as in #nolfi={max(years[0], years[-1] - 29)}-{years[-1]}."
+            say(
+                "errors/tables.nolfi_years",
+                history=history.name,
+                first_year=years[0],
+                last_year=years[-1],
+                example=max(years[0], years[-1] - 29),
+            )
         )
     span = np.arange(first, last + 1)
     slopes = {}
@@ -78,7 +87,9 @@ def generalised_nolfi(history: YearlyTable, first: int, last: int) -> Improvemen
         if usable.sum() >= max(2, len(span) / 2):
             slopes[age] = -np.polyfit(span[usable] - first, np.log(qx[usable]), 1)[0]
     if not slopes:
-        raise InputError(f"{history.name} has no rates between 0 and 1 from {first} to {last}.")
+        raise InputError(
+            say("errors/tables.nolfi_no_rates", history=history.name, first=first, last=last)
+        )
     return Improvement(
         f"Nolfi, {history.name} {first}–{last}",
         history.base.first_age,
@@ -93,7 +104,7 @@ def fitted_scale(history: object, request: Request) -> Improvement:
     """The scale that `#nolfi=FIRST-LAST` asks for."""
     span = re.fullmatch(r"(\d{4}) ?[-–] ?(\d{4})", request.options["nolfi"])
     if not span or not isinstance(history, YearlyTable):
-        raise InputError("#nolfi=1990-2019 needs two years, and a file with rates for each year.")
+        raise InputError(say("errors/tables.nolfi_needs_years"))
     return generalised_nolfi(history, int(span[1]), int(span[2]))
 
 
@@ -105,8 +116,8 @@ def _scale_of(held: Held, request: Request) -> Improvement:
         return held.improvement
     if isinstance(table, YearlyTable) and held.base_year:
         return table.improvement
-    advice = "Give a scale, such as mp-2017, nolfi, 0.015 or a file with a column improvement."
+    advice = say("errors/tables.give_scale")
     if isinstance(table, GenerationalTable):
-        advice = "To fit a scale to its years, add to its name #nolfi=FIRST-LAST."
+        advice = say("errors/tables.fit_scale")
     name = static(table).name if table else request.target
-    raise InputError(f"{name} holds rates of mortality, and not of improvement. {advice}")
+    raise InputError(say("errors/tables.not_a_scale", name=name, advice=advice))

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from experience.arrays import Floats, frozen
 from experience.errors import InputError
+from experience.language import say
 from experience.tables.life_table import LifeTable
 
 
@@ -24,9 +25,7 @@ class SelectTable:
     def __post_init__(self) -> None:
         object.__setattr__(self, "rates", frozen(self.rates))
         if self.rates.ndim != 2 or np.any((self.rates < 0) | (self.rates > 1)):
-            raise InputError(
-                f"Table {self.ultimate.name!r} needs select rates from 0 to 1, by age and year."
-            )
+            raise InputError(say("errors/tables.select_shape", name=self.ultimate.name))
 
     @property
     def ages(self) -> np.ndarray:
@@ -49,15 +48,24 @@ class SelectTable:
         """The rates that a life selected at `age` meets from then on."""
         if age not in self.ages:
             raise InputError(
-                f"Table {self.ultimate.name!r} has select rates for ages {self.ages[0]} to "
-                f"{self.ages[-1]}, and not {age}. Choose one of them."
+                say(
+                    "errors/tables.select_age_outside",
+                    name=self.ultimate.name,
+                    first_age=self.ages[0],
+                    last_age=self.ages[-1],
+                    age=age,
+                )
             )
         ages = np.arange(age, max(age, self.ultimate.last_age) + 1)
         qx = self.q(ages, ages - age)
         if np.isnan(qx).any():
             raise InputError(
-                f"Table {self.ultimate.name!r} has no rate at age {ages[np.isnan(qx)][0]} for a "
-                f"life selected at {age}. Choose another age."
+                say(
+                    "errors/tables.select_rate_missing",
+                    name=self.ultimate.name,
+                    attained=ages[np.isnan(qx)][0],
+                    age=age,
+                )
             )
         name = f"{self.ultimate.name} [{age}]"
         return replace(self.ultimate, name=name, first_age=age, qx=qx, mx=None, origins=None)

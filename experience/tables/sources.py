@@ -9,7 +9,8 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from experience.errors import InputError
+from experience.errors import InputError, foreign
+from experience.language import Text, say
 from experience.settings.base import Sex
 from experience.tables.formats.document import read_soa_csv, read_xtbml
 from experience.tables.formats.entries import Entry, Held, choose, dated
@@ -42,9 +43,7 @@ def open_tables(request: Request) -> dict[str, Held]:
     name = re.split(r"[/\\]", target)[-1].lower()
     if name.startswith("soa:"):
         if not re.fullmatch(r"\s*\d{1,9}\s*(,\s*\d{1,9}\s*)?", name[4:]):
-            raise InputError(
-                f"Write {target!r} as soa:ID or soa:MALE_ID,FEMALE_ID, such as soa:818,817."
-            )
+            raise InputError(say("errors/tables.soa_form", target=target))
         sources = [partial(_from_collection, int(n), name) for n in name[4:].split(",")]
         return _from_sources(sources, request, name)
     if name.startswith(PREFIX):
@@ -54,12 +53,8 @@ def open_tables(request: Request) -> dict[str, Held]:
         return {"all": Held(None, _nolfi(request))}
     if request.wants_scale and (flat := _FLAT.fullmatch(name)):
         return {"all": Held(None, _flat(float(flat[1]) / (100 if flat[2] else 1)))}
-    names = "mp-2017, nolfi, a rate such as 0.015" if request.wants_scale else "gam-71, gam-83"
-    raise InputError(
-        f"There is no table or file {target!r}. Give {names}, un:ARG, soa:ID, "
-        "soa:MALE_ID,FEMALE_ID or the path of a file. `experience tables list` shows the names, "
-        "your own among them, and `experience tables search WORDS` finds an ID."
-    )
+    names = say("errors/tables.scale_examples") if request.wants_scale else "gam-71, gam-83"
+    raise InputError(say("errors/tables.unknown_table", target=target, names=names))
 
 
 def _from_sources(
@@ -80,11 +75,11 @@ def _from_collection(number: int, name: str, request: Request) -> dict[str, Held
 
 def _from_file(path: Path, request: Request) -> dict[str, Held]:
     if path.name.endswith(KEPT_SUFFIX):
-        return _choose(*official_entries(path, request), "The UN's file")
+        return _choose(*official_entries(path, request), say("errors/tables.un_file"))
     return _choose(_file(path, request), request, path.name)
 
 
-def _choose(entries: list[Entry], request: Request, source: str) -> dict[str, Held]:
+def _choose(entries: list[Entry], request: Request, source: Text) -> dict[str, Held]:
     """`year=` picks a year of a history here. Of other tables it asks for a view, made later."""
     year = request.options.get("year")
     if year and "scale" not in request.options and any("year" in e.labels for e in entries):
@@ -99,17 +94,16 @@ def _pair(found: list[dict[str, Held]], name: str) -> dict[str, Held]:
     if len(found) == 1:
         return found[0]
     if list(found[0]) == ["female"] and list(found[1]) == ["male"]:
-        raise InputError(f"In {name} the first table is for women. Put the men's table first.")
+        raise InputError(say("errors/tables.women_first", name=name))
     pair = {}
     for sex, held in zip(("male", "female"), found, strict=True):
         if sex not in held and len(held) > 1:
-            raise InputError(f"In {name}, a file has several tables and none is {sex}.")
+            raise InputError(say("errors/tables.none_for_sex", name=name, sex=sex))
         pair[sex] = held.get(sex) or next(iter(held.values()))
         table = pair[sex].table
         if table and static(table).sex not in (None, "all", sex):
             raise InputError(
-                f"In {name}, {static(table).name!r} stands in the place of the {sex} table. Give "
-                "the men's and then the women's, or one table alone for both."
+                say("errors/tables.wrong_place", name=name, table=static(table).name, sex=sex)
             )
     return pair
 
@@ -121,7 +115,9 @@ def _file(path: Path, request: Request) -> list[Entry]:
                 file.read(_HEAD_BYTES).replace(b"\0", b"").lstrip(b'\xef\xbb\xbf\xff\xfe \t\r\n"')
             )
     except OSError as error:
-        raise InputError(f"Cannot open {path}: {error.strerror}. Check its permissions.") from None
+        raise InputError(
+            say("errors/tables.no_permission", path=path, cause=foreign(error.strerror))
+        ) from None
     if path.suffix.lower() in (".xml", ".xtbml") or head.startswith((b"<?xml", b"<XTbML")):
         return entries_of(read_xtbml(path, path.name))
     if _SOA_CSV.search(head):
@@ -141,8 +137,11 @@ def _hmd_entries(path: Path) -> list[Entry]:
         columns = {name: heading_sex(name) for name in frame.columns if heading_sex(name)}
     else:
         raise InputError(
-            f"{path.name} holds {title or 'no death rates'!r}, and is not a mortality table. Give "
-            "a file of life tables or of death rates (Mx), or use it with `experience project`."
+            say(
+                "errors/tables.hmd_not_rates",
+                path=path.name,
+                title=repr(title) if title else say("errors/tables.no_death_rates"),
+            )
         )
     place = title.split(",")[0] or path.stem
     key = "born" if "cohort" in title else "period" if "last_year" in frame.columns else "year"
@@ -167,7 +166,7 @@ def _hmd(
     rates = Rates(name, measure, rows["age"].to_numpy(), values, bool(rows["is_open"][-1]))
     known = np.flatnonzero(~np.isnan(values))
     if len(known) < 3:
-        raise InputError(f"{path.name} has no rates for {name}. Choose another year.")
+        raise InputError(say("errors/tables.hmd_no_rates", path=path.name, name=name))
     rates = replace(rates, ages=rates.ages[known[0] :], values=values[known[0] :])
     if len(missing := np.flatnonzero(np.isnan(rates.values))):
         # Past 95 a missing rate means that nobody lived so long. A cohort has not got there yet.
@@ -184,7 +183,7 @@ def _nolfi(request: Request) -> Improvement:
     """Nolfi (1959): mortality at age x halves every max(40, x) years."""
     picks = [value.lower() for _, value in request.picks]
     if picks not in ([], ["log10"]):
-        raise InputError("Write nolfi, or nolfi#log10 for the slower scale of common logarithms.")
+        raise InputError(say("errors/tables.nolfi_form"))
     name, half = ("Nolfi (log₁₀)", np.log10(2)) if picks else ("Nolfi", np.log(2))
     rates = half / np.maximum(40, np.arange(OLDEST_AGE + 1))
     return Improvement(name, 0, rates, form="exponential", source="Nolfi (1959)")
@@ -192,7 +191,5 @@ def _nolfi(request: Request) -> Improvement:
 
 def _flat(rate: float) -> Improvement:
     if abs(rate) >= _FASTEST_FLAT_RATE:
-        raise InputError(
-            f"An improvement of {rate:.0%} a year is not credible. Write 1.5% as 0.015 or as 1.5%."
-        )
+        raise InputError(say("errors/tables.incredible_improvement", rate=rate))
     return Improvement.flat(rate)

@@ -46,10 +46,7 @@ def as_requested(held: dict[str, Held], request: Request, name: str | None) -> d
 def _improved(held: Held, scale: Improvement | None, request: Request) -> Loaded:
     if held.table is None:
         name = held.improvement.name if held.improvement else request.target
-        raise NotATable(
-            f"{name} is a scale of improvement, and not a table of mortality. Give a table, and "
-            "apply the scale to it: TABLE#scale=SCALE,base=YEAR."
-        )
+        raise NotATable(say("errors/tables.is_a_scale", name=name))
     table, base_year = held.table, request.number("base")
     select = table if isinstance(table, SelectTable) else None
     if "nolfi" in request.options:
@@ -57,7 +54,9 @@ def _improved(held: Held, scale: Improvement | None, request: Request) -> Loaded
     if isinstance(table, YearlyTable):
         if base_year and base_year not in table.years:
             first, last = table.years[[0, -1]]
-            raise InputError(f"{table.name} has the years {first} to {last}. Give one as the base.")
+            raise InputError(
+                say("errors/tables.base_outside", table=table.name, first=first, last=last)
+            )
         year = int(base_year or table.base_year)
         base = replace(table.period(year), name=table.name)
         table = base if scale else replace(table, base=base, base_year=year)
@@ -69,10 +68,7 @@ def _improved(held: Held, scale: Improvement | None, request: Request) -> Loaded
         return Loaded(held.table.name, held.table.base, held.table, select, notes)
     base = static(table)
     if scale:
-        raise InputError(
-            f"Say which year's rates {base.name} holds, so that improvement can run from it: give "
-            "--base-year (--reference-base-year in a study), or add base=YEAR to its selectors."
-        )
+        raise InputError(say("errors/tables.give_base_year", name=base.name))
     base = replace(base, base_year=base_year + 0.5) if base_year else base
     return Loaded(base.name, base, None, select, held.notes)
 
@@ -80,21 +76,18 @@ def _improved(held: Held, scale: Improvement | None, request: Request) -> Loaded
 def _viewed(whole: Loaded, request: Request) -> Loaded:
     year, born, selected = map(request.number, ("year", "born", "selected"))
     if year and born:
-        raise InputError("Give year= for one calendar year, or born= for one cohort, not both.")
+        raise InputError(say("errors/tables.year_or_born"))
     table, generational = whole.table, whole.generational
     if selected is not None:
         if whole.select is None:
-            raise InputError(f"{whole.name} has no select rates. Leave selected= out.")
+            raise InputError(say("errors/tables.not_select", name=whole.name))
         table = whole.select.selected_at(int(selected))
         generational = generational and replace(generational, base=table)
         whole = Loaded((generational or table).name, table, generational, None, whole.notes)
     if not (year or born) or (year and not generational and table.calendar_year == year):
         return whole
     if generational is None:
-        raise InputError(
-            f"{whole.name} is a static table, with no year or cohort to choose. Give its base "
-            "year, and a scale if it carries none: #base=2014,scale=mp-2017,year=2025."
-        )
+        raise InputError(say("errors/tables.static_has_no_year", name=whole.name))
     if born:
         cohort = generational.cohort(age=table.first_age, year=born + table.first_age)
         table = replace(cohort, name=f"{generational.name} (*{born:g})")

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from experience.arrays import Floats, floats, frozen
 from experience.errors import InputError
+from experience.language import say
 from experience.tables.generational import GenerationalTable, Improvement
 from experience.tables.life_table import LifeTable
 
@@ -31,9 +32,7 @@ class YearlyTable(GenerationalTable):
         years = sorted(tables)
         base_year = years[-1] if base_year is None else base_year
         if len(years) < 2 or years[-1] - years[0] != len(years) - 1 or base_year not in tables:
-            raise InputError(
-                "Give a table for each of two or more years, the base year among them."
-            )
+            raise InputError(say("errors/tables.yearly_shape"))
         first = min(table.first_age for table in tables.values())
         ages = np.arange(first, max(table.last_age for table in tables.values()) + 1)
         grid = np.column_stack([np.interp(ages, tables[y].ages, tables[y].qx) for y in years])

@@ -3,6 +3,7 @@
 import numpy as np
 
 from experience.errors import InputError
+from experience.language import say
 from experience.tables.life_table import q_from_m
 from experience.tables.rates import Rates
 
@@ -12,10 +13,7 @@ def from_years_lived(lived: Rates) -> Rates:
     lived = lived.first(int(np.count_nonzero(lived.values > 0)) - lived.is_open)
     steps, values = np.diff(lived.ages), lived.values
     if len(values) < 4 or (steps != 1).any() or (np.diff(values) > 0).any() or values[-1] <= 0:
-        raise InputError(
-            f"The years lived of {lived.name} must fall from each single age to the next, over "
-            "four ages or more. Give those, or its column of qx, mx or lx."
-        )
+        raise InputError(say("errors/tables.years_lived_shape", name=lived.name))
     between = -np.diff(np.log(values))
     forces = np.sqrt(between[:-1] * between[1:])
     if lived.ages[0] == 0:  # infant deaths would swell the rate at 1

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from experience.errors import InputError, Question, Unsettled
+from experience.language import Text, joined, say
 from experience.workflows.settings import Settings
 
 Found = TypeVar("Found")
@@ -15,7 +16,7 @@ def settle(
     settings: Settings, read: Callable[[Settings], Found], check: Callable[[Found], object]
 ) -> Found:
     """What `read` finds, or a refusal whose flags have been tried, with `check` too."""
-    headings: list[str] = []
+    headings: list[Text] = []
     asked: list[Question] = []
     for _ in range(_MOST_TRIES):
         try:
@@ -39,9 +40,9 @@ def settle(
             if all(question.sure for question in asked):
                 raise
             if all(question.likely is not None for question in asked):
-                asked.append(Question(f"With those answers, this would remain: {error}"))
+                asked.append(Question(say("errors/workflows.would_remain", error=error.message)))
             break
-    raise Unsettled("\n".join(dict.fromkeys(headings)), asked)
+    raise Unsettled(joined({str(own): own for own in headings}.values(), "\n"), asked)
 
 
 def answered(settings: Settings, question: Question, answer: str) -> Settings:

@@ -27,7 +27,8 @@ def test_every_message_is_translated():
     for key, entry in ENTRIES.items():
         assert entry.keys() == {"en", "es"}, key
         assert fields(entry["en"]) == fields(entry["es"]), key
-        prose = re.sub(r"\{.*?\}|`.*?`", "", entry["es"])
+        # What is to be typed, such as TABLE or year=2025, is the same in both.
+        prose = re.sub(r"\{.*?\}|`.*?`|\b[A-Z]{2,}\b|\w+=", "", entry["es"])
         assert not ENGLISH.search(prose), key
         assert entry["es"] != entry["en"] or len(re.findall(r"[a-z]{4,}", prose)) < 2, key
 
@@ -70,7 +71,7 @@ def test_every_entry_is_used():
         return key in quoted or any(set(match.groups()) <= words for match in matches)
 
     # These are looked up by the text that they translate, or by an order found in the data.
-    looked_up = ("cells.", "dates.", "records.blank_segment", "files.frame")
+    looked_up = ("cells.", "dates.", "records.blank_segment", "files.frame", "errors/foreign.")
     assert [key for key in ENTRIES if not (key.startswith(looked_up) or is_used(key))] == []
 
 

@@ -32,8 +32,7 @@ def with_exposure_once(
             continue
         if header in by:
             raise InputError(
-                f"{sheet.name} repeats its exposure for each {header!r}, so --by would count it "
-                "several times. Study one cause at a time with --where."
+                say("errors/exposure.exposure_repeated", sheet=sheet.name, header=header)
             )
         wholes = [label for label in cells.drop_nulls().unique() if is_total(label)]
         if len(wholes) == 1:

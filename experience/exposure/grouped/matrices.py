@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
-from experience.errors import InputError, quoted
+from experience.errors import InputError, all_of, quoted
 from experience.exposure.grouped.headings import KEYS, named_role, senses, suggested_roles
 from experience.exposure.grouped.roles import fits
 from experience.files.age_labels import read_age
@@ -155,17 +155,13 @@ def _stacked(
     keys = list(next(iter(spread.values())).keys)
     if len({(own.measure, *own.keys.values()) for own in spread.values()}) < len(spread):
         raise InputError(
-            f"In {sheet.name}, some of {quoted(spread)} hold the same thing by their headings. Say "
-            "what each is in its heading, or in a row over the headings."
+            say("errors/exposure.same_headings", sheet=sheet.name, spread=quoted(spread))
         )
     if measures is None and not all(own.measure for own in spread.values()):
         measure = next((t for t in sheet.titles[::-1] if _role(t) == "rate"), None)
         if measure is None:
             raise InputError(
-                f"{sheet.name} is a matrix by {' and '.join(keys)}, and does not say which values "
-                "are deaths and which exposure. Name them in a column, in a row over the headings "
-                'or in a title over each block; or give two worksheets with --sheet "*", or two '
-                'files as "*.csv", named for deaths and for exposure.'
+                say("errors/exposure.matrix_unlabelled", sheet=sheet.name, keys=all_of(keys))
             )
         measures = pl.repeat(measure, sheet.cells.height, eager=True)
     ids = [header for header in ids if header not in keys]

@@ -22,7 +22,7 @@ def without_open_ages(
             held = say("grouped.held", deaths=rows["deaths"].sum(), years=rows["exposure"].sum())
             warnings.append(say(f"grouped.{key}", band=bands, held="" if rates_only else held))
     if (is_open | is_swollen).all():
-        raise InputError("The grouped data have only an open band of ages. Give the ages below it.")
+        raise InputError(say("errors/exposure.only_open_band"))
     return frame.filter(~is_open & ~is_swollen).drop("is_open")
 
 

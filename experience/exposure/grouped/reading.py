@@ -87,7 +87,7 @@ def open_grouped(
     sheet, counts = sheet.where(keep), counts.filter(keep).drop("rate", strict=False)
     if not counts["exposure"].sum():
         sums.check_sums(sheet, headers, counts)
-        raise InputError(f"{sheet.name} has no exposure at any age. Check its columns.")
+        raise InputError(say("errors/exposure.no_exposure", sheet=sheet.name))
     sums.check_sums(sheet, headers, counts)
     rates_only = "exposure" not in headers
     if not rates_only:
@@ -104,10 +104,7 @@ def open_grouped(
     frame = without_open_ages(frame, rates_only, warnings)
     frame, spacing = scales.check_bands(frame, sheet.name)
     if rates_only and frame.select("sex", "age").is_duplicated().any():
-        raise InputError(
-            f"{sheet.name} has several rates for one age and sex, and rates cannot be added. "
-            "Give deaths and exposure, or keep one rate for each age."
-        )
+        raise InputError(say("errors/exposure.several_rates", sheet=sheet.name))
     if "duration" in map(str.lower, splits.by) and "duration" in headers:
         segments.append("duration")
     notes += _columns_read(roles, counts, [h for h in others if h not in segments])
@@ -123,7 +120,7 @@ def _segments(sheet: Sheet, splits: SplitOptions) -> list[str]:
     names = [name for name in splits.by if name.lower() not in _SCALES]
     found = [find_column(name, sheet.cells.columns, "--by", sheet.name) for name in names]
     if taken := [header for header in found if header in (*_SCALES, *SUMS, "width", "is_open")]:
-        raise InputError(f"--by cannot be {taken[0]!r}, which the cells use. Choose another.")
+        raise InputError(say("errors/exposure.by_taken", taken=taken[0]))
     return list(dict.fromkeys(found))
 
 

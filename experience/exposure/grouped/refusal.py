@@ -6,6 +6,7 @@ from experience.errors import Question, Unsettled, quoted
 from experience.exposure.grouped.roles import Roles, fits
 from experience.files.codes import read_sexes
 from experience.files.sheet import Sheet, is_both_sexes
+from experience.language import Text, say
 
 _SEXES = ("male", "female")
 
@@ -14,23 +15,26 @@ def refuse_open_questions(sheet: Sheet, roles: Roles) -> None:
     headers, questions = dict(roles.headers), []
     for role, rivals in roles.ties.items():
         headers[role] = rivals[0]
-        text = f"Any of {quoted(rivals)} could be the {role}."
+        text = say("errors/exposure.rivals", rivals=quoted(rivals), role=role)
         questions.append(Question(text, "column", role, tuple(rivals), rivals[0]))
     free = [c for c in sheet.cells if c.name not in (*headers.values(), *roles.expected)]
     names = tuple(cells.name for cells in free)
     likely = _likely(sheet, free, roles.missing, headers)
     for role, (header, evidence) in likely.items():
         headers[role] = header
-        text = f"No heading names the {role}. It is likely {header!r}, {evidence}."
+        text = say("errors/exposure.likely_column", role=role, header=header, evidence=evidence)
         questions.append(Question(text, "column", role, names, header))
     lost = [r for r in roles.missing if r not in likely and (r == "age" or "rate" not in likely)]
-    questions += [Question(f"No column could be the {r}.", "column", r, names) for r in lost]
+    questions += [
+        Question(say("errors/exposure.no_column", role=r), "column", r, names) for r in lost
+    ]
     questions += _unknown_sexes(sheet, headers)
-    heading = f"{sheet.name} cannot be read as it stands."
+    heading = say("errors/exposure.unreadable_as_is", sheet=sheet.name)
     if lost:
-        heading = (
-            f"{sheet.name} needs a column age, then deaths and exposure, or rate. Its columns are "
-            f"{quoted(sheet.cells.columns, 40)}. For a policy extract, use `experience study`."
+        heading = say(
+            "errors/exposure.needs_columns",
+            sheet=sheet.name,
+            columns=quoted(sheet.cells.columns, 40),
         )
     if questions:
         raise Unsettled(heading, questions)
@@ -44,13 +48,16 @@ def _sizes(cells: pl.Series) -> pl.Series:
 
 def _likely(
     sheet: Sheet, free: list[pl.Series], missing: list[str], headers: dict[str, str]
-) -> dict[str, tuple[str, str]]:
+) -> dict[str, tuple[str, Text]]:
     """For each missing role that the values suggest, the column and the evidence."""
-    found: dict[str, tuple[str, str]] = {}
+    found: dict[str, tuple[str, Text]] = {}
     ages = [c for c in free if c.n_unique() > 2 and fits("age", c)]
     if "age" in missing and ages:
         age = min(ages, key=_unevenness)
-        found["age"] = age.name, f"which runs from {age.drop_nulls()[0]} to {age.drop_nulls()[-1]}"
+        found["age"] = (
+            age.name,
+            say("errors/exposure.runs_from", first=age.drop_nulls()[0], last=age.drop_nulls()[-1]),
+        )
     sizes = [
         _sizes(c).fill_null(0)
         for c in free
@@ -60,7 +67,7 @@ def _likely(
     exposure = _sizes(sheet.cells[headers["exposure"]]) if "exposure" in headers else None
     if "exposure" in missing and sizes and (sizes[0] > 2).any():
         exposure = sizes.pop(0)
-        found["exposure"] = exposure.name, "the largest column of numbers"
+        found["exposure"] = exposure.name, say("errors/exposure.largest_column")
     if "deaths" in missing:
         counts = [c for c in sizes if (c % 1 == 0).all() and c.n_unique() > 1]
         counts = [c for c in counts if exposure is not None and c.sum() < exposure.sum()]
@@ -68,9 +75,9 @@ def _likely(
         if counts:
             # A code, such as a decile, repeats a few values.
             deaths = max(counts, key=lambda column: column.n_unique())
-            found["deaths"] = deaths.name, f"whole numbers that sum to {deaths.sum():,.0f}"
+            found["deaths"] = deaths.name, say("errors/exposure.whole_numbers", sum=deaths.sum())
         elif rates:
-            found["rate"] = rates[0].name, "which holds fractions"
+            found["rate"] = rates[0].name, say("errors/exposure.holds_fractions")
     return found
 
 
@@ -95,7 +102,13 @@ def _unknown_sexes(sheet: Sheet, headers: dict[str, str]) -> list[Question]:
         return []
     if found.meanings:
         (code,), other = found.unknown, "male" if found.values_for("female") else "female"
-        text = f"Column {sex.name!r} holds {quoted(codes)}, so {code!r} is likely {other}."
+        text = say(
+            "errors/exposure.other_sex",
+            header=sex.name,
+            codes=quoted(codes),
+            code=code,
+            other=other,
+        )
         return [Question(text, "code", code, _SEXES, other)]
     rows = pl.DataFrame({"sex": sex, "age": age, "d": _sizes(deaths), "e": _sizes(exposure)})
     pooled = (pl.col("d").sum() / pl.col("e").sum()).over("age")
@@ -104,11 +117,12 @@ def _unknown_sexes(sheet: Sheet, headers: dict[str, str]) -> list[Question]:
     )
     levels = rows.group_by("sex").agg(level=pl.col("d").sum() / pl.col("e").sum())
     female, male = levels.sort("level", "sex")["sex"]
-    text = (
-        f"Column {sex.name!r} holds {quoted([male, female])}. Age for age {male!r} has the "
-        "heavier mortality, so it is likely male: check that with the file's source."
+    text = say(
+        "errors/exposure.heavier_is_male", header=sex.name, codes=quoted([male, female]), male=male
     )
     return [
         Question(text, "code", male, _SEXES, "male"),
-        Question(f"{female!r} is then female.", "code", female, _SEXES, "female"),
+        Question(
+            say("errors/exposure.then_female", female=female), "code", female, _SEXES, "female"
+        ),
     ]

@@ -42,7 +42,9 @@ def read_scales(
         if not is_shown:
             warnings.append(say("grouped.durations_assumed", first=first, other=1 - first))
     notes += [say("grouped.durations_from_1")] * first
-    sheet.refuse(headers["duration"], frame["duration"] < first, "give --duration-from 0")
+    sheet.refuse(
+        headers["duration"], frame["duration"] < first, say("errors/exposure.duration_from_0")
+    )
     frame = frame.with_columns(pl.col("duration") - first)
     if "age" not in headers:
         frame = frame.with_columns(pl.col("age") + pl.col("duration"))
@@ -53,9 +55,9 @@ def _read_ages(sheet: Sheet, header: str, notes: list[Message]) -> pl.DataFrame:
     """The `age`, `width` and `is_open` of each row."""
     cells = sheet.cells[header].fill_null("")
     read = {text: age for text in cells.unique() if (age := read_age(text))}
-    sheet.refuse(header, ~cells.is_in(list(read)), "write a whole age as 60, or a band as 60-64")
+    sheet.refuse(header, ~cells.is_in(list(read)), say("errors/exposure.age_form"))
     odd = [t for t, a in read.items() if 0 <= a.last < a.first or max(a.first, a.last) > _OLDEST]
-    sheet.refuse(header, cells.is_in(odd), f"ages run upwards, to {_OLDEST}")
+    sheet.refuse(header, cells.is_in(odd), say("errors/exposure.ages_run_upwards", oldest=_OLDEST))
     firsts = sorted({age.first for age in read.values()})
     ends = {age.first: age.last for age in read.values() if age.last > age.first}
     # In 60-65, 65-70 each band stops short of its second age.
@@ -86,7 +88,7 @@ def _whole_numbers(sheet: Sheet, headers: Mapping[str, str], role: str) -> pl.Se
     if role == "duration" and "age" in headers:
         text = text.str.strip_chars_end("+ ")
     whole = text.str.extract(WHOLE).cast(pl.Int64).alias(role)
-    fix = f"write a whole number, or add up the rows over it with --column {role}="
+    fix = say("errors/exposure.whole_number", role=role)
     sheet.refuse(headers[role], whole.is_null(), fix)
     return whole
 
@@ -116,8 +118,7 @@ def check_bands(frame: pl.DataFrame, name: str) -> tuple[pl.DataFrame, list[Mess
         for (age, width), (following, _) in pairwise(bands):
             if following < age + width:
                 raise InputError(
-                    f"In {name}, the band from age {age} overlaps the one from {following}. "
-                    "Write bands as 60-64, 65-69, and use the same ones in every year."
+                    say("errors/exposure.bands_overlap", name=name, age=age, following=following)
                 )
     if (frame["width"] > 1).any():
         return frame, []

@@ -95,9 +95,11 @@ def _no_totals(
             sheet.refuse(
                 header,
                 rows,
-                f"these hold {own['deaths'].sum():,.0f} deaths and the other rows "
-                f"{parts['deaths'].sum():,.0f}. A total would count its parts twice; leave out "
-                "either the totals or the parts with --where",
+                say(
+                    "errors/exposure.total_rows",
+                    own=own["deaths"].sum(),
+                    others=parts["deaths"].sum(),
+                ),
             )
         else:  # "All" at ages that are not split
             spared |= rows

@@ -46,7 +46,7 @@ def read_sums(sheet: Sheet, headers: Mapping[str, str], notes: list[Message]) ->
     sums = pl.DataFrame({role: found[headers[role]] * units[role] for role in roles})
     for role in roles:
         if role in ("deaths", "exposure", "rate"):
-            sheet.refuse(headers[role], sums[role] < 0, "it cannot be negative")
+            sheet.refuse(headers[role], sums[role] < 0, say("errors/exposure.negative"))
         if units[role] != 1:
             notes.append(say("grouped.scaled", column=headers[role], factor=units[role]))
     if "rate" in roles:
@@ -55,8 +55,7 @@ def read_sums(sheet: Sheet, headers: Mapping[str, str], notes: list[Message]) ->
         sheet.refuse(
             headers["rate"],
             (sums["rate"] > _HIGHEST_RATE) & is_firm,
-            "write a rate per life, such as 0.0144 for 14.4 per thousand, or put the unit in its "
-            "heading",
+            say("errors/exposure.rate_per_life"),
         )
     return sums
 
@@ -111,16 +110,13 @@ def with_deaths(sums: pl.DataFrame, headers: Mapping[str, str], is_annual: bool)
 def check_sums(sheet: Sheet, headers: Mapping[str, str], sums: pl.DataFrame) -> None:
     for role in sums.columns:
         header = headers.get(role) or headers["rate"]
-        sheet.refuse(header, sums[role].is_null(), "give a number, 0 if there is none")
+        sheet.refuse(header, sums[role].is_null(), say("errors/exposure.give_number"))
     if "exposure" not in headers:
         return
     unexposed = (sums["exposure"] == 0) & (sums["deaths"] > 0)
-    sheet.refuse(headers["exposure"], unexposed, "a row with deaths needs exposure")
+    sheet.refuse(headers["exposure"], unexposed, say("errors/exposure.deaths_need_exposure"))
     if sums["deaths"].sum() > sums["exposure"].sum():
-        raise InputError(
-            f"{sheet.name} has more deaths than years of exposure. Check that the columns are not "
-            "swapped, and that exposure is in years, not thousands."
-        )
+        raise InputError(say("errors/exposure.deaths_exceed_exposure", sheet=sheet.name))
 
 
 def as_central(sums: pl.DataFrame) -> pl.DataFrame:

@@ -6,6 +6,7 @@ import polars as pl
 
 from experience.errors import InputError
 from experience.exposure.cells import Cells
+from experience.language import say
 
 
 def within_years(cells: Cells, start: date | None, end: date | None) -> Cells:
@@ -13,7 +14,7 @@ def within_years(cells: Cells, start: date | None, end: date | None) -> Cells:
     if not (start or end):
         return cells
     if not cells.has("year"):
-        raise InputError("The grouped data have no year. Leave out start and end.")
+        raise InputError(say("errors/exposure.no_year"))
     start, end = start or date.min, end or date.max
     years = cells.frame["year"]
     cuts_a_year = ((years < start.year).any() and (start.month, start.day) != (1, 1)) or (
@@ -22,7 +23,6 @@ def within_years(cells: Cells, start: date | None, end: date | None) -> Cells:
     kept = cells.where(pl.col("year").is_between(start.year, end.year))
     if cuts_a_year or kept.frame.is_empty():
         raise InputError(
-            f"The grouped data are by calendar year, from {years.min()!r} to {years.max()!r}. "
-            "Start on a 1 January, and end on a 31 December, within them."
+            say("errors/exposure.whole_years", lowest=years.min(), highest=years.max())
         )
     return kept

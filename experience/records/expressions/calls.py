@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from experience.engine.queries import literal
 from experience.errors import InputError
-from experience.language import say
+from experience.language import joined, say
 from experience.records.expressions.contents import NEVER
 from experience.records.expressions.conversions import Conversions
 from experience.records.expressions.functions import FUNCTIONS, OTHER_NAMES, Argument
@@ -32,11 +32,21 @@ class Calls:
     def call(self, name: str, given: Sequence[Value], label: str) -> Value:
         name = OTHER_NAMES.get(name, name)
         if name not in FUNCTIONS and name not in ANY_KIND:
-            raise InputError(f"There is no function {name}(). There are {', '.join(NAMES)}.")
+            raise InputError(
+                say("errors/expressions.no_function", name=name, names=", ".join(NAMES))
+            )
         counts = ANY_KIND.get(name) or (min(FUNCTIONS[name]), max(FUNCTIONS[name]))
         if not counts[0] <= len(given) <= counts[1]:
-            wanted = " to ".join(map(str, dict.fromkeys(counts)))
-            raise InputError(f"{name}() takes {wanted} values, and {label} has {len(given)}.")
+            wanted = joined(map(str, dict.fromkeys(counts)), say("errors/common.to"))
+            raise InputError(
+                say(
+                    "errors/expressions.wrong_count",
+                    name=name,
+                    wanted=wanted,
+                    label=label,
+                    count=len(given),
+                )
+            )
         if name in ANY_KIND:
             return self._of_any_kind(name, given)
         if name == "negate" and isinstance(given[0].constant, float):
@@ -116,8 +126,5 @@ class Calls:
         years = [int(own.constant) for own in options if isinstance(own.constant, float)]
         is_valid = len(patterns[:1] + years[:1]) == len(options)
         if not is_valid or not all(1600 <= year <= 2200 for year in years):
-            raise InputError(
-                "After its column, date() takes a format, the first year that two digits can "
-                "mean, or both: date(born, '%d/%m/%y', 1920)."
-            )
+            raise InputError(say("errors/expressions.date_takes"))
         return self.convert.day(value, next(iter(patterns), None), next(iter(years), None))

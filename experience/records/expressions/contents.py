@@ -69,7 +69,10 @@ class Contents:
             point=numbers.pattern("point"),
             comma=numbers.pattern("comma"),
         ).row(0)
-        place, examples = f"column {label!r} of {self.file.name}", [either] if either else []
+        place, examples = (
+            say("errors/files.column_of", header=label, file=self.file.name),
+            [either] if either else [],
+        )
         mark, note = numbers.choose_decimal(
             only_point, only_comma, examples, self.file.delimiter, place
         )
@@ -130,9 +133,12 @@ class Contents:
         shortened = column.lookup.filter(short)["text"]
         if sum(counts[text] for text in shortened) > 0.01 * sum(counts.values()):
             raise InputError(
-                f"Column {label!r} of {self.file.name} has two-digit years, such as "
-                f"{quoted(shortened.head(3))}, and an expression cannot tell their century. Give "
-                f'the first year that they can mean, as in date("{label}", 1940).'
+                say(
+                    "errors/expressions.two_digit_years",
+                    label=label,
+                    file=self.file.name,
+                    examples=quoted(shortened.head(3)),
+                )
             )
         return column.lookup.select(
             "text", pl.when(~short).then(day).alias("day"), pl.col("unreadable") | short

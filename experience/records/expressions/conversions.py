@@ -18,11 +18,16 @@ _WHOLE_TYPES = ("INT", "BIGINT", "SMALLINT", "TINYINT", "HUGEINT")
 _BLANKS = literal(sorted(BLANKS))
 _TRUE = literal(["1", "true", "t", "yes", "y", "si", "sí", "s", "verdadero"])
 _FALSE = literal(["0", "false", "f", "no", "n", "falso"])
-_NAMES = {"number": "a number", "date": "a date", "truth": "a condition", "text": "text"}
+_NAMES = {
+    "number": say("errors/expressions.a_number"),
+    "date": say("errors/expressions.a_date"),
+    "truth": say("errors/expressions.a_condition"),
+    "text": "text",
+}
 _ADVICE = {
-    "number": "Write a number as 1234.5, and take one from a date with year() or days_between().",
-    "date": "Write a date as '2010-01-31', or compare its year(). For the digits, write number().",
-    "truth": "Compare it with something, as in amount > 0.",
+    "number": say("errors/expressions.write_number"),
+    "date": say("errors/expressions.write_date_or_year"),
+    "truth": say("errors/expressions.compare_it"),
 }
 
 
@@ -161,5 +166,7 @@ def iso_date(text: str, *, compact: bool = False) -> date | None:
 def _mismatch(value: Value, wanted: Kind) -> InputError:
     advice = _ADVICE[wanted]
     if wanted == "number" and value.constant is None and value.kind != "date":
-        advice = f"It holds dates. For their digits, write number({value.label})."
-    return InputError(f"{value.label} stands where {_NAMES[wanted]} is needed. {advice}")
+        advice = say("errors/expressions.holds_dates", value=value.label)
+    return InputError(
+        say("errors/expressions.wrong_kind", value=value.label, kind=_NAMES[wanted], advice=advice)
+    )

@@ -18,7 +18,7 @@ from experience.errors import InputError
 from experience.files.sifted import Sifted
 from experience.files.source import Part, Source
 from experience.files.text import BLANKS
-from experience.language import Message, say
+from experience.language import Message, Text, say
 from experience.records.expressions.contents import Writing
 from experience.records.expressions.fates import EXCLUDED, Fate, Fates, give_fates, rows_with
 from experience.records.expressions.tree import Expressions
@@ -84,14 +84,14 @@ def sift_extract(
     fates = give_fates(engine, file, expressions, size, only_records=False)
     starts = _starts(fates.counts)
 
-    def row_name(part: int, place: int) -> str:
+    def row_name(part: int, place: int) -> Text:
         own = source.parts[part]
         row = own.row_numbers(np.array([place - starts[part]]))[0]
-        return f"row {row}" + f" of {own.name}" * (len(source.parts) > 1)
+        named = say("errors/common.row", row=row)
+        several = len(source.parts) > 1
+        return say("errors/common.part_of", part=named, whole=own.name) if several else named
 
-    fates.stop_if_unread(
-        options.max_rejected, row_name, "accept the loss with --max-rejected SHARE"
-    )
+    fates.stop_if_unread(options.max_rejected, row_name, say("errors/expressions.accept_loss"))
     fates.stop_if_none_is_left()
     parts = [_sifted(part, n, starts.get(n, 0), fates) for n, part in enumerate(source.parts)]
     parts[0] = replace(parts[0], notes=(*parts[0].notes, *fates.notes()))
@@ -134,7 +134,9 @@ def _hold(engine: Engine, source: Source, size: int) -> Source:
             raise
         if not repairable:
             cause = str(error).splitlines()[0]
-            raise InputError(f"Cannot read {source.name}: {cause}. Export it again.") from None
+            raise InputError(
+                say("errors/common.cannot_read", name=source.name, cause=cause)
+            ) from None
         return _hold(engine, source.repaired(), size)
     if repairable:
         found = dict(

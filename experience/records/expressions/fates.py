@@ -9,7 +9,7 @@ import polars as pl
 from experience.engine.base import Engine
 from experience.errors import InputError, quoted
 from experience.files.text import CELL_SEPARATOR, EMPTY_ROW, FOOTER_ROW
-from experience.language import Message, say
+from experience.language import Message, Text, joined, say
 from experience.records.expressions.contents import Writing
 from experience.records.expressions.plan import Plan, make_plan
 from experience.records.expressions.steps import NO_DOUBT, first_doubt
@@ -64,27 +64,31 @@ class Fates:
             found.append(say("expressions.blanks", count=count))
         return [*found, *self.plan.warnings]
 
-    def stop_if_unread(self, limit: float, row_name: Callable[[int, int], str], fix: str) -> None:
+    def stop_if_unread(self, limit: float, row_name: Callable[[int, int], Text], fix: Text) -> None:
         """`row_name` names a row from its part and its place."""
         unread, wanted = self.count(Fate.UNREAD), self.count(Fate.KEPT, Fate.UNREAD)
         if not unread or (unread <= limit * wanted and unread < wanted):
             return
-        lines = [
-            f"--where or --derive cannot be worked out in {unread:,} rows of {self.file.name}:"
-        ]
+        lines = [say("errors/expressions.unread", unread=unread, file=self.file.name)]
         for doubt, count in self._doubts():
             fault = self.plan.faults[doubt]
             rows = self.rows(Fate.UNREAD, fault.places, f"doubt = {doubt}", _EXAMPLES)
-            examples = "; ".join(
-                f"{row_name(part, place)} has {quoted(cells)}" if cells else row_name(part, place)
+            examples = (
+                say("errors/expressions.row_has", row=row_name(part, place), cells=quoted(cells))
+                if cells
+                else row_name(part, place)
                 for part, place, _, *cells in rows.iter_rows()
             )
-            lines.append(f"  In {count:,}, {fault.cause}: {examples}.")
-        lines.append(
-            "Quote a value to compare it as text, as in plan = '1'; or deal with such values "
-            f"first, as in nullif(amount, 'none given'); or {fix}."
-        )
-        raise InputError("\n".join(lines))
+            lines.append(
+                say(
+                    "errors/expressions.unread_for",
+                    count=count,
+                    cause=fault.cause,
+                    examples=joined(examples, "; "),
+                )
+            )
+        lines.append(say("errors/expressions.deal_with_values", fix=fix))
+        raise InputError(joined(lines, "\n"))
 
     def stop_if_none_is_left(self) -> None:
         if self.count(Fate.KEPT) or not self.count(*EXCLUDED):
@@ -94,10 +98,21 @@ class Fates:
             values = self.engine.fetch(
                 "records/expressions/commonest", column=f"c{place}", limit=_EXAMPLES + 3
             )["typed"]
-            held.append(f"Column {self.file.headers[place]!r} holds such as {quoted(values)}.")
+            held.append(
+                say(
+                    "errors/expressions.column_holds",
+                    header=self.file.headers[place],
+                    values=quoted(values),
+                )
+            )
         raise InputError(
-            f"--where excludes all {self.count(*EXCLUDED):,} rows of {self.file.name}. "
-            f"{' '.join(held)} Correct the condition: {self.where}"
+            say(
+                "errors/expressions.excludes_all",
+                count=self.count(*EXCLUDED),
+                file=self.file.name,
+                held=joined(held),
+                where=self.where,
+            )
         )
 
     def _doubts(self) -> list[tuple[int, int]]:

@@ -4,7 +4,8 @@ import re
 from collections.abc import Sequence
 
 from experience.engine.queries import literal
-from experience.errors import InputError
+from experience.errors import InputError, all_of
+from experience.language import say
 from experience.records.expressions.contents import DAY_ZEROS
 from experience.records.expressions.conversions import Conversions, is_plain_number, iso_date
 from experience.records.expressions.steps import NO_DOUBT, Kind, Value, first_doubt
@@ -27,10 +28,7 @@ class Logic:
                 and not value.digits
                 and not value.constant
             ):
-                raise InputError(
-                    f"{value.label} is a number, and is compared with a date. Take the date's "
-                    "year(), or read the number with date()."
-                )
+                raise InputError(say("errors/expressions.number_and_date", value=value.label))
         return [self.convert.to(kind, value) for value in values]
 
     def _common_kind(self, values: Sequence[Value], *, ordered: bool) -> Kind:
@@ -56,9 +54,11 @@ class Logic:
             if "blank" in held and not words:
                 return "text"
             raise InputError(
-                f"{' and '.join(value.label for value in values)} would be put in alphabetical "
-                "order. Write a date as '2010-01-31' and a number as 1234.5, or say what is meant "
-                f"with date(), number() or text({values[0].label})."
+                say(
+                    "errors/expressions.alphabetical",
+                    values=all_of(value.label for value in values),
+                    first=values[0].label,
+                )
             )
         return "text"
 
@@ -80,7 +80,7 @@ class Logic:
         if options:
             value, *options = self.comparable([value, *options], ordered=False)
             if zeros := [own.label for own in options if own.constant in DAY_ZEROS]:
-                raise InputError(f"{zeros[0]} stands for no date, and is blank. Write IS NULL.")
+                raise InputError(say("errors/expressions.no_date", value=zeros[0]))
             if value.kind == "text" and value.constant is None:
                 self.sought += [(value, str(o.constant)) for o in options if o.constant is not None]
             sql = f"{_settled(value)} IN ({', '.join(map(_settled, options))})"
@@ -89,7 +89,7 @@ class Logic:
 
     def like(self, value: Value, pattern: Value, *, any_case: bool) -> Value:
         if not isinstance(pattern.constant, str):
-            raise InputError(f"LIKE takes a pattern in quotes, such as 'A%', not {pattern.label}.")
+            raise InputError(say("errors/expressions.like_takes", pattern=pattern.label))
         text = self.convert.to("text", value)
         written = pattern.constant.lower() if any_case else pattern.constant
         # As a regular expression, since the engines' LIKE differ on the backslash.
@@ -152,4 +152,4 @@ def _settled(value: Value) -> str:
 
 def _refuse_null(values: Sequence[Value]) -> None:
     if any(value.kind == "blank" for value in values):
-        raise InputError("Nothing can be compared with NULL. Write IS NULL or IS NOT NULL.")
+        raise InputError(say("errors/expressions.compared_with_null"))

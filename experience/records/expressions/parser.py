@@ -3,7 +3,8 @@
 from collections.abc import Callable, Mapping
 from datetime import date
 
-from experience.errors import InputError
+from experience.errors import InputError, any_of
+from experience.language import Text, say
 from experience.records.expressions.tokens import Token, misread, tokens_of
 from experience.records.expressions.tree import Constant, Expressions, Node
 
@@ -33,9 +34,7 @@ class _Parser:
     def whole(self) -> Node:
         found = self.expression()
         if self.next.kind != "end":
-            raise self.refusal(
-                "Write text as 'A B', a number as 1234.5, and a column with spaces as \"sum due\"."
-            )
+            raise self.refusal(say("errors/expressions.how_to_write"))
         return found
 
     @property
@@ -50,23 +49,25 @@ class _Parser:
 
     def expect(self, *keys: str) -> str:
         if not (key := self.take(*keys)):
-            raise self.refusal(f"Expected {' or '.join(keys).upper()}.")
+            raise self.refusal(
+                say("errors/expressions.expected", keys=any_of(map(str.upper, keys)))
+            )
         return key
 
-    def refusal(self, advice: str, token: Token | None = None) -> InputError:
+    def refusal(self, advice: Text, token: Token | None = None) -> InputError:
         return misread(self.source, self.setting, (token or self.next).start, advice)
 
     def node(self, first: Token, form: str, value: Constant = None, *parts: Node) -> Node:
         depth = 1 + max((part.depth for part in parts), default=0)
         if depth > _DEEPEST:
-            raise self.refusal("It is nested too deeply: name its parts with --derive.", first)
+            raise self.refusal(say("errors/expressions.too_deep"), first)
         text = self.source[first.start : self.tokens[self.place - 1].stop]
         return Node(form, value, parts, text, depth)
 
     def nested(self, parse: Callable[[], Node]) -> Node:
         self.nesting += 1
         if self.nesting > _DEEPEST:
-            raise self.refusal("It is nested too deeply: name its parts with --derive.")
+            raise self.refusal(say("errors/expressions.too_deep"))
         found = parse()
         self.nesting -= 1
         return found
@@ -142,9 +143,9 @@ class _Parser:
             self.expect(")")
             return inner
         if token.key == "select":
-            raise self.refusal("An expression cannot hold a query. List the values after IN.")
+            raise self.refusal(say("errors/expressions.no_query"))
         if token.kind in ("symbol", "end") or token.key in _RESERVED:
-            raise self.refusal("Expected a column or a value.")
+            raise self.refusal(say("errors/expressions.expected_value"))
         self.place += 1
         if token.key == "case" and self.next.kind not in ("symbol", "end"):
             return self.case(token)
@@ -163,14 +164,14 @@ class _Parser:
         if token.kind != "number":
             return token.value if token.kind == "text" else _CONSTANTS[token.key]
         if float(token.value) >= _MOST_EXACT:
-            raise self.refusal("So long a number is not exact. Put it in 'quotes'.", token)
+            raise self.refusal(say("errors/expressions.long_number"), token)
         return float(token.value)
 
     def day(self, token: Token) -> date:
         try:
             return date.fromisoformat(token.value)
         except ValueError:
-            raise self.refusal("Write a real date, as '2010-01-31'.", token) from None
+            raise self.refusal(say("errors/expressions.real_date"), token) from None
 
     def call(self, name: Token) -> Node:
         if name.key != "cast":

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from experience.engine.base import Engine
 from experience.errors import InputError, quoted
 from experience.files.text import fold, name_key
-from experience.language import Message, once_each, say
+from experience.language import Message, joined, once_each, say
 from experience.records.expressions.calls import Calls
 from experience.records.expressions.contents import Writing
 from experience.records.expressions.conversions import Conversions
@@ -78,10 +78,10 @@ class _Walk:
 
     def derived(self, name: str) -> Value:
         if name in self._open:
-            raise InputError(f"{name} is derived from itself. Start from the file's own columns.")
+            raise InputError(say("errors/expressions.from_itself", name=name))
         if name not in self._columns:
             if len(self._open) >= _LONGEST_CHAIN:
-                raise InputError("Too many derived columns rest on one another. Merge some.")
+                raise InputError(say("errors/expressions.long_chain"))
             self._open.append(name)
             with _naming(f"--derive {name}"):
                 self._columns[name] = replace(self.value(self.trees[name]), label=name)
@@ -125,8 +125,12 @@ class _Walk:
                 break
         else:
             raise InputError(
-                f"{self.file.name} has no column {name!r}. Its columns are {quoted(headers, 40)}. "
-                f"Write text in single quotes, as '{name}', and a name with spaces in double ones."
+                say(
+                    "errors/expressions.no_column",
+                    file=self.file.name,
+                    name=name,
+                    headers=quoted(headers, 40),
+                )
             )
         if (header := matches[0]) in self.trees:
             return self.derived(header)
@@ -143,17 +147,14 @@ def _naming(setting: str) -> Iterator[None]:
         # A refusal of a special kind keeps the flags that it offers.
         if type(error) is not InputError or str(error).startswith("--"):
             raise
-        raise InputError(f"{setting}: {error}") from None
+        raise InputError(joined([setting, error.message], ": ")) from None
 
 
 def _check_names(expressions: Expressions, file: Writing) -> None:
     taken = {fold(header) for header in file.headers}
     for name in expressions.derived:
         if fold(name) in taken:
-            raise InputError(
-                f"--derive {name}: {file.name} has a column of that name already. Choose another, "
-                f"such as {name}_2, and give it its role with --column ROLE={name}_2."
-            )
+            raise InputError(say("errors/expressions.name_taken", name=name, file=file.name))
         taken.add(fold(name))
 
 

@@ -10,7 +10,7 @@ from experience.errors import InputError
 from experience.files.options import FileOptions
 from experience.files.sheet import Sheet
 from experience.files.source import TEXT
-from experience.language import Message
+from experience.language import Message, say
 from experience.records.expressions.contents import Writing
 from experience.records.expressions.fates import Fate, give_fates
 from experience.records.expressions.parser import parse_all
@@ -30,7 +30,11 @@ def sift_sheet(sheet: Sheet, options: ExpressionOptions) -> tuple[Sheet, list[Me
     with DuckEngine() as engine:
         engine.load("unsifted_rows", cells.with_columns(part=0))
         fates = give_fates(engine, file, expressions, 0, only_records=True)
-        fates.stop_if_unread(0, lambda _, place: f"row {sheet.rows[place]}", "correct them")
+        fates.stop_if_unread(
+            0,
+            lambda _, place: say("errors/common.row", row=sheet.rows[place]),
+            say("errors/expressions.correct_them"),
+        )
         fates.stop_if_none_is_left()
         found = engine.fetch_sql("SELECT * FROM sifted_rows ORDER BY place")
     derived = [
@@ -48,7 +52,7 @@ def sift_stored(
 ) -> tuple[pl.Series, list[Message], list[Message]]:
     """Which of a finished study's cells are kept, with notes and warnings."""
     if options.derive:
-        raise InputError("A study's cells take no --derive. Give it to `experience study`.")
+        raise InputError(say("errors/expressions.not_for_cells"))
     rows = pl.Series(range(frame.height))
     parts = pl.repeat(name, frame.height, eager=True)
     whole = Sheet(name, frame.cast(pl.String), rows, FileOptions(decimal="point"), ",", (), parts)

@@ -16,7 +16,7 @@ from experience.engine.base import Engine
 from experience.engine.queries import literal, render
 from experience.errors import InputError
 from experience.files.date_forms import TIME_OF_DAY
-from experience.language import Message
+from experience.language import Message, say
 from experience.records.expressions.tree import Constant
 
 Kind = Literal["text", "number", "date", "truth", "blank"]
@@ -145,7 +145,7 @@ class Steps:
         inputs = self._named(lookup[1] if lookup else sql)
         level = 1 + max((self._steps[name].level for name in inputs), default=0)
         if level > _MOST_LEVELS:
-            raise InputError("--where and --derive take too many steps. Simplify them.")
+            raise InputError(say("errors/expressions.too_many_steps"))
         name = f"step_{len(self._steps)}"
         self._steps[name] = _Step(sql, level, lookup)
         return name

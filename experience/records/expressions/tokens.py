@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 from experience.errors import InputError
+from experience.language import Text, say
 
 _TOKEN = re.compile(
     r"""\s*(?:
@@ -37,7 +38,7 @@ class Token:
 
 def tokens_of(source: str, setting: str) -> list[Token]:
     if len(source) > _LONGEST:
-        raise InputError(f"{setting} has more than {_LONGEST:,} characters. Shorten it.")
+        raise InputError(say("errors/expressions.too_long", setting=setting, limit=_LONGEST))
     tokens: list[Token] = []
     while not tokens or tokens[-1].kind != "end":
         place = tokens[-1].stop if tokens else 0
@@ -46,7 +47,7 @@ def tokens_of(source: str, setting: str) -> list[Token]:
         kind = str(found.lastgroup)
         value = found[kind]
         if kind == "loose_date":  # which would otherwise be a sum, and silently so
-            raise misread(source, setting, place, "Write a date as '2010-01-31'.")
+            raise misread(source, setting, place, say("errors/expressions.write_date"))
         if kind in ("text", "name"):
             value = value[1:-1].replace(2 * value[-1], value[-1])
         key = _SAME_AS.get(value, value.lower()) if kind in ("word", "symbol") else ""
@@ -54,19 +55,25 @@ def tokens_of(source: str, setting: str) -> list[Token]:
     return tokens
 
 
-def misread(source: str, setting: str, place: int, advice: str) -> InputError:
+def misread(source: str, setting: str, place: int, advice: Text) -> InputError:
     rest = source[place:].strip()
-    where = f"at {rest[:_SHOWN]!r}" if rest else f"at the end of {source.strip()[-_SHOWN:]!r}"
-    return InputError(f"{setting} is not understood {where}. {advice}")
+    where = (
+        say("errors/expressions.at", rest=rest[:_SHOWN])
+        if rest
+        else say("errors/expressions.at_end", source=source.strip()[-_SHOWN:])
+    )
+    return InputError(
+        say("errors/expressions.not_understood", setting=setting, where=where, advice=advice)
+    )
 
 
-def _advice(rest: str) -> str:
+def _advice(rest: str) -> Text:
     if rest[0] in "'\"`[":
-        return "Close the quotes. Inside 'text', write a quote twice."
+        return say("errors/expressions.close_quotes")
     if rest[0] in "‘’“”«´":
-        return "Use straight quotes: 'text', and \"a column\"."
+        return say("errors/expressions.straight_quotes")
     if rest[0] in "&|!":
-        return "Join conditions with AND, OR and NOT."
+        return say("errors/expressions.join_conditions")
     if rest[0].isdigit():
-        return "Write a number as 1234.5, text as '1A', and a column that starts so as \"1A\"."
-    return "An expression holds only columns, values, operators and the listed functions."
+        return say("errors/expressions.starts_with_digit")
+    return say("errors/expressions.holds_only")

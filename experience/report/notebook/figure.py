@@ -7,7 +7,7 @@ from typing import get_args
 from matplotlib.figure import Figure
 
 from experience.errors import InputError, quoted
-from experience.language import Language
+from experience.language import Language, say
 from experience.report.document import Report
 from experience.report.drawing import to_figure
 
@@ -18,13 +18,17 @@ _MAIN = ("graduation", "tables", "fan")
 def named_figure(report: Report, name: str | None, lang: Language) -> Figure:
     charts = {chart.key: chart for chart in report.charts()}
     if lang not in get_args(Language):
-        raise InputError(f"lang cannot be {lang!r}. Choose from {quoted(get_args(Language))}.")
+        raise InputError(
+            say("errors/report.unknown_language", lang=lang, choices=quoted(get_args(Language)))
+        )
     if not charts:
-        raise InputError("This result has nothing to draw.")
+        raise InputError(say("errors/report.nothing_to_draw"))
     if name is None:
         name = next(key for key in (*_MAIN, *charts) if key in charts)
     if name not in charts:
-        raise InputError(f"There is no chart {name!r}. Choose from {quoted(charts, len(charts))}.")
+        raise InputError(
+            say("errors/report.no_chart", name=name, charts=quoted(charts, len(charts)))
+        )
     figure = to_figure(charts[name], lang)
     # Jupyter shows a figure by itself only once pyplot has been loaded.
     vars(figure)["_repr_png_"] = partial(_as_png, figure)

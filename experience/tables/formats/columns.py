@@ -45,7 +45,7 @@ def life_table(
     given = request.options.get("measure", "").lower()
     if given and given not in (*_MEASURES, _YEARS_LIVED):
         raise InputError(
-            f"#measure={given} is not known. Give qx, nqx, mx, lx, px or {_YEARS_LIVED}."
+            say("errors/tables.unknown_measure", given=given, years_lived=_YEARS_LIVED)
         )
     if given == _YEARS_LIVED or (not given and _holds_years_lived(column)):
         lived = Rates(column.name, "l", column.ages, column.values, column.is_open)
@@ -75,22 +75,23 @@ def scale(columns: list[Column], request: Request, name: str) -> Improvement:
     first = columns[0]
     years = [column.heading.year or 0 for column in columns]
     if len(columns) > 1 and (np.diff(years) != 1).any():
-        raise InputError(
-            f"{first.name} has several columns of improvement. Keep one, or head each with its "
-            "year, with no year missing."
-        )
+        raise InputError(say("errors/tables.several_improvements", name=first.name))
     if any(not np.array_equal(column.ages, first.ages) for column in columns):
-        raise InputError(f"{first.name} lacks some ages in some years. Fill in each one.")
+        raise InputError(say("errors/tables.ages_lacking", name=first.name))
     steps = np.diff(first.ages)
     if (steps > 1).any() and (first.ends[:-1] < 0)[steps > 1].any():
         age = first.ages[np.argmax(steps > 1)]
-        raise InputError(f"{first.name} has no improvement after age {age}. Give it for each age.")
+        raise InputError(say("errors/tables.improvement_gap", name=first.name, age=age))
     unit = first.heading.per or (request.wants_scale and request.number("per")) or 1
     rates = np.column_stack([column.values for column in columns]) / unit
     if rates.any() and (usual := np.median(np.abs(rates[rates != 0]))) > _INCREDIBLE_IMPROVEMENT:
         raise InputError(
-            f"{first.name} has {first.heading.text!r} around {usual:.3g}. Give each year's fall as "
-            "a fraction, such as 0.015, or put % in the heading."
+            say(
+                "errors/tables.improvement_unit",
+                name=first.name,
+                heading=first.heading.text,
+                usual=usual,
+            )
         )
     rates = np.repeat(rates, np.append(steps, _last_width(first) or 1), axis=0)
     return Improvement(
@@ -109,8 +110,13 @@ def _last_width(column: Column) -> int | None:
     short = ages[written + 1] - ends[written]
     if len(wrong := written[(short < 0) | (short > 1)]):
         raise InputError(
-            f"In {column.name} the band {ages[wrong[0]]}-{ends[wrong[0]]} is followed by age "
-            f"{ages[wrong[0] + 1]}. Give bands that meet, with no gap or overlap."
+            say(
+                "errors/tables.bands_do_not_meet",
+                name=column.name,
+                first=ages[wrong[0]],
+                last=ends[wrong[0]],
+                following=ages[wrong[0] + 1],
+            )
         )
     if ends[-1] < ages[-1]:
         return None
@@ -128,9 +134,12 @@ def _holds_years_lived(column: Column) -> bool:
     if column.ages[0] == 0 and share > 0.8:
         return True
     raise InputError(
-        f"Column {column.heading.text!r} of {column.name} could be the survivors at each age, or "
-        "the years lived in it, which give half a year less of life. Add to the file's name "
-        f"#measure=lx or #measure={_YEARS_LIVED}."
+        say(
+            "errors/tables.survivors_or_years",
+            heading=column.heading.text,
+            name=column.name,
+            years_lived=_YEARS_LIVED,
+        )
     )
 
 
@@ -141,17 +150,18 @@ def _guess(column: Column, notes: list[Message]) -> str:
             return "l"
         if values[0] > 0.5:
             raise InputError(
-                f"Column {column.heading.text!r} of {column.name} falls with age from "
-                f"{values[0]:g}, and does not say what it holds. Add to the file's name "
-                "#measure=px or #measure=lx. Life expectancies alone do not make a table."
+                say(
+                    "errors/tables.falls_with_age",
+                    heading=column.heading.text,
+                    name=column.name,
+                    first=values[0],
+                )
             )
     is_closed = values[-1] in (1, 1000)
     if not is_closed and len(values) > 1:
         if np.median(np.diff(column.ages)) > 1:
             raise InputError(
-                f"Column {column.heading.text!r} of {column.name} does not say what it holds. Add "
-                "to the file's name #measure=mx for central rates, #measure=qx for yearly "
-                "probabilities, or #measure=nqx for the probability of dying within each band."
+                say("errors/tables.measure_unsaid", heading=column.heading.text, name=column.name)
             )
         notes.append(say("tables.taken_as_q", table=column.name, column=column.heading.text))
     return "q"
@@ -176,9 +186,13 @@ def _unit(column: Column, request: Request, measure: str, notes: list[Message]) 
         unit = 1000
     else:
         raise InputError(
-            f"Column {column.heading.text!r} of {column.name} has {values[len(ages) // 2]:g} at "
-            f"age {ages[len(ages) // 2]}, and its unit is not clear. Add to the file's name "
-            "#per=1, #per=100, #per=1000 or #per=100000."
+            say(
+                "errors/tables.unit_unclear",
+                heading=column.heading.text,
+                name=column.name,
+                value=values[len(ages) // 2],
+                age=ages[len(ages) // 2],
+            )
         )
     notes.append(say("tables.unit", table=column.name, unit=unit))
     return float(unit)
@@ -201,7 +215,4 @@ def _yearly_or_by_band(rates: Rates, column: Column, given: str) -> Rates:
     is_life_table = list(rates.ages[:2]) == [0, 1] or (rates.values[-1] == 1 and rates.is_open)
     if given == "nqx" or column.heading.is_over_band or is_life_table:
         return rates
-    raise InputError(
-        f"{column.name} has q for bands of ages. Add to the file's name #measure=nqx if each is "
-        "the probability of dying within its band, or #measure=qx if it is for one year."
-    )
+    raise InputError(say("errors/tables.q_for_bands", name=column.name))

@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 
 from experience.errors import InputError
 from experience.files.encoding import detect_encoding, open_text
+from experience.language import say
 
 Cells = dict[tuple[int, ...], float]
 
@@ -46,7 +47,7 @@ def read_xtbml(path: Path, label: str, *, outline: bool = False) -> Document:
         raw = path.read_bytes()
         root = ElementTree.fromstring(_outline(raw) if outline else _decoded(raw))
     except (ElementTree.ParseError, LookupError, ValueError) as error:
-        raise InputError(f"{label} is not valid XML: {error}. Download it again.") from None
+        raise InputError(say("errors/tables.invalid_xml", label=label, cause=str(error))) from None
     if root.tag.startswith("{"):
         for node in root.iter():
             node.tag = node.tag.rpartition("}")[2]
@@ -120,15 +121,13 @@ def _cells(texts: dict[tuple[str, ...], str | None], scaling: str | None, label:
             if text and not text.isspace()
         }
     except (ValueError, OverflowError) as error:
-        raise InputError(
-            f"{label} has an age or a value that is not a number ({error}). Correct it."
-        ) from None
+        raise InputError(say("errors/tables.not_a_number", label=label, cause=str(error))) from None
 
 
 def _document(label: str, about: dict[str, str], nation: str, blocks: list[Block]) -> Document:
     blocks = [block for block in blocks if block.cells]
     if not blocks or any(len({len(key) for key in block.cells}) > 1 for block in blocks):
-        raise InputError(f"{label} holds no table as XTbML lays one out. Download it again.")
+        raise InputError(say("errors/tables.not_xtbml", label=label))
     identity = about.get("TableIdentity", "")
     is_soas = identity.isdecimal() and about.get("ProviderName")
     return Document(

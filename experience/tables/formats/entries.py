@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from experience.errors import InputError, quoted
-from experience.language import Message, say
+from experience.language import Message, Text, joined, say
 from experience.tables.generational import GenerationalTable, Improvement
 from experience.tables.kinds import AnyTable
 from experience.tables.life_table import LifeTable
@@ -45,7 +45,7 @@ class SeveralTables(InputError):
     classes: Sequence[tuple[str, str]] = ()
 
 
-def choose(entries: Sequence[Entry], request: Request, source: str) -> dict[str, Held]:
+def choose(entries: Sequence[Entry], request: Request, source: Text) -> dict[str, Held]:
     """The one table of each sex that the selectors leave. Consecutive years make one table."""
     chosen = _picked(entries, request.picks, source)
     by_sex = {sex: own for sex in SEXES if (own := [e for e in chosen if e.sex == sex])}
@@ -53,8 +53,12 @@ def choose(entries: Sequence[Entry], request: Request, source: str) -> dict[str,
         first = max(by_sex.values(), key=len)[0].labels
         example = ",".join(first[name] for name in _differing(chosen) if name in first)
         refusal = SeveralTables(
-            f"{source} holds several tables. {_choices(chosen)} Choose after a #, as in "
-            f'"{source}#{",".join([*(value for _, value in request.picks), example])}".'
+            say(
+                "errors/tables.several_tables",
+                source=source,
+                choices=_choices(chosen),
+                example=",".join([*(value for _, value in request.picks), example]),
+            )
         )
         refusal.classes = list(dict.fromkeys(entry.level for entry in chosen if entry.level))
         raise refusal
@@ -62,7 +66,7 @@ def choose(entries: Sequence[Entry], request: Request, source: str) -> dict[str,
 
 
 def _picked(
-    entries: Sequence[Entry], picks: Sequence[tuple[str | None, str]], source: str
+    entries: Sequence[Entry], picks: Sequence[tuple[str | None, str]], source: Text
 ) -> list[Entry]:
     """Selectors narrow one another. Two that name different values of one label add up."""
     by_label: dict[str, list[set[int]]] = defaultdict(list)
@@ -70,15 +74,32 @@ def _picked(
         label, places = _matches(entries, column, value)
         if not places:
             shown = f"{column}={value}" if column else value
-            options = f" Other keys are {', '.join(sorted(OPTIONS))}." if column else ""
-            raise InputError(f"{source} has no table {shown!r}. {_choices(entries)}{options}")
+            options = (
+                say("errors/tables.other_keys", options=", ".join(sorted(OPTIONS)))
+                if column
+                else ""
+            )
+            raise InputError(
+                say(
+                    "errors/tables.no_such_table",
+                    source=source,
+                    shown=shown,
+                    choices=_choices(entries),
+                    options=options,
+                )
+            )
         by_label[label].append(places)
     kept = set(range(len(entries)))
     for sets in by_label.values():
         kept &= set.intersection(*sets) or set.union(*sets)
     if not kept:
         raise InputError(
-            f"No table of {source} is all of {quoted(v for _, v in picks)}. {_choices(entries)}"
+            say(
+                "errors/tables.none_is_all",
+                source=source,
+                picks=quoted((v for _, v in picks)),
+                choices=_choices(entries),
+            )
         )
     return [entries[place] for place in sorted(kept)]
 
@@ -113,20 +134,27 @@ def _differing(entries: Sequence[Entry]) -> list[str]:
     return [name for name in found if name != "table" or not is_named]
 
 
-def _choices(entries: Sequence[Entry]) -> str:
+def _choices(entries: Sequence[Entry]) -> Text:
     if all("number" in entry.labels for entry in entries):
         listed = (f"{entry.labels['number']} ({entry.labels['table']})" for entry in entries)
-        return f"They are {', '.join(listed)}."
+        return say("errors/tables.they_are", listed=", ".join(listed))
     lines = []
     for name in dict.fromkeys(name for entry in entries for name in entry.labels):
         if name == "table" and entries[0].level:
             continue
         values = list(dict.fromkeys(e.labels[name] for e in entries if name in e.labels))
         is_long_run = name == "year" and len(values) > 20
-        lines.append(
-            f"{name}: {f'{min(values)} to {max(values)}' if is_long_run else quoted(values, 40)}"
+        held = (
+            say("errors/tables.from_to", lowest=min(values), highest=max(values))
+            if is_long_run
+            else quoted(values, 40)
         )
-    return f"By {'; by '.join(lines)}." if lines else "It has only one: leave that selector out."
+        lines.append(joined([name, held], ": "))
+    return (
+        say("errors/tables.by_labels", lines=joined(lines, say("errors/tables.and_by")))
+        if lines
+        else say("errors/tables.only_one")
+    )
 
 
 def _is_run_of_years(entries: Sequence[Entry]) -> bool:
@@ -145,9 +173,7 @@ def _by_year(entries: Sequence[Entry]) -> Held:
     tables = {year: h.table for year, h in held.items() if isinstance(h.table, LifeTable)}
     scales = [h.improvement for h in held.values() if h.improvement]
     if any(isinstance(h.table, GenerationalTable) for h in held.values()):
-        raise InputError(
-            f"Each year from {first} to {last} has its own table. Choose one: #{last}."
-        )
+        raise InputError(say("errors/tables.table_for_each_year", first=first, last=last))
 
     def undated(name: str) -> str:
         return name.removesuffix(f" {last}")
@@ -159,9 +185,7 @@ def _by_year(entries: Sequence[Entry]) -> Held:
         tables[base_year] = replace(base, name=undated(base.name).removesuffix(f" {base_year}"))
         return replace(latest, table=YearlyTable.of(tables, base_year), improvement=None)
     if len(scales) < len(held) or len({(s.first_age, s.rates.shape) for s in scales}) > 1:
-        raise InputError(
-            f"The years {first} to {last} have different ages. Give each age in each year."
-        )
+        raise InputError(say("errors/tables.years_differ_in_ages", first=first, last=last))
     rates = np.column_stack([scale.rates for scale in scales])
     scale = replace(scales[-1], name=undated(scales[-1].name), rates=rates, first_year=first)
     table = tables and replace(tables[last], name=undated(tables[last].name), base_year=None)

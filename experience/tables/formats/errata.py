@@ -11,9 +11,9 @@ from dataclasses import replace
 from experience.language import Message, say
 from experience.tables.formats.document import Cells, Document
 
-_FACTORS = "factors to apply to another table"
-_MONTHLY = "monthly rates at central ages"
-_DISABLED = "rates by month since disablement"
+_FACTORS = say("errors/tables.holds_factors")
+_MONTHLY = say("errors/tables.holds_monthly")
+_DISABLED = say("errors/tables.holds_disablement")
 
 # Filed as mortality, and holding something else.
 NOT_TABLES = {

@@ -67,10 +67,7 @@ class Grid:
             mains = _of(own, best)
             by_year = len({h.year for h in mains} - {None}) == len(mains) > 1 and not is_mixed
             if column_sex and any(h.measure == "select" and not h.sex for h in values):
-                raise InputError(
-                    f"{self.sheet.name} has rates for each sex, and select rates for neither. "
-                    "Head them as select_1_male, or give a column sex."
-                )
+                raise InputError(say("errors/tables.select_without_sex", sheet=self.sheet.name))
             scale_alone: list[Heading | None] = [None] if _of(shared, *_SCALES) else []
             for main in mains or scale_alone:
                 more = {"year": str(main.year)} if main and by_year else {}
@@ -145,8 +142,11 @@ class Grid:
         years = [heading.policy_year for heading in found]
         if years[0] > 1 or (np.diff(years) != 1).any():
             raise InputError(
-                f"{name} has select rates in {quoted(h.text for h in found)}. Give one column for "
-                "each policy year, from select_1, with none missing."
+                say(
+                    "errors/tables.select_years_missing",
+                    name=name,
+                    found=quoted(h.text for h in found),
+                )
             )
         given = self.request.number("per")
         rates = np.column_stack(
@@ -156,8 +156,12 @@ class Grid:
         ages = self.ages[rows[used[0] : used[-1] + 1], 0]
         if len(gaps := np.flatnonzero(np.diff(ages) > 1)):
             raise InputError(
-                f"{name} has no select rates between ages {ages[gaps[0]]} and {ages[gaps[0] + 1]}. "
-                "Give them for each single age."
+                say(
+                    "errors/tables.select_gap",
+                    name=name,
+                    age=ages[gaps[0]],
+                    following=ages[gaps[0] + 1],
+                )
             )
         return int(ages[0]), rates[used[0] : used[-1] + 1]
 
@@ -210,7 +214,9 @@ class Grid:
         try:
             return float(text.replace(",", ".")) if text else None
         except ValueError:
-            raise InputError(f"{self.sheet.name} has {text!r} for a year. Write 2014.") from None
+            raise InputError(
+                say("errors/tables.not_a_year", sheet=self.sheet.name, text=text)
+            ) from None
 
 
 def _of(found: list[Heading], *measures: str | None) -> list[Heading]:

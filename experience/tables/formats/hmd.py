@@ -5,8 +5,9 @@ from pathlib import Path
 
 import polars as pl
 
-from experience.errors import InputError
+from experience.errors import InputError, foreign
 from experience.files.encoding import detect_encoding, open_text
+from experience.language import say
 
 _HEADER = re.compile(r"^[ \t]*Year[ \t]+Age[ \t]+\w.*$", re.MULTILINE)
 _ROW_START = re.compile(r"(\d{4})(?:-(\d{4}))?([-+]?) (\d+)(?:-\d+|(\+))?")
@@ -42,10 +43,7 @@ def read_hmd(path: str | Path) -> pl.DataFrame:
     text = _text(path)
     header = _HEADER.search(text[:_HEAD])
     if not header:
-        raise InputError(
-            f"{path.name} is not laid out as the Human Mortality Database's files are, with a "
-            "header that starts Year Age. Download it again as text."
-        )
+        raise InputError(say("errors/tables.not_hmd", path=path.name))
     names = ["person_years" if name == "Lx" else name.lower() for name in header[0].split()[2:]]
     rows = []
     first_line = text.count("\n", 0, header.end()) + 1
@@ -59,14 +57,19 @@ def read_hmd(path: str | Path) -> pl.DataFrame:
             values = [None if cell == "." else float(cell) for cell in cells[2:]]
         except ValueError:
             raise InputError(
-                f"Line {number} of {path.name} is {' '.join(cells)[:80]!r}, and should hold a "
-                f"year, an age and {len(names)} numbers. Download the file again."
+                say(
+                    "errors/tables.bad_hmd_line",
+                    number=number,
+                    path=path.name,
+                    cells=" ".join(cells)[:80],
+                    count=len(names),
+                )
             ) from None
         year, last_year, territory, age, is_open = start.groups()
         if territory != "-":
             rows.append((int(year), int(age), bool(is_open), *values, int(last_year or year)))
     if not rows:
-        raise InputError(f"{path.name} has a header and no rows. Download it again.")
+        raise InputError(say("errors/tables.no_rows", path=path.name))
     schema = {"year": pl.Int64, "age": pl.Int64, "is_open": pl.Boolean}
     frame = pl.DataFrame(
         rows, {**schema, **dict.fromkeys(names, pl.Float64), "last_year": pl.Int64}, orient="row"
@@ -79,4 +82,6 @@ def _text(path: Path) -> str:
         with open_text(path, detect_encoding(path)) as file:
             return file.read()
     except OSError as error:
-        raise InputError(f"Cannot open {path}: {error.strerror}. Check the path.") from None
+        raise InputError(
+            say("errors/common.cannot_open", path=path, cause=foreign(error.strerror))
+        ) from None

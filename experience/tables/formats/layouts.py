@@ -12,7 +12,7 @@ import numpy as np
 
 from experience.arrays import Floats, Integers, floats
 from experience.errors import InputError
-from experience.language import Message, say
+from experience.language import Message, Text, reworded, say
 from experience.settings.base import Sex
 from experience.tables.age_basis import POLICY_AGES
 from experience.tables.formats import errata
@@ -30,7 +30,7 @@ _OWN_CLASS = re.compile(r' Class: (\["(?:[^"\\]|\\["\\nrt])*", "(?:[^"\\]|\\["\\
 _OWN_SCALE = re.compile(r"Improvement scale \((geometric|exponential)\): (.*)")
 
 
-def other_content(document: Document) -> str | None:
+def other_content(document: Document) -> Text | None:
     """What the file holds, if that is neither mortality from all causes nor a scale."""
     if _MORTALITY.search(document.content) or is_scale(document):
         return errata.NOT_TABLES.get(document.identity)
@@ -53,8 +53,7 @@ def sex_of(document: Document) -> Sex | None:
 def entries_of(document: Document) -> list[Entry]:
     if held := other_content(document):
         raise InputError(
-            f"{document.label} ({document.name}) holds {held}, and is not a mortality table or "
-            "scale. Find another with `experience tables search`."
+            say("errors/tables.other_content", label=document.label, name=document.name, held=held)
         )
     document, notes = errata.corrected(document)
     blocks, sex = document.blocks, sex_of(document) or "all"
@@ -143,7 +142,7 @@ def _life_table(document: Document, cells: Cells) -> tuple[LifeTable, list[Messa
     try:
         table, notes = to_life_table(Rates(document.name, measure, ages, values))
     except InputError as error:
-        raise InputError(str(error).replace(document.name, name, 1)) from None
+        raise InputError(reworded(error.message, [(document.name, name)], 1)) from None
     own = _OWN_BASIS.search(document.description)
     basis = stated_basis(own[0] if own else f"{document.name} {document.description}")
     level = _OWN_CLASS.search(document.description)
@@ -166,7 +165,7 @@ def _select_rates(document: Document, blocks: Sequence[Block]) -> tuple[int, Flo
     cells = {(*key, 1)[:2]: q for block in blocks for key, q in block.cells.items()}
     first_year = min(year for _, year in cells)
     if first_year > 1:
-        raise InputError(f"{document.label} has no select rates for the first year. Add them.")
+        raise InputError(say("errors/tables.no_first_select_year", document=document.label))
     # Some British tables list each rate against the age attained.
     shift = "[x-t]+t" in blocks[0].description
     cells = {(a - shift * (t - first_year), t - first_year): q for (a, t), q in cells.items()}
@@ -189,7 +188,7 @@ def _scale(document: Document, block: Block, name: str, form: Form) -> Improveme
     keys = np.array(sorted(block.cells))
     spans = np.ptp(keys, axis=0) + 1
     if len(keys) != spans.prod():
-        raise InputError(f"{document.label} lacks a rate for some age or year. Give them all.")
+        raise InputError(say("errors/tables.rate_lacking", document=document.label))
     return Improvement(
         name,
         int(keys[0, 0]),

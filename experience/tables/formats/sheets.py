@@ -1,6 +1,7 @@
 """Users' tables in CSV or Excel: long, or with a column for each sex, table or year."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -8,12 +9,13 @@ import numpy as np
 import polars as pl
 
 from experience.arrays import Floats, Integers
-from experience.errors import InputError, quoted
+from experience.errors import InputError, any_of, quoted
 from experience.files.age_labels import is_unknown_age, read_age
 from experience.files.banners import is_title
 from experience.files.options import FileOptions
 from experience.files.sheet import Sheet, is_total, read_sheet
 from experience.files.text import name_key
+from experience.language import Text, joined, reworded, say
 from experience.settings.checking import checked
 from experience.tables.formats import headings
 from experience.tables.formats.entries import Entry
@@ -23,23 +25,27 @@ from experience.tables.request import Request
 from experience.tables.wording import SEXES, stated_sex
 
 # The sheet reader's advice names a study's flags, which are for the extract.
-_SELECTORS = {
-    "--decimal point or --decimal comma": "#decimal=point or #decimal=comma after the file's name",
-    "--code male=VALUE --code female=VALUE": "#male=VALUE,female=VALUE after the file's name",
-    "--code male=M or --code female=M": "#male=M or #female=M after the file's name",
-    "--sheet ": "#sheet=",
-    "--encoding ": "#encoding=",
-}
+_after_name = partial(say, "errors/tables.after_name")
+_SELECTORS: list[tuple[Text, Text]] = [
+    (
+        any_of(["--decimal point", "--decimal comma"]),
+        _after_name(selectors=any_of(["#decimal=point", "#decimal=comma"])),
+    ),
+    ("--code male=VALUE --code female=VALUE", _after_name(selectors="#male=VALUE,female=VALUE")),
+    (
+        any_of(["--code male=M", "--code female=M"]),
+        _after_name(selectors=any_of(["#male=M", "#female=M"])),
+    ),
+    ("--sheet ", "#sheet="),
+    ("--encoding ", "#encoding="),
+]
 
 
 def sheet_entries(path: Path, request: Request) -> list[Entry]:
     try:
         return _entries(_open(path, request), request, path)
     except InputError as error:
-        message = str(error)
-        for flag, selector in _SELECTORS.items():
-            message = message.replace(flag, selector)
-        raise InputError(message) from None
+        raise InputError(reworded(error.message, _SELECTORS)) from None
 
 
 def _open(path: Path, request: Request) -> Sheet:
@@ -73,11 +79,14 @@ def _entries(sheet: Sheet, request: Request, path: Path) -> list[Entry]:
     values, unread = _value_headings(sheet, rest, request)
     if age is None or all(h.measure in ("select", "e") for h in values):
         is_counts = {"deaths", "exposure"} <= set(map(name_key, texts))
+        advice = say("errors/tables.graduate_counts") if is_counts else ""
         raise InputError(
-            f"{sheet.name} needs a column age, and one of qx, mx, lx or improvement. Its columns "
-            f"are {quoted(texts)}."
-            + " Make a table of deaths and exposure with `experience graduate`."
-            * is_counts
+            joined(
+                [
+                    say("errors/tables.needs_columns", sheet=sheet.name, columns=quoted(texts)),
+                    advice,
+                ]
+            )
         )
     has_value = pl.any_horizontal(
         pl.nth([sheet.cells.columns.index(h.text) for h in values]).is_not_null()
@@ -88,7 +97,7 @@ def _entries(sheet: Sheet, request: Request, path: Path) -> list[Entry]:
     ]
     sheet = sheet.where(~sheet.cells[age].is_in(no_ages).fill_null(False))
     if sheet.cells.is_empty():
-        raise InputError(f"{sheet.name} has no rates by age. Give one for each age.")
+        raise InputError(say("errors/tables.no_rates_by_age", sheet=sheet.name))
     _refuse_other_ages(sheet, age)
     sheet, values = _without_percent_signs(sheet, values)
     file = Grid(sheet, request, path.stem, _ages(sheet, age), _numbers(sheet, values))
@@ -141,8 +150,11 @@ def _refuse_other_ages(sheet: Sheet, age: str) -> None:
             pairs = zip(firsts(age), firsts(header), strict=True)
             if any(None not in pair and pair[0] != pair[1] for pair in pairs):
                 raise InputError(
-                    f"{sheet.name} has different ages in {quoted([age, header])}. Keep one column "
-                    "of ages, with each rate in the row of its own age."
+                    say(
+                        "errors/tables.different_ages",
+                        sheet=sheet.name,
+                        columns=quoted([age, header]),
+                    )
                 )
 
 
@@ -190,7 +202,7 @@ def _ages(sheet: Sheet, header: str) -> Integers:
     cells = sheet.cells[header].fill_null("")
     read = {text: read_age(text) for text in cells.unique()}
     unreadable = cells.is_in([text for text, age in read.items() if age is None])
-    sheet.refuse(header, unreadable, "write an age as 60, 60-64 or 100+")
+    sheet.refuse(header, unreadable, say("errors/tables.age_form"))
     return np.array([read[text] for text in cells], dtype=np.int64).reshape(-1, 3)
 
 
@@ -218,5 +230,5 @@ def _told_apart(
         is_coarse = wider.n_unique() * 3 <= len(ages)
         if is_coarse and wider.n_unique() > keys.n_unique() and repeats(keys).any():
             keys = wider
-    sheet.refuse(age, repeats(keys), "give each age once, or add a column that names each table")
+    sheet.refuse(age, repeats(keys), say("errors/tables.age_once"))
     return keys

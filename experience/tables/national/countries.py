@@ -8,7 +8,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from experience.errors import InputError
+from experience.errors import InputError, any_of
+from experience.language import say
 from experience.tables.wording import words
 
 DATA_FILE = Path(__file__).with_name("wpp2024.npz")
@@ -57,12 +58,8 @@ def find_country(name: str) -> Country:
     near = [key for key in known if wanted and set(wanted.split()) <= set(key.split())]
     near = near or get_close_matches(wanted, known, cutoff=0.75)
     offers = dict.fromkeys(f"{known[key].name} ({known[key].code})" for key in near)
-    hint = f" Did you mean {' or '.join(list(offers)[:4])}?" if offers else ""
-    raise InputError(
-        f"The UN's tables built in here have no country {name!r}.{hint} Give its ISO code, such as "
-        "ARG, or its name in English, Spanish or Portuguese. `experience tables list` shows "
-        "them, and `experience tables add` takes the UN's own file for any other."
-    )
+    hint = say("errors/tables.did_you_mean", offers=any_of(list(offers)[:4])) if offers else ""
+    raise InputError(say("errors/tables.no_un_country", name=name, hint=hint))
 
 
 @cache

@@ -11,6 +11,7 @@ import numpy as np
 import polars as pl
 
 from experience.errors import InputError, quoted
+from experience.language import say
 from experience.tables.formats.entries import Entry, Held
 from experience.tables.life_table import q_from_m
 from experience.tables.national.countries import country_named
@@ -56,8 +57,11 @@ def keep_official(paths: Sequence[Path], folder: Path) -> Path:
         rows.select(*texts, "Sex", *numbers).sink_parquet(kept)
     except (pl.exceptions.PolarsError, OSError) as error:
         raise InputError(
-            f"{quoted(path.name for path in paths)} cannot be read as the UN's annual life tables "
-            f"({str(error).splitlines()[0]}). Download it again, and give it unchanged."
+            say(
+                "errors/tables.unreadable_un_file",
+                paths=quoted(path.name for path in paths),
+                cause=str(error).splitlines()[0],
+            )
         ) from None
     return kept
 
@@ -75,10 +79,13 @@ def official_entries(path: Path, request: Request) -> tuple[list[Entry], Request
     chosen = set(picked.values() if picked or len(places) > 1 else places)
     if len(chosen) != 1:
         raise InputError(
-            f"The UN's file holds {quoted((place[0] for place in places), 8)}. Choose one after a "
-            f"#, by its name or ISO code, as in NAME#{places[0][1] or places[0][0]}."
+            say(
+                "errors/tables.un_choose_place",
+                places=quoted((place[0] for place in places), 8),
+                example=places[0][1] or places[0][0],
+            )
             if places
-            else "The UN's file has no rates of the medium variant. Download that one."
+            else say("errors/tables.un_no_medium")
         )
     place = chosen.pop()
     is_there = [pl.col(n).eq_missing(own) for n, own in zip(_PLACES, place, strict=True)]
@@ -87,7 +94,7 @@ def official_entries(path: Path, request: Request) -> tuple[list[Entry], Request
     entries = []
     for (label,), own in rows.group_by("Sex", maintain_order=True):
         if (sex := heading_sex(label or "")) is None:
-            raise InputError(f"The UN's file has the sex {label!r}. Give one of {quoted(SEXES)}.")
+            raise InputError(say("errors/tables.un_unknown_sex", label=label, sexes=quoted(SEXES)))
         years = cache(partial(_years, own, f"UN {place[0]}", source))
         entries += [
             Entry({"year": str(year)}, sex, partial(_year, years, year))
@@ -115,10 +122,7 @@ def _years(rows: pl.DataFrame, name: str, source: str) -> dict[int, Held]:
     has_ages = len(ages) > 2 and set(np.diff(ages)) <= {1, 4, 5} and ages[-1] >= _YOUNGEST_OPEN_BAND
     has_rates = (rows["mx"].is_finite() & (rows["mx"] >= 0)).fill_null(False).all()
     if not (is_whole and has_ages and has_rates):
-        raise InputError(
-            f"{name} needs one mx for each year and age, up to the open band, and some are missing "
-            "or given twice. Give the UN's files unchanged: the abridged or the complete, not both."
-        )
+        raise InputError(say("errors/tables.un_rates_missing", name=name))
     grid = q_from_m(single_ages(ages, rows["mx"].to_numpy().reshape(len(years), -1)))
     if "qx" in rows.columns and np.diff(ages).max() == 1 and not rows["qx"].null_count():
         grid[:, : len(ages) - 1] = rows["qx"].to_numpy().reshape(len(years), -1)[:, :-1]

@@ -41,7 +41,7 @@ def exported(name: str, folder: Path, settings: dict[str, Any]) -> tuple[list[Pa
         files, notes = _table(name, given)
     except NotATable as refusal:
         if given.improvement or given.base_year or given.year or given.born:
-            raise InputError(str(refusal)) from None
+            raise InputError(refusal.message) from None
         scales, notes = load_scales(name)
         chosen = {sex: scales[sex] for sex in sexes_of(name, scales, given.sex)}
         files = {"improvement.csv": scale_file(chosen)}

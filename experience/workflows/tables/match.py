@@ -152,7 +152,7 @@ def _library(
         except NotATable:
             continue
         except InputError as error:
-            notes.append(say("matching.left_out", table=name, why=str(error)))
+            notes.append(say("matching.left_out", table=name, why=error.message))
     if settings.country and not kind:
         found.append(load_reference(find_country(settings.country).key))
     progress("Trying the library")

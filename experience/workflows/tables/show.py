@@ -65,7 +65,7 @@ def show_table(table: Name, /, **settings: Any) -> TableView:
         found = load_reference(str(table), improvement=given.improvement, base_year=given.base_year)
     except NotATable as refusal:
         if given.improvement or given.base_year or given.year:
-            raise InputError(str(refusal)) from None
+            raise InputError(refusal.message) from None
         return _show_scale(str(table), given)
     sexes = figures.sexes_of(found.name, found.tables, given.sex)
     year = figures.year_in_view([found], given.year)

@@ -27,6 +27,7 @@ from .tables.references import load_generational as load_generational
 from .tables.references import load_table as load_table
 from .tables.scales import load_improvement as load_improvement
 from .version import __version__ as __version__
+from .workflows.decrement.run import decrement as decrement
 from .workflows.diff import diff as diff
 from .workflows.expose import Exposure as Exposure
 from .workflows.expose import expose as expose

@@ -45,6 +45,7 @@ CASE {{ snapshots.column }}{% for value, day in snapshots.dates.items() %} WHEN 
 {% macro carried(fields, keep_ids, prefix='') -%}
 {% for column in ['amount', 'report_date', 'entry_report_date'] if column in fields.roles %}, {{ prefix }}{{ column }}{% endfor %}
 {% for _ in fields.segments %}, {{ prefix }}segment_{{ loop.index0 }}{% endfor %}
+{% for name in fields.texts %}, {{ prefix }}{{ name }}{% endfor %}
 {% if keep_ids and 'id' in fields.roles %}, {{ prefix }}id_text{% endif %}
 {% if keep_ids and 'person' in fields.roles %}, {{ prefix }}person_text{% endif %}
 {%- endmacro %}

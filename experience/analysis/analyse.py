@@ -10,7 +10,6 @@ from experience.analysis.drivers import Regression, regress
 from experience.analysis.expected import expect, weights_of
 from experience.analysis.options import AnalysisOptions
 from experience.analysis.survival import SurvivalCurves, survival_curves
-from experience.analysis.withdrawals import withdrawals_by_duration
 from experience.exposure.cells import Cells
 from experience.exposure.profiles import Profiles
 from experience.graduation.options import Weight
@@ -43,7 +42,6 @@ class Analysis:
     suspect_amounts: float | None = None
     regression: Regression | None = None
     survival: tuple[SurvivalCurves, ...] = ()
-    withdrawals: pl.DataFrame | None = None
     back_tests: tuple[BackTest, ...] = ()
 
 
@@ -107,7 +105,6 @@ def analyse(
         suspect_amounts=income.suspect_amounts(expectations),
         regression=regress(cells, dates=_middles(period.window) if period else None),
         survival=_survival(cells, profiles, by_lives) if profiles else (),
-        withdrawals=withdrawals_by_duration(cells),
         back_tests=back_test_extract(period.reporting) if period else (),
     )
 

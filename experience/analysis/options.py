@@ -22,18 +22,24 @@ def _as_bands(value: object) -> object:
     raise InputError(say("errors/analysis.bands_form"))
 
 
-class AnalysisOptions(Options):
+class BandOptions(Options):
     amount_bands: Annotated[int | tuple[float, ...], BeforeValidator(_as_bands)] = setting(
         5, "COUNT|EDGE,EDGE", "Bands of amount: how many quantiles, or the edges between them."
     )
-    capital_share: Fraction = setting(
-        0.04, "SHARE", "Capital as a share of reserves, to measure income bias against.", gt=0
-    )
+
+
+class CredibilityOptions(Options):
     credibility_probability: Fraction = setting(
         0.9, "SHARE", "Full credibility: the chance of being within the tolerance.", ge=0.5
     )
     credibility_tolerance: Fraction = setting(
         0.05, "SHARE", "Full credibility: the relative error allowed.", ge=0.001
+    )
+
+
+class AnalysisOptions(CredibilityOptions, BandOptions):
+    capital_share: Fraction = setting(
+        0.04, "SHARE", "Capital as a share of reserves, to measure income bias against.", gt=0
     )
     credibility_table: bool = setting(
         False, "", "Also export the table in use, moved towards the experience by its credibility."

@@ -8,7 +8,18 @@ from typing import Annotated
 
 import typer
 
-from experience.cli import derived_tables, diff, inspect, lag, price, project, share, study, tables
+from experience.cli import (
+    decrement,
+    derived_tables,
+    diff,
+    inspect,
+    lag,
+    price,
+    project,
+    share,
+    study,
+    tables,
+)
 from experience.cli.help import group_help
 from experience.engine.repeatable import fix_order_for_process, fixed_order
 from experience.errors import InputError, Unsettled, speaking
@@ -27,6 +38,7 @@ app = typer.Typer(
     "has examples in its --help.",
 )
 app.add_typer(study.app)
+app.add_typer(decrement.app)
 app.add_typer(inspect.app)
 app.add_typer(diff.app)
 app.add_typer(share.app)

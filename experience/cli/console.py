@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from experience.records.understanding import Understanding
     from experience.report.document import Report
     from experience.report.results import Counted
+    from experience.workflows.decrement.counting import CountedExits
     from experience.workflows.output.derived import Derived
 
 
@@ -63,7 +64,7 @@ def show_understanding(understood: "Understanding", lang: Language) -> None:
         typer.echo("  " + say("records.unused", columns=understood.unused).text(lang))
 
 
-def show_counted(counted: "Counted", lang: Language) -> None:
+def show_counted(counted: "Counted | CountedExits", lang: Language) -> None:
     extract = counted.extract
     if extract:
         show_understanding(extract.understanding, lang)

@@ -15,6 +15,11 @@ EXAMPLES: dict[str, tuple[str, ...]] = {
         "policies.csv --column birth_date=DOB --code death=D",
         "study.toml --seriatim --out reports/audit",
     ),
+    "decrement": (
+        "policies.csv --event lapse,surrender --by product --expected 5%",
+        "policies.csv --event lapse --period month --whole-periods --expected lapse_basis.csv",
+        "policies.csv --event cancer --event-column cause --by age --age-band 10",
+    ),
     "graduate": (
         "deaths_by_age.csv --column deaths=Dx --reference pri-2012",
         "reports/2024 --method whittaker --ages 62-85 --out reports/2024-smooth",

@@ -14,7 +14,8 @@ COMMON, OTHER = "Common flags", "Other flags"
 _TOPICS = {
     COMMON: ("settings", "Output"),
     "Which records and cells": ("ExpressionOptions", "exposure"),
-    "The window and late reports": ("WindowOptions",),
+    "The window and late reports": ("WindowOptions", "ObservationOptions", "WithdrawalOptions"),
+    "The exit and its assumption": ("decrements",),
     "The triangle": ("lag",),
     "The life": ("OneSex", "Age", "Selection"),
     "The contract": ("Benefit", "Payments", "Cover", "Premiums", "GroupCover"),

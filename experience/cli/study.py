@@ -8,6 +8,7 @@ import typer
 from experience.analysis.options import AnalysisOptions
 from experience.cli import console
 from experience.cli.flags import Input, as_settings, one_input, with_flags
+from experience.decrements.options import WithdrawalOptions
 from experience.engine.options import EngineOptions
 from experience.exposure.options import GroupedOptions, SeriatimOptions, SplitOptions
 from experience.graduation.options import ClassOptions, GraduationOptions
@@ -31,7 +32,7 @@ _STUDYING = (*_FITTING, TableOptions, AnalysisOptions, VariantOptions, PricingOp
 
 
 @app.command()
-@with_flags(*_ANY_INPUT, *_RECORDS, *_STUDYING)
+@with_flags(*_ANY_INPUT, *_RECORDS, WithdrawalOptions, *_STUDYING)
 def study(sources: Input, **flags: Any) -> None:
     """Run the whole study: a report, a graduated table and the cells."""
     _run(one_input(sources), as_settings(flags))

@@ -9,14 +9,13 @@ from experience.language import say
 from experience.settings.base import Day, Options, setting
 
 
-class WindowOptions(Options):
+class ObservationOptions(Options):
     start: Day | None = setting(None, "DATE", "First day observed. Default: from the data.")
     end: Day | None = setting(None, "DATE", "Last day observed, as it is. Default: by --cutoff.")
     as_of: Day | None = setting(None, "DATE", "Date of the extract. Default: from the data.")
     cutoff: Literal["auto", "none"] | int = setting(
         "auto", "auto|none|MONTHS", "How far before the extract's date the window ends."
     )
-    completion: bool = setting(True, "", "Gross up for what is not yet reported.")
     exit_day_covered: bool = setting(False, "", "An exit other than a death is a covered day.")
 
     @field_validator("cutoff", mode="before")
@@ -33,6 +32,10 @@ class WindowOptions(Options):
         if self.start and self.end and self.start > self.end:
             raise InputError(say("errors/lag.start_after_end", start=self.start, end=self.end))
         return self
+
+
+class WindowOptions(ObservationOptions):
+    completion: bool = setting(True, "", "Gross up for what is not yet reported.")
 
 
 class TriangleOptions(Options):

@@ -60,14 +60,11 @@ def choose_period(
     records: Records, options: WindowOptions, *, follow_change: bool = True
 ) -> Period:
     """Without `follow_change`, the lag is taken as steady even where it is not."""
-    activity = records.engine.fetch("lag/activity")
-    if activity.is_empty():
-        raise InputError(say("errors/lag.no_day_at_risk", source=records.fields.source.name))
-    refuse_unobserved_survivors(records, activity)
+    activity = read_activity(records)
     if not records.fields.has_calendar:
-        return _undated(records, activity, options)
+        return undated_period(records, activity, options)
     reports = count_reports(records)
-    as_of, as_of_reason = _choose_as_of(activity, last_report(reports), records, options)
+    as_of, as_of_reason = choose_as_of(activity, last_report(reports), records, options)
     reporting = study_reporting(records, reports, as_of, activity, follow_change=follow_change)
     months = dates.by_month(activity, as_of)
     followed, late_deaths = followed_until(activity, options)
@@ -147,13 +144,21 @@ def choose_period(
     )
 
 
+def read_activity(records: Records) -> pl.DataFrame:
+    activity = records.engine.fetch("lag/activity")
+    if activity.is_empty():
+        raise InputError(say("errors/lag.no_day_at_risk", source=records.fields.source.name))
+    refuse_unobserved_survivors(records, activity)
+    return activity
+
+
 def _dies_by_year(records: Records) -> bool:
     return (
         "death_date" if records.has("death_date") else "exit_date"
     ) in records.understanding.years
 
 
-def _undated(records: Records, activity: pl.DataFrame, options: WindowOptions) -> Period:
+def undated_period(records: Records, activity: pl.DataFrame, options: WindowOptions) -> Period:
     """Records that have only ages are observed whole."""
     name = records.fields.source.name
     if options.start or options.end or isinstance(options.cutoff, int):
@@ -168,7 +173,7 @@ def _undated(records: Records, activity: pl.DataFrame, options: WindowOptions) -
     )
 
 
-def _choose_as_of(
+def choose_as_of(
     activity: pl.DataFrame, reported: date | None, records: Records, options: WindowOptions
 ) -> tuple[date, Message]:
     if options.as_of:

@@ -1,14 +1,16 @@
 """The columns that a study uses, and how the queries name them."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 
 from experience.engine.base import Engine
 from experience.errors import InputError
+from experience.files.options import Meaning
 from experience.files.source import Source
 from experience.language import say
 from experience.records.contents import take_sample
+from experience.records.events import event_codes, exit_roles
 from experience.records.exit_dates import dates_last_change
 from experience.records.headings import (
     Fit,
@@ -45,6 +47,12 @@ class Fields:
     by_words: bool
     # Whether the exit date is that of the last change of status, and so ends no life in force.
     exit_dates_status: bool = False
+    # The rest serve a study of one exit. `texts` are carried as typed, each under its key.
+    texts: dict[str, str] = field(default_factory=dict)
+    needs_age: bool = True
+    # Whether a status with no known meaning is read by its row's dates.
+    any_status: bool = False
+    codes: dict[Meaning, tuple[str, ...]] | None = None
 
     @property
     def shown(self) -> list[str]:
@@ -53,7 +61,7 @@ class Fields:
         if len(headers) <= _MOST_COLUMNS_SHOWN:
             return list(headers)
         used = (headers[0], *self.roles.values(), *self.segments, *self.rival_statuses)
-        named = self.source.parts[0].sifted.named
+        named = (*self.source.parts[0].sifted.named, *self.texts.values())
         return [header for header in headers if header in used or header in named]
 
     @property
@@ -129,9 +137,17 @@ def choose_fields(
     engine: Engine, source: Source, options: RecordOptions, purpose: Purpose
 ) -> Fields:
     sample, by_words = cache(lambda: take_sample(engine, source, options.codes)), purpose.by_words
-    roles = assign_roles(source.headers, options.columns, source.name, sample, by_words=by_words)
+    exits, file, codes = purpose.exits, source.name, None
+    texts: dict[str, str] = {}
+    if exits:
+        roles, texts = exit_roles(sample(), file, options, exits, by_words=by_words)
+        if "status" in roles and texts["cause"] == roles["status"]:
+            codes = event_codes(sample(), roles, options, exits)
+    else:
+        roles = assign_roles(source.headers, options.columns, file, sample, by_words=by_words)
     units = choose_units(roles, options.units, source.name, sample, by_words=by_words)
-    built_in = {*_BUILT_IN_SPLITS, *{AMOUNT_BAND}.difference(map(str.lower, source.headers))}
+    unless_given = {AMOUNT_BAND, *(("issue_age", "issue_year") if exits else ())}
+    built_in = {*_BUILT_IN_SPLITS, *unless_given.difference(map(str.lower, source.headers))}
     segments = [
         find_column(name, source.headers, "--by", source.name)
         for name in purpose.by
@@ -144,7 +160,7 @@ def choose_fields(
         if private:
             raise InputError(say("errors/records.by_private", header=header, role=private[0]))
     distinct = [h for h in dict.fromkeys(segments) if h != roles.get("sex")]
-    source.require([*roles.values(), *distinct])
+    source.require([*roles.values(), *distinct, *texts.values()])
     dates_status = (
         by_words
         and is_status_date(roles.get("exit_date", ""))
@@ -153,4 +169,16 @@ def choose_fields(
             sample()[roles["exit_date"]], sample()[roles["status"]], sample()[roles["entry_date"]]
         )
     )
-    return Fields(source, roles, tuple(distinct), units, by_words, dates_status)
+    return Fields(
+        source,
+        roles,
+        tuple(distinct),
+        units,
+        by_words,
+        dates_status,
+        texts,
+        needs_age=exits.needs_age if exits else True,
+        # The date of a status would not show whether an unknown one is an exit.
+        any_status=bool(exits) and "status" in roles and not dates_status,
+        codes=codes,
+    )

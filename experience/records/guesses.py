@@ -6,7 +6,7 @@ from experience.files.text import name_key
 from experience.records.contents import MOST, Sample
 from experience.records.exit_dates import actual_exits
 from experience.records.headings import Fit, ideas_in
-from experience.records.missing import Candidates, lacking
+from experience.records.missing import Candidates, Needs
 from experience.records.options import Role
 
 # Each of these says when any record ends, whatever the cause.
@@ -61,6 +61,7 @@ def is_wanted(
     roles: Mapping[Role, str],
     rivals: Mapping[Role, list[str]],
     sample: Sample,
+    needs: Needs,
 ) -> bool:
     """Whether to take a column on its words. The less it is needed, the plainer they must be."""
     contents, held = sample[header], {*roles, *rivals}
@@ -74,10 +75,10 @@ def is_wanted(
         earlier = roles.get("birth_date" if role == "entry_date" else "entry_date")
         if earlier and contents.share_not_before(sample[earlier]) < 0.5:
             return False
-    needed = any(role in options for options in lacking(held))
+    needed = any(role in options for options in needs(held))
     if role in ("birth_date", "entry_date"):
         # A year alone says less than an age does.
-        by_ages = not needed and (role == "birth_date" or not lacking(held))
+        by_ages = not needed and (role == "birth_date" or not needs(held))
         better = fit == Fit.WORDS and not (contents.is_whole_years and by_ages)
         return needed or better or (role == "entry_date" and not held & {"exit_age", role})
     if role == "status":

@@ -1,6 +1,6 @@
 """Asks about the roles that no column plainly plays, with the likely column and the evidence."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from statistics import median
 
 from experience.errors import InputError, Question, any_of, quoted
@@ -12,6 +12,8 @@ from experience.records.options import Role
 
 # For each role, the headings that suggest it.
 Candidates = dict[Role, dict[str, Fit]]
+# What is still wanted beside some roles, as `lacking` says it for a study of deaths.
+Needs = Callable[[Collection[Role]], list[tuple[Role, ...]]]
 
 
 def lacking(roles: Collection[Role]) -> list[tuple[Role, ...]]:
@@ -40,6 +42,7 @@ def ask_for_missing(
     candidates: Candidates,
     sample: Sample,
     closed: Collection[Role],
+    needs: Needs,
 ) -> list[Question]:
     """Each answer is taken as given for the questions after it."""
     held, questions = dict(roles), []
@@ -57,7 +60,7 @@ def ask_for_missing(
         text = say("errors/records.rivals", headers=quoted(headers), role=role, found=found)
         questions.append(Question(text, "column", role, tuple(headers), likely))
     asked: list[tuple[Role, ...]] = []
-    while options := next((need for need in lacking(held) if need not in asked), None):
+    while options := next((need for need in needs(held) if need not in asked), None):
         asked.append(options)
         free = {header: c for header, c in sample.items() if header not in held.values()}
         open_roles = [role for role in options if role not in closed]

@@ -116,6 +116,21 @@ class RecordOptions(ValueOptions):
 
 
 @dataclass(frozen=True)
+class Exits:
+    """What a study of one exit asks of the records, which then need no age and no sex."""
+
+    # As the user wrote them: values of `column` or of the status, or a column of dates.
+    values: tuple[str, ...]
+    column: str | None
+    # The column of each record's expected rate.
+    rate_column: str | None
+    # The columns by which a file of expected rates differs.
+    rate_keys: tuple[str, ...]
+    needs_age: bool
+    needs_sex: bool
+
+
+@dataclass(frozen=True)
 class Purpose:
     """What the stages above will ask of the records."""
 
@@ -125,3 +140,4 @@ class Purpose:
     keep_ids: bool
     # False for a study file of format 1, which knows only the names and codes that it was run with.
     by_words: bool = True
+    exits: Exits | None = None

@@ -17,7 +17,7 @@ _CODED: tuple[Role, ...] = ("sex", "status")
 
 def read_codes(role: Role, counts: Counts, fields: Fields, options: RecordOptions) -> Codes:
     read = read_sexes if role == "sex" else read_statuses
-    return read(counts, fields.roles[role], options.codes, fields.by_words)
+    return read(counts, fields.roles[role], fields.codes or options.codes, fields.by_words)
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from experience.language import say
 from experience.records.contents import Sample
 from experience.records.guesses import ENDS, best_of, checked_against_values, is_wanted
 from experience.records.headings import Fit, habits_of, roles_suggested
-from experience.records.missing import Candidates, ask_for_missing, lacking, refuse_grouped
+from experience.records.missing import Candidates, Needs, ask_for_missing, lacking, refuse_grouped
 from experience.records.options import ROLES, Role
 from experience.records.whole_names import role_named
 
@@ -50,6 +50,7 @@ def assign_roles(
     sample: Callable[[], Sample],
     *,
     by_words: bool = True,
+    needs: Needs = lacking,
 ) -> dict[Role, str]:
     """The header for each role. Choosing an empty name leaves a role unused."""
     roles = {
@@ -77,7 +78,7 @@ def assign_roles(
                 for header, fit in candidates[role].items()
                 if all(header != held or other == "period" for other, held in roles.items())
                 and (fit == Fit.NAME) == named
-                and (named or is_wanted(role, header, fit, {**roles}, rivals, sample()))
+                and (named or is_wanted(role, header, fit, {**roles}, rivals, sample(), needs))
             }
             best = best_of(role, fits, sample)
             if len(best) == 1:
@@ -87,9 +88,9 @@ def assign_roles(
         if named:
             _take_exit_as_age(roles, chosen, sample if by_words else None)
     _prefer_dates(roles)
-    if rivals or lacking(roles):
+    if rivals or needs(roles):
         refuse_grouped(headers, file)
-        questions = ask_for_missing(roles, rivals, candidates, sample(), closed)
+        questions = ask_for_missing(roles, rivals, candidates, sample(), closed, needs)
         raise Unsettled(
             say("errors/records.has_columns", file=file, headers=quoted(headers, 40)), questions
         )

@@ -67,6 +67,7 @@ def describe(fields: Fields, reading: Reading, merged: Sequence[Message]) -> Und
     if fields.exit_dates_status:
         notes.append(say("records.status_date", column=roles["exit_date"]))
     used = (*roles.values(), *fields.segments, *fields.source.parts[0].sifted.named)
+    used += tuple(fields.texts.values())
     unused = tuple(header for header in fields.source.headers if header not in used)
     source = fields.source
     return Understanding(

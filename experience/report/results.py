@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING
 import polars as pl
 
 from experience.analysis.options import AnalysisOptions
+from experience.decrements.cells import ExitCells
 from experience.exposure.cells import Cells
 from experience.exposure.checks import Check
 from experience.exposure.profiles import Profiles
 from experience.exposure.seriatim import SeriatimFile
 from experience.graduation.options import GraduationOptions
-from experience.lag.window import Period
+from experience.lag.window import Period, Window
 from experience.language import Message
 from experience.records.understanding import Understanding
 
@@ -54,6 +55,14 @@ class Extract:
 
 
 @dataclass(frozen=True, eq=False)
+class Withdrawals:
+    """Counted in their own window, which is None where the records have no dates."""
+
+    cells: ExitCells
+    window: Window | None
+
+
+@dataclass(frozen=True, eq=False)
 class Counted:
     """Cells, with how they came about. `extract` is None where the input was already grouped."""
 
@@ -69,6 +78,8 @@ class Counted:
     expected_in_file: pl.DataFrame | None = None
     # The rows of grouped data that --where left out.
     excluded_rows: int = 0
+    # Only for a study of an extract in which some withdrew.
+    withdrawals: Withdrawals | None = None
 
 
 @dataclass(frozen=True, eq=False)

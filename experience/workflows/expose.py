@@ -9,6 +9,9 @@ from typing import Any
 
 import polars as pl
 
+from experience.decrements.counting import count_exits
+from experience.decrements.events import WITHDRAWALS
+from experience.decrements.window import end_of_withdrawals
 from experience.engine.repeatable import fixed_order
 from experience.errors import InputError
 from experience.exposure.amount_bands import banded
@@ -20,16 +23,16 @@ from experience.exposure.roll_forward import roll_forward
 from experience.exposure.seriatim import write_seriatim
 from experience.files.checksum import start_checksum
 from experience.lag.window import Period, Window, choose_period
-from experience.language import Language, Message
+from experience.language import Language, Message, say
 from experience.records.records import Records
 from experience.report.document import Report
-from experience.report.results import Counted, Extract, RecordCounts
+from experience.report.results import Counted, Extract, RecordCounts, Withdrawals
 from experience.settings.base import AMOUNT_BAND
 from experience.shown import Shown
 from experience.workflows.opening import opened
 from experience.workflows.output.files import exposure_files, write_files
 from experience.workflows.output.summary import summarise
-from experience.workflows.settings import Settings, resolve_settings
+from experience.workflows.settings import AnySettings, Settings, resolve_settings
 
 # Told the name of each step as it starts, and the share done of any long query.
 Progress = Callable[[str | float], None]
@@ -117,13 +120,8 @@ def count_extract(
         progress("Choosing the window")
         period = choose_period(records, settings, follow_change=settings.format_version > 1)
         progress("Counting exposure")
-        observed = observe(records, period, settings.age_basis)
-        counts = _reconcile(records, period, observed.count())
-        amounts = records.amount_counts()
-        if AMOUNT_BAND in {*map(str.lower, settings.by)} - {
-            *map(str.lower, records.fields.segments)
-        }:
-            observed = banded(observed, settings.amount_bands, amounts)
+        observed, amounts = observe_in_bands(records, period, settings)
+        counts = reconcile(records, period, observed.count())
         cells = _count(observed, settings, for_study)
         progress("Checking the records")
         extract = Extract(
@@ -139,6 +137,7 @@ def count_extract(
             exit_day_covered=settings.exit_day_covered,
         )
         profiles = profile(observed, settings.amount_bands, amounts) if for_study else None
+        withdrawals = _withdrawals(observed, settings, amounts) if for_study else None
     doubts = [check.warning for check in extract.checks if check.warning]
     counted = Counted(
         name=records.fields.source.name,
@@ -148,8 +147,48 @@ def count_extract(
         profiles=profiles,
         notes=records.understanding.notes,
         warnings=(*period.warnings, *doubts, *records.warnings),
+        withdrawals=withdrawals,
     )
-    return Exposure(counted, _resolved(settings, extract))
+    if withdrawals and withdrawals.window and withdrawals.window.end != period.window.end:
+        # Or a rerun would take the deaths' end, now written out, for the user's choice.
+        settings = settings.model_copy(update={"withdrawals_end": withdrawals.window.end})
+    return Exposure(counted, resolved(settings, extract))
+
+
+def observe_in_bands(
+    records: Records, period: Period, settings: Settings, amounts: pl.DataFrame | None = None
+) -> tuple[Observed, pl.DataFrame | None]:
+    """The records in the window with any bands of amount, and the spread that those came from."""
+    observed = observe(records, period, settings.age_basis)
+    amounts = records.amount_counts() if amounts is None else amounts
+    if AMOUNT_BAND in {*map(str.lower, settings.by)} - {*map(str.lower, records.fields.segments)}:
+        observed = banded(observed, settings.amount_bands, amounts)
+    return observed, amounts
+
+
+def _withdrawals(
+    observed: Observed, settings: Settings, amounts: pl.DataFrame | None
+) -> Withdrawals | None:
+    """This comes last, since it moves the engine's window."""
+    records, period = observed.records, observed.period
+    if not period.activity["withdrawals"].sum():
+        return None
+    if period.dated:
+        end = settings.withdrawals_end or settings.end
+        end = end or end_of_withdrawals(records, period, settings)
+        if end < period.window.start:
+            raise InputError(
+                say("errors/decrement.empty_window", start=period.window.start, end=end)
+            )
+        if end != period.window.end:
+            period = replace(period, window=replace(period.window, end=end))
+            observed, _ = observe_in_bands(records, period, settings, amounts)
+    by_sex = {"sex", records.fields.roles.get("sex", "sex").lower()} & {
+        *map(str.lower, settings.by)
+    }
+    by = [*["sex"] * bool(by_sex), *observed.segments.values()]
+    cells = count_exits(observed, WITHDRAWALS, by).cells
+    return Withdrawals(cells, period.window if period.dated else None)
 
 
 def _count(observed: Observed, settings: Settings, for_study: bool) -> Cells:
@@ -159,7 +198,7 @@ def _count(observed: Observed, settings: Settings, for_study: bool) -> Cells:
     return replace(cells, segments=(*cells.segments, "duration")) if by_duration else cells
 
 
-def _resolved(settings: Settings, extract: Extract) -> Settings:
+def resolved(settings: AnySettings, extract: Extract) -> AnySettings:
     """The settings with everything that was worked out from the data written in."""
     understood, period = extract.understanding, extract.period
     codes = settings.codes | understood.codes
@@ -175,7 +214,7 @@ def _resolved(settings: Settings, extract: Extract) -> Settings:
     )
 
 
-def _reconcile(records: Records, period: Period, used: int) -> RecordCounts:
+def reconcile(records: Records, period: Period, used: int) -> RecordCounts:
     ledger, window = records.ledger, period.window
     valid = ledger.read - ledger.rejected_count - records.shape.duplicates
     if not used:

@@ -14,7 +14,7 @@ from experience.lag.window import choose_period
 from experience.records.expressions.extracts import sift_extract
 from experience.records.expressions.parser import parse_all
 from experience.records.headings import is_known_name
-from experience.records.options import Purpose
+from experience.records.options import Exits, Purpose
 from experience.records.records import Records, read_records
 from experience.workflows.questions import settle
 from experience.workflows.settings import Settings
@@ -55,11 +55,13 @@ def opened(
     settings: Settings,
     *,
     keep_ids: bool = False,
+    exits: Exits | None = None,
     on_progress: Callable[[float], None] | None = None,
 ) -> Iterator[Records]:
     """The extract's records, for as long as their engine runs."""
     by_words = settings.format_version > 1
-    purpose = Purpose(settings.by, settings.as_of, settings.exit_day_covered, keep_ids, by_words)
+    covered = settings.exit_day_covered
+    purpose = Purpose(settings.by, settings.as_of, covered, keep_ids, by_words, exits)
     expressions = parse_all(settings.where, settings.derive)
     with ExitStack() as held:
 
@@ -72,4 +74,4 @@ def opened(
             warnings = (*sifting.warnings(records.fields.roles), *records.warnings)
             return replace(records, warnings=warnings)
 
-        yield settle(settings, read, lambda records: choose_period(records, settings))
+        yield settle(settings, read, lambda found: exits or choose_period(found, settings))

@@ -6,12 +6,13 @@ import tomllib
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import tomli_w
 from pydantic import Field, ValidationError, model_validator
 
 from experience.analysis.options import AnalysisOptions
+from experience.decrements.options import WithdrawalOptions
 from experience.engine.options import EngineOptions
 from experience.errors import InputError, speak
 from experience.exposure.options import GroupedOptions, SeriatimOptions, SplitOptions
@@ -53,6 +54,7 @@ class Settings(
     SeriatimOptions,
     SplitOptions,
     GroupedOptions,
+    WithdrawalOptions,
     WindowOptions,
     EngineOptions,
     RecordOptions,
@@ -131,6 +133,9 @@ class Settings(
         return tomli_w.dumps({"format_version": self.format_version, **input_first})
 
 
+AnySettings = TypeVar("AnySettings", bound=Settings)
+
+
 def relative_path(path: Path, folder: Path) -> str:
     """`path` as seen from `folder`, so that a study survives a move of both."""
     try:
@@ -141,16 +146,25 @@ def relative_path(path: Path, folder: Path) -> str:
 
 def resolve_settings(source: object, overrides: Mapping[str, Any]) -> Settings:
     """Settings for an extract's path, a study file or a frame. An override wins over the file."""
+    is_path = isinstance(source, str | os.PathLike)
+    if is_path and overrides.get("grouped") and (Path(str(source)) / "cells.csv").is_file():
+        return _refit_settings(Path(str(source)), overrides)
+    return resolve_as(Settings, source, overrides)
+
+
+def resolve_as(
+    kind: type[AnySettings], source: object, overrides: Mapping[str, Any]
+) -> AnySettings:
     values: dict[str, Any] = {"data": source}
     if isinstance(source, str | os.PathLike):
         path = Path(source)
-        if overrides.get("grouped") and (path / "cells.csv").is_file():
-            return _refit_settings(path, overrides)
         is_study_file = path.suffix.lower() == ".toml"
         values = {**_read_study_file(path), "origin": path} if is_study_file else {"input": path}
     overrides = _canonical(overrides)
     if "cutoff" in overrides:  # which would otherwise lose to the end that the file gives
         values.pop("end", None)
+    if "end" in overrides:
+        values.pop("withdrawals_end", None)
     if "derive" in values and overrides.get("derive"):  # either may be a list
         values["derive"], overrides["derive"] = map(
             as_derivations, (values["derive"], overrides["derive"])
@@ -162,9 +176,9 @@ def resolve_settings(source: object, overrides: Mapping[str, Any]) -> Settings:
     if "origin" in values and "input" not in values:
         raise InputError(f'{source} names no extract. Add a line such as input = "policies.csv".')
     try:
-        return Settings(**values)
+        return kind(**values)
     except ValidationError as error:
-        raise refusal(error, Settings, others="See docs/study-file.md.") from None
+        raise refusal(error, kind, others="See docs/study-file.md.") from None
 
 
 def _refit_settings(folder: Path, overrides: Mapping[str, Any]) -> Settings:

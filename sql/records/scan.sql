@@ -51,6 +51,9 @@ SELECT
 {% for header in fields.segments %}
     coalesce(nullif(trim({{ fields.text_of(header) }}), ''), '(blank)') AS segment_{{ loop.index0 }},
 {% endfor %}
+{% for name, header in fields.texts.items() %}
+    coalesce(trim({{ fields.text_of(header) }}), '') AS {{ name }},
+{% endfor %}
 {% if 'snapshot_date' in roles %}
     coalesce(trim({{ fields.text('snapshot_date') }}), '') AS snapshot,
 {% endif %}
@@ -69,7 +72,7 @@ SELECT
     reason,
     -- The text is kept for the rejected rows, and for those that the other reading might do better.
     CASE
-        WHEN reason > 0 {{ 'OR report_unread' if casts and reports }} THEN {{ as_typed() }}
+        WHEN reason > 0 {{ 'OR report_unread' if casts and reports }} {{ 'OR is_uncoded' if casts and fields.any_status }} THEN {{ as_typed() }}
 {% if casts and 'amount' in fields.text_numbers %}
         WHEN CASE WHEN amount_read IS NULL THEN lower(trim({{ fields.text('amount') }})) NOT IN ({{ blanks | literal }}) ELSE FALSE END
         THEN {{ as_typed() }}

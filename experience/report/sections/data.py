@@ -8,16 +8,16 @@ from experience.report.results import Counted, Extract
 def data_section(counted: Counted) -> Section:
     extract = counted.extract
     blocks: list[Block] = (
-        _reconciliation(extract) if extract else [say("data.grouped", file=counted.name)]
+        reconciliation_blocks(extract) if extract else [say("data.grouped", file=counted.name)]
     )
     if counted.notes:
         blocks += [say("data.assumed"), Bullets(counted.notes)]
     if extract:
-        blocks += _audit(extract)
+        blocks += audit_blocks(extract)
     return Section("data", say("data.title"), blocks)
 
 
-def _reconciliation(extract: Extract) -> list[Block]:
+def reconciliation_blocks(extract: Extract) -> list[Block]:
     counts, understood = extract.counts, extract.understanding
     fates = [
         (label("used"), counts.used),
@@ -54,7 +54,7 @@ def _reconciliation(extract: Extract) -> list[Block]:
     return blocks
 
 
-def _audit(extract: Extract) -> list[Block]:
+def audit_blocks(extract: Extract) -> list[Block]:
     several = extract.understanding.parts > 1
     found = [check for check in extract.checks if check.count]
     clear = [say(f"checks.{check.name}") for check in extract.checks if not check.count]

@@ -1,28 +1,19 @@
-"""Withdrawal rates by policy year."""
+"""Withdrawal rates by policy year, in a study of deaths."""
 
-from experience.analysis.analyse import Analysis
+from experience.decrements.measure import ExitRates
+from experience.lag.window import Window
 from experience.language import say
-from experience.report.chart import Chart, Panel, Series
-from experience.report.document import Absent, Block, Section, Table, column, label
-
-_FEWEST_YEARS_DRAWN = 30
+from experience.report.document import Absent, Section
+from experience.report.sections.exit_rates import duration_blocks, segment_blocks
 
 
-def withdrawals_section(found: Analysis) -> Section | Absent:
-    rates, title = found.withdrawals, say("withdrawals.title")
-    if rates is None:
+def withdrawals_section(
+    found: ExitRates | None, window: Window | None, *, grouped: bool
+) -> Section | Absent:
+    title = say("withdrawals.title")
+    if found is None:
         return Absent(title, say("withdrawals.needs"))
-    blocks: list[Block] = []
-    drawn = rates.filter(rates["exposure"] >= _FEWEST_YEARS_DRAWN)
-    if drawn.height > 1:
-        points = Series(
-            title, drawn["duration"], drawn["rate"], "points", drawn["low"], drawn["high"]
-        )
-        panel = Panel(title, label("duration"), label("rate"), [points], y_format=".2%")
-        caption = say("withdrawals.caption", years=_FEWEST_YEARS_DRAWN)
-        blocks.append(Chart("withdrawals", say("withdrawals.rates"), caption, [panel]))
-    formats = {"duration": "d", "exposure": ",.1f", "withdrawals": ",.0f"}
-    columns = [column(name, formats.get(name, ".2%")) for name in rates.columns]
-    note = say("withdrawals.note")
-    blocks.append(Table(say("withdrawals.rates"), columns, rates.rows(), note, bool(blocks)))
-    return Section("withdrawals", title, blocks)
+    lines = [say("withdrawals.window", start=window.start, end=window.end)] if window else []
+    lines.append(say("withdrawals.grouped" if grouped else "withdrawals.on_its_own"))
+    blocks = [*duration_blocks(found, "withdrawals"), *segment_blocks(found, "withdrawals")]
+    return Section("withdrawals", title, [*lines, *blocks])

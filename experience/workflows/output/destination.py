@@ -27,6 +27,7 @@ _WRITES: dict[str, tuple[Kind, tuple[str, ...]]] = {
     "study": ("study", (*_STUDY, *_CELLS)),
     "graduate": ("study", (*_STUDY, "cells.csv")),
     "lag": ("report", ("report.html", "completion.csv", "lag.csv")),
+    "decrement": ("decrement", (*_REPORT, "rates.csv", "assumption.csv", "study.toml")),
     "diff": ("report", _REPORT),
     "project": ("report", (*_REPORT, *_TABLE[:2], "improvement.csv", "parameters.csv")),
     "view": ("report", _VIEW),

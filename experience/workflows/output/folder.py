@@ -12,7 +12,7 @@ from experience.version import __version__
 from experience.workflows.output.provenance import digest, sealed, unedited
 from experience.workflows.output.swap import locked, swap
 
-Kind = Literal["study", "report", "price"]
+Kind = Literal["study", "report", "price", "decrement"]
 
 _STUDY_FILE, _RESOLVED = "study.toml", "study.resolved.toml"
 
@@ -89,7 +89,9 @@ def _plan(
     earlier, listed = unedited(folder), set(earlier_files(folder))
     if kind == "price" and listed and "price.xlsx" not in listed:
         raise InputError(f"{folder} holds another command's results. Give another --out.")
-    if kind != "study" and listed & {_STUDY_FILE, _RESOLVED}:
+    # Studies of deaths and of another exit both have a study file, and never replace each other.
+    held = "decrement" if "assumption.csv" in listed else "study"
+    if kind != held and listed & {_STUDY_FILE, _RESOLVED}:
         raise InputError(f"{folder} holds a study, which this would replace. Give another --out.")
     names = {name: name for name in files}
     if study_file_in(folder, inputs) == _RESOLVED:

@@ -78,7 +78,8 @@ def _summary(folder: Path) -> dict[str, Any]:
             f"{path} has format_version {version}, and this release reads {SUMMARY_VERSION}. "
             "Upgrade experience."
         )
-    if not isinstance(version, int) or not {"totals", "input", "files"} <= summary.keys():
+    is_study = isinstance(version, int) and {"totals", "input", "files"} <= summary.keys()
+    if not is_study or "event" in summary:
         raise InputError(f"{folder} is not a study: its summary.json is of another kind. {_WANTED}")
     if "sharing" in summary:
         raise InputError(say("errors/share.is_a_copy", folder=folder))

@@ -38,6 +38,7 @@ from experience.workflows.study.ranking import ranked
 from experience.workflows.study.scales import study_scales
 from experience.workflows.study.unisex import unisex_chapter
 from experience.workflows.study.unit_cost import unit_cost_findings
+from experience.workflows.study.withdrawals import withdrawals_chapter
 
 # The order of the method, by section key. Sections not named come after these, as they come.
 _ORDER = (
@@ -60,6 +61,7 @@ def run_chapters(results: Results, settings: Settings) -> list[Chapter]:
         *(data_chapter, graduation_chapter, portfolio_chapter, comparison_chapter),
         *(classes_chapter, selection_chapter, own_tables_chapter),
         *(expected_in_file_chapter, credibility_chapter, income_chapter, drivers_chapter),
+        withdrawals_chapter,
     )
     derived = [] if results.faults else _on_request(results, settings)
     return [*(chapter(results, settings) for chapter in chapters), *derived]

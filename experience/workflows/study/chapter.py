@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+import polars as pl
+
 from experience.language import Message
 from experience.report.document import Absent, Section
 from experience.report.first_screen import Figure, Waterfall
@@ -22,6 +24,8 @@ class Chapter:
     # Further top-level keys of summary.json.
     summary: Mapping[str, Any] = field(default_factory=dict)
     files: Mapping[str, bytes] = field(default_factory=dict)
+    # Further entries of `Study.analysis()`.
+    frames: Mapping[str, pl.DataFrame] = field(default_factory=dict)
     # Further entries of `Study.tables`.
     tables: Mapping[str, LifeTable] = field(default_factory=dict)
     # For the first screen, from the one chapter that values the records in force.

@@ -1,11 +1,10 @@
-"""What moves mortality: relative risks and the yearly trend; and withdrawals."""
+"""What moves mortality: relative risks and the yearly trend."""
 
 from experience.language import say
 from experience.language.rounding import Estimate
 from experience.report.results import Results
 from experience.report.sections.back_test import back_test_section, back_test_warnings
 from experience.report.sections.drivers import drivers_section
-from experience.report.sections.withdrawals import withdrawals_section
 from experience.workflows.settings import Settings
 from experience.workflows.study.chapter import Chapter
 from experience.workflows.study.frames import as_rows
@@ -30,7 +29,6 @@ def drivers_chapter(results: Results, _: Settings) -> Chapter:
     return Chapter(
         sections=[
             drivers_section(found),
-            withdrawals_section(found),
             back_test_section(found.back_tests),
         ],
         warnings=[*back_test_warnings(found.back_tests), *warnings],

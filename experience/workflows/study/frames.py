@@ -49,7 +49,6 @@ def analysis_frames(found: Analysis) -> dict[str, pl.DataFrame]:
         "amount_bands": found.amount_bands,
         "relative_risks": found.regression.risks if found.regression else None,
         "survival": pl.concat(curves) if curves else None,
-        "withdrawals": found.withdrawals,
         "back_test": as_frame(found.back_tests),
     }
     return {name: frame for name, frame in frames.items() if frame is not None and frame.height}

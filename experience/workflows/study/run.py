@@ -86,7 +86,8 @@ class Study(Exposure):
 
     def analysis(self) -> dict[str, pl.DataFrame]:
         """Credibility, amount bands, relative risks, survival and more: those the data support."""
-        return analysis_frames(self._results.analysis)
+        more = {name: own for chapter in self._chapters for name, own in chapter.frames.items()}
+        return analysis_frames(self._results.analysis) | more
 
     def summary(self) -> dict[str, Any]:
         """The content of summary.json."""

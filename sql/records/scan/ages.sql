@@ -8,6 +8,8 @@ with_birth AS (
         *,
   {% if 'birth_date' in roles %}
         {{ in_century('birth_date', entry if 'entry_date' in roles else today | literal) }} AS born
+  {% elif 'entry_age' not in roles %}
+        {{ no_date }} AS born
   {% elif in_a_year.entry_age > 12 %}
         CASE WHEN entry_age BETWEEN 0 AND 150 THEN CAST({{ entry }} AS DATE) - {{ in_days('entry_age') }} END AS born
   {% else %}
@@ -25,7 +27,9 @@ typed AS (
   {% if 'birth_date' not in roles %}
         , born AS birth_date_read
   {% endif %}
-  {% if 'entry_date' not in roles %}
+  {% if 'entry_date' not in roles and 'entry_age' not in roles %}
+        , CASE WHEN abs(follow_up) <= 150 THEN {{ entry }} END AS entry_date_read
+  {% elif 'entry_date' not in roles %}
         , {{ at_age('born', 'entry_age') if 'birth_date' in roles else 'CASE WHEN born IS NOT NULL THEN ' ~ entry ~ ' END' }} AS entry_date_read
   {% endif %}
   {% if 'exit_age' in roles and 'birth_date' in roles %}

@@ -1,4 +1,19 @@
 -- How and when each record ends.
+{% if fields.any_status %}
+-- Where one exit is studied, any other only ends observation, so its date is all that matters.
+with_codes AS (
+    SELECT
+        * EXCLUDE (status_read),
+        status_read IS NULL AS is_uncoded,
+        coalesce(status_read, CAST(CASE
+            WHEN lower(trim(coalesce({{ fields.text('status') }}, ''))) IN ({{ blanks | literal }}) THEN NULL
+            WHEN {{ died }} <= coalesce({{ left }}, {{ died }}) THEN 1
+            WHEN coalesce({{ withdrew }}, {{ left }}) IS NOT NULL THEN 2
+            ELSE 0 END AS SMALLINT)) AS status_read
+    FROM dated
+),
+
+{% endif %}
 with_status AS (
     SELECT
         *,
@@ -18,7 +33,7 @@ with_status AS (
 {% else %}
         status_read AS status
 {% endif %}
-    FROM dated
+    FROM {{ 'with_codes' if fields.any_status else 'dated' }}
 ),
 
 with_exit AS (

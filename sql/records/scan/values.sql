@@ -22,6 +22,9 @@
         {{ role }}_lookup.unreadable AS {{ role }}_unreadable,
   {% endif %}
 {% endfor %}
+{% if 'birth_date' not in roles and not fields.units %}
+        {{ no_date }} AS birth_date_read,
+{% endif %}
 {% if 'amount' in roles %}
         {{ number('amount') }} AS amount_read,
 {% endif %}

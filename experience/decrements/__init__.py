@@ -1,0 +1,1 @@
+"""Any one exit by policy year or month: surrender, lapse, recovery or a cause of death."""

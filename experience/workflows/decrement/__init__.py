@@ -1,0 +1,1 @@
+"""`experience decrement`: the study of any one exit."""

@@ -125,7 +125,7 @@ def _rates(
         name: Column(clock_label, "d"),
         "events": heading("events", ",.0f"),
         "exposure": heading("exposure", ",.1f"),
-        "annual_exposure": heading(f"annual_{found.cells.period}", ",.1f"),
+        "annual_exposure": Column(say(f"decrement.annual_{found.cells.period}"), ",.1f"),
         "q": Column("q", rate),
         "q_low": column("low", rate),
         "q_high": column("high", rate),

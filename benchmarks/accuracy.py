@@ -18,9 +18,10 @@ from experience.graduation.dating import Timeline
 from experience.graduation.options import GraduationOptions
 from experience.graduation.sexes import Background, graduate_sexes
 from experience.pricing.annuities import annuity
-from experience.pricing.bridge import Dated
+from experience.pricing.basis import Basis
+from experience.pricing.book import Book
 from experience.pricing.contracts import Annuity
-from experience.pricing.sampling_error import Book
+from experience.pricing.dated import Dated
 from experience.tables.references import load_reference
 
 AGES, INTEREST = (65, 85), 0.03
@@ -42,10 +43,10 @@ def annuity_errors(found, truth):
 
 def value_against_truth(found, truth, in_force):
     """The error of the book's value, and whether its interval holds the truth."""
-    book = Book(in_force, Annuity(), INTEREST, TIMELINE.end)
-    dated = Dated.at_end(found, book.year, "constant-force")
-    value, true = book.value(dated.tables), book.value(truth.tables)
-    low, high = book.reach(dated.tables, dated.errors)
+    book = Book.alike(in_force, Annuity(), INTEREST)
+    dated = Dated.at_end(found, TIMELINE.end, "constant-force")
+    value, true = (book.value([Basis(own.tables)]) for own in (dated, truth))
+    low, high = book.reach([Basis(dated.tables)], lambda _, *at: dated.loadings(None, *at))
     return value / true - 1, low <= true - value <= high
 
 

@@ -50,6 +50,11 @@ CASE {{ snapshots.column }}{% for value, day in snapshots.dates.items() %} WHEN 
 {% if keep_ids and 'person' in fields.roles %}, {{ prefix }}person_text{% endif %}
 {%- endmacro %}
 
+{# A policy's terms, as they were typed. They never tell two rows apart. #}
+{% macro terms(fields, prefix='') -%}
+{% for role in fields.terms %}, {{ prefix }}term_{{ role }}{% endfor %}
+{%- endmacro %}
+
 {# The value of a clock in a piece of a calendar year. sql/exposure/cohorts.sql explains both. #}
 {% macro clock_value(clock, clocks, year, piece) -%}
 {% if clocks | length == 1 %}

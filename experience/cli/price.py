@@ -10,7 +10,7 @@ from experience.cli.price_output import deliver
 from experience.lag.options import WindowOptions
 from experience.pricing import quote_options as quotes
 from experience.pricing.contracts import Benefit, Cover, Guarantee, Payments
-from experience.pricing.expenses import Expenses
+from experience.pricing.expenses import Expenses, RunningExpenses
 from experience.pricing.options import AmountOptions
 from experience.records.options import RecordOptions, ValueOptions
 
@@ -86,7 +86,15 @@ def unisex(as_json: Json = False, **flags: Any) -> None:
 
 
 @app.command()
-@with_flags(quotes.OneTable, quotes.Discounting, quotes.Compared, Payments, *_FURTHER, *_RECORDS)
+@with_flags(
+    quotes.OneTable,
+    quotes.Discounting,
+    quotes.Compared,
+    Payments,
+    RunningExpenses,
+    *_FURTHER,
+    *_RECORDS,
+)
 def portfolio(
     source: Annotated[Path, typer.Argument(metavar="INPUT", help=_INPUT)],
     as_json: Json = False,

@@ -7,6 +7,7 @@ import polars as pl
 from experience.exposure.amount_bands import amount_edges
 from experience.exposure.cells import Cells
 from experience.exposure.counting import Observed, count_cells, named_sexes
+from experience.exposure.holdings import Holdings
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +23,8 @@ class Profiles:
     # Cells with the one segment `amount_band`: 0 under the first edge, 1 from it to the next...
     by_amount: Cells | None
     amount_edges: tuple[float, ...]
+    # The records in force with their terms and classes, where they have dates and amounts.
+    holdings: Holdings | None = None
 
 
 def profile(

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Literal
 
+import polars as pl
+
 from experience.errors import InputError, quoted
 from experience.language import Message, Text, say
 
@@ -31,6 +33,21 @@ def pattern(decimal: Decimal) -> str:
     number = f"(?:(?:{grouped}|[0-9]+)(?:{mark}[0-9]*)?|{mark}[0-9]+)(?:[eE][-+]?[0-9]+)?"
     gap = f"[{_SPACE}]*"
     return f"^{gap}{_SIGN}{_CURRENCY}?{gap}{_SIGN}{number}{gap}{_CURRENCY}?[-)]?{gap}$"
+
+
+def read_numbers(text: pl.Series, decimal: Decimal) -> pl.Series:
+    """Null where a text is not a number with this decimal mark."""
+    digits = text.str.replace_all(NOT_DIGITS[decimal], "").str.strip_chars("-+−")
+    size = digits.str.replace(",", ".").cast(pl.Float64, strict=False)
+    signed = size * (1 - 2 * text.str.contains(NEGATIVE).cast(pl.Int8))
+    return signed.set(~text.str.contains(pattern(decimal)).fill_null(False), None)
+
+
+def decimal_among(text: pl.Series, delimiter: str | None, place: str) -> Decimal:
+    point, comma = text.str.contains(pattern("point")), text.str.contains(pattern("comma"))
+    either = text.filter(point & comma & text.str.contains("[.,]")).head(3).to_list()
+    only = int((point & ~comma).sum()), int((comma & ~point).sum())
+    return choose_decimal(*only, either, delimiter, place)[0] or "point"
 
 
 def choose_decimal(

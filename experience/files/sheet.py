@@ -104,11 +104,9 @@ class Sheet:
                 ~readable,
                 say("errors/files.write_numbers", decimal=say(f"errors/files.mark_{decimal}")),
             )
-            digits = text.str.replace_all(numbers.NOT_DIGITS[decimal], "").str.strip_chars("-+−")
-            size = digits.str.replace(",", ".").cast(pl.Float64, strict=False)
-            is_size = (size < _LARGEST).fill_null(False)
+            found[header] = numbers.read_numbers(text, decimal)
+            is_size = (found[header].abs() < _LARGEST).fill_null(False)
             self.refuse(header, text.is_not_null() & ~is_size, say("errors/files.ordinary_size"))
-            found[header] = size * (1 - 2 * text.str.contains(numbers.NEGATIVE).cast(pl.Int8))
         return pl.DataFrame(found)
 
     def sexes(self, header: str) -> pl.Series:
@@ -132,11 +130,7 @@ class Sheet:
 
     def _decimal_mark(self, headers: Sequence[str]) -> Decimal:
         text = pl.concat([self.cells[header] for header in headers]).drop_nulls()
-        point = text.str.contains(numbers.pattern("point"))
-        comma = text.str.contains(numbers.pattern("comma"))
-        either = text.filter(point & comma & text.str.contains("[.,]")).head(3).to_list()
-        only = int((point & ~comma).sum()), int((comma & ~point).sum())
-        return numbers.choose_decimal(*only, either, self.delimiter, self.name)[0] or "point"
+        return numbers.decimal_among(text, self.delimiter, self.name)
 
 
 def is_both_sexes(label: str) -> bool:

@@ -1,7 +1,7 @@
 """The mortality on which lives of either sex are valued."""
 
 from calendar import isleap
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from datetime import date
 
@@ -17,6 +17,7 @@ from experience.tables.extension import closed
 from experience.tables.generational import GenerationalTable
 from experience.tables.life_table import LifeTable
 from experience.tables.references import Reference
+from experience.tables.select import SelectTable
 from experience.tables.yearly import YearlyTable
 
 # For lives of no stated sex, two generational tables are averaged in each of these years.
@@ -27,7 +28,8 @@ _AVERAGED_YEARS = range(1900, 2201)
 class Basis:
     """A table for each sex and, under the first life's sex, any second life.
 
-    `year` is the calendar year of the valuation, which generational tables need.
+    `year` is the calendar year of the valuation, which generational tables need. A portfolio's
+    records meet any `select` rates of their sex, by their duration.
     """
 
     tables: Mapping[str, Mortality]
@@ -35,6 +37,7 @@ class Basis:
     name: str = ""
     seconds: Mapping[str, SecondLife] = field(default_factory=dict)
     year: float | None = None
+    select: Mapping[str, SelectTable] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         names = dict.fromkeys(table.name for table in self.tables.values())
@@ -85,7 +88,7 @@ def mortality_in(reference: Reference, sex: str) -> tuple[Mortality, list[Messag
     cautions = [caution] if caution else []
     if reference.select:
         cautions.append(say("pricing.ultimate", table=reference.name))
-    own = [held for held in (sex, "all") if held in reference.tables][:1] or list(reference.tables)
+    own = _held_for(reference, sex)
     moving = [reference.generational[held] for held in own if held in reference.generational]
     if not moving:
         return table, cautions
@@ -97,6 +100,16 @@ def mortality_in(reference: Reference, sex: str) -> tuple[Mortality, list[Messag
     averages = {year: reference.in_year(year).for_sex(sex)[0] for year in _AVERAGED_YEARS}
     base_year = int(np.clip(moving[0].base_year, _AVERAGED_YEARS[0], _AVERAGED_YEARS[-1]))
     return YearlyTable.of(averages, base_year), cautions
+
+
+def select_in(reference: Reference, sexes: Sequence[str]) -> dict[str, SelectTable]:
+    """Lives of no stated sex, whose table is the mean of two, have no select rates."""
+    held = {sex: own[0] for sex in sexes if len(own := _held_for(reference, sex)) == 1}
+    return {sex: reference.select[own] for sex, own in held.items() if own in reference.select}
+
+
+def _held_for(reference: Reference, sex: str) -> list[str]:
+    return [held for held in (sex, "all") if held in reference.tables][:1] or list(reference.tables)
 
 
 def closed_in_every_year(table: Mortality) -> Mortality:

@@ -8,11 +8,11 @@ from pathlib import Path
 import polars as pl
 
 from experience.errors import InputError, quoted
+from experience.files.headers import OTHER_PERIOD, THOUSANDS, YEARLY, says
 from experience.files.sheet import read_sheet
 from experience.files.text import fold
 from experience.pricing.basis import Basis
 from experience.pricing.contracts import Annuity
-from experience.pricing.headers import OTHER_PERIOD, THOUSANDS, YEARLY, says
 from experience.pricing.interest import Interest
 from experience.pricing.lives import whole_ages
 from experience.pricing.policy import Policy

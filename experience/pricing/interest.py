@@ -9,8 +9,8 @@ import polars as pl
 
 from experience.arrays import Floats, floats, frozen
 from experience.errors import InputError, quoted
+from experience.files.headers import MONTHLY, OTHER_PERIOD, says
 from experience.files.sheet import read_sheet
-from experience.pricing.headers import MONTHLY, OTHER_PERIOD, says
 
 _TERMS = ("term", "maturity", "tenor", "years", "year", "t", "plazo", "anos", "ano")
 _RATES = ("rate", "spot", "spotrate", "interest", "yield", "tasa", "tipo", "interes")

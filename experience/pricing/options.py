@@ -3,6 +3,7 @@
 from typing import Literal
 
 from experience.pricing.contracts import Rate, Timing
+from experience.pricing.expenses import RunningExpenses
 from experience.settings.base import Fraction, Options, setting
 
 BenefitKind = Literal["annuity", "monthly-annuity", "sum-assured"]
@@ -16,13 +17,16 @@ class AmountOptions(Options):
     )
 
 
-class PricingOptions(AmountOptions):
+class PricingOptions(RunningExpenses, AmountOptions):
     interest: Fraction = setting(0.03, "RATE", "For present values, as a fraction.", gt=-0.1)
     frequency: int | None = setting(
         None, "COUNT", "An annuity's payments a year. Default: 1, or 12 if monthly.", ge=1, le=365
     )
     timing: Timing = setting("advance", "advance|arrears", "When an annuity's payments fall.")
     growth: Rate = setting(0.0, "RATE", "Yearly growth of the amounts in force, as a fraction.")
+    age_gap: float = setting(
+        3.0, "YEARS", "How much older the man is, where a spouse has a share.", ge=-50, le=50
+    )
 
 
 Blend = Literal["lx", "qx"]

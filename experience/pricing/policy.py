@@ -39,8 +39,7 @@ class Policy:
         whole_ages(self.table, self.age)
         if self.second:
             whole_ages(self.second.table, self.second.age_beside(self.age))
-            if isinstance(self.contract, Insurance) and self.second.status == "reversionary":
-                raise InputError("An insurance on two lives is joint-life or last-survivor.")
+            check_lives(self.contract, self.second)
 
     def value(self, *, interest: Interest) -> float:
         """The expected present value of the benefits, which is the net single premium."""
@@ -184,3 +183,8 @@ class Policy:
         # A beneficiary pays no premiums.
         payer = None if self.second and self.second.status == "reversionary" else self.second
         return replace(self, contract=premiums, second=payer)
+
+
+def check_lives(contract: Contract, second: SecondLife) -> None:
+    if isinstance(contract, Insurance) and second.status == "reversionary":
+        raise InputError("An insurance on two lives is joint-life or last-survivor.")

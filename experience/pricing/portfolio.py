@@ -1,33 +1,24 @@
 """The value of the records in force, on one basis and against others."""
 
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import polars as pl
 
-from experience.arrays import Floats
 from experience.errors import InputError
-from experience.files.text import fold
-from experience.language import Message, say
-from experience.pricing.basis import Basis, table_ages
-from experience.pricing.contracts import Annuity, Contract, Insurance
-from experience.pricing.headers import MONTHLY, OTHER_PERIOD, THOUSANDS, says
+from experience.pricing.basis import Basis
+from experience.pricing.book import Bases, Book, Worth
+from experience.pricing.contracts import Contract
 from experience.pricing.interest import Interest, shifted
-from experience.pricing.lives import base_of
-from experience.pricing.options import BenefitKind, PricingOptions
-from experience.tables.life_table import ANNUITANTS
+from experience.pricing.legs import EXPENSES, PREMIUMS
+from experience.pricing.policy import check_lives
 
 SHIFTS = (-0.01, -0.005, 0.0, 0.005, 0.01)
-
-_SUM_ASSURED = re.compile(r"face|assured|insured|asegura|capital|death|(?<!re)cover|sum.?at.?risk")
-_ANNUITY = re.compile(r"pension|annuit|renta|haber")
-_YEARS_TOTAL = rf"(annual|anual|yearly) (\w+ )*({MONTHLY})|12 (months|meses)"
-_NO_BENEFIT = (
-    r"premiums?|primas?|salary|salaries|wages?|salarios?|sueldos?|reserves?|reservas?|funds?"
-    r"|fondos?|balance|saldo|account|constitutivo"
-)
+_UNSHIFTED = SHIFTS.index(0)
+# What Solvency II's standard formula multiplies every q by.
+SHOCKS = {"longevity": 0.8, "mortality": 1.15}
 
 
 @dataclass(frozen=True)
@@ -43,10 +34,26 @@ class Valuation:
     amount_outside: float
     values: tuple[float, ...]
     claims: float
+    expenses: float = 0.0
+    premiums: float = 0.0
 
     @property
     def value(self) -> float:
-        return self.values[SHIFTS.index(0)]
+        """Of the future benefits and expenses, less that of the future premiums."""
+        return self.values[_UNSHIFTED]
+
+    @property
+    def benefits(self) -> float:
+        return self.value - self.expenses + self.premiums
+
+
+@dataclass(frozen=True)
+class Shock:
+    """With every q times `factor`: the `change` in value of the `lives` whose value rises."""
+
+    factor: float
+    change: float
+    lives: float
 
 
 @dataclass(frozen=True)
@@ -68,8 +75,8 @@ class Impact:
 
     @property
     def share(self) -> float | None:
-        """The surplus over the value on the reference."""
-        return self.surplus / self.held.value if self.held.value else None
+        """The surplus over the benefits' value on the reference, which no premiums can cancel."""
+        return self.surplus / self.held.benefits if self.held.benefits else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,42 +86,10 @@ class PortfolioValue:
     impacts: tuple[Impact, ...]
     # The same impacts for each sex alone.
     impacts_by_sex: dict[str, tuple[Impact, ...]]
-
-
-def benefit_of(stated: BenefitKind | None, column: str) -> BenefitKind:
-    """What the amounts are: as stated, or else as the name of their column suggests."""
-    if stated:
-        return stated
-    if _SUM_ASSURED.search(fold(column)) and not _ANNUITY.search(fold(column)):
-        return "sum-assured"
-    monthly = says(column, MONTHLY) or re.search("month|mensual", fold(column))
-    return "monthly-annuity" if monthly and not says(column, _YEARS_TOTAL) else "annuity"
-
-
-def content_of(stated: BenefitKind | None, column: str | None) -> str:
-    """The kind of a study's table, in XTbML's words. Empty leaves it as insured lives."""
-    is_annuity = (stated or column) and benefit_of(stated, column or "") != "sum-assured"
-    return ANNUITANTS if is_annuity else ""
-
-
-def doubts_on_amounts(column: str) -> list[Message]:
-    """Warnings if the column's name says that no kind of benefit describes its amounts."""
-    signs = {"other_period": OTHER_PERIOD, "thousands": THOUSANDS, "no_benefit": _NO_BENEFIT}
-    return [say(f"pricing.{key}", column=column) for key in signs if says(column, signs[key])]
-
-
-def unit_contract(benefit: BenefitKind, options: PricingOptions) -> Contract:
-    """The contract of a record whose amount is 1."""
-    if benefit == "sum-assured":
-        return Insurance(growth=options.growth)
-    periods = 12 if benefit == "monthly-annuity" else 1
-    frequency = options.frequency or periods
-    return Annuity(
-        amount=periods / frequency,
-        frequency=frequency,
-        timing=options.timing,
-        growth=options.growth,
-    )
+    # Empty where the records have no kinds, or no classes.
+    by_kind: dict[str, Valuation] = field(default_factory=dict)
+    by_class: dict[str, Valuation] = field(default_factory=dict)
+    shocks: dict[str, Shock] = field(default_factory=dict)
 
 
 def with_exact_ages(in_force: pl.DataFrame) -> pl.DataFrame:
@@ -161,68 +136,64 @@ def value_portfolio(
     Each reference is compared with `basis` on the records that both can value.
     """
     groups = as_groups(in_force)
-    sexes = groups["sex"].to_numpy()
-    rates = [shifted(interest, shift) for shift in SHIFTS]
-    own = _unit_values(groups, sexes, contract, basis, rates)
-    others = [_unit_values(groups, sexes, contract, other, rates) for other in references]
+    for own in (basis, *references):
+        for sex in own.seconds.keys() & own.tables.keys():
+            check_lives(contract, own.seconds[sex])
+    book = Book.alike(groups, contract, interest)
+    return value_book(book, [basis], [[own] for own in references])
+
+
+def value_book(book: Book, bases: Bases, references: Sequence[Bases] = ()) -> PortfolioValue:
+    groups, rates = book.groups, [shifted(book.interest, shift) for shift in SHIFTS]
+    own, *others = (book.worth(each, rates) for each in (bases, *references))
 
     def impacts(rows: np.ndarray) -> tuple[Impact, ...]:
         found = []
-        for reference, units in zip(references, others, strict=True):
-            both = ~np.isnan(own[:, 0] + units[:, 0])
-            held, needed = (_add_up(groups, values, rows, both) for values in (units, own))
-            found.append(Impact(reference.name, held, needed))
+        for reference, other in zip(references, others, strict=True):
+            both = own.inside & other.inside
+            held, needed = (_add_up(groups, worth, rows, both) for worth in (other, own))
+            found.append(Impact(reference[0].name, held, needed))
         return tuple(found)
 
-    valued, everyone = ~np.isnan(own[:, 0]), np.ones(groups.height, dtype=bool)
-    of_sex = {sex: sexes == sex for sex in groups["sex"].unique().sort(descending=True)}
+    def by(column: str, *, descending: bool = False) -> dict[Any, np.ndarray]:
+        levels = groups[column].unique().sort(descending=descending) if column in groups else ()
+        return {level: (groups[column] == level).to_numpy() for level in levels}
+
+    def added(rows: np.ndarray) -> Valuation:
+        return _add_up(groups, own, rows, own.inside)
+
+    everyone, sexes = np.ones(groups.height, dtype=bool), by("sex", descending=True)
+    names = [", ".join(f"{name} {level}" for name, level in each.items()) for each in book.classes]
     return PortfolioValue(
-        total=_add_up(groups, own, everyone, valued),
-        by_sex={sex: _add_up(groups, own, rows, valued) for sex, rows in of_sex.items()},
+        total=added(everyone),
+        by_sex={sex: added(rows) for sex, rows in sexes.items()},
         impacts=impacts(everyone),
-        impacts_by_sex={sex: impacts(rows) for sex, rows in of_sex.items()},
+        impacts_by_sex={sex: impacts(rows) for sex, rows in sexes.items()},
+        by_kind={kind: added(rows) for kind, rows in by("kind").items()},
+        by_class={names[place]: added(rows) for place, rows in by("class").items() if names[place]},
+        shocks={name: _shock(book, bases, own, factor) for name, factor in SHOCKS.items()},
     )
 
 
-def _unit_values(
-    groups: pl.DataFrame,
-    sexes: np.ndarray,
-    contract: Contract,
-    basis: Basis,
-    rates: Sequence[Interest],
-) -> Floats:
-    """For each row, the value of 1 at each rate and then next year's q. NaN outside the tables."""
-    ages = groups["age"].to_numpy()
-    inside, ages = basis.covers(sexes, ages), table_ages(basis, sexes, ages)
-    units = np.full((len(ages), len(rates) + 1), np.nan)
-    one_year = Insurance(term=1)
-    for sex, table in basis.tables.items():
-        rows = np.flatnonzero(inside & (sexes == sex))
-        if not rows.size:
-            continue
-        # Only whole ages are valued, however many the records.
-        whole = np.unique(np.append(np.floor(ages[rows]), np.ceil(ages[rows])))
-        whole = whole[whole <= base_of(table).last_age]
-        alone = Basis({sex: table}, year=basis.year)
-        values = []
-        for age in whole:
-            policy = basis.policy(contract, sex, age)
-            dying = alone.policy(one_year, sex, age).value(interest=0)
-            values.append([*(policy.value(interest=rate) for rate in rates), dying])
-        for place, column in enumerate(np.transpose(values)):
-            units[rows, place] = np.interp(ages[rows], whole, column)
-    return units
+def _shock(book: Book, bases: Bases, usual: Worth, factor: float) -> Shock:
+    lives, amounts = book.groups.select("lives", "amount").to_numpy().T
+    shocked = book.worth(bases, [book.interest], factor)
+    changes = (shocked.parts[0] - usual.parts[_UNSHIFTED]).sum(axis=1)
+    hurt = changes > 1e-12 * np.abs(amounts)
+    return Shock(factor, float(changes[hurt].sum()), float(lives[hurt].sum()))
 
 
-def _add_up(groups: pl.DataFrame, units: Floats, rows: np.ndarray, valued: np.ndarray) -> Valuation:
+def _add_up(groups: pl.DataFrame, worth: Worth, rows: np.ndarray, valued: np.ndarray) -> Valuation:
     lives, amounts = groups["lives"].to_numpy(), groups["amount"].to_numpy()
     used, outside = rows & valued, rows & ~valued
-    *values, claims = (amounts[used] @ units[used]).tolist()
+    parts = worth.parts[:, used].sum(axis=1)
     return Valuation(
         lives=float(lives[used].sum()),
         amount=float(amounts[used].sum()),
         lives_outside=float(lives[outside].sum()),
         amount_outside=float(amounts[outside].sum()),
-        values=tuple(values),
-        claims=claims,
+        values=tuple(parts.sum(axis=1).tolist()),
+        claims=float(amounts[used] @ worth.dying[used]),
+        expenses=float(parts[_UNSHIFTED, EXPENSES]),
+        premiums=0.0 - float(parts[_UNSHIFTED, PREMIUMS]),
     )

@@ -106,6 +106,9 @@ class GivenTariff(Terms):
 
 class Compared(Terms):
     references: Texts = setting((), "TABLE", "A table to compare. Default: the study file's.")
+    reference_for: Texts = setting(
+        (), "COLUMN=VALUE:TABLE", "The table in use for one segment. Every record needs one."
+    )
     growth: Rate | None = setting(None, "RATE", "Yearly growth of the amounts, as a fraction.")
 
 

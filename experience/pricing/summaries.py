@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from experience.exposure.holdings import Holdings
 from experience.language import Message, say
 from experience.pricing.portfolio import SHIFTS, Impact, PortfolioValue, Valuation
 
@@ -14,7 +15,26 @@ def portfolio_summary(found: PortfolioValue) -> dict[str, Any]:
         **_valuation(found.total),
         "interest_shifts": SHIFTS,
         "by_sex": {sex: _valuation(own) for sex, own in found.by_sex.items()},
+        **breakdown_summary(found),
         "references": [_impact(impact) for impact in found.impacts],
+    }
+
+
+def breakdown_summary(found: PortfolioValue) -> dict[str, Any]:
+    return {
+        "by_kind": {kind: _valuation(own) for kind, own in found.by_kind.items()},
+        "by_class": {level: _valuation(own) for level, own in found.by_class.items()},
+        "shocks": {
+            name: {"factor": own.factor, "change": own.change, "records": own.lives}
+            for name, own in found.shocks.items()
+        },
+    }
+
+
+def terms_summary(holdings: Holdings) -> dict[str, Any]:
+    return {
+        role: {"column": own.header, "records": own.records, "unread": own.unread}
+        for role, own in holdings.terms.items()
     }
 
 
@@ -40,6 +60,9 @@ def left_out(found: PortfolioValue) -> tuple[list[Message], list[Message]]:
 def _valuation(own: Valuation) -> dict[str, Any]:
     return {
         "value": own.value,
+        "benefits": own.benefits,
+        "expenses": own.expenses,
+        "premiums": own.premiums,
         "shifted_values": own.values,
         "records": own.lives,
         "amount": own.amount,

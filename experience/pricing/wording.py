@@ -1,5 +1,6 @@
 """The assumptions behind a value, in words."""
 
+from experience.exposure.holdings import Holdings
 from experience.language import Message, lives_of, say
 from experience.pricing.contracts import Annuity, Contract
 from experience.pricing.expenses import Expenses, RunningExpenses
@@ -14,7 +15,9 @@ def rate_in_words(interest: Interest) -> Message:
     return say("pricing.flat", rate=interest)
 
 
-def contract_in_words(contract: Contract, *, with_amount: bool = True) -> Message:
+def contract_in_words(
+    contract: Contract, *, with_amount: bool = True, with_span: bool = True
+) -> Message:
     parts = [say("pricing.of_amount", amount=contract.amount)] if with_amount else []
     if isinstance(contract, Annuity):
         kind = say("pricing.annuity")
@@ -29,7 +32,7 @@ def contract_in_words(contract: Contract, *, with_amount: bool = True) -> Messag
         parts.append(say("pricing.deferred", years=contract.deferred))
     if contract.term is not None:
         parts.append(say("pricing.for_term", years=contract.term))
-    elif isinstance(contract, Annuity):
+    elif isinstance(contract, Annuity) and with_span:
         parts.append(say("pricing.for_life"))
     if isinstance(contract, Annuity) and contract.guarantee:
         parts.append(say("pricing.guaranteed", years=contract.guarantee))
@@ -59,9 +62,17 @@ def second_in_words(sex: str, second: SecondLife) -> Message:
     return say("pricing.second", lives=lives, status=status, age=age, table=second.table.name)
 
 
-def amounts_in_words(benefit: BenefitKind, column: str, *, stated: bool) -> Message:
+def amounts_in_words(
+    benefit: BenefitKind, column: str, *, stated: bool, holdings: Holdings | None = None
+) -> Message:
+    if holdings and (kinds := holdings.terms.get("benefit_kind")):
+        period = say("terms.a_month" if benefit == "monthly-annuity" else "terms.a_year")
+        usual = say("terms.as_annuities" if holdings.is_annuity else "terms.as_sums")
+        return say("terms.by_kind", column=column, kinds=kinds.header, period=period, usual=usual)
     key = "pricing.amounts_stated" if stated else "pricing.amounts_assumed"
-    return say(key, column=column, meaning=say(f"pricing.means_{benefit}"))
+    ends = holdings and holdings.groups["term"].count()
+    meaning = say(f"terms.means_{benefit}" if ends else f"pricing.means_{benefit}")
+    return say(key, column=column, meaning=meaning)
 
 
 def ages_in_words(name: str, table: Mortality) -> list[Message]:

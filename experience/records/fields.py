@@ -1,6 +1,7 @@
 """The columns that a study uses, and how the queries name them."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
 
@@ -9,7 +10,7 @@ from experience.errors import InputError
 from experience.files.options import Meaning
 from experience.files.source import Source
 from experience.language import say
-from experience.records.contents import take_sample
+from experience.records.contents import Sample, take_sample
 from experience.records.events import event_codes, exit_roles
 from experience.records.exit_dates import dates_last_change
 from experience.records.headings import (
@@ -19,8 +20,18 @@ from experience.records.headings import (
     is_status_date,
     roles_suggested,
 )
-from experience.records.options import TIMED_ROLES, Purpose, RecordOptions, Role, TimedRole, Unit
+from experience.records.options import (
+    TERM_ROLES,
+    TIMED_ROLES,
+    Purpose,
+    RecordOptions,
+    Role,
+    TermRole,
+    TimedRole,
+    Unit,
+)
 from experience.records.roles import assign_roles, find_column
+from experience.records.terms import choose_terms
 from experience.records.units import choose_units
 from experience.settings.base import AMOUNT_BAND
 
@@ -47,6 +58,9 @@ class Fields:
     by_words: bool
     # Whether the exit date is that of the last change of status, and so ends no life in force.
     exit_dates_status: bool = False
+    # The header that gives each of a record's terms, and those that only seemed to.
+    terms: dict[TermRole, str] = field(default_factory=dict)
+    passed_over: dict[str, TermRole] = field(default_factory=dict)
     # The rest serve a study of one exit. `texts` are carried as typed, each under its key.
     texts: dict[str, str] = field(default_factory=dict)
     needs_age: bool = True
@@ -61,6 +75,7 @@ class Fields:
         if len(headers) <= _MOST_COLUMNS_SHOWN:
             return list(headers)
         used = (headers[0], *self.roles.values(), *self.segments, *self.rival_statuses)
+        used += tuple(self.terms.values())
         named = (*self.source.parts[0].sifted.named, *self.texts.values())
         return [header for header in headers if header in used or header in named]
 
@@ -127,7 +142,10 @@ class Fields:
         return self._type(self.roles[role]).startswith(("DATE", "TIMESTAMP"))
 
     def is_number(self, role: Role) -> bool:
-        return self._type(self.roles[role]).removeprefix("U").startswith(_NUMERIC_TYPES)
+        return self.holds_numbers(self.roles[role])
+
+    def holds_numbers(self, header: str) -> bool:
+        return self._type(header).removeprefix("U").startswith(_NUMERIC_TYPES)
 
     def _type(self, header: str) -> str:
         return self.source.type_of(self.source.headers.index(header))
@@ -137,6 +155,7 @@ def choose_fields(
     engine: Engine, source: Source, options: RecordOptions, purpose: Purpose
 ) -> Fields:
     sample, by_words = cache(lambda: take_sample(engine, source, options.codes)), purpose.by_words
+    counting = {role: name for role, name in options.columns.items() if role not in TERM_ROLES}
     exits, file, codes = purpose.exits, source.name, None
     texts: dict[str, str] = {}
     if exits:
@@ -144,7 +163,7 @@ def choose_fields(
         if "status" in roles and texts["cause"] == roles["status"]:
             codes = event_codes(sample(), roles, options, exits)
     else:
-        roles = assign_roles(source.headers, options.columns, file, sample, by_words=by_words)
+        roles = assign_roles(source.headers, counting, file, sample, by_words=by_words)
     units = choose_units(roles, options.units, source.name, sample, by_words=by_words)
     unless_given = {AMOUNT_BAND, *(("issue_age", "issue_year") if exits else ())}
     built_in = {*_BUILT_IN_SPLITS, *unless_given.difference(map(str.lower, source.headers))}
@@ -160,7 +179,8 @@ def choose_fields(
         if private:
             raise InputError(say("errors/records.by_private", header=header, role=private[0]))
     distinct = [h for h in dict.fromkeys(segments) if h != roles.get("sex")]
-    source.require([*roles.values(), *distinct, *texts.values()])
+    terms, passed_over = ({}, {}) if exits else _terms(source, roles, options, sample, by_words)
+    source.require([*roles.values(), *distinct, *texts.values(), *terms.values()])
     dates_status = (
         by_words
         and is_status_date(roles.get("exit_date", ""))
@@ -176,9 +196,25 @@ def choose_fields(
         units,
         by_words,
         dates_status,
+        terms,
+        passed_over,
         texts,
         needs_age=exits.needs_age if exits else True,
         # The date of a status would not show whether an unknown one is an exit.
         any_status=bool(exits) and "status" in roles and not dates_status,
         codes=codes,
+    )
+
+
+def _terms(
+    source: Source,
+    roles: dict[Role, str],
+    options: RecordOptions,
+    sample: Callable[[], Sample],
+    by_words: bool,
+) -> tuple[dict[TermRole, str], dict[str, TermRole]]:
+    taken = {*roles.values(), *(header for part in source.parts for header in part.absent)}
+    free = [h for h in source.headers if h not in taken and by_words and "amount" in roles]
+    return choose_terms(
+        source.headers, free, options.columns, source.name, lambda h: sample()[h].counts
     )

@@ -25,8 +25,24 @@ GroupedRole = Literal[
     "amount_exposure",
     "amount_expected",
 ]
+TermRole = Literal[
+    "benefit_kind",
+    "term",
+    "maturity_date",
+    "maturity_age",
+    "deferment",
+    "vesting_date",
+    "vesting_age",
+    "guarantee",
+    "premium",
+    "premium_term",
+    "premium_frequency",
+    "indexation",
+    "spouse_share",
+]
 Role = Literal[
     GroupedRole,
+    TermRole,
     "id",
     "sex",
     "birth_date",
@@ -46,8 +62,10 @@ Role = Literal[
     "period",
 ]
 GROUPED_ROLES: tuple[Role, ...] = get_args(GroupedRole)
-# Those of an extract.
-ROLES: tuple[Role, ...] = tuple(role for role in get_args(Role) if role not in GROUPED_ROLES)
+# Those that only value the records in force.
+TERM_ROLES: tuple[TermRole, ...] = get_args(TermRole)
+# Those that count an extract.
+ROLES: tuple[Role, ...] = tuple(r for r in get_args(Role) if r not in GROUPED_ROLES + TERM_ROLES)
 TimedRole = Literal["entry_age", "exit_age", "follow_up"]
 TIMED_ROLES: tuple[TimedRole, ...] = get_args(TimedRole)
 Unit = Literal["days", "weeks", "months", "quarters", "years"]

@@ -37,7 +37,8 @@ class Understanding:
 
 
 def describe(fields: Fields, reading: Reading, merged: Sequence[Message]) -> Understanding:
-    roles = fields.roles
+    roles: dict[Role, str] = {**fields.roles}
+    roles.update(fields.terms.items())
     read_as: dict[Role, list[Text]] = {role: [] for role in roles}
     codes: dict[Meaning, tuple[str, ...]] = {}
     for role, found in reading.codes.items():
@@ -134,9 +135,8 @@ def reading_warnings(ledger: Ledger, fields: Fields, reading: Reading) -> list[M
     if ledger.uncounted_deaths:
         count, columns = ledger.uncounted_deaths, fields.second_opinions
         warnings.append(say("records.uncounted_deaths", count=count, columns=columns))
-    unused = [
-        h for h in fields.source.headers if h not in (*fields.roles.values(), *fields.segments)
-    ]
+    used = (*fields.roles.values(), *fields.segments, *fields.terms.values())
+    unused = [header for header in fields.source.headers if header not in used]
     if unused and not fields.roles.keys() & {"status", "exit_date", "withdrawal_date", "follow_up"}:
         warnings.append(say("records.no_other_exits", columns=unused[:12]))
     if counts_of_lives := [header for header in unused if _LIVES.fullmatch(name_key(header))]:

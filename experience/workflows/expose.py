@@ -18,12 +18,14 @@ from experience.exposure.amount_bands import banded
 from experience.exposure.cells import Cells
 from experience.exposure.checks import run_checks
 from experience.exposure.counting import Observed, count_cells, observe
+from experience.exposure.holdings import holdings_of
 from experience.exposure.profiles import profile
 from experience.exposure.roll_forward import roll_forward
 from experience.exposure.seriatim import write_seriatim
 from experience.files.checksum import start_checksum
 from experience.lag.window import Period, Window, choose_period
 from experience.language import Language, Message, say
+from experience.pricing.amounts import usual_benefit
 from experience.records.records import Records
 from experience.report.document import Report
 from experience.report.results import Counted, Extract, RecordCounts, Withdrawals
@@ -111,9 +113,13 @@ def count_extract(
     progress: Progress = lambda _: None,
     *,
     for_study: bool = False,
+    classes: Sequence[str | None] = (),
     digest: Future[str | None] | None = None,
 ) -> Exposure:
-    """Count the cells; `for_study` adds duration and the profiles, which cost more."""
+    """Count the cells; `for_study` adds duration and the profiles, which cost more.
+
+    `classes` are the segments that have tables of their own.
+    """
     progress("Reading the extract")
     digest = digest or start_checksum(settings.input)
     with opened(settings, keep_ids=settings.seriatim, on_progress=progress) as records:
@@ -137,6 +143,9 @@ def count_extract(
             exit_day_covered=settings.exit_day_covered,
         )
         profiles = profile(observed, settings.amount_bands, amounts) if for_study else None
+        if profiles and period.dated and records.has("amount"):
+            usual = usual_benefit(settings.benefit, records.fields.roles["amount"])
+            profiles = replace(profiles, holdings=holdings_of(observed, classes, usual, settings))
         withdrawals = _withdrawals(observed, settings, amounts) if for_study else None
     doubts = [check.warning for check in extract.checks if check.warning]
     counted = Counted(

@@ -11,7 +11,7 @@ from experience.exposure.counting import observe
 from experience.exposure.explain import Explanation, explain_policy
 from experience.lag.window import Period, choose_period
 from experience.language import Message
-from experience.records.options import ROLES
+from experience.records.options import ROLES, TERM_ROLES
 from experience.records.roles import recognised_roles
 from experience.report.results import Counted
 from experience.workflows.expose import count_extract
@@ -84,7 +84,8 @@ def _starter(found: Inspection, given: Settings, folder: Path) -> str:
             lines += [entry] if key in given.model_fields_set else _comment(entry)
     unused = [header for header in found.headers if header not in settings.columns.values()]
     notes = {
-        "columns": f"Roles: {', '.join(ROLES)}.\nNot in use: {', '.join(unused) or 'none'}.",
+        "columns": f"Roles: {', '.join(ROLES)}.\n"
+        f"For the portfolio: {', '.join(TERM_ROLES)}.\nNot in use: {', '.join(unused) or 'none'}.",
         "codes": 'Meanings: male, female, active, death, withdrawal. As in: death = ["D", "40"]',
     }
     for key, table in tables.items():

@@ -1,7 +1,7 @@
 -- The spells of life that the study counts: sex, birth_date, entry_date, last_day, status and,
 -- where the extract has them, amount, report_date, entry_report_date and segment_0, segment_1...
 -- A spell `follows` one of the same life, or `goes_on` in one, only where its amount changes.
-{% from 'macros.sql' import carried %}
+{% from 'macros.sql' import carried, terms %}
 {% if steps %}
 SELECT
     * EXCLUDE (entry_date, last_day, status, amount, step_row, step_amount, holds_from, holds_to),
@@ -17,7 +17,7 @@ WHERE coalesce(holds_from <= last_day, TRUE) AND coalesce(holds_to >= entry_date
 {% else %}
 SELECT
     part, row_id, sex, birth_date, entry_date, exit_date, status, last_day, origin,
-    FALSE AS follows, FALSE AS goes_on {{ carried(fields, keep_ids) }}
+    FALSE AS follows, FALSE AS goes_on {{ carried(fields, keep_ids) }} {{ terms(fields) if not persons }}
 
 FROM policies
 {% if persons %}

@@ -54,6 +54,9 @@ SELECT
 {% for name, header in fields.texts.items() %}
     coalesce(trim({{ fields.text_of(header) }}), '') AS {{ name }},
 {% endfor %}
+{% for role, header in fields.terms.items() %}
+    nullif(trim({{ fields.text_of(header) }}), '') AS term_{{ role }},
+{% endfor %}
 {% if 'snapshot_date' in roles %}
     coalesce(trim({{ fields.text('snapshot_date') }}), '') AS snapshot,
 {% endif %}

@@ -4,8 +4,8 @@ import pytest
 from pytest import approx
 
 from experience.errors import InputError
+from experience.pricing.amounts import benefit_of, doubts_on_amounts
 from experience.pricing.interest import load_yield_curve
-from experience.pricing.portfolio import benefit_of, doubts_on_amounts
 
 GROUP = "group --table gam-83 --interest 0.05 --salaries 1"
 LIST = "portfolio --grouped --table gam-83 --interest 0.05"

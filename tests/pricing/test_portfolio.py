@@ -13,10 +13,11 @@ from pymort import MortXML
 from pytest import approx
 
 import experience as xp
+from experience.pricing.amounts import benefit_of, content_of
 from experience.pricing.basis import Basis
 from experience.pricing.contracts import Annuity
 from experience.pricing.insurances import insurance
-from experience.pricing.portfolio import benefit_of, content_of, value_portfolio
+from experience.pricing.portfolio import value_portfolio
 from experience.tables.generational import GenerationalTable, Improvement
 from experience.workflows.sample.pensions import Portfolio, simulate
 

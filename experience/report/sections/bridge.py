@@ -33,12 +33,15 @@ def bridge_blocks(found: Bridge, table: str, scale: str | None) -> list[Block]:
         levels=[0],
     )
     columns = [Column(say("bridge.step")), Column(say("bridge.change"), "+,.0f")]
-    columns += [Column(say("bridge.share"), "+.1%"), Column(say("price.value"), ",.0f")]
+    columns += [
+        Column(say("bridge.share_of_benefits" if found.income else "bridge.share"), "+.1%"),
+        Column(say("price.value"), ",.0f"),
+    ]
     rows: list[Sequence[object]] = [
         [say("bridge.table_in_use", table=table), None, None, start.value]
     ]
     rows += [
-        [say(f"bridge.{own.step}"), own.change, own.change / start.value, own.value]
+        [say(f"bridge.{own.step}"), own.change, own.change / found.benefits, own.value]
         for own in steps
     ]
     note = say("bridge.with_scale", scale=scale) if scale else say("bridge.no_scale")

@@ -3,16 +3,17 @@
 from collections.abc import Sequence
 from typing import TypeVar
 
+from experience.exposure.holdings import Holdings
 from experience.graduation.expectancy import Interval
 from experience.language import Message, Text, say
-from experience.pricing.portfolio import SHIFTS, PortfolioValue
+from experience.pricing.portfolio import SHIFTS, PortfolioValue, Valuation
 from experience.report.document import Block, Column, Table, column, label
 
 _Part = TypeVar("_Part")
 
 
 def heading(name: str, format: str = "") -> Column:
-    """A column whose heading is in language/priced.toml."""
+    """A column whose heading is in language/price.toml."""
     return Column(say(f"price.{name}"), format)
 
 
@@ -22,6 +23,52 @@ def impact_blocks(found: PortfolioValue, name: Text, *, with_claims: bool) -> li
     if found.impacts:
         blocks.append(_against_references(found, name, with_claims))
     return [*blocks, _sensitivity(found, name)]
+
+
+def makeup_blocks(found: PortfolioValue, holdings: Holdings) -> list[Block]:
+    """The terms that were read, what the value is made of, and what the shocks do to it."""
+    blocks: list[Block] = [_terms(holdings)] if holdings.terms else []
+    total, kinds = found.total, found.by_kind if len(found.by_kind) > 1 else {}
+    if kinds or found.by_class or total.premiums or total.expenses:
+        parts: list[tuple[Text, Valuation]] = [(say(f"terms.{k}"), v) for k, v in kinds.items()]
+        parts += [*found.by_class.items(), (say("price.total"), total)]
+        sums = [name for name in ("expenses", "premiums") if getattr(total, name)]
+        sums = ["amount", *["benefits"] * bool(sums), *sums, "value"]
+        columns = [Column(say("terms.part")), column("records", ",.0f")]
+        columns += [heading(name, ",.0f") for name in sums]
+        rows = [[name, own.lives, *(getattr(own, s) for s in sums)] for name, own in parts]
+        blocks.append(Table(say("terms.makeup"), columns, rows))
+    return [*blocks, _shocks(found)]
+
+
+def _terms(holdings: Holdings) -> Table:
+    rows = []
+    for role, own in holdings.terms.items():
+        spec = ".2%" if role in ("indexation", "spouse_share") else ",.6g"
+        ends = [say("terms.number", value=value, spec=spec) for value in own.values]
+        values: object = say("terms.between", low=ends[0], high=ends[-1]) if ends[1:] else ends
+        if role == "benefit_kind":
+            values = [say(f"terms.{kind}") for kind in own.values]
+        rows.append([say(f"roles.{role}"), own.header, own.records, values or None])
+    names = ("term_read", "column", "with_value", "values")
+    columns = [Column(say(f"terms.{name}"), ",.0f" * (name == "with_value")) for name in names]
+    return Table(say("terms.title"), columns, rows, say("terms.note"))
+
+
+def _shocks(found: PortfolioValue) -> Table:
+    columns = [Column(say("terms.shock")), Column(say("terms.hurt"), ",.0f")]
+    columns += [Column(say("terms.rise"), "+,.0f"), Column(say("bridge.share_of_benefits"), "+.1%")]
+    benefits = found.total.benefits
+    rows = [
+        [
+            say(f"terms.{name}", factor=own.factor),
+            own.lives,
+            own.change,
+            own.change / benefits if benefits else None,
+        ]
+        for name, own in found.shocks.items()
+    ]
+    return Table(say("terms.shocks"), columns, rows, say("terms.shocks_note"))
 
 
 def interval_table(found: PortfolioValue, value: Interval, surpluses: Sequence[Interval]) -> Table:

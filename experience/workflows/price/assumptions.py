@@ -9,17 +9,19 @@ from typing import Any
 from experience.errors import InputError
 from experience.files.own_output import earlier_files
 from experience.language import lives_of, say
-from experience.pricing.basis import Basis, as_counted, mortality_in
+from experience.pricing.basis import Basis, as_counted, mortality_in, select_in
 from experience.pricing.contracts import Annuity, Contract, Cover, Insurance, Payments
 from experience.pricing.interest import Interest, YieldCurve, load_yield_curve
 from experience.pricing.lives import Mortality, SecondLife, base_of, years_ahead
 from experience.pricing.quote_options import Discounting, Grid, Partner, Trend
+from experience.pricing.terms import OTHER_SEX
 from experience.pricing.wording import (
     ages_in_words,
     contract_in_words,
     rate_in_words,
     second_in_words,
 )
+from experience.tables.classes import load_by_class
 from experience.tables.generational import GenerationalTable
 from experience.tables.national.prospects import credits_of
 from experience.tables.references import Reference, load_reference
@@ -32,7 +34,6 @@ Flags = Mapping[str, Any]
 DEFAULT_INTEREST = 0.03
 # Above this, 0.5 may have been meant as 0.5%.
 _USUAL_INTEREST = 0.2
-_OTHER_SEX = {"male": "female", "female": "male"}
 
 
 def required(value: Any, flag: str, example: str) -> Any:
@@ -120,10 +121,13 @@ def reference_from(
     remarks: Remarks,
     improvement: str | None = None,
     base_year: float | None = None,
+    *,
+    by_class: bool = False,
 ) -> Reference:
     name = table_named(str(required(name, "--table", "gam-83")))
     remarks.inputs += table_paths(name) + table_paths(improvement or "")
-    return load_reference(name, improvement=improvement, base_year=base_year)
+    load = load_by_class if by_class else load_reference
+    return load(name, improvement=improvement, base_year=base_year)
 
 
 def references_from(names: Sequence[str], remarks: Remarks) -> list[Reference]:
@@ -150,16 +154,21 @@ def basis_from(
     *,
     year: float | None = None,
     counted_by: str | None = None,
+    by_duration: bool = False,
 ) -> Basis:
     """`year` holds unless the flags give one.
 
     `counted_by` is given for a portfolio, whose exact ages are put on each table's scale. It is
-    the basis of a study's table that states none.
+    the basis of a study's table that states none. Records with durations meet any select rates.
     """
     trend, partner = Trend.among(flags), Partner.among(flags)
     year = year if trend.year is None else trend.year
     if not trend.improvement:
         refuse(flags, ["base_year"], "has no effect without --improvement")
+    select = select_in(reference, sexes) if by_duration else {}
+    if len(select) == len(sexes):
+        reference = replace(reference, select={})
+        remarks.assume(say("terms.by_duration", table=reference.name))
     tables = {sex: _mortality(reference, sex, trend, remarks) for sex in sexes}
     tables = {sex: as_counted(table, counted_by) for sex, table in tables.items()}
     if counted_by:
@@ -182,7 +191,7 @@ def basis_from(
         seconds = {sex: _second_life(sex, others, partner, trend, remarks) for sex in sexes}
         remarks.assume(*(second_in_words(sex, second) for sex, second in seconds.items()))
     remarks.assume(*credits_of([*tables.values(), *(own.table for own in seconds.values())]))
-    return Basis(tables, name=reference.name, seconds=seconds, year=year)
+    return Basis(tables, name=reference.name, seconds=seconds, year=year, select=select)
 
 
 def _mortality(reference: Reference, sex: str, trend: Trend, remarks: Remarks) -> Mortality:
@@ -201,7 +210,7 @@ def _mortality(reference: Reference, sex: str, trend: Trend, remarks: Remarks) -
 
 
 def second_sex(first: str, partner: Partner) -> str:
-    return partner.second_sex or _OTHER_SEX.get(first, "all")
+    return partner.second_sex or OTHER_SEX.get(first, "all")
 
 
 def _second_life(

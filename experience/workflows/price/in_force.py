@@ -1,5 +1,7 @@
 """The records in force: from an extract at its window's end, or as a file lists them."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -7,16 +9,23 @@ from pathlib import Path
 import polars as pl
 
 from experience.errors import InputError, quoted
+from experience.exposure.amount_bands import banded
 from experience.exposure.checks import run_checks
 from experience.exposure.counting import named_sexes, observe
+from experience.exposure.holdings import Holdings, holdings_of
 from experience.files.sheet import read_sheet
 from experience.files.text import fold
 from experience.lag.window import choose_period
 from experience.language import say
+from experience.pricing.amounts import usual_benefit
 from experience.pricing.portfolio import as_groups, with_exact_ages
 from experience.records.expressions.parser import parse_all
 from experience.records.expressions.sheets import sift_sheet
+from experience.records.roles import find_column
+from experience.settings.base import AMOUNT_BAND
+from experience.tables.classes import ByClass
 from experience.workflows.opening import opened
+from experience.workflows.price.listed_terms import ListedTerms
 from experience.workflows.price.quote import Remarks
 from experience.workflows.settings import Settings
 
@@ -43,18 +52,26 @@ class InForce:
     groups: pl.DataFrame
     column: str | None
     day: date | None
+    # The same groups with their terms, if those were asked for.
+    holdings: Holdings | None = None
 
 
-def read_in_force(settings: Settings, remarks: Remarks) -> InForce:
+def read_in_force(
+    settings: Settings, remarks: Remarks, classed: Sequence[ByClass] | None = None
+) -> InForce:
+    """Given the tables that are `classed`, if any, it also reads each record's terms and class."""
     remarks.inputs += settings.input_files()
-    found = (_from_listing if settings.grouped else _from_extract)(settings, remarks)
+    found = (_from_listing if settings.grouped else _from_extract)(settings, remarks, classed)
     if not found.column:
         remarks.warn(say("pricing.no_amounts"))
     return found
 
 
-def _from_extract(settings: Settings, remarks: Remarks) -> InForce:
-    with opened(settings) as records:
+def _from_extract(
+    settings: Settings, remarks: Remarks, classed: Sequence[ByClass] | None
+) -> InForce:
+    columns = [own.column for own in classed or ()]
+    with opened(settings.split_by(columns)) as records:
         engine, source = records.engine, records.fields.source
         period = choose_period(records, settings, follow_change=settings.format_version > 1)
         if not period.dated:
@@ -64,10 +81,18 @@ def _from_extract(settings: Settings, remarks: Remarks) -> InForce:
             )
         observed = observe(records, period, settings.age_basis)
         end, amounts = period.window.end, records.has("amount")
-        frame = named_sexes(
-            engine.fetch("exposure/in_force", end=end, amount=observed.amount, by_size=True)
-        )
-        checks = run_checks(records, period, records.amount_counts())
+        column, counts, holdings = records.fields.roles.get("amount"), records.amount_counts(), None
+        checks = run_checks(records, period, counts)
+        if classed is None:
+            frame = engine.fetch("exposure/in_force", end=end, amount=observed.amount, by_size=True)
+            frame, terms = named_sexes(frame), list(records.fields.terms.values())
+            remarks.warn(*[say("terms.not_simulated", columns=terms)] * bool(terms))
+        else:
+            if (edges := _edges(classed)) and AMOUNT_BAND not in map(fold, source.headers):
+                observed = banded(observed, edges, counts)
+            usual = usual_benefit(settings.benefit, column or "")
+            holdings = holdings_of(observed, columns, usual, settings)
+            frame = holdings.groups
     if frame.is_empty():
         raise InputError(f"No record of {source.name} is in force on {end}. Give another --end.")
     remarks.assume(
@@ -78,13 +103,24 @@ def _from_extract(settings: Settings, remarks: Remarks) -> InForce:
         remarks.warn(say("pricing.rejected", count=rejected))
     if amounts and (blank := int(frame["without_amount"].sum())):
         remarks.warn(say("pricing.blank_amounts", count=blank))
+    if holdings:
+        return InForce(frame, column, end, holdings)
     groups = as_groups(with_exact_ages(frame))
     # Spark adds in no fixed order. Without the last digits, a seed repeats its result there too.
     groups = groups.with_columns(pl.col("^amount.*$").round_sig_figs(12))
-    return InForce(groups, records.understanding.columns.get("amount"), end)
+    return InForce(groups, column, end)
 
 
-def _from_listing(settings: Settings, remarks: Remarks) -> InForce:
+def _edges(classed: Sequence[ByClass]) -> tuple[float, ...]:
+    """Of the bands of amount that have tables, whose levels read 0-5000 or 5000+."""
+    levels = [level for own in classed if fold(own.column) == AMOUNT_BAND for level in own.classes]
+    starts = (re.match(r"(\d[\d.]*)[-+]", level) for level in levels)
+    return tuple(sorted({float(own[1]) for own in starts if own} - {0}))
+
+
+def _from_listing(
+    settings: Settings, remarks: Remarks, classed: Sequence[ByClass] | None
+) -> InForce:
     known = [name for names in _LISTED.values() for name in names]
     sheet = read_sheet(Path(settings.input or ""), known, settings)
     read_as = sheet.notes
@@ -103,7 +139,13 @@ def _from_listing(settings: Settings, remarks: Remarks) -> InForce:
             f"that --column names. Its columns are {quoted(sheet.cells.columns)}."
         )
     named = parse_all(settings.where, settings.derive).columns()
-    others = [header for header in sheet.cells.columns if header not in found.values()]
+    listed = None
+    if classed is not None:
+        if header := given.get("duration") or sheet.find(("duration", "duracion")):
+            found["duration"] = find_column(header, sheet.cells.columns, "--column", sheet.name)
+        listed = ListedTerms.of(sheet, settings, found, classed)
+    read = {*found.values(), *(listed.headers if listed else ())}
+    others = [header for header in sheet.cells.columns if header not in read]
     if unused := [header for header in others if fold(header) not in named]:
         remarks.warn(say("pricing.unused", columns=unused))
     sex = found.pop("sex", None)
@@ -119,4 +161,11 @@ def _from_listing(settings: Settings, remarks: Remarks) -> InForce:
         if frame["sex"].n_unique() > 1:
             totals = sheet.cells[sex].str.contains("(?i)total")
             sheet.refuse(sex, totals, "a total would count its parts twice; delete those rows")
-    return InForce(as_groups(frame), found.get("amount"), None)
+    groups, column = as_groups(frame), found.get("amount")
+    if listed is None:
+        return InForce(groups, column, None)
+    durations = frame["duration"] if "duration" in found else pl.lit(None, pl.Float64)
+    holdings = listed.holdings(groups.with_columns(duration=durations), column or "")
+    if listed.terms and "duration" not in found:
+        remarks.assume(say("terms.from_today"))
+    return InForce(holdings.groups, column, None, holdings)

@@ -20,7 +20,7 @@ from experience.report.document import Block
 from experience.report.sections.price import density_chart, risk_table, sources_table
 from experience.workflows.price.assumptions import Flags, interest_from, interest_summary, refuse
 from experience.workflows.price.policies import policy_from, policy_summary
-from experience.workflows.price.portfolio import READING, book_from
+from experience.workflows.price.portfolio import READING, uniform_from
 from experience.workflows.price.quote import Quote, Remarks
 from experience.workflows.price.table_errors import table_errors
 
@@ -67,7 +67,7 @@ def price_risk(source: Path | None, flags: Flags) -> Quote:
     else:
         why = "is for one policy. A portfolio takes it from its records, and from --benefit"
         refuse(flags, ["sex", "age", "select", "amount", "increase", "kind", "claims_paid"], why)
-        book = book_from(source, flags, remarks, compare=False)
+        book = uniform_from(source, flags, remarks)
         groups, basis = book.groups, book.basis
         groups = groups.filter(basis.covers(groups["sex"].to_numpy(), groups["age"].to_numpy()))
         blocks = portfolio_blocks(groups, book.contract, basis)

@@ -3,7 +3,7 @@
 from dataclasses import asdict
 
 from experience.language import say
-from experience.pricing.portfolio import benefit_of
+from experience.pricing.amounts import benefit_of
 from experience.report.results import Results
 from experience.report.sections.income import income_section
 from experience.workflows.settings import Settings

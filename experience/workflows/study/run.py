@@ -139,11 +139,13 @@ def run_study(settings: Settings, progress: Progress = lambda _: None) -> Study:
     references = tuple(
         r.for_window(settings.start, settings.end) for r in load_references(settings)
     )
-    settings = settings.split_by(own.column for own in references if isinstance(own, ByClass))
+    columns = [own.column for own in references if isinstance(own, ByClass)]
+    settings = settings.split_by(columns)
     if settings.grouped:
         exposure = count_grouped(settings)
     else:
-        exposure = count_extract(settings, progress, for_study=True)
+        classes = [*columns, settings.tables_by]
+        exposure = count_extract(settings, progress, for_study=True, classes=classes)
     progress("Graduating and comparing")
     counted, settings = exposure._counted, exposure._settings
     results = find_results(counted, references, settings)

@@ -17,7 +17,7 @@ from experience.graduation.options import Weight
 from experience.graduation.sexes import graduate_sexes
 from experience.graduation.strata.fit import graduate_strata
 from experience.language import Message
-from experience.pricing.portfolio import content_of
+from experience.pricing.amounts import content_of
 from experience.report.results import Counted, Results
 from experience.tables.life_table import LifeTable
 from experience.tables.references import Reference

@@ -10,6 +10,7 @@ OTHER_PERIOD = (
     r"week\w*|pw|fortnight\w*|quarter\w*|daily|days?|semi ?annual\w*|half year\w*"
     r"|seman\w+|quincen\w+|trimest\w+|semest\w+|diari[oa]|dias?"
 )
+YEARS_TOTAL = rf"(annual|anual|yearly) (\w+ )*({MONTHLY})|12 (months|meses)"
 THOUSANDS = r"000s?|thousands?|millions?|mil|miles|millones"
 
 

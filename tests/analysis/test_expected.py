@@ -96,7 +96,7 @@ def test_the_headline_by_amounts_says_so(write, cli, tmp_path):
     path = write(cells.frame.select(pl.exclude("^.*_completed$")).write_csv())
     table = write(REFERENCE.tables["all"].to_frame().select("age", "qx").write_csv(), "table.csv")
     run = cli("graduate", path, "--reference", table, "--weight", "amounts", "--out", "out")
-    assert re.search(r"A/E on .*: All lives 60(\.0)?% .*\n  By amounts", run.out)
+    assert re.search(r"A/E on .*: Men 60(\.0)?% .*\n  By amounts", run.out)
     (found,) = json.loads((tmp_path / "out" / "summary.json").read_bytes())["comparison"]
     assert found["weight"] == "amounts"
     assert found["mean_relative_difference"] == pytest.approx(-0.4, abs=0.01)

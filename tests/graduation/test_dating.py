@@ -118,4 +118,4 @@ def test_the_base_year_does_not_change_the_generational_table():
 def test_years_that_stand_apart_are_named(first, levels, flags):
     verdict = xp.graduate(by_year(first + np.arange(len(levels)), levels)).summary()["verdict"]
     (reason,) = (own for own in verdict["reasons"] if "--year-weight" in own)
-    assert reason.endswith(f"add --year-weight {flags}.")
+    assert reason.endswith(f"add `--year-weight {flags}`.")

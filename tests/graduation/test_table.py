@@ -174,7 +174,7 @@ def test_a_curve_that_misses_a_files_lowest_rates_says_where(accidents, write):
     )
     found = xp.graduate(path, method="gompertz", references="gam-83")
     missed = ages[-np.log1p(-found.tables["male"].q_at(ages)) < 0.8 * rates]
-    said = [warning for warning in found.warnings if "more than 20%" in warning]
+    said = [warning for warning in found.warnings if "by over 20%" in warning]
     assert len(said) == bool(accidents) == bool(len(missed))
     assert all(f"ages 2–{missed[-1]}." in warning for warning in said)
     assert any("leaves out 3 of the rates given" in warning for warning in found.warnings)

@@ -37,9 +37,7 @@ def test_many_unknown_codes_are_not(policies):
 
 def test_artefacts_are_warnings_and_the_gravest_come_first(french):
     report = french.report
-    assert keys(report.warnings[:3]) == [
-        *("graduation.incredible", "drivers.steep_trend", "graduation.odd_years")
-    ]
+    assert keys(report.warnings[:2]) == ["graduation.incredible", "graduation.odd_years"]
     assert "records.overlaps" in keys(report.minor)
     said = " ".join(own.question.text() for own in report.answers)
     said += " ".join(line.text() for line in answers(report))

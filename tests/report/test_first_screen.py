@@ -102,6 +102,14 @@ def test_three_warnings_show_and_none_is_lost(sample, capsys, sample_study):
     assert len(out.splitlines()) < 25 and "Shortfall on GAM-71" in out
 
 
+def test_a_warning_that_reads_alike_for_both_sexes_is_said_once():
+    rows = [grouped(level, sex=sex).head(15) for sex, level in (("male", 9.0), ("female", 9.001))]
+    rows[1] = rows[1].with_columns(exposure=2000.5)
+    warnings = xp.graduate(pl.concat(rows), references=["gam-83"], method="gompertz").warnings
+    (said,) = (own for own in warnings if "far from any reference" in own)
+    assert "for men and women" in said
+
+
 def test_the_workbook_and_the_notebook_open_with_the_figures(sample, sample_study):
     rows = list(openpyxl.load_workbook(sample.workbook("en"), read_only=True)["Findings"].values)
     money = sample.report.figures[3].readings[0].line.text()

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from experience.graduation.dating import last_day
-from experience.language import Message, lives_of, say
+from experience.language import Message, joined, lives_of, say
 from experience.language.rounding import WHOLE_PERCENT, Estimate
 from experience.report.document import label
 from experience.report.first_screen import Figure, Reading
@@ -92,22 +92,25 @@ def _expectancy(results: Results) -> Figure:
 
 
 def _own_weight(results: Results) -> Figure:
-    readings, borrows = [], False
-    for sex, found in results.graduations.items():
-        young = found.headline.age
-        old = found.headline.until or min(young + _YEARS_ON, _OLDEST)
-        first, second = found.own_weight(young), found.own_weight(old)
-        if first is None or second is None:
-            readings.append(Reading(label(sex), WHOLE_PERCENT.of(1.0)))
-            continue
-        name = say("overview.at_age", lives=label(sex), age=young)
-        later = say("overview.weight_at", weight=WHOLE_PERCENT.of(second), age=old)
-        readings.append(Reading(name, WHOLE_PERCENT.of(first), later))
-        borrows = True
-    note = say("overview.borrows" if borrows else "bayesian.full_weight")
+    title, found = say("overview.own_weight"), results.graduations
+    ages = {sex: own.headline.age for sex, own in found.items() if own.own_weights is not None}
+    at = {sex: say("overview.from_age", age=age) for sex, age in ages.items()}
+    if len(ages) == len(found) and len(set(ages.values())) == 1:
+        title, at = joined([title, next(iter(at.values()))]), {}
+    readings = []
+    for sex, own in found.items():
+        young = own.headline.age
+        old = own.headline.until or min(young + _YEARS_ON, _OLDEST)
+        first, second = own.own_weight(young), own.own_weight(old)
+        later = say("overview.every_age")
+        if second is not None:
+            later = say("overview.weight_at", weight=WHOLE_PERCENT.of(second), age=old)
+        weight = WHOLE_PERCENT.of(1.0 if first is None else first)
+        readings.append(Reading(joined([label(sex), at.get(sex, "")]), weight, later))
+    note = say("overview.borrows" if ages else "bayesian.full_weight")
     if results.cells.rates_only:
         note = say("overview.follows_rates")
-    return Figure(say("overview.own_weight"), readings, [note], "graduation")
+    return Figure(title, readings, [note], "graduation")
 
 
 def _by_sex(values: Sequence[tuple[str, Message]], shown: int) -> list[Message]:

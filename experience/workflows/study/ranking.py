@@ -61,11 +61,13 @@ def _merged(warnings: Iterable[Message]) -> list[Message]:
     """Says once what is said twice, or of men and again of women."""
     kept: list[Message] = []
     for warning in warnings:
-        of_men = _about(warning, "male")
         # A count said of both would read as their sum.
         counts = {"count", "deaths"} & warning.values.keys()
-        if warning.values.get("lives") == say("codes.female") and of_men in kept and not counts:
-            kept[kept.index(of_men)] = _about(warning, "both_sexes")
+        is_of_women = warning.values.get("lives") == say("codes.female") and not counts
+        # By their text, since figures that differ may round alike.
+        said = [own.text() for own in kept] if is_of_women else []
+        if said and (of_men := _about(warning, "male").text()) in said:
+            kept[said.index(of_men)] = _about(warning, "both_sexes")
         elif warning not in kept:
             kept.append(warning)
     return kept

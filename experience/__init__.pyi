@@ -35,6 +35,7 @@ from .workflows.lag import reporting_lag as reporting_lag
 from .workflows.project import project as project
 from .workflows.sample.write import sample as sample
 from .workflows.share.run import share as share
+from .workflows.signing.verify import verify as verify
 from .workflows.study.run import Study as Study
 from .workflows.study.run import graduate as graduate
 from .workflows.study.run import study as study

@@ -19,6 +19,7 @@ from experience.cli import (
     share,
     study,
     tables,
+    verify,
 )
 from experience.cli.help import group_help
 from experience.engine.repeatable import fix_order_for_process, fixed_order
@@ -42,6 +43,7 @@ app.add_typer(decrement.app)
 app.add_typer(inspect.app)
 app.add_typer(diff.app)
 app.add_typer(share.app)
+app.add_typer(verify.app)
 app.add_typer(lag.app)
 app.add_typer(project.app)
 tables.app.add_typer(derived_tables.app)

@@ -29,6 +29,7 @@ EXAMPLES: dict[str, tuple[str, ...]] = {
     "explain": ("study.toml 000022", "policies.csv A-17 --start 2020-01-01 --end 2024-12-31"),
     "diff": ("reports/2023 reports/2024 --out reports/moved",),
     "share": ("reports/2024", "reports/2024 --min-exposure 50 --out for-the-auditor"),
+    "verify": ("reports/2024", "reports/2024 --input archive/policies.csv --json"),
     "lag": ("triangle.csv --as-of 2024-12-31 --totals running",),
     "project": (
         "history.csv --method auto --long-term-rate 0.015 --year-weight 2020-2022=0",

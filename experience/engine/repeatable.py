@@ -1,6 +1,7 @@
 """Has Polars and the linear algebra add in one order, so that a rerun gives the same digits."""
 
 import os
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -42,7 +43,7 @@ def _fix_order() -> None:
     if _WHOLE_GROUPS not in os.environ:
         os.environ[_WHOLE_GROUPS] = "1"
         _undo.callback(os.environ.pop, _WHOLE_GROUPS, None)
-    if any(os.environ.get(name) != "1" for name in _THREAD_COUNTS):
+    if "numpy" in sys.modules:
         from threadpoolctl import threadpool_limits
 
         _undo.enter_context(threadpool_limits(1, user_api="blas"))

@@ -33,7 +33,7 @@ from experience.settings.base import AMOUNT_BAND
 from experience.shown import Shown
 from experience.workflows.opening import opened
 from experience.workflows.output.files import exposure_files, write_files
-from experience.workflows.output.summary import summarise
+from experience.workflows.output.summary import plain, summarise
 from experience.workflows.settings import AnySettings, Settings, resolve_settings
 
 # Told the name of each step as it starts, and the share done of any long query.
@@ -75,7 +75,8 @@ class Exposure(Shown):
 
     def summary(self) -> dict[str, Any]:
         """The content of summary.json."""
-        return summarise(self._counted, self._settings.lang) | {"warnings": self.warnings}
+        own = {"warnings": self.warnings, "settings_as_given": plain(self._settings.as_given)}
+        return summarise(self._counted, self._settings.lang) | own
 
     @fixed_order()
     def write(self, folder: str | PathLike[str]) -> Path:
@@ -213,8 +214,8 @@ def resolved(settings: AnySettings, extract: Extract) -> AnySettings:
     codes = settings.codes | understood.codes
     window = vars(period.window) if period.dated else {}
     columns = settings.columns | understood.columns
-    return settings.model_copy(
-        update={
+    return settings.settled(
+        {
             **window,
             "columns": columns,
             "codes": codes,

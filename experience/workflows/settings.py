@@ -30,6 +30,7 @@ from experience.settings.checking import checked, refusal
 from experience.settings.writing import WritingOptions
 from experience.tables.options import TableOptions, as_tables_by_class
 from experience.workflows.output.destination import files_named
+from experience.workflows.signing.options import Signing
 from experience.workflows.study.options import VariantOptions
 
 STUDY_FILE_VERSION = 2
@@ -67,6 +68,10 @@ class Settings(
     data: Any = Field(default=None, exclude=True, repr=False)
     # Whether the input is already grouped by age, as `experience graduate` takes it.
     grouped: bool = False
+    # With this block, the report ends in a page to sign.
+    signing: Signing | None = None
+    # What was given for each setting that the data then settled. None for nothing.
+    as_given: dict[str, Any] = Field(default={}, exclude=True)
     # The study file that these settings were read from, which no output may replace.
     origin: Path | None = Field(default=None, exclude=True)
     # A study file of format 1 keeps the methods by which it was signed, and is written back so.
@@ -113,9 +118,15 @@ class Settings(
             return bool(self.reference_improvement)
         return bool({"references", "reference_improvement"} & self.model_fields_set)
 
+    def settled(self, found: Mapping[str, Any]) -> Self:
+        """With what was worked out from the data written in."""
+        given = {key: getattr(self, key) for key in found if getattr(self, key) != found[key]}
+        return self.model_copy(update={**found, "as_given": self.as_given | given})
+
     def input_files(self) -> list[Path]:
         """Every file that the study reads."""
-        return list(files_named([self.model_dump(exclude_none=True), self.origin]))
+        values = self.model_dump(exclude_none=True, exclude={"signing"})
+        return list(files_named([values, self.origin]))
 
     def to_values(self, folder: Path) -> dict[str, Any]:
         """The settings as a study file in `folder` has them."""

@@ -48,7 +48,7 @@ SELECT
 {% for name, weight in weights.items() %}
     , {{ 'sum(own_' ~ name ~ ')' if weight else 'CAST(count(*) AS DOUBLE)' }} AS {{ name }}
   {% for offset in clocks + ['first', 'last'] %}
-    , sum({{ 'own_' ~ name ~ ' * ' if weight }}{{ offset }}_offset) AS {{ name }}_{{ offset }}
+    , sum({{ 'own_%s * CAST(%s_offset AS INTEGER)' % (name, offset) if weight else offset ~ '_offset' }}) AS {{ name }}_{{ offset }}
   {% endfor %}
 {% endfor %}
 {% for name in late_deaths %}

@@ -27,7 +27,7 @@ _WANTED = "Give a folder written by `experience study`, `expose` or `graduate`."
 
 def read_study(folder: Path, seen_from: Path) -> Finished:
     """Paths among its settings are as `seen_from` one folder, so that one file is one setting."""
-    summary = _summary(folder)
+    summary = read_summary(folder)
 
     written = partial(_written, folder, summary)
     settings = stored_settings(folder, summary)
@@ -62,7 +62,7 @@ def _written(folder: Path, summary: Mapping[str, Any], name: str) -> Path | None
     return folder / name
 
 
-def _summary(folder: Path) -> dict[str, Any]:
+def read_summary(folder: Path) -> dict[str, Any]:
     path = folder / "summary.json"
     if not folder.is_dir():
         raise InputError(f"{folder} is not a folder. {_WANTED}")

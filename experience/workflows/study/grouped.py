@@ -37,7 +37,7 @@ def count_grouped(settings: Settings) -> Exposure:
         excluded_rows=found.excluded,
     )
     resolved = {**found.resolved, "age_basis": cells.age_basis, "fit": fit}
-    return Exposure(counted, settings.model_copy(update=resolved))
+    return Exposure(counted, settings.settled(resolved))
 
 
 def expected_in_file_chapter(results: Results, _: Settings) -> Chapter:

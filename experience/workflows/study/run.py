@@ -25,6 +25,8 @@ from experience.workflows.output.files import exposure_files, write_files
 from experience.workflows.output.folder import study_file_in
 from experience.workflows.output.summary import plain
 from experience.workflows.settings import Settings, resolve_settings
+from experience.workflows.signing.inputs import other_inputs
+from experience.workflows.signing.page import with_page_to_sign
 from experience.workflows.study.assembly import bind, run_chapters
 from experience.workflows.study.chapter import Chapter
 from experience.workflows.study.exports import by_class, table_key
@@ -149,5 +151,8 @@ def run_study(settings: Settings, progress: Progress = lambda _: None) -> Study:
     progress("Graduating and comparing")
     counted, settings = exposure._counted, exposure._settings
     results = find_results(counted, references, settings)
-    chapters = run_chapters(results, settings)
-    return Study(counted, settings, results, chapters, bind(results, chapters, settings))
+    inputs = other_inputs(settings)
+    chapters = [*run_chapters(results, settings), Chapter(summary={"other_inputs": inputs})]
+    report = bind(results, chapters, settings)
+    report = with_page_to_sign(report, results, chapters, settings, inputs)
+    return Study(counted, settings, results, chapters, report)

@@ -1,0 +1,1 @@
+"""The page to sign, and the check that a signed study still holds."""

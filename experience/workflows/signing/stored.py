@@ -1,0 +1,86 @@
+"""A study's folder as it stands, and the study run again from it."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from experience.errors import InputError
+from experience.files.own_output import SUMMARY, own_summary
+from experience.files.paths import input_paths
+from experience.language import say
+from experience.settings.checking import checked
+from experience.version import __version__
+from experience.workflows.expose import Exposure, Progress, count_extract
+from experience.workflows.output.provenance import unedited
+from experience.workflows.output.reading import read_summary
+from experience.workflows.settings import Settings, resolve_settings
+
+_STUDY_FILE, _RESOLVED = "study.toml", "study.resolved.toml"
+
+
+@dataclass(frozen=True, eq=False)
+class Stored:
+    folder: Path
+    summary: Mapping[str, Any]
+    study_file: str
+    settings: Settings
+    edited: tuple[str, ...]
+    lost: tuple[str, ...]
+
+    @property
+    def checksums(self) -> bool:
+        """Whether its files were recorded with checksums, which the first release did not do."""
+        return "files_sha256" in self.summary
+
+    @property
+    def is_of_another_release(self) -> bool:
+        return not self.checksums or self.summary["version"] != __version__
+
+    def rerun(self, scratch: Path, progress: Progress, *, as_given: bool) -> Path:
+        """Write in `scratch` what the command that made the folder writes today."""
+        settings = self._as_given() if as_given else self.settings
+        if self.study_file == _RESOLVED:  # which the report names
+            (scratch / _STUDY_FILE).touch()
+        return self._run(settings, progress).write(scratch)
+
+    def _run(self, settings: Settings, progress: Progress) -> Exposure:
+        if "report.html" not in self.summary["files"] and not self.summary.get("graduation"):
+            return count_extract(settings, progress)
+        from experience.workflows.study.run import run_study
+
+        return run_study(settings, progress)
+
+    def _as_given(self) -> Settings:
+        said = {key: getattr(self.settings, key) for key in self.settings.model_fields_set}
+        return checked(Settings, said | self.summary["settings_as_given"])
+
+
+def open_stored(folder: Path, source: object) -> Stored:
+    """`source` stands in for the input that the study file names."""
+    read_summary(folder)
+    summary = own_summary(folder)
+    names = summary.get("files", ())
+    study_file = _RESOLVED if _RESOLVED in names else _STUDY_FILE
+    if study_file not in names or not (folder / study_file).is_file():
+        raise InputError(say("errors/signing.no_study_file", folder=folder, name=study_file))
+    is_sealed = "files_sha256" in summary
+    edited = [name for name, is_own in unedited(folder).items() if is_sealed and not is_own]
+    lost = [name for name in names if not (folder / name).is_file()]
+    settings = _settings(folder / study_file, summary, source)
+    return Stored(folder, summary, study_file, settings, tuple(edited), tuple(lost))
+
+
+def _settings(study_file: Path, summary: Mapping[str, Any], source: object) -> Settings:
+    name, is_file = summary["input"]["name"], bool(summary["input"]["sha256"])
+    if source is not None and not isinstance(source, str | os.PathLike):
+        settings = resolve_settings(study_file, {"input": SUMMARY})
+        return settings.model_copy(update={"input": None, "data": source})
+    if source is None and not is_file and not study_file.read_bytes().count(b"\ninput = "):
+        raise InputError(say("errors/signing.frame", folder=study_file.parent))
+    settings = resolve_settings(study_file, {"input": source})
+    if is_file and not input_paths(settings.input):
+        path = os.path.normpath(settings.input or "")
+        raise InputError(say("errors/signing.no_input", name=name, path=path))
+    return settings

@@ -1,0 +1,76 @@
+import hashlib
+import html
+import re
+import tomllib
+
+import openpyxl
+import pytest
+
+import experience as xp
+from tests.support import CASES
+
+STUDY = CASES / "synthetic_study_v1" / "study.toml"
+BLOCK = {
+    "signer": "<script>The signer</script>",
+    "role": "=Scheme actuary",
+    "client": "The trustees & {their} advisers",
+    "purpose": "A funding basis",
+    "reliances": ["The administrator's extract", "*"],
+    "limits": "Not for pricing",
+}
+
+
+def page_of(folder):
+    page = (folder / "report.html").read_text(encoding="utf-8")
+    return re.search(r'<section id="signing">.*?</section>', page, re.DOTALL)
+
+
+@pytest.fixture(scope="module")
+def signed(tmp_path_factory):
+    found = xp.study(STUDY, signing=BLOCK, margin=0.1, margin_for="annuities", interest=0.0425)
+    return found, found.write(tmp_path_factory.mktemp("signed"))
+
+
+def test_the_page_holds_the_signers_words_as_text(signed):
+    page = page_of(signed[1])[0]
+    assert "<script>" not in page
+    for words in (*(own for own in BLOCK.values() if isinstance(own, str)), *BLOCK["reliances"]):
+        assert html.escape(words) in page
+    assert "claims compliance with no" in page
+    signature = openpyxl.load_workbook(signed[1] / "study.xlsx")
+    cells = [c for sheet in signature if "Signature" in sheet.title for c in sheet[2]]
+    assert (cells[1].value, cells[1].data_type) == (BLOCK["role"], "s")
+
+
+def test_it_states_the_data_assumptions_limits_and_checksums(signed):
+    found, folder = signed
+    text = html.unescape(re.sub("<.*?>", " ", page_of(folder)[0]))
+    for fact in ("3,000 records read", "2000-01-01", "102 deaths", "GAM-83", "4.25%", "10%"):
+        assert fact in text
+    assert len(re.findall("<li>", page_of(folder)[0])) > len(found.summary()["verdict"]["reasons"])
+    files = [folder / name for name in ("table.csv", "table_male.xml", "cells.csv")]
+    for path in (STUDY.with_name("synthetic_policies.csv.gz"), *files):
+        assert re.search(rf"{path.name}\s+{hashlib.sha256(path.read_bytes()).hexdigest()}", text)
+
+
+def test_the_block_is_kept_in_the_study_file(signed):
+    kept = tomllib.loads((signed[1] / "study.toml").read_text(encoding="utf-8"))["signing"]
+    assert kept == BLOCK | {"limits": [BLOCK["limits"]]}
+
+
+def test_without_the_block_there_is_no_page(sample_output):
+    assert page_of(sample_output) is None
+
+
+def test_an_unusable_study_has_no_place_to_sign(write, tmp_path):
+    rows = "".join(f"{age},{age * 9},1000\n" for age in range(40, 70))
+    found = xp.graduate(write("age,deaths,exposure\n" + rows), signing={}, lang="es")
+    page = page_of(found.write(tmp_path / "out"))[0]
+    assert "no hay espacio para firmarlo" in page
+    assert "Firmado" not in page
+
+
+@pytest.mark.parametrize("block", [{"name": "x"}, "The signer"])
+def test_a_wrong_block_is_told_the_keys(block):
+    with pytest.raises(xp.InputError, match="signer, role, client, purpose, reliances, limits"):
+        xp.study(STUDY, signing=block)

@@ -1,7 +1,6 @@
 """What it costs to sell a policy and to keep it."""
 
 from experience.pricing.contracts import Annuity, Contract, Rate, Share, Terms
-from experience.pricing.schedule import last_year
 from experience.settings.base import Options, setting
 
 
@@ -17,6 +16,9 @@ class RunningExpenses(Options):
 
     def upkeep(self, contract: Contract) -> Annuity:
         """A yearly cost of 1, from now until the contract ends."""
+        # Imported late, since --help reads these settings and must not wait for NumPy.
+        from experience.pricing.schedule import last_year
+
         end = last_year(contract)
         return Annuity(term=end if end is None else min(end, 150), growth=self.expense_growth)
 

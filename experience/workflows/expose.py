@@ -161,7 +161,7 @@ def count_extract(
     )
     if withdrawals and withdrawals.window and withdrawals.window.end != period.window.end:
         # Or a rerun would take the deaths' end, now written out, for the user's choice.
-        settings = settings.model_copy(update={"withdrawals_end": withdrawals.window.end})
+        settings = settings.settled({"withdrawals_end": withdrawals.window.end})
     return Exposure(counted, resolved(settings, extract))
 
 

@@ -118,6 +118,13 @@ def test_the_cells_of_a_frame_are_verified_on_that_frame(tmp_path):
         xp.verify(folder)
 
 
+def test_a_study_of_another_exit_is_verified_too(tmp_path):
+    folder = xp.decrement(V1 / EXTRACT, event="withdrawal").write(tmp_path / "lapses")
+    assert xp.verify(folder).identical
+    replace_in(folder / "study.toml", 'period = "year"', 'period = "month"')
+    assert {("file", "study.toml"), ("figures", "rates.csv")} <= kinds(xp.verify(folder))
+
+
 @pytest.mark.parametrize(
     ("lost", "said"),
     [(EXTRACT, "--input"), ("out/study.toml", "no study.toml"), ("out/summary.json", "no summary")],

@@ -92,6 +92,7 @@ class Decrement(Shown):
             "levels": [] if found.levels is None else found.levels.to_dicts(),
             "notes": [note.text(settings.lang) for note in notes],
             "warnings": self.warnings,
+            "settings_as_given": settings.as_given,
         }
         return dict(plain(summary))
 

@@ -21,7 +21,8 @@ _NOT_FIGURES = {
 _NOT_COMPARED = re.compile(r"rejected\.csv|seriatim\..*|table_uncertainty\.csv")
 # What every release must give again: the counts, the tables, A/E and the value of the book.
 _RESULTS = re.compile(
-    r"(cells|table).*|actual_to_expected\.csv (?!low|high).*|summary\.json ("
+    r"(cells|table|assumption).*|rates\.csv (events|exposure|q) .*"
+    r"|actual_to_expected\.csv (?!low|high).*|summary\.json ("
     r"(records|window|totals)\b.*|portfolio\.value|graduation\.\w+\.(parameters|at_65)\b.*"
     r"|comparison\[\d+\](\.(actual|expected|actual_to_expected))?)"
 )

@@ -12,10 +12,13 @@ from experience.files.paths import input_paths
 from experience.language import say
 from experience.settings.checking import checked
 from experience.version import __version__
-from experience.workflows.expose import Exposure, Progress, count_extract
+from experience.workflows.decrement.run import run_decrement
+from experience.workflows.decrement.settings import DecrementSettings, resolve_decrement
+from experience.workflows.expose import Progress, count_extract
 from experience.workflows.output.provenance import unedited
 from experience.workflows.output.reading import read_summary
 from experience.workflows.settings import Settings, resolve_settings
+from experience.workflows.study.run import run_study
 
 _STUDY_FILE, _RESOLVED = "study.toml", "study.resolved.toml"
 
@@ -43,24 +46,21 @@ class Stored:
         settings = self._as_given() if as_given else self.settings
         if self.study_file == _RESOLVED:  # which the report names
             (scratch / _STUDY_FILE).touch()
-        return self._run(settings, progress).write(scratch)
-
-    def _run(self, settings: Settings, progress: Progress) -> Exposure:
-        if "report.html" not in self.summary["files"] and not self.summary.get("graduation"):
-            return count_extract(settings, progress)
-        from experience.workflows.study.run import run_study
-
-        return run_study(settings, progress)
+        if isinstance(settings, DecrementSettings):
+            return run_decrement(settings, progress).write(scratch)
+        run = run_study if self.summary.get("graduation") else count_extract
+        return run(settings, progress).write(scratch)
 
     def _as_given(self) -> Settings:
         said = {key: getattr(self.settings, key) for key in self.settings.model_fields_set}
-        return checked(Settings, said | self.summary["settings_as_given"])
+        return checked(type(self.settings), said | self.summary["settings_as_given"])
 
 
 def open_stored(folder: Path, source: object) -> Stored:
     """`source` stands in for the input that the study file names."""
-    read_summary(folder)
     summary = own_summary(folder)
+    if summary.get("command") != "decrement":
+        read_summary(folder)  # which explains what is wrong with any other folder
     names = summary.get("files", ())
     study_file = _RESOLVED if _RESOLVED in names else _STUDY_FILE
     if study_file not in names or not (folder / study_file).is_file():
@@ -74,12 +74,13 @@ def open_stored(folder: Path, source: object) -> Stored:
 
 def _settings(study_file: Path, summary: Mapping[str, Any], source: object) -> Settings:
     name, is_file = summary["input"]["name"], bool(summary["input"]["sha256"])
+    resolve = resolve_decrement if summary.get("command") == "decrement" else resolve_settings
     if source is not None and not isinstance(source, str | os.PathLike):
-        settings = resolve_settings(study_file, {"input": SUMMARY})
+        settings = resolve(study_file, {"input": SUMMARY})
         return settings.model_copy(update={"input": None, "data": source})
     if source is None and not is_file and not study_file.read_bytes().count(b"\ninput = "):
         raise InputError(say("errors/signing.frame", folder=study_file.parent))
-    settings = resolve_settings(study_file, {"input": source})
+    settings = resolve(study_file, {"input": source})
     if is_file and not input_paths(settings.input):
         path = os.path.normpath(settings.input or "")
         raise InputError(say("errors/signing.no_input", name=name, path=path))

@@ -120,7 +120,7 @@ class Report:
     @property
     def answers(self) -> list[Finding]:
         """The findings, headed by the verdict, figures and bridge, for where none can be drawn."""
-        drawn = [*self.figures, *filter(None, [self.bridge])]
+        drawn: list[Figure | Waterfall] = [*self.figures, *filter(None, [self.bridge])]
         verdict = [Finding(say("verdict.question"), self.verdict.lines)] if self.verdict else []
         return [*verdict, *(Finding(own.title, own.lines) for own in drawn), *self.findings]
 

@@ -97,8 +97,8 @@ def _cost(found: Changes) -> list[Message]:
         lines.append(
             say(
                 "diff.portfolio_move",
-                old=Estimate(value[0]).figure,
-                new=Estimate(value[1]).figure,
+                old=Estimate(value[0] or 0.0).figure,
+                new=Estimate(value[1] or 0.0).figure,
                 old_rate=rates[0],
                 new_rate=rates[1],
             )

@@ -67,12 +67,20 @@ def speaking(lang: object = None) -> Iterator[None]:
         _asked.reset(token)
 
 
+class Speaker:
+    """A result whose methods marked `@speaks` fail in the language that it was made in."""
+
+    def _language(self) -> Language | None:
+        return None
+
+
 def speaks(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """Mark a public function whose errors follow its `lang`, or its study file's."""
 
     @wraps(function)
     def spoken(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
-        with speaking(kwargs.get("lang")):
+        own = args[0]._language() if args and isinstance(args[0], Speaker) else None
+        with speaking(kwargs.get("lang") or own):
             return function(*args, **kwargs)
 
     return spoken

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from experience.errors import Speaker, speaks
 from experience.language import Language
 
 if TYPE_CHECKING:
@@ -10,9 +11,10 @@ if TYPE_CHECKING:
     from experience.report.document import Report
 
 
-class Shown:
+class Shown(Speaker):
     """The one way up the layers: `display` is imported only when something is shown."""
 
+    @speaks
     def plot(self, chart: str | None = None, *, lang: Language | None = None) -> "Figure":
         """A chart by name, as a matplotlib figure; by default the main one.
 

@@ -3,7 +3,6 @@
 import atexit
 import gc
 import sys
-from itertools import pairwise
 from typing import Annotated
 
 import typer
@@ -21,9 +20,9 @@ from experience.cli import (
     tables,
     verify,
 )
+from experience.cli.failures import reported
 from experience.cli.help import group_help
 from experience.engine.repeatable import fix_order_for_process, fixed_order
-from experience.errors import InputError, Unsettled, speaking
 from experience.version import __version__
 
 _OBJECTS_BETWEEN_COLLECTIONS = 500_000
@@ -67,12 +66,6 @@ def _options(
     pass
 
 
-def _language_in(words: list[str]) -> str | None:
-    """The value of --lang, which is wanted even where the rest cannot be parsed."""
-    parts = [part for word in words for part in word.split("=", word.startswith("--lang="))]
-    return dict(pairwise(parts)).get("--lang")
-
-
 def main(arguments: list[str] | None = None) -> None:
     if arguments is None:  # the process is ours
         # Loading libraries makes half a million objects that never become garbage.
@@ -83,12 +76,8 @@ def main(arguments: list[str] | None = None) -> None:
         # A Windows console that cannot show a character must not end the run.
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
-    words = sys.argv[1:] if arguments is None else arguments
-    try:
-        with speaking(_language_in(words)), fixed_order():
-            app(args=arguments, prog_name="experience", windows_expand_args=False)
-    except InputError as error:
-        command = ["experience", *words]
-        text = error.text(error.lang, command) if isinstance(error, Unsettled) else error
-        typer.echo(f"Error: {text}", err=True)
-        sys.exit(2)
+    with reported(sys.argv[1:] if arguments is None else arguments), fixed_order():
+        status = app(
+            args=arguments, prog_name="experience", windows_expand_args=False, standalone_mode=False
+        )
+    sys.exit(status or 0)

@@ -11,7 +11,10 @@ from pydantic.fields import FieldInfo
 
 from experience.cli.help import topic_of
 from experience.errors import InputError
+from experience.language import Language
 from experience.settings.base import PLURALS, Options
+from experience.settings.checking import checked
+from experience.settings.writing import LanguageOptions
 
 Command = Callable[..., None]
 
@@ -78,6 +81,10 @@ def as_settings(flags: Mapping[str, Any]) -> dict[str, Any]:
             codes.setdefault(meaning, []).extend(values.split(","))
         given["code"] = codes
     return given
+
+
+def language_of(flags: Mapping[str, Any]) -> Language:
+    return checked(LanguageOptions, {"lang": flags["lang"]}).lang
 
 
 def one_input(sources: list[Path]) -> Path:

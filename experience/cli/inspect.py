@@ -66,25 +66,26 @@ def _ask(refusal: Unsettled, settings: "Settings") -> "Settings":
     typer.echo(localise(refusal.heading, settings.lang), err=True)
     for question in (question for question in refusal.questions if question.flag):
         typer.echo(f"\n{localise(question.text, settings.lang)}", err=True)
-        answer = _answer(question)
+        answer = _answer(question, settings.lang)
         settings = answered(settings, question, answer)
         if question.flag == "column" and answer != question.likely:
             break  # the later questions took the likely column for granted
     return settings
 
 
-def _answer(question: Question) -> str:
+def _answer(question: Question, lang: Language) -> str:
     prompt = {
-        "column": f"Which column is the {question.subject} (- for none)",
-        "code": f"What does {question.subject!r} mean ({', '.join(question.choices)})",
-    }.get(question.flag, f"Which {question.flag} ({', '.join(question.choices)})")
+        "column": say("errors/cli.which_column", role=question.subject),
+        "code": say("errors/cli.which_meaning", code=question.subject, choices=question.choices),
+    }.get(question.flag, say("errors/cli.which", flag=question.flag, choices=question.choices))
     choices = {choice.casefold(): choice for choice in question.choices}
     choices |= {"-": "", "": ""} if question.flag == "column" else {}
     while True:
-        typed = typer.prompt(prompt, default=question.likely, err=True).strip()
+        typed = typer.prompt(prompt.text(lang), default=question.likely, err=True).strip()
         if typed.casefold() in choices:
             return choices[typed.casefold()]
-        typer.echo(f"Choose from {quoted(question.choices, 40)}.", err=True)
+        again = say("errors/common.choose_from", choices=quoted(question.choices, 40))
+        typer.echo(again.text(lang), err=True)
 
 
 @app.command()

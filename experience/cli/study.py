@@ -7,7 +7,7 @@ import typer
 
 from experience.analysis.options import AnalysisOptions
 from experience.cli import console
-from experience.cli.flags import Input, as_settings, one_input, with_flags
+from experience.cli.flags import Input, as_settings, language_of, one_input, with_flags
 from experience.decrements.options import WithdrawalOptions
 from experience.engine.options import EngineOptions
 from experience.exposure.options import GroupedOptions, SeriatimOptions, SplitOptions
@@ -15,7 +15,7 @@ from experience.graduation.options import ClassOptions, GraduationOptions
 from experience.lag.options import WindowOptions
 from experience.pricing.options import PricingOptions
 from experience.records.options import RecordOptions, ValueOptions
-from experience.settings.writing import WritingOptions
+from experience.settings.writing import LanguageOptions, WritingOptions
 from experience.tables.options import TableOptions
 from experience.workflows.output.destination import check_destination, default_folder
 from experience.workflows.study.options import VariantOptions
@@ -70,6 +70,7 @@ def graduate(
 
 
 @app.command()
+@with_flags(LanguageOptions)
 def sample(
     folder: Annotated[Path, typer.Argument(metavar="DIR")],
     lives: Annotated[int, typer.Option(metavar="COUNT", help="Number of records.")] = 56_000,
@@ -77,10 +78,12 @@ def sample(
     kind: Annotated[
         str, typer.Option(metavar="pensions|life", help="Annuitants, or term and whole life.")
     ] = "pensions",
+    **flags: Any,
 ) -> None:
     """Write a synthetic extract and its study file."""
     from experience.workflows.sample.write import sample as write_sample
 
+    language_of(flags)
     typer.echo(write_sample(folder, lives=lives, seed=seed, kind=kind))
 
 

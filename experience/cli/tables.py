@@ -9,9 +9,9 @@ import typer
 
 from experience.cli import console
 from experience.cli.console import present
-from experience.cli.flags import as_settings, with_flags
-from experience.language import say
-from experience.settings.writing import WritingOptions
+from experience.cli.flags import as_settings, language_of, with_flags
+from experience.language import joined, once_each, say
+from experience.settings.writing import LanguageOptions, WritingOptions
 from experience.tables.options import ExportOptions, ScaleOptions, ViewOptions
 from experience.workflows.output.destination import check_destination
 from experience.workflows.tables.options import MatchOptions
@@ -29,6 +29,7 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
 
 @app.command()
+@with_flags(LanguageOptions)
 def search(
     words: Annotated[list[str] | None, typer.Argument(metavar="[WORD]...")] = None,
     country: Annotated[str | None, typer.Option(metavar="NAME", help="Such as Chile.")] = None,
@@ -36,13 +37,14 @@ def search(
     sex: Annotated[str | None, typer.Option(metavar="male|female", help="Only this sex.")] = None,
     limit: Annotated[int, typer.Option(min=0, help="The most to list; 0 for all.")] = 50,
     as_json: Json = False,
+    **flags: Any,
 ) -> None:
     """Search the named tables and the SOA's collection by words, country and kind."""
     from experience.tables.catalogue import search_names
     from experience.tables.library import NoSuchCountry, search_tables
     from experience.workflows.output.summary import SUMMARY_VERSION, to_json
 
-    text = " ".join(words or ())
+    text, lang = " ".join(words or ()), language_of(flags)
     named = search_names(text, country)
     if kind:
         named = [own for own in named if (own.origin, kind) == ("national", "population")]
@@ -61,7 +63,7 @@ def search(
         return
     _show_names(named)
     if not (found or named):
-        typer.echo("No table has all of that. Try fewer words, or --country alone.")
+        console.show([say("library.none_found")], lang)
     if not found:
         return
     width = max(len(listing.country) for listing in shown)
@@ -70,8 +72,9 @@ def search(
         name = own.name + " [select]" * own.is_select
         about = f"{own.kind:<12} {own.sex or '-':<6} {ages:<7} {own.country:<{width}}"
         typer.echo(f"soa:{own.id:<6} {about}  {name}")
-    more = " See the rest with --limit 0." * (len(shown) < len(found))
-    typer.echo(f"{len(shown)} of {len(found)}.{more} {say('library.credit')}")
+    count = say("library.listed", shown=len(shown), found=len(found))
+    more = say("library.see_the_rest") if len(shown) < len(found) else ""
+    console.show([joined([count, more, say("library.credit")])], lang)
 
 
 @app.command()
@@ -99,7 +102,7 @@ def compare(
 
 
 @app.command()
-@with_flags(ExportOptions, ScaleOptions)
+@with_flags(LanguageOptions, ExportOptions, ScaleOptions)
 def export(
     table: Name,
     out: Annotated[
@@ -112,7 +115,7 @@ def export(
 
     name = "-".join(re.findall(r"\w+", Path(table).name))[:60]
     paths, notes = exported(table, out or Path("reports") / name, as_settings(flags))
-    console.warn(dict.fromkeys(map(str, notes)))
+    console.warn(once_each(notes), language_of(flags))
     console.show(map(str, paths))
 
 
@@ -135,6 +138,7 @@ def match(
 
 
 @app.command()
+@with_flags(LanguageOptions)
 def add(
     files: Annotated[
         list[str],
@@ -144,29 +148,35 @@ def add(
     ],
     name: Annotated[str, typer.Option("--name", metavar="NAME", help="Such as cb-2020.")],
     replace: Annotated[bool, typer.Option("--replace", help="If the name is taken.")] = False,
+    **flags: Any,
 ) -> None:
     """Keep a table or a scale in your own library, so that studies can name it."""
     from experience.workflows.tables.own_library import add_table
 
+    lang = language_of(flags)
     added = add_table(files, name, replacing=replace)
-    console.warn(dict.fromkeys(map(str, added.notes)))
-    typer.echo(f"Kept as {name} in {added.table.folder}. SHA-256 {added.table.sha256}")
-    typer.echo(f'Check it with: experience tables show "{added.example}"')
+    console.warn(once_each(list(added.notes)), lang)
+    kept = say("library.kept", name=name, folder=added.table.folder, sha256=added.table.sha256)
+    console.show([kept, say("library.check_kept", example=added.example)], lang)
 
 
 @app.command()
-def remove(name: Annotated[str, typer.Argument(metavar="NAME")]) -> None:
+@with_flags(LanguageOptions)
+def remove(name: Annotated[str, typer.Argument(metavar="NAME")], **flags: Any) -> None:
     """Delete a table from your own library."""
     from experience.workflows.tables.own_library import remove_table
 
+    language_of(flags)
     remove_table(name)
 
 
 @app.command("list")
-def list_names() -> None:
+@with_flags(LanguageOptions)
+def list_names(**flags: Any) -> None:
     """List the tables that have a name: your own, the well-known ones and each country's."""
     from experience.tables.catalogue import all_names
 
+    language_of(flags)
     _show_names(all_names())
 
 

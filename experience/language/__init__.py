@@ -62,7 +62,7 @@ def say(key: str, /, **values: object) -> Message:
 
 
 def joined(parts: Iterable[Text], separator: Text = " ") -> Message:
-    """Texts one after another, less any that are empty."""
+    """Texts one after another, less any plain string that is empty."""
     return Message(_JOINED, {"parts": tuple(filter(None, parts)), "separator": separator})
 
 

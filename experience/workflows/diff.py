@@ -10,6 +10,7 @@ import polars as pl
 
 from experience.analysis.diff.compare import Changes, Moves, compare_studies
 from experience.analysis.diff.options import DiffOptions
+from experience.errors import speaks
 from experience.language import Language, say
 from experience.report.document import Report
 from experience.report.sections.diff import diff_sections
@@ -35,6 +36,7 @@ class StudyDiff(Derived):
         return {f"{name}.csv": to_csv(frame) for name, frame in self.frames.items()}
 
 
+@speaks
 def diff(
     old: str | PathLike[str],
     new: str | PathLike[str],

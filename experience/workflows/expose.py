@@ -13,7 +13,7 @@ from experience.decrements.counting import count_exits
 from experience.decrements.events import WITHDRAWALS
 from experience.decrements.window import end_of_withdrawals
 from experience.engine.repeatable import fixed_order
-from experience.errors import InputError
+from experience.errors import InputError, speaks
 from experience.exposure.amount_bands import banded
 from experience.exposure.cells import Cells
 from experience.exposure.checks import run_checks
@@ -79,6 +79,7 @@ class Exposure(Shown):
         return summarise(self._counted, self._settings.lang) | own
 
     @fixed_order()
+    @speaks
     def write(self, folder: str | PathLike[str]) -> Path:
         """Write cells.csv, rejected.csv, summary.json and study.toml; return the folder."""
         files = exposure_files(self._counted, self._settings, Path(folder))
@@ -86,6 +87,9 @@ class Exposure(Shown):
 
     def _warnings(self) -> Sequence[Message]:
         return self._counted.warnings
+
+    def _language(self) -> Language:
+        return self._settings.lang
 
     def _view(self) -> tuple[Report, Language]:
         from experience.report.notebook.previews import exposure_preview
@@ -100,6 +104,7 @@ class Exposure(Shown):
         )
 
 
+@speaks
 def expose(source: object, /, **settings: Any) -> Exposure:
     """Count an extract into cells. `source` is an extract, a study file or a data frame.
 

@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 import polars as pl
 
+from experience.errors import speaks
 from experience.files.checksum import checksum
 from experience.lag.back_test import as_frame
 from experience.lag.completion import Completion, complete
@@ -72,6 +73,7 @@ class ReportingLag(Shown):
         }
         return dict(plain(summary))
 
+    @speaks
     def write(self, folder: str | PathLike[str]) -> Path:
         """Write report.html, completion.csv, lag.csv and summary.json; return the folder."""
         files = {
@@ -80,6 +82,9 @@ class ReportingLag(Shown):
             "lag.csv": to_csv(self._completion.shares),
         }
         return write_results(Path(folder), files, self.summary(), self._settings.input_files())
+
+    def _language(self) -> Language:
+        return self._settings.lang
 
     def _view(self) -> tuple[Report, Language]:
         return self._report, self._settings.lang
@@ -92,6 +97,7 @@ class ReportingLag(Shown):
         )
 
 
+@speaks
 def reporting_lag(
     source: str | PathLike[str],
     /,

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from experience.arrays import Floats
-from experience.errors import InputError
+from experience.errors import InputError, speaks
 from experience.language import say
 from experience.pricing.life_values import LifeBasis
 from experience.pricing.options import AnnuityOptions
@@ -87,6 +87,7 @@ class ProjectedMortality(Derived):
         }
 
 
+@speaks
 def project(*files: str | PathLike[str], **settings: Any) -> ProjectedMortality:
     """Fit and project mortality from one CSV (year, age, deaths, exposure) or two HMD files.
 

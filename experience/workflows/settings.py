@@ -27,7 +27,7 @@ from experience.records.options import (
 )
 from experience.settings.base import AMOUNT_BAND, PATH_PLACEHOLDERS, PLURALS, TABLE_PLACEHOLDERS
 from experience.settings.checking import checked, refusal
-from experience.settings.writing import WritingOptions
+from experience.settings.writing import WritingOptions, language_in_file
 from experience.tables.options import TableOptions, as_tables_by_class
 from experience.workflows.output.destination import files_named
 from experience.workflows.signing.options import Signing
@@ -183,7 +183,6 @@ def resolve_as(
     for key, value in overrides.items():
         both_tables = isinstance(value, Mapping) and isinstance(values.get(key), Mapping)
         values[key] = {**values[key], **value} if both_tables else value
-    speak(values.get("lang"))
     if "origin" in values and "input" not in values:
         raise InputError(f'{source} names no extract. Add a line such as input = "policies.csv".')
     try:
@@ -214,6 +213,7 @@ def _canonical(values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _read_study_file(path: Path) -> dict[str, Any]:
+    speak(language_in_file(path))
     try:
         values = _canonical(tomllib.loads(_decode(path.read_bytes())))
     except OSError as error:

@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from experience.errors import speaks
 from experience.files.checksum import checksum
 from experience.language import Language, Message, Text, say
 from experience.report.document import Report, Table
@@ -35,6 +36,7 @@ class Derived(Shown, ABC):
         head = {"format_version": SUMMARY_VERSION, "version": __version__, "inputs": inputs}
         return dict(plain({**head, **self._summary, "warnings": self.warnings}))
 
+    @speaks
     def write(self, folder: str | PathLike[str]) -> Path:
         """Write the report, its workbook, the tables and summary.json; return the folder."""
         folder = Path(folder)
@@ -44,6 +46,9 @@ class Derived(Shown, ABC):
             "report.xlsx": to_workbook(self._report, self._lang),
         }
         return write_results(folder, files, self.summary(), self._inputs)
+
+    def _language(self) -> Language:
+        return self._lang
 
     def _view(self) -> tuple[Report, Language]:
         return self._report, self._lang

@@ -47,6 +47,7 @@ class SharedCopy(Derived):
     _copy: Copy
     _contents: Mapping[str, bytes]
 
+    @speaks
     def write(self, folder: str | PathLike[str]) -> Path:
         """Write the copy to a folder of its own, outside the study's; return the folder."""
         folder = Path(folder)
@@ -62,6 +63,7 @@ class SharedCopy(Derived):
         return self._contents
 
 
+@speaks
 @speaks
 def share(
     folder: str | PathLike[str],

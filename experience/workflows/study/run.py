@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from experience.engine.repeatable import fixed_order
-from experience.errors import InputError, quoted
+from experience.errors import InputError, quoted, speaks
 from experience.graduation.methods import check_method
 from experience.graduation.options import Weight
 from experience.language import Language, Message, say
@@ -50,6 +50,7 @@ class Study(Exposure):
         """The graduated table of each sex, and any derived from them on request."""
         return {name: table for chapter in self._chapters for name, table in chapter.tables.items()}
 
+    @speaks
     def select_table(self, name: str, issue_age: int) -> LifeTable:
         """The rates that a life selected at that age meets, on one of `tables`. Needs `select`."""
         strata, table = self._results.strata, self.tables.get(name)
@@ -72,6 +73,7 @@ class Study(Exposure):
             frames.append(pl.DataFrame(columns))
         return pl.concat(frames).fill_nan(None)
 
+    @speaks
     def actual_to_expected(
         self,
         by: Sequence[str] = ("sex",),
@@ -102,6 +104,7 @@ class Study(Exposure):
         return summary
 
     @fixed_order()
+    @speaks
     def write(self, folder: str | PathLike[str]) -> Path:
         """Write the report, the tables and the cells; return the folder."""
         settings = self._settings
@@ -120,6 +123,7 @@ class Study(Exposure):
         return self._report.warnings
 
 
+@speaks
 def study(source: object, /, **settings: Any) -> Study:
     """Run the whole study. `source` is an extract, a study file or a data frame.
 
@@ -128,6 +132,7 @@ def study(source: object, /, **settings: Any) -> Study:
     return run_study(resolve_settings(source, settings))
 
 
+@speaks
 def graduate(source: object, /, **settings: Any) -> Study:
     """Run the study from data grouped by age, or refit a finished study's folder."""
     return study(source, **{**settings, "grouped": True})

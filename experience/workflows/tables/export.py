@@ -5,10 +5,11 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from experience.errors import InputError
+from experience.errors import InputError, speaks
 from experience.files.own_output import earlier_files
 from experience.language import Message
 from experience.settings.checking import checked
+from experience.settings.writing import LanguageOptions
 from experience.tables.classes import load_by_class
 from experience.tables.generational import GenerationalTable
 from experience.tables.options import ExportOptions, ScaleOptions
@@ -23,10 +24,11 @@ from experience.workflows.tables.figures import sexes_of
 from experience.workflows.tables.loading import files_among
 
 
-class ExportSettings(ExportOptions, ScaleOptions):
+class ExportSettings(ExportOptions, ScaleOptions, LanguageOptions):
     """Every setting of `experience tables export`, but for its folder."""
 
 
+@speaks
 def export_table(
     table: str | PathLike[str], folder: str | PathLike[str], /, **settings: Any
 ) -> list[Path]:

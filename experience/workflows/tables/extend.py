@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from experience.errors import speaks
 from experience.language import Message, once_each, say
 from experience.pricing.extreme_ages import closed_at, table_closings, tail_doubts
 from experience.pricing.life_values import LifeBasis, usual_age
@@ -48,6 +49,7 @@ class ExtendedTables(Derived):
         return table_files(self.tables, comments=self._method.text())
 
 
+@speaks
 def extend(table: Source, /, **settings: Any) -> ExtendedTables:
     """Carry a table to extreme ages, and show what closing at 100, 110, 120 or 125 does.
 

@@ -12,7 +12,7 @@ from experience.analysis.comparison import Comparison, compare
 from experience.analysis.comparisons import compare_all
 from experience.analysis.expected import weights_of
 from experience.analysis.matching import LEAST_COVERAGE, Deaths, Ranked, rank_tables
-from experience.errors import InputError
+from experience.errors import InputError, speaks
 from experience.exposure.cells import Cells
 from experience.files.own_output import earlier_files
 from experience.graduation.ages import ages_studied
@@ -58,6 +58,7 @@ class TableMatches(Derived):
         return {"matches.csv": to_csv(self.ranking)}
 
 
+@speaks
 def match_tables(
     study: str | PathLike[str], /, *tables: str | PathLike[str], **settings: Any
 ) -> TableMatches:

@@ -8,7 +8,7 @@ from typing import Any
 
 import polars as pl
 
-from experience.errors import InputError
+from experience.errors import InputError, speaks
 from experience.language import Message, say
 from experience.report.document import Finding, Report, Section, Table
 from experience.report.sections import library as sections
@@ -58,6 +58,7 @@ class TableView(Derived):
         return files | (table_files(self._tables) if self._tables else {})
 
 
+@speaks
 def show_table(table: Name, /, **settings: Any) -> TableView:
     """Describe a table or a scale. Keyword arguments are the flags of `experience tables show`."""
     given = checked(ShowSettings, settings)
@@ -90,6 +91,7 @@ def show_table(table: Name, /, **settings: Any) -> TableView:
     return TableView(report, summary, inputs, given.lang, values, tables, {})
 
 
+@speaks
 def compare_tables(first: Name, /, *others: Name, **settings: Any) -> TableView:
     """Set tables against the first. Keyword arguments are the flags of `tables compare`."""
     given = checked(CompareSettings, settings)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from experience.errors import InputError, quoted
+from experience.errors import InputError, quoted, speaks
 from experience.exposure.grouped.reading import read_grouped
 from experience.language import Message, once_each, say
 from experience.pricing.extreme_ages import closed_at
@@ -51,6 +51,7 @@ class UnisexTable(Derived):
         return table_files({"all": self.table}, comments=self.table.source)
 
 
+@speaks
 def unisex(table: Source, female: Source | None = None, /, **settings: Any) -> UnisexTable:
     """Blend a table that has both sexes, or a men's table and a women's.
 

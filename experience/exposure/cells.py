@@ -59,7 +59,7 @@ class Cells(Shown):
 
     @property
     def sexes(self) -> list[str]:
-        present = set(self.frame["sex"])
+        present = self.frame["sex"].unique().to_list()
         return [sex for sex in ("male", "female", "all") if sex in present]
 
     @property

@@ -96,8 +96,9 @@ class Grid:
         level: tuple[str, str] | None,
     ) -> Held:
         # A class's own table names it already.
-        unsaid = ("year", headings.class_heading(level[0]) if level and "table" in labels else "")
+        unsaid = ("year", headings.class_heading(level[0]) if level else "")
         named = [value for key, value in labels.items() if key not in unsaid]
+        named += level if level and "table" not in labels else ()
         name = " ".join([*[self.stem] * ("table" not in labels), *named, labels.get("year", "")])
         name, source = name.strip(), self.sheet.name
         if provenance := self._about(rows, "provenance"):

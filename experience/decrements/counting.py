@@ -13,6 +13,7 @@ import polars as pl
 from experience.decrements.cells import SUMS, ExitCells, column_for
 from experience.decrements.events import Event
 from experience.decrements.options import PolicyPeriod
+from experience.engine.exact import Summand
 from experience.exposure.counting import Observed, named_sexes
 
 # Splits that are worked out, and what must be counted for each.
@@ -37,12 +38,13 @@ def count_exits(
     columns = {name: column for column, name in observed.segments.items()}
     sources = _FROM | ({"year": "issue_month"} if period == "month" else {})
     splits = list(dict.fromkeys(columns.get(name) or sources.get(name, name) for name in by))
-    weights = {"lives": "1"}
+    weights: dict[str, Summand | None] = {"lives": None}
+    expected = Summand("expected", 1, 1, is_exact=records.engine.adds_exactly)
     if "rate" in records.fields.texts:
-        weights["expected"] = "expected"
-    if records.has("amount"):
-        weights |= {"amount": "amount", "amount_squared": "amount * amount"}
-        weights |= {"amount_expected": "amount * expected"} if "expected" in weights else {}
+        weights["expected"] = expected
+    if amount := observed.amount:
+        weights |= {"amount": amount, "amount_squared": amount * amount}
+        weights |= {"amount_expected": amount * expected} if "expected" in weights else {}
     months = 1 if period == "month" else 12
     moves = records.engine.fetch(
         "decrements/movements",

@@ -4,7 +4,7 @@ import glob
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
@@ -59,9 +59,10 @@ class DuckEngine(Engine):
                 **({"memory_limit": f"{int(_DUCKDB_SHARE * memory)}B"} if memory else {}),
             }
         )
-        # DuckDB would draw its own bar on standard output.
-        self.connection.execute("SET enable_progress_bar_print = false")
-        self.connection.execute(f"SET enable_progress_bar = {on_progress is not None}")
+        # DuckDB would draw its own bar. In a notebook without ipywidgets it has none, and refuses.
+        with suppress(duckdb.InvalidInputException):
+            self.connection.execute("SET enable_progress_bar_print = false")
+            self.connection.execute(f"SET enable_progress_bar = {on_progress is not None}")
 
     def scratch_file(self) -> Path:
         """A new path that lasts as long as the engine."""

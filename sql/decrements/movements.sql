@@ -30,7 +30,7 @@ ends AS (
 {% for day, closes, is_event in (('observed_from', 0, none), ('observed_to', 1, 'is_event')) %}
     SELECT {{ keys }} origin, {{ day }} AS day, {{ closes }} AS closes, {{ is_event or 0 }} AS is_event
   {% for name, weight in weights.items() %}
-        , CAST({{ 'count(*)' if weight == '1' else 'sum(' ~ weight ~ ')' }} AS DOUBLE) AS {{ name }}
+        , {{ 'sum(' ~ weight.scaled ~ ')' if weight else 'CAST(count(*) AS DOUBLE)' }} AS {{ name }}
   {% endfor %}
     FROM lives
     GROUP BY {{ keys }} origin, {{ day }}{{ ', ' ~ is_event if is_event }}
@@ -83,8 +83,10 @@ placed AS (
 SELECT
     {{ keys }} duration, closes, is_event, cut, length,
     CAST(sum(lives * (days + closes)) AS BIGINT) AS days
-{% for name in weights %}
-    , sum({{ name }}) AS {{ name }}, sum({{ name }} * elapsed) AS {{ name }}_elapsed
+{% for name, weight in weights.items() %}
+  {% for ending, total in (('', 'sum(%s)' % name), ('_elapsed', 'sum(%s * elapsed)' % name)) %}
+    , {{ weight.unscaled(total) if weight else total }} AS {{ name }}{{ ending }}
+  {% endfor %}
 {% endfor %}
 FROM placed
 GROUP BY {{ keys }} duration, closes, is_event, cut, length

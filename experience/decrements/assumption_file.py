@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from experience.decrements.cells import ExitCells
+from experience.decrements.cells import ExitCells, segment_of
 from experience.errors import InputError, quoted
 from experience.files.codes import code_key
 from experience.files.sheet import Sheet, read_sheet
@@ -36,6 +36,7 @@ _SPLITS = {
     **{name_key(name): name for name in ("issue_age", "issue_year", "amount_band")},
 }
 _SPAN = re.compile(r"(\d+)(?:[.,]0+)? ?(?:(?:[-–]|to|a) ?(\d+)|(\+|(?:and|or|y|o) \w+))?")
+_UNIT = re.compile(r"\s*[(\[]?%[)\]]?$")
 _ULTIMATE = ("ultimate", "ult", "thereafter", "later", "ultimo")
 _EXAMPLES = 3
 
@@ -55,7 +56,7 @@ class RateFile:
     @property
     def splits(self) -> list[str]:
         """What the records must be split by, for each key that has a heading."""
-        return [_SPLITS.get(name_key(key), key) for key in self.keys if key]
+        return [_SPLITS.get(name_key(key), segment_of(key)) for key in self.keys if key]
 
     def rates_in(self, cells: ExitCells, columns: Sequence[str]) -> tuple[pl.Series, list[Message]]:
         """The q of each cell, for its own period. `columns` are the cells' for the named keys."""
@@ -109,8 +110,10 @@ def read_rate_file(path: Path, duration_from: int | None) -> RateFile:
     if not clock and (year := sheet.find(_YEAR)) and "1" in sheet.cells[year].str.extract(r"(\d+)"):
         clock, first = year, None
     others = [header for header in headers if header != clock]
-    named = [header for header in others if _is_rate(header)]
-    values = named or [header for header in others if _holds_rates(sheet.cells[header])]
+    # A key, such as a rate class, may be named like the rate. Its values are not.
+    named = [h for h in others if _is_rate(h) and sheet.cells[h].str.contains(r"\d").any()]
+    named = ["q"] if "q" in named else named
+    values = named or [h for h in others if "%" in h or _holds_rates(sheet.cells[h])]
     if not values or len(named) > 1:
         listed = quoted(headers)
         raise InputError(say("errors/decrement.no_rate_column", file=sheet.name, columns=listed))
@@ -125,7 +128,10 @@ def read_rate_file(path: Path, duration_from: int | None) -> RateFile:
     parts = [rows.with_columns(q=q) for q in _rates(sheet, values)]
     if len(values) > 1:
         level = f"key_{len(keys)}"
-        parts = [p.with_columns(pl.lit(h).alias(level)) for p, h in zip(parts, values, strict=True)]
+        parts = [
+            p.with_columns(pl.lit(_UNIT.sub("", h)).alias(level))
+            for p, h in zip(parts, values, strict=True)
+        ]
         keys.append(None)
     return RateFile(sheet.name, pl.concat(parts).drop_nulls("q"), tuple(keys), months, notes)
 
@@ -167,7 +173,7 @@ def _durations(
     sheet.refuse(header, unread, say("errors/decrement.not_a_duration"))
     frame = pl.DataFrame(spans, dict.fromkeys(("first", "last"), pl.Float64), orient="row")
     notes = ()
-    if 0 in frame["first"]:
+    if (frame["first"] == 0).any():
         first = 0
     elif first is None:
         first, notes = 1, (say("decrement.durations_from_one", file=sheet.name, column=header),)

@@ -28,6 +28,11 @@ def column_for(segment: str) -> str:
     return f"{segment}_segment" if segment in _TAKEN else segment
 
 
+def segment_of(column: str) -> str:
+    name = column.removesuffix("_segment")
+    return name if name in _TAKEN else column
+
+
 @dataclass(frozen=True, eq=False)
 class ExitCells:
     """`duration` counts completed periods, from 0, and exposure is in periods.

@@ -1,8 +1,9 @@
 """A binomial curve in duration: a smooth trend, any features, and a little roughness.
 
-logit q = offset + trend + features + roughness. The trend is a smoothing spline in the square root
-of duration, so that it may turn faster in the first periods. Its stiffness and the size of the
-roughness are not chosen: the fits of a grid are averaged, each by its evidence (Laplace's).
+logit q = offset + trend + features + roughness. The roughness is scatter beyond chance, as waves of
+exits give, and is there so that it does not pass for features. The trend is a smoothing spline in
+the square root of duration, so that it may turn faster in the first periods. Its stiffness and the
+size of the roughness are not chosen: the fits of a grid are averaged, by their Laplace evidence.
 """
 
 from dataclasses import dataclass
@@ -42,8 +43,8 @@ class Curve:
     coefficients: Floats
     covariance: Floats
     weights: Floats
-    # The share of a period's logit that follows the curve, as against its own events.
-    pull: Floats
+    # The logits without their roughness.
+    smooth: Floats
 
     @property
     def evidence(self) -> float:
@@ -53,10 +54,11 @@ class Curve:
         return floats(softmax(self.log_evidence) @ values)
 
     def logit_and_error(self) -> tuple[Floats, Floats]:
-        mean = self.average(self.logits)
+        """The curve without its roughness, which only widens the error."""
+        mean = self.average(self.smooth)
         of_curve = ((self.design @ self.covariance) * self.design).sum(axis=2)
-        variance = self.pull**2 * of_curve + self.pull * _GRID[:, 1:] ** 2
-        return mean, np.sqrt(self.average(variance + (self.logits - mean) ** 2))
+        variance = of_curve + _GRID[:, 1:] ** 2 + (self.smooth - mean) ** 2
+        return mean, np.sqrt(self.average(variance))
 
     def gains(self, data: Trials, columns: Floats) -> Floats:
         """Roughly what each further column, with a unit prior, would add to the evidence."""
@@ -111,4 +113,9 @@ def fit_curve(data: Trials, columns: Floats, shift: Floats) -> Curve:
     volume = np.linalg.slogdet(precision)[1] - np.log(pull).sum(axis=1)
     evidence = _LOG_PRIOR + likelihood - (prior + volume) / 2
     covariance = floats(np.linalg.inv(precision))
-    return Curve(evidence, logits, design, coefficients[..., 0], covariance, variance * pull, pull)
+    # Roughness adds events on balance, which the smooth curve must not lose.
+    curve, events_fitted = offset + smooth, expit(logits) @ trials
+    for _ in range(3):
+        q = expit(curve)
+        curve += ((events_fitted - q @ trials) / ((q * (1 - q)) @ trials + 1e-12))[:, None]
+    return Curve(evidence, logits, design, coefficients[..., 0], covariance, variance * pull, curve)

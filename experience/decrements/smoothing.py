@@ -130,7 +130,7 @@ def _search(
         best = max([features, *(features - {feature} for feature in sorted(features))], key=score)
         return features if best == features else pruned(best)
 
-    best = latest = pruned(inherited)
+    best = latest = max(pruned(inherited), frozenset(), key=score)
     while len(latest) < _MOST_FEATURES:
         gains = fitted(latest).curve.gains(data, columns) - price
         ranked = [n for n in np.argsort(-gains, kind="stable") if possible[n] not in latest]

@@ -48,7 +48,7 @@ def exit_period(records: Records, event: Event, options: WindowOptions) -> Perio
             say("errors/decrement.empty_window", start=options.start or first, end=end)
         )
 
-    months = dates.by_month(activity, min(end, followed))
+    months = dates.by_month(_as_dated(activity, options), min(end, followed))
     if {"exit_date", "withdrawal_date"} & {*records.understanding.years}:
         months = dates.evened_within_years(months)
     reporting = Reporting(as_of, None, None, None, ())
@@ -86,6 +86,13 @@ def _with_events(records: Records, activity: pl.DataFrame, event: Event) -> pl.D
         .with_columns(deaths=count, withdrawals=pl.col("deaths") + pl.col("withdrawals") - count)
         .drop("events")
     )
+
+
+def _as_dated(activity: pl.DataFrame, options: WindowOptions) -> pl.DataFrame:
+    """The events on their own dates, by which a system purges or loads them."""
+    later = pl.col("day") + timedelta(days=not options.exit_day_covered)
+    parts = [activity.with_columns(deaths=0), activity.select("deaths", day=later)]
+    return pl.concat(parts, how="diagonal_relaxed").group_by("day").sum().sort("day")
 
 
 def _as_of(

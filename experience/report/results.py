@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import polars as pl
 
 from experience.analysis.options import AnalysisOptions
-from experience.decrements.cells import ExitCells
+from experience.decrements.counting import ExitCounts
 from experience.exposure.cells import Cells
 from experience.exposure.checks import Check
 from experience.exposure.profiles import Profiles
@@ -58,7 +58,7 @@ class Extract:
 class Withdrawals:
     """Counted in their own window, which is None where the records have no dates."""
 
-    cells: ExitCells
+    counts: ExitCounts
     window: Window | None
 
 

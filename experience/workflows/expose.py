@@ -202,8 +202,8 @@ def _withdrawals(
         *map(str.lower, settings.by)
     }
     by = [*["sex"] * bool(by_sex), *observed.segments.values()]
-    cells = count_exits(observed, WITHDRAWALS, by).cells
-    return Withdrawals(cells, period.window if period.dated else None)
+    counts = count_exits(observed, WITHDRAWALS, by)
+    return Withdrawals(counts, period.window if period.dated else None)
 
 
 def _count(observed: Observed, settings: Settings, for_study: bool) -> Cells:

@@ -160,3 +160,15 @@ def test_french_extract(spark, reference_data, tmp_path):
 def test_what_spark_cannot_read_is_an_input_error(source, spark):
     with pytest.raises(xp.InputError, match="Parquet"):
         xp.expose(source, engine="spark")
+
+
+def test_a_decrement_with_no_ages(spark, tmp_path):
+    lives = lives_frame(random_lives(5, 200)).drop("birth_date", "sex", "policy_id")
+    status = pl.col("status").replace({"withdrawal": "L", "death": "X"})
+    lives.with_columns(status, basis=pl.lit("5%")).write_parquet(tmp_path / "lives.parquet")
+    settings = {"event": "L", "period": "month", "by": "product", "expected": "basis", **WINDOW}
+    found, expected = (
+        xp.decrement(tmp_path / "lives.parquet", engine=e, **settings) for e in ENGINES
+    )
+    assert_frame_equal(found.rates, expected.rates, rel_tol=1e-7)
+    assert (found.records, found.warnings) == (expected.records, expected.warnings)

@@ -138,8 +138,8 @@ def _comparison(found: ExitRates, assumption: Message | None) -> Section | Absen
     caption = say("decrement.comparison_caption", assumption=assumption)
     blocks: list[Block] = [Chart("comparison", title, caption, [panel])] if drawn.height > 1 else []
     columns = {
-        "events": column("actual", ",.0f"),
-        "expected": column("expected", ",.1f"),
+        "events": heading("actual", ",.0f"),
+        "expected": heading("expected", ",.1f"),
         "ratio": column("ratio", ".1%"),
         "ratio_low": column("low", ".1%"),
         "ratio_high": column("high", ".1%"),

@@ -63,7 +63,8 @@ def segment_blocks(found: ExitRates, key: str) -> list[Block]:
         if any(part is other for other in largest) and _drawn(part).height > 1
     ]
     title = say("decrement.by_segment")
-    caption = say("decrement.segments_caption", shown=len(panels), count=len(parts))
+    cut = say("decrement.segments_drawn", count=len(parts)) if len(panels) < len(parts) else ""
+    caption = joined([say("decrement.segments_caption"), cut])
     blocks: list[Block] = [Chart(f"{key}_by_segment", title, caption, panels)] if panels else []
     for own in found.levels.partition_by("segment", maintain_order=True):
         blocks.append(_levels(found, own))

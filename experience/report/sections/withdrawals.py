@@ -2,13 +2,13 @@
 
 from experience.decrements.measure import ExitRates
 from experience.lag.window import Window
-from experience.language import say
+from experience.language import Message, say
 from experience.report.document import Absent, Section
 from experience.report.sections.exit_rates import duration_blocks, segment_blocks
 
 
 def withdrawals_section(
-    found: ExitRates | None, window: Window | None, *, grouped: bool
+    found: ExitRates | None, window: Window | None, doubts: list[Message], *, grouped: bool
 ) -> Section | Absent:
     title = say("withdrawals.title")
     if found is None:
@@ -16,4 +16,4 @@ def withdrawals_section(
     lines = [say("withdrawals.window", start=window.start, end=window.end)] if window else []
     lines.append(say("withdrawals.grouped" if grouped else "withdrawals.on_its_own"))
     blocks = [*duration_blocks(found, "withdrawals"), *segment_blocks(found, "withdrawals")]
-    return Section("withdrawals", title, [*lines, *blocks])
+    return Section("withdrawals", title, [*lines, *doubts, *blocks])

@@ -100,6 +100,7 @@ def count_decrement(
         doubts.append(say("decrement.latest_rates", column=exits.rate_column))
     doubts += [*period.warnings, *outcomes.warnings, *records.warnings]
     doubts += [check.warning for check in checks if check.warning]
+    unsaid = _NOT_SAID | (set() if outcomes.are_deaths else {"records.uncounted_deaths"})
     return CountedExits(
         records.fields.source.name,
         digest.result(),
@@ -107,7 +108,7 @@ def count_decrement(
         outcomes,
         cells.in_age_bands(settings.age_band),
         counted.days,
-        *(tuple(m for m in said if m.key not in _NOT_SAID) for said in (notes, doubts)),
+        *(tuple(m for m in said if m.key not in unsaid) for said in (notes, doubts)),
     )
 
 

@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 from experience.analysis.credibility import full_standard
 from experience.decrements.cells import withdrawals_among
-from experience.decrements.measure import measure
+from experience.decrements.measure import cut_period_warnings, measure
 from experience.report.results import Results
 from experience.report.sections.withdrawals import withdrawals_section
 from experience.workflows.settings import Settings
@@ -18,9 +18,9 @@ _FIRST = ("duration", "exposure", "withdrawals", "rate", "low", "high", "amount_
 def withdrawals_chapter(results: Results, settings: Settings) -> Chapter:
     counted = results.counted.withdrawals
     grouped = results.counted.extract is None
-    cells = withdrawals_among(results.cells) if grouped else counted and counted.cells
+    cells = withdrawals_among(results.cells) if grouped else counted and counted.counts.cells
     if not (cells and cells.frame["events"].sum()):
-        return Chapter([withdrawals_section(None, None, grouped=grouped)])
+        return Chapter([withdrawals_section(None, None, [], grouped=grouped)])
     standard = full_standard(settings.credibility_probability, settings.credibility_tolerance)
     weight = settings.weight if cells.has("amount_squared_annual_exposure") else "lives"
     found, window = measure(cells, weight, standard), counted.window if counted else None
@@ -34,5 +34,6 @@ def withdrawals_chapter(results: Results, settings: Settings) -> Chapter:
         "totals": found.total.row(0, named=True),
         "features": [asdict(feature) for feature in found.features],
     }
-    section = withdrawals_section(found, window, grouped=grouped)
+    doubts = cut_period_warnings(cells, counted.counts.whole_periods) if counted else []
+    section = withdrawals_section(found, window, doubts, grouped=grouped)
     return Chapter([section], summary={"withdrawals": summary}, frames=frames)

@@ -172,7 +172,7 @@ def _durations(
     unread = pl.Series([span is None for span in spans])
     sheet.refuse(header, unread, say("errors/decrement.not_a_duration"))
     frame = pl.DataFrame(spans, dict.fromkeys(("first", "last"), pl.Float64), orient="row")
-    notes = ()
+    notes: tuple[Message, ...] = ()
     if (frame["first"] == 0).any():
         first = 0
     elif first is None:

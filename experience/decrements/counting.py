@@ -19,6 +19,8 @@ from experience.exposure.counting import Observed, named_sexes
 # Splits that are worked out, and what must be counted for each.
 _FROM = {"age": "issue_age", "year": "issue_year"}
 WORKED_OUT = ("sex", "age", "issue_age", "year", "issue_year")
+# Sums of whole numbers, which come out the same in any order. The others lose their last digits.
+_OF_WHOLE_DAYS = ("events", "exposure", "annual_exposure")
 _LESS_THAN_A_DAY = 1e-6
 
 
@@ -83,7 +85,7 @@ def count_exits(
         sums = [name for name in SUMS if name in frame.columns]
         frame = frame.select(*(key.alias(name) for name, key in keys.items()), "duration", *sums)
         frame = ExitCells(frame).sums([*keys, "duration"])
-        inexact = pl.col("^amount_.*$", "^expected$").round_sig_figs(11)
+        inexact = [pl.col(name).round_sig_figs(11) for name in sums if name not in _OF_WHOLE_DAYS]
         return ExitCells(frame.with_columns(inexact), tuple(keys), period)
 
     days = moves.select(((2 * pl.col("closes") - 1) * pl.col("days")).sum()).item()

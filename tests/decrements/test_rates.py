@@ -78,6 +78,17 @@ def test_rates_by_sex_and_bands_of_issue_age(office, write):
     assert found["q_expected"].to_list() == approx([0.05, 0.05, 0.06, 0.03])
 
 
+def test_bands_of_amount_hold_their_own_amounts(office):
+    by, edges = "amount_band", [50_000, 100_000]
+    found = xp.decrement(office, event="lapse", by=by, amount_bands=edges).rates_by(by)
+    lapses = office.filter(status="lapse")["sum_assured"]
+    bands = [(0, 50_000), (50_000, 100_000), (100_000, 10**9)]
+    assert found[by].to_list() == ["0-50000", "50000-100000", "100000+"]
+    assert found["amount_events"].to_list() == [
+        lapses.filter(lapses.is_between(*band, closed="left")).sum() for band in bands
+    ]
+
+
 @pytest.mark.parametrize(
     ("given", "said"),
     [

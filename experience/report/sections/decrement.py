@@ -165,10 +165,10 @@ def _data(study: ExitStudy) -> Section:
         *([Bullets(reasons)] if (reasons := study.extract.period.reasons) else []),
         Table(say("decrement.outcomes"), columns, rows, say("decrement.outcomes_note")),
         *reconciliation_blocks(study.extract),
-        *([say("data.assumed"), Bullets(study.notes)] if study.notes else []),
-        *audit_blocks(study.extract),
     ]
-    return Section("data", say("data.title"), blocks)
+    if study.notes:
+        blocks += [say("data.assumed"), Bullets(study.notes)]
+    return Section("data", say("data.title"), [*blocks, *audit_blocks(study.extract)])
 
 
 def _method(study: ExitStudy) -> Section:

@@ -55,6 +55,7 @@ EXAMPLES: dict[str, tuple[str, ...]] = {
     "price unisex": ("--table gam-83 --age 60 --male-share 0.4 --tariff 17",),
     "price portfolio": (
         "study.toml --table reports/2024/table.csv --reference gam-83 --interest 0.04",
+        "policies.csv --table gam-83 --column term=years --column premium=prem --yearly-expense 40",
     ),
     "price risk": (
         f"{_MAN} --interest 0.015 --interest-sd 0.005",

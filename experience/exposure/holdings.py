@@ -10,7 +10,6 @@ from experience.engine.base import Engine
 from experience.engine.exact import Summand
 from experience.errors import InputError, quoted
 from experience.exposure.counting import Observed, named_sexes
-from experience.files.date_forms import DAYS_A_MONTH
 from experience.files.headers import MONTHLY, YEARLY, YEARS_TOTAL, says
 from experience.files.text import fold
 from experience.language import say
@@ -69,8 +68,8 @@ def holdings_of(
         "in_force_rows",
         "exposure/in_force_rows",
         end=end,
-        next_day=end + timedelta(days=1),
-        days_a_month=DAYS_A_MONTH,
+        next_day=(next_day := end + timedelta(days=1)),
+        today=pl.select(_in_years(pl.lit(next_day))).item(),
         amounts=records.has("amount"),
         classes=list(splits),
         terms=list(fields.terms),
@@ -138,7 +137,7 @@ def _described(role: TermRole, header: str, values: pl.DataFrame, file: str) -> 
     read, unread = values.drop_nulls("value"), values.filter("unread")
     examples = tuple(unread.sort("records", descending=True, maintain_order=True)["text"][:5])
     count, lost = int(read["records"].sum()), int(unread["records"].sum())
-    if lost > count:
+    if lost > count and not (count and role == "benefit_kind"):
         about = {"role": role, "expected": say(f"terms.holds_{role}"), "values": quoted(examples)}
         raise InputError(say("errors/valuation.unread_term", column=header, file=file, **about))
     distinct = read["value"].unique().sort().to_list()
@@ -161,12 +160,15 @@ def _kinds(values: pl.DataFrame, usual: Usual) -> tuple[pl.DataFrame, bool]:
 
 
 def _years_ahead(header: str, day: date | None) -> pl.Expr:
-    """Counted as in_force_rows.sql counts."""
     if day is None:
         raise InputError(say("errors/valuation.dates_in_a_list", column=header))
-    start, then = day + timedelta(days=1), pl.col("value").dt
-    months = 12 * (then.year() - start.year) + then.month().cast(pl.Int32) - start.month
-    return ((months + (then.day().cast(pl.Int32) - start.day) / DAYS_A_MONTH) / 12).clip(-150, 150)
+    return (_in_years(pl.col("value")) - _in_years(pl.lit(day + timedelta(days=1)))).clip(-150, 150)
+
+
+def _in_years(day: pl.Expr) -> pl.Expr:
+    """Counted as in_force_rows.sql counts."""
+    place = day.dt.ordinal_day()
+    return day.dt.year() + (place - (day.dt.is_leap_year() & (place > 59)).cast(pl.Int16)) / 365
 
 
 def _premium_period(terms: Mapping[TermRole, str]) -> str:

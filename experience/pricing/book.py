@@ -78,18 +78,19 @@ class Book:
     def reach(self, bases: Bases, loadings: Loadings) -> tuple[float, float] | None:
         """From the value to each end of its 95% interval."""
         contracts = self.legs.worth(self.interest, self._horizon(bases))
-        holders, slopes, errors = self._holders(bases), [], []
+        holders, slopes = self._holders(bases), []
+        errors: list[Floats] = []
         for (place, _), own in holders.items():
             sexes = {table: sex for sex, table in bases[place].tables.items()}
             for lives, slope in zip(own.cohorts, own.gradients(contracts), strict=True):
                 ages, years = lives.grid
                 # A second life is past any selection, and its table may not be the study's.
                 years = np.where(years == lives.select_years, 999, years)
-                first = lives.table in sexes
+                is_own = lives.table in sexes
                 slopes.append(slope)
                 errors.append(
                     loadings(place, sexes[lives.table], ages, years)
-                    if first
+                    if is_own
                     else np.zeros((len(ages), errors[-1].shape[1]))
                 )
         if not slopes:

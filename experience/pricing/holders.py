@@ -118,8 +118,8 @@ def _of_rows(legs: Legs, rows: Integers, count: int) -> Legs:
     places = np.full(count, -1)
     places[rows] = np.arange(len(rows))
     kept = places[legs.rows] >= 0
-    columns = (places[legs.rows], legs.held, legs.parts, legs.own, legs.shared)
-    return Legs(legs.contracts, *(own[kept] for own in columns))
+    held, parts, own, shared = legs.held[kept], legs.parts[kept], legs.own[kept], legs.shared[kept]
+    return Legs(legs.contracts, places[legs.rows[kept]], held, parts, own, shared)
 
 
 def _second_ages(second: SecondLife, first: Integers) -> tuple[Integers, Floats]:

@@ -17,6 +17,8 @@ from experience.pricing.schedule import schedule_of
 BENEFITS, EXPENSES, PREMIUMS = PARTS = range(3)
 
 _LONGEST = 150
+# The wait for the next premium is split this finely, since premiums may all but cancel benefits.
+_STEPS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,23 +83,24 @@ def legs_of(
             return annuity.model_copy(update=terms | {"guarantee": guarantee})
         return insurance.model_copy(update={**terms, "kind": kind})
 
-    def premiums(frequency: int, term: int, late: int) -> Contract:
-        years, timing = None if term < 0 else term, "arrears" if late else "advance"
-        terms = {"term": years, "frequency": frequency, "timing": timing}
-        return Annuity.among({**terms, "amount": 1 / frequency})
+    def premiums(frequency: int, term: int, steps: int) -> Contract:
+        terms = {"term": None if term < 0 else term, "frequency": frequency}
+        own = Annuity.among({**terms, "amount": 1 / frequency, "approximation": "uniform-deaths"})
+        # A schedule may start within a year, though no user's contract does.
+        return own.model_copy(update={"deferred": steps / _STEPS / frequency})
 
     def upkeep(years: int) -> Contract:
         return expenses.upkeep(Annuity(term=None if years < 0 else years))
 
     groups = groups.with_columns(
         pl.col("term", "premium_term").fill_null(-1),
+        pl.col("premium_wait") * _STEPS,
         lasts=(pl.col("deferred") + pl.col("term")).fill_null(-1),
     )
     benefits = _spread(groups, ["kind", "growth"], ["deferred", "term", "guarantee"], benefit)
     amount, spouse, premium, lives = (
         groups.select("amount", "spouse_amount", "premium", "lives").to_numpy().T
     )
-    # The premiums are in advance if the next is due now, and in arrears if a whole period away.
     paying = _spread(
         groups, ["premium_frequency"], ["premium_term", "premium_wait"], premiums, premium != 0
     )
@@ -117,7 +120,8 @@ def legs_of(
             numbers = np.array([places.setdefault(own, len(places)) for own in contracts])
             sizes = [factor * weights * size[rows] for size in (own, shared)]
             columns.append([rows, numbers[held], np.full(len(rows), part), *sizes])
-    return Legs(list(places), *map(np.concatenate, zip(*columns, strict=True)))
+    rows, held, parts, own, shared = map(np.concatenate, zip(*columns, strict=True))
+    return Legs(list(places), rows, held, parts, own, shared)
 
 
 def _spread(

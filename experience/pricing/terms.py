@@ -92,9 +92,9 @@ def terms_assumed(
         notes.append(
             contract_in_words(annuity, with_amount=False, with_span=not terms.keys() & _ENDS)
         )
-        keys += [
-            "deferred" if terms.keys() & _STARTS or (groups["deferred"] > 0).any() else "in_payment"
-        ]
+        waiting = groups.filter(pl.col("deferred") > 0, kind="annuity")["lives"].sum()
+        is_read = waiting or terms.keys() & _STARTS
+        notes.append(say("terms.deferred" if is_read else "terms.in_payment", count=waiting))
         keys += [] if "guarantee" in terms else ["no_guarantee"]
     if insurances:
         keys += ["claims"] + ([] if terms.keys() & _ENDS else ["no_term"])

@@ -10,7 +10,7 @@ from experience.language import say
 from experience.records.contents import MOST, Contents, Sample
 from experience.records.headings import Fit, ideas_in, roles_suggested
 from experience.records.missing import lacking
-from experience.records.options import Exits, RecordOptions, Role
+from experience.records.options import TERM_ROLES, Exits, RecordOptions, Role
 from experience.records.roles import assign_roles, find_column
 from experience.records.statuses import read_statuses
 
@@ -25,6 +25,7 @@ def exit_roles(
     if options.columns.get("person"):
         raise InputError(say("errors/decrement.by_person"))
     chosen: dict[Role, str] = {"person": "", **options.columns}
+    chosen = {role: name for role, name in chosen.items() if role not in TERM_ROLES}
     if not exits.needs_sex:
         chosen["sex"] = ""
     cause = exits.column and find_column(exits.column, headers, "--event-column", file)

@@ -19,11 +19,14 @@ from experience.records.words import split_words
 _ANNUITY = r"annuit\w*|pension\w*|rentas?|jubila\w+"
 # The first that a value's words match. A kind that is None can be named, but not valued.
 _KINDS = (
-    (None, r"joint|unit|universal|variable|decreasing|mortgage|critical|disability|decreciente"),
+    (None, r"joint(?!.*annuit)|unit|universal|variable|decreasing|mortgage|decreciente"),
+    (None, r"critical|disability|care|health"),
+    ("term", r"term (assurance|insurance)"),
     ("pure-endowment", r"pure endowment|(dotal|capital) (puro|diferido)"),
     ("endowment", r"endow\w*|mixto|dotal"),
     ("deferred-annuity", r"deferred(?! (term|whole))|diferid[oa]"),
-    ("immediate-annuity", r"immediate|in payment|pensioner|widow\w*|inmediata|viud\w+|spia"),
+    ("immediate-annuity", r"immediate|in payment|pensioner|inmediata|spia"),
+    ("immediate-annuity", r"^(widow\w*|spouse|depend[ae]nt|beneficiary|viud\w+)"),
     ("annuity", _ANNUITY),
     ("whole-life", r"whole ?(of )?life|wl|wol|vida entera|vitalici[oa]|^life$"),
     ("term", r"term|temporary|temporal"),
@@ -123,7 +126,7 @@ def _quantities(
     """The numbers that make sense for the role, and which texts say that there is no limit."""
     bare = texts if role == "premium" else words.str.replace(_MARKS, "")
     decimal = habits.decimal or numbers.decimal_among(bare, habits.delimiter, habits.file)
-    size, nowhere = numbers.read_numbers(bare, decimal), pl.Series([False] * len(texts), dtype=bool)
+    size, nowhere = numbers.read_numbers(bare, decimal), pl.Series([False] * len(texts), dtype=pl.Boolean)
     if role == "premium":
         return _within(size, 0, 1e100), nowhere
     if role in ("indexation", "spouse_share"):

@@ -18,6 +18,9 @@ _END = "(maturity|mat|expiry|expiration|coverend|vencimiento)"
 _START = "(vesting|(annuity|pension|payment|income)(start|commencement)|inicio(pago|renta))"
 _PREMIUM = "(premium|prem)"
 
+# With a column of kinds that is partly known, fewer records are misread than without it.
+_KINDS_KNOWN = 0.3
+
 # Each is matched against the whole of a heading, as `name_key` gives it.
 _HEADINGS: dict[TermRole, str] = {
     "benefit_kind": "(product|prod|plan|benefit|policy|contract|cover|coverage|insurance|member)"
@@ -63,7 +66,7 @@ def choose_terms(
     for role in (role for role in TERM_ROLES if role not in chosen):
         named = [h for h in free if re.fullmatch(_HEADINGS[role], name_key(h))]
         shares = {h: share_read(role, h, values(h)) for h in named if h not in found.values()}
-        if shares and max(shares.values()) >= MOST:
+        if shares and max(shares.values()) >= (_KINDS_KNOWN if role == "benefit_kind" else MOST):
             found[role] = max(shares, key=shares.__getitem__)
         # Most columns of products hold codes that say nothing of the benefit.
         doubted = (h for h, share in shares.items() if share or role != "benefit_kind")

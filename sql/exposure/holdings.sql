@@ -60,7 +60,8 @@ spans AS (
         *,
         coalesce(CASE WHEN starts_at_end THEN stated_end ELSE stated_start END, -elapsed) AS start_time,
         CASE WHEN NOT starts_at_end THEN stated_end END AS end_time,
-        coalesce(given_premium_frequency, {{ premium_frequency }}) AS premiums_a_year
+        coalesce(given_premium_frequency, {{ premium_frequency }}) AS premiums_a_year,
+        CASE WHEN coalesce(given_premium_frequency, {{ premium_frequency }}) > 1 THEN coalesce(duration_months / 12, 0) ELSE elapsed END AS billed
     FROM ends
 ),
 
@@ -70,7 +71,7 @@ remaining AS (
         CASE WHEN is_annuity THEN 'annuity' WHEN end_time IS NULL THEN 'whole-life' WHEN named = 'insurance' THEN 'term' ELSE named END AS kind,
         {{ not_negative('start_time') }} AS deferred,
         -- The part of a period until the next premium, which falls due on the day of entry.
-        ceil(elapsed * premiums_a_year - 1e-9) - elapsed * premiums_a_year AS premium_wait,
+        ceil(billed * premiums_a_year - 1e-9) - billed * premiums_a_year AS premium_wait,
         least(coalesce(given_premium_term - elapsed, 999), coalesce(CASE WHEN is_annuity THEN start_time ELSE end_time END, 999)) AS paid_until
     FROM spans
 ),

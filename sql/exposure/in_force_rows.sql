@@ -1,13 +1,16 @@
 -- Each record in force as the window's last day ends, with its exact age and duration in years.
--- Time is counted in months, so that an anniversary is a whole number of years.
+-- No year has a 29 February here, so that an anniversary is a whole number of years.
+{% from 'macros.sql' import leap %}
 {% macro years_since(day) -%}
-(12 * ({{ next_day.year }} - year({{ day }})) + {{ next_day.month }} - month({{ day }}) + CAST({{ next_day.day }} - day({{ day }}) AS DOUBLE) / {{ days_a_month }}) / 12
+CAST({{ today | literal }} AS DOUBLE) - year({{ day }}) - CAST(dayofyear({{ day }}) - CASE WHEN dayofyear({{ day }}) > 59 THEN {{ leap('year(' ~ day ~ ')') }} ELSE 0 END AS DOUBLE) / 365
 {%- endmacro %}
 {% set held = 'policy' if by_policy else 'life' %}
 SELECT
     life.sex,
     {{ years_since('life.birth_date') }} AS age,
     {{ years_since(held ~ '.origin') }} AS duration,
+    -- The same in calendar months, by which instalments fall due.
+    12 * ({{ next_day.year }} - year({{ held }}.origin)) + {{ next_day.month }} - month({{ held }}.origin) + CAST({{ next_day.day }} - day({{ held }}.origin) AS DOUBLE) / 31 AS duration_months,
     1 AS lives,
     {{ held ~ '.amount' if amounts else 'CAST(1 AS DOUBLE)' }} AS amount
 {% for column in classes %}

@@ -6,9 +6,15 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import experience as xp
+from experience.exposure.counting import observe
+from experience.exposure.holdings import Usual, holdings_of
+from experience.lag.window import choose_period
+from experience.workflows.opening import opened
 from experience.workflows.sample.pensions import Portfolio, simulate
+from experience.workflows.settings import resolve_settings
 from tests.expression_cases import COLUMNS, RESULTS
 from tests.files.test_typed import in_zone
+from tests.pricing.test_terms import synthetic
 from tests.support import CASES, WINDOW, assert_cells, lives_frame, random_lives, write_odd_exits
 
 ENGINES = ("spark", "duckdb")
@@ -172,3 +178,19 @@ def test_a_decrement_with_no_ages(spark, tmp_path):
     )
     assert_frame_equal(found.rates, expected.rates, rel_tol=1e-7)
     assert (found.records, found.warnings) == (expected.records, expected.warnings)
+
+
+def test_the_records_in_force_with_their_terms(spark, tmp_path):
+    synthetic(200).with_columns(
+        maturity_date=pl.when(pl.col("term").is_not_null()).then(date(2040, 3, 1)),
+        death_date=pl.lit(None, pl.Date),
+    ).write_parquet(tmp_path / "terms.parquet")
+    given = {"start": "2024-01-01", "end": "2024-12-31", "as_of": "2024-12-31", "by": "smoker"}
+    found = []
+    for source in (spark.read.parquet(str(tmp_path / "terms.parquet")), tmp_path / "terms.parquet"):
+        settings = resolve_settings(source, given)
+        with opened(settings) as records:
+            observed = observe(records, choose_period(records, settings), "last")
+            groups = holdings_of(observed, ["smoker"], Usual(True, True), settings).groups
+            found.append(groups.sort(groups.columns))
+    assert_frame_equal(*found, check_dtypes=False, abs_tol=1e-5)

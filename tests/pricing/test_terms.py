@@ -9,7 +9,10 @@ import pytest
 from pytest import approx
 
 import experience as xp
+from experience.analysis.income import scaled
+from experience.pricing.book import Book
 from experience.tables.references import load_reference
+from experience.workflows.sample import pensions
 from experience.workflows.sample.life import Office, simulate
 from tests.pricing import slow
 
@@ -206,6 +209,66 @@ def test_a_persons_policies_keep_their_own_terms(valued):
         valued(f"{HEAD}{name},sum_assured,term\n{rows}") for name in ("x", "person_id")
     )
     assert (together["records"], together["value"]) == approx((3, apart["value"]))
+
+
+def test_a_study_file_stored_before_terms_were_read_keeps_its_value(price, write, gam):
+    path = write(f"{HEAD}sum_assured,term\n{MAN}1,20\n")
+    stored = xp.expose(path, end="2024-12-31", as_of="2024-12-31").write(path.parent / "out")
+    lines = (stored / "study.toml").read_text(encoding="utf-8").splitlines()
+    earlier = [line for line in lines if not line.startswith(("age_gap", "term ="))]
+    (stored / "earlier.toml").write_text("\n".join(earlier), encoding="utf-8")
+    for name, term in (("study.toml", 10), ("earlier.toml", None)):
+        found = price("portfolio --table gam-83", stored / name)
+        assert found["value"] == approx(xp.insurance(gam["male"], age=50, interest=0.03, term=term))
+
+
+def test_tables_by_band_of_amount(valued, write, gam):
+    rows = [
+        f"{band},{age},{gam[sex].q(age)},amount_band\n"
+        for band, sex in (("0-5000", "male"), ("5000+", "female"))
+        for age in gam[sex].ages
+    ]
+    table = write("amount_band,age,qx,classes_by\n" + "".join(rows), "bands.csv")
+    found = valued(f"{HEAD}pension\n{MAN}4999\n{MAN}5000\n", f"--table {table}")
+    poor, rich = (xp.annuity(gam[sex], age=50, interest=0.03) for sex in ("male", "female"))
+    assert found["value"] == approx(4999 * poor + 5000 * rich)
+
+
+def test_the_interval_follows_the_errors_of_both_lives(gam):
+    """One error moves men's rates and another women's, each by 1% at every age."""
+    men = pl.DataFrame({"sex": "male", "age": [66.0], "lives": 1.0, "amount": 1.0})
+
+    def basis(male=0.0, female=0.0):
+        own = {s: scaled(gam[s], np.exp(log)) for s, log in (("male", male), ("female", female))}
+        return xp.Basis(own, seconds={"male": xp.SecondLife(own["female"], age_gap=2.5, share=0.7)})
+
+    def value(**logs):
+        return basis(**logs).policy(xp.Annuity(), "male", 66).value(interest=0.03)
+
+    def loadings(_, sex, ages, __):
+        return np.tile([0.01 * (sex == "male"), 0.01 * (sex == "female")], (len(ages), 1))
+
+    low, high = Book.alike(men, xp.Annuity(), 0.03).reach([basis()], loadings)
+    error = np.hypot(*(value(**{sex: 0.005}) - value(**{sex: -0.005}) for sex in gam))
+    assert (high - low) / 2 == approx(1.96 * error, rel=1e-3)
+
+
+def test_a_study_of_men_values_their_wives_on_the_table_in_use(gam):
+    lives = pensions.simulate(pensions.Portfolio(), 2000, 1).drop("true_death_date")
+    men = lives.filter(sex="M").with_columns(spouse_share=0.5)
+    study = xp.study(men, end="2003-12-31", references="gam-83")
+    found, day = study.summary()["portfolio"], date(2003, 12, 31)
+    held = men.filter(pl.col("entry_date") <= day, (pl.col("exit_date") > day).fill_null(True))
+    wife = xp.SecondLife(gam["female"], age_gap=3, share=0.5)
+    each = (
+        amount
+        * xp.annuity(
+            study.tables["male"], age=((day - born).days + 1) / 365.25, interest=0.03, second=wife
+        )
+        for born, amount in held.select("birth_date", "annual_pension").rows()
+    )
+    assert found["value"] == approx(sum(each), rel=1e-3)
+    assert found["value_interval"][0] < found["value"] < found["value_interval"][1]
 
 
 @pytest.fixture(scope="module")

@@ -91,9 +91,11 @@ def _in_force(found: PortfolioValue, name: Text, with_claims: bool) -> Table:
 
 
 def _against_references(found: PortfolioValue, name: Text, with_claims: bool) -> Table:
+    is_net = found.total.premiums or found.total.expenses
+    share = "surplus_share_of_benefits" if is_net else "surplus_share"
     columns = [column("table"), column("sex"), column("records", ",.0f"), heading("held", ",.0f")]
     columns += [Column(say("price.needed", table=name), ",.0f"), heading("surplus", "+,.0f")]
-    columns += [heading("surplus_share", "+.1%"), *[heading("claims_held", ",.0f")] * with_claims]
+    columns += [heading(share, "+.1%"), *[heading("claims_held", ",.0f")] * with_claims]
     rows = []
     for place in range(len(found.impacts)):
         for sex, impacts in _with_total(found.impacts_by_sex, found.impacts):

@@ -53,6 +53,8 @@ class ListedTerms:
         habits = Habits(sheet.name, settings.decimal, sheet.delimiter)
         usual = usual_benefit(settings.benefit, amount)
         with DuckEngine() as engine:
-            engine.load("in_force_rows", rows.with_columns(**texts))
+            engine.load(
+                "in_force_rows", rows.with_columns(duration_months=12 * pl.col("duration"), **texts)
+            )
             found = grouped(engine, self.terms, self.classes, usual, habits, None)
         return replace(found, passed_over=self.passed_over)

@@ -49,6 +49,11 @@ class ExitCells:
     def in_a_year(self) -> int:
         return 12 if self.period == "month" else 1
 
+    @property
+    def has_amounts(self) -> bool:
+        """Whether it can be smoothed by amounts."""
+        return self.has("amount_squared_annual_exposure") and self.frame["amount_events"].sum() > 0
+
     def has(self, column: str) -> bool:
         return column in self.frame.columns
 

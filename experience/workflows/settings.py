@@ -187,6 +187,8 @@ def resolve_as(
     for key, value in overrides.items():
         both_tables = isinstance(value, Mapping) and isinstance(values.get(key), Mapping)
         values[key] = {**values[key], **value} if both_tables else value
+    if "origin" in values and "event" in values and "event" not in kind.model_fields:
+        raise InputError(say("errors/decrement.not_of_deaths", file=source))
     if "origin" in values and "input" not in values:
         raise InputError(f'{source} names no extract. Add a line such as input = "policies.csv".')
     try:

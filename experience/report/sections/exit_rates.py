@@ -130,7 +130,7 @@ def _rates(
         "q": Column("q", rate),
         "q_low": column("low", rate),
         "q_high": column("high", rate),
-        "q_smooth": heading("smoothed", rate),
+        "q_smooth": Column(say("decrement.smoothed_by", weight=_weight(found)), rate),
         "amount_q": heading("amount_q", rate),
         "credibility": Column(say("credibility.z"), ".0%"),
     }

@@ -130,8 +130,6 @@ def _split(name: str, records: Records) -> str:
 
 def _period(records: Records, outcomes: Outcomes, settings: DecrementSettings) -> Period:
     name = records.fields.source.name
-    if settings.weight == "amounts" and not records.has("amount"):
-        raise InputError(say("errors/decrement.no_amounts", file=name))
     if settings.period == "month" and _has_only_years(records):
         raise InputError(say("errors/decrement.months_from_years", file=name))
     if outcomes.are_deaths:  # which are reported late, whatever their cause
@@ -158,5 +156,7 @@ def _chosen(
         frame = frame.filter(pl.col("age").is_between(*settings.ages))
     if not frame["events"].sum():
         raise InputError(say("errors/decrement.none_in_window", file=name, values=settings.event))
+    if settings.weight == "amounts" and not cells.has_amounts:
+        raise InputError(say("errors/decrement.no_amounts", file=name))
     shown = tuple(dict.fromkeys(map(column_for, segments)))
     return replace(cells, frame=frame, segments=shown), doubts

@@ -22,7 +22,7 @@ def withdrawals_chapter(results: Results, settings: Settings) -> Chapter:
     if not (cells and cells.frame["events"].sum()):
         return Chapter([withdrawals_section(None, None, [], grouped=grouped)])
     standard = full_standard(settings.credibility_probability, settings.credibility_tolerance)
-    weight = settings.weight if cells.has("amount_squared_annual_exposure") else "lives"
+    weight = settings.weight if cells.has_amounts else "lives"
     found, window = measure(cells, weight, standard), counted.window if counted else None
     overall = found.by_duration.rename(_NAMES)
     first = [name for name in _FIRST if name in overall.columns]

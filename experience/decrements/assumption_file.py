@@ -37,6 +37,7 @@ _SPLITS = {
 }
 _SPAN = re.compile(r"(\d+)(?:[.,]0+)? ?(?:(?:[-–]|to|a) ?(\d+)|(\+|(?:and|or|y|o) \w+))?")
 _UNIT = re.compile(r"\s*[(\[]?%[)\]]?$")
+_REMARKS = re.compile(r"(note|comment|remark|nota|comentario)s?|observaciones")
 _ULTIMATE = ("ultimate", "ult", "thereafter", "later", "ultimo")
 _EXAMPLES = 3
 
@@ -109,7 +110,9 @@ def read_rate_file(path: Path, duration_from: int | None) -> RateFile:
     months, first = _CLOCKS[name_key(clock)] if clock else (12, 0)
     if not clock and (year := sheet.find(_YEAR)) and "1" in sheet.cells[year].str.extract(r"(\d+)"):
         clock, first = year, None
-    others = [header for header in headers if header != clock]
+    others = [
+        header for header in headers if header != clock and not _REMARKS.fullmatch(name_key(header))
+    ]
     # A key, such as a rate class, may be named like the rate. Its values are not.
     named = [h for h in others if _is_rate(h) and sheet.cells[h].str.contains(r"\d").any()]
     named = ["q"] if "q" in named else named
@@ -189,13 +192,17 @@ def _span(text: str) -> tuple[float, float] | None:
 def _pairs(typed: pl.Series, levels: pl.Series) -> pl.DataFrame:
     """Each value of the file with each level of the cells that it covers."""
 
+    exact = {*typed} & {*map(str, levels.unique())}
+
     def covers(value: str, level: str | int) -> bool:
         level = str(level)
         if level.isdecimal() and (span := _span(value)):
             return span[0] <= int(level) <= span[1]
         if level in ("male", "female") and code_key(value) in ("all", level[0]):
             return True
-        return _level_key(value) == _level_key(level)
+        # Spelling is forgiven only where it tells nothing apart, as it does A from A-.
+        is_exact = value in exact or level in exact
+        return value == level if is_exact else _level_key(value) == _level_key(level)
 
     found = [(v, own) for v in typed.unique() for own in levels.unique() if covers(v, own)]
     return pl.DataFrame(found, {"typed": pl.String, "level": levels.dtype}, orient="row")

@@ -18,6 +18,7 @@ from experience.errors import InputError, speak
 from experience.exposure.options import GroupedOptions, SeriatimOptions, SplitOptions
 from experience.graduation.options import ClassOptions, GraduationOptions
 from experience.lag.options import WindowOptions
+from experience.language import say
 from experience.pricing.options import PricingOptions
 from experience.records.options import (
     GROUPED_ROLES,

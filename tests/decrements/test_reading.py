@@ -103,5 +103,6 @@ def test_the_folder_repeats_itself_and_its_rates_read_back(office, write, cli, t
     assert "Tasas por año de póliza" in (tmp_path / "b/report.html").read_text("utf-8")
     again = xp.decrement("a/study.toml", expected="a/assumption.csv").rates
     assert again["q_expected"].to_list() == pytest.approx(again["q_smooth"].to_list())
+    assert "experience decrement" in cli("study", "a/study.toml").err
     assert cli("expose", file, "--out", "a").status == 2
     assert cli("diff", "a", "b").status == 2

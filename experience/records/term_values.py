@@ -126,7 +126,10 @@ def _quantities(
     """The numbers that make sense for the role, and which texts say that there is no limit."""
     bare = texts if role == "premium" else words.str.replace(_MARKS, "")
     decimal = habits.decimal or numbers.decimal_among(bare, habits.delimiter, habits.file)
-    size, nowhere = numbers.read_numbers(bare, decimal), pl.Series([False] * len(texts), dtype=pl.Boolean)
+    size, nowhere = (
+        numbers.read_numbers(bare, decimal),
+        pl.Series([False] * len(texts), dtype=pl.Boolean),
+    )
     if role == "premium":
         return _within(size, 0, 1e100), nowhere
     if role in ("indexation", "spouse_share"):

@@ -43,7 +43,7 @@ def extract(records, tmp_path_factory):
 
 
 def one_by_one(records, tables, value=xp.annuity, **terms):
-    """Each record in force at its exact age, but for the oldest."""
+    """Each record in force at its exact age as the last day ends, but for the oldest."""
     in_force = records.head(-1).filter(
         pl.col("entry_date") <= END, pl.col("exit_date").is_null() | (pl.col("exit_date") > END)
     )
@@ -51,7 +51,7 @@ def one_by_one(records, tables, value=xp.annuity, **terms):
         row["annual_pension"]
         * value(
             tables["male" if row["sex"] == "M" else "female"],
-            age=(END - row["birth_date"]).days / 365.25,
+            age=((END - row["birth_date"]).days + 1) / 365.25,
             **terms,
         )
         for row in in_force.iter_rows(named=True)

@@ -45,6 +45,10 @@ class ExitCells:
     segments: tuple[str, ...] = ()
     period: PolicyPeriod = "year"
 
+    def __post_init__(self) -> None:
+        # In one piece, as `Cells` are, so that sums do not depend on the number of threads.
+        vars(self).update(frame=self.frame.rechunk())
+
     @property
     def in_a_year(self) -> int:
         return 12 if self.period == "month" else 1

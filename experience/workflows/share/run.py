@@ -9,6 +9,7 @@ from typing import Any
 
 import polars as pl
 
+from experience.engine.repeatable import fixed_order
 from experience.errors import InputError, speaks
 from experience.exposure.merging.merged import Merged, merge
 from experience.exposure.merging.options import MergingOptions
@@ -64,7 +65,7 @@ class SharedCopy(Derived):
 
 
 @speaks
-@speaks
+@fixed_order()
 def share(
     folder: str | PathLike[str],
     /,

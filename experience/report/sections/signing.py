@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from experience.language import Message, Text, joined, say
+from experience.language import Message, Text, bare, joined, say
 from experience.report.document import Block, Bullets, Column, Heading, Report, Section, Table
 from experience.report.results import Results
 from experience.version import __version__
@@ -32,9 +32,10 @@ def signing_section(statement: Statement, report: Report, results: Results) -> S
         (say("signing.purpose"), statement.purpose or unstated),
         (say("signing.reliances"), "\n".join(statement.reliances) or unstated),
     ]
-    findings = [(own.title, joined(own.lines, "\n")) for own in report.figures if own.readings]
+    found = (own for own in report.figures if own.readings)
+    findings = [(own.title, bare(joined(own.lines, "\n"))) for own in found]
     if report.verdict:
-        findings.insert(0, (say("verdict.question"), joined(report.verdict.lines)))
+        findings.insert(0, (say("verdict.question"), bare(joined(report.verdict.lines))))
     checksums = [(name, own or say("signing.no_checksum")) for name, own in statement.checksums]
     blocks: list[Block] = [
         _pairs("brief", brief),
@@ -42,7 +43,7 @@ def signing_section(statement: Statement, report: Report, results: Results) -> S
         _pairs("data", statement.data),
         _pairs("assumptions", statement.assumptions),
         Heading(say("signing.limits")),
-        Bullets([*report.grave, *statement.limits, *_standing_limits(report)]),
+        Bullets([*map(bare, report.grave), *statement.limits, *_standing_limits(report)]),
         Table(
             say("signing.checksums"),
             [Column(say("signing.checked_file")), Column("SHA-256")],

@@ -1,5 +1,6 @@
 """Gathers what the page to sign states, and adds it to the end of the report."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -12,6 +13,9 @@ from experience.workflows.output.provenance import digest
 from experience.workflows.output.spreadsheet_text import to_csv
 from experience.workflows.settings import Settings
 from experience.workflows.study.chapter import Chapter
+
+# Each table once, and those that are proposed in XTbML too.
+_TABLES = re.compile(r"(?!actual_to_expected).*\.csv|table_(male|female|all)\.xml")
 
 Rows = list[tuple[Message, Text]]
 
@@ -26,7 +30,8 @@ def with_page_to_sign(
     if settings.signing is None:
         return report
     counted = results.counted
-    made = {name: held for own in chapters for name, held in own.files.items() if "table" in name}
+    files = (file for own in chapters for file in own.files.items())
+    made = {name: held for name, held in files if _TABLES.fullmatch(name)}
     made |= {f"{name}.csv": to_csv(frame) for name, frame in report.data if name == "cells"}
     checksums = [
         (counted.name, counted.checksum),
@@ -44,7 +49,7 @@ def with_page_to_sign(
 
 def _data(results: Results, settings: Settings, period: Text) -> Rows:
     counted = results.counted
-    rows: Rows = [(say("signing.source"), say("signing.file", file=counted.name, period=period))]
+    rows: Rows = [(say("signing.source"), joined([counted.name, period], "\n"))]
     if counted.extract:
         counts = say("records.reconciled", **vars(counted.extract.counts))
         rows.append((say("signing.records"), counts))

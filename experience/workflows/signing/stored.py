@@ -9,6 +9,7 @@ from typing import Any
 from experience.errors import InputError
 from experience.files.own_output import SUMMARY, own_summary
 from experience.files.paths import input_paths
+from experience.files.typed import FRAME
 from experience.language import say
 from experience.settings.checking import checked
 from experience.version import __version__
@@ -39,7 +40,8 @@ class Stored:
 
     @property
     def is_of_another_release(self) -> bool:
-        return not self.checksums or self.summary["version"] != __version__
+        """Earlier ones may bear the same number, but did not record the settings as given."""
+        return "settings_as_given" not in self.summary or self.summary["version"] != __version__
 
     def rerun(self, scratch: Path, progress: Progress, *, as_given: bool) -> Path:
         """Write in `scratch` what the command that made the folder writes today."""
@@ -61,7 +63,10 @@ def open_stored(folder: Path, source: object) -> Stored:
     summary = own_summary(folder)
     if summary.get("command") != "decrement":
         read_summary(folder)  # which explains what is wrong with any other folder
-    names = summary.get("files", ())
+    about = summary.get("input")
+    if not (isinstance(about, dict) and {"name", "sha256"} <= about.keys()):
+        raise InputError(say("errors/signing.damaged", path=folder / SUMMARY))
+    names = summary["files"]
     study_file = _RESOLVED if _RESOLVED in names else _STUDY_FILE
     if study_file not in names or not (folder / study_file).is_file():
         raise InputError(say("errors/signing.no_study_file", folder=folder, name=study_file))
@@ -78,7 +83,7 @@ def _settings(study_file: Path, summary: Mapping[str, Any], source: object) -> S
     if source is not None and not isinstance(source, str | os.PathLike):
         settings = resolve(study_file, {"input": SUMMARY})
         return settings.model_copy(update={"input": None, "data": source})
-    if source is None and not is_file and not study_file.read_bytes().count(b"\ninput = "):
+    if source is None and name == FRAME:
         raise InputError(say("errors/signing.frame", folder=study_file.parent))
     settings = resolve(study_file, {"input": source})
     if is_file and not input_paths(settings.input):

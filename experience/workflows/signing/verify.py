@@ -97,7 +97,7 @@ def _limits(stored: Stored) -> Iterator[Message]:
 
 def _repeats_exactly(stored: Stored, progress: Progress) -> bool:
     """With the settings as they were given, since the report says which the data settled."""
-    if "settings_as_given" not in stored.summary or stored.is_of_another_release:
+    if stored.is_of_another_release:
         return False
     with suppress(InputError), scratch_folder() as scratch:
         rerun = own_summary(stored.rerun(Path(scratch), progress, as_given=True))

@@ -10,7 +10,7 @@ import experience as xp
 from experience.workflows.settings import Settings
 from tests.support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 
@@ -64,8 +64,8 @@ def test_relative_links_resolve():
 @pytest.mark.parametrize(
     ("page", "names"),
     [
-        ("study-file.md", [key for key, own in Settings.model_fields.items() if not own.exclude]),
-        ("api.md", xp.__all__),
+        ("reference/study-file.md", [k for k, v in Settings.model_fields.items() if not v.exclude]),
+        ("how-to/python.md", xp.__all__),
     ],
 )
 def test_a_reference_page_names_everything(page, names):

@@ -66,7 +66,7 @@ class Settings(
     RecordOptions,
     WritingOptions,
 ):
-    """What to read and how to study it. docs/study-file.md describes each key."""
+    """What to read and how to study it. docs/reference/study-file.md describes each key."""
 
     input: Path | None = Field(default=None, title="FILE")
     # A frame from Python, in place of a file.
@@ -195,7 +195,7 @@ def resolve_as(
     try:
         return kind(**values)
     except ValidationError as error:
-        raise refusal(error, kind, others="See docs/study-file.md.") from None
+        raise refusal(error, kind, others="See docs/reference/study-file.md.") from None
 
 
 def _refit_settings(folder: Path, overrides: Mapping[str, Any]) -> Settings:

@@ -36,7 +36,7 @@ def test_each_operator_and_function():
 
 
 def test_every_function_is_tested_and_in_the_manual():
-    manual = (ROOT / "docs" / "expressions.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs/how-to/expressions.md").read_text(encoding="utf-8")
     for text in (manual, " ".join(RESULTS)):
         assert [name for name in NAMES if f"{name}(" not in text] == []
 

@@ -1,4 +1,4 @@
-"""The functions and operators whose arguments have fixed kinds. docs/expressions.md lists them.
+"""The functions and operators of fixed kinds of argument. docs/how-to/expressions.md lists them.
 
 Each formula gives the same in DuckDB and in Spark, and NULL, not an error, if it has no result.
 """

@@ -1,4 +1,4 @@
-"""summary.json: a study's figures for other programs. docs/outputs.md describes each key."""
+"""summary.json: a study's figures for other programs. docs/reference/outputs.md has each key."""
 
 import json
 import math

@@ -1,6 +1,6 @@
 """How often the 95% intervals of A/E and of the trend hold a synthetic truth.
 
-Run `python -m benchmarks.intervals`. The table in docs/method/analysis.md comes from it.
+Run `python -m benchmarks.intervals`. The table in docs/maintainers/accuracy.md comes from it.
 """
 
 from collections.abc import Callable

@@ -6,11 +6,12 @@ import shutil
 
 import pytest
 
-import experience as xp
-from experience.workflows.settings import Settings
+from docs.site import commands, python, settings
 from tests.support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+DOCS = ROOT / "docs"
+# The build writes its own pages a level further down.
+PAGES = [ROOT / "README.md", *sorted([*DOCS.glob("*.md"), *DOCS.glob("*/*.md")])]
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 
@@ -37,6 +38,14 @@ def anchors(page):
     return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
+def public(kind):
+    """The recorded public surface of one kind: python, shell or study file."""
+    lines = read(ROOT / "tests" / "public_surface.txt").splitlines()
+    found = [line.removeprefix(f"{kind}: ") for line in lines if line.startswith(f"{kind}: ")]
+    assert found
+    return found
+
+
 @pytest.mark.parametrize("page", [p for p in PAGES if any(examples(p))], ids=lambda p: p.name)
 def test_the_examples_run(page, cli, tmp_path):
     shutil.copytree(ROOT / "sample_data", tmp_path / "sample_data")
@@ -61,13 +70,53 @@ def test_relative_links_resolve():
     assert broken == []
 
 
-@pytest.mark.parametrize(
-    ("page", "names"),
-    [
-        ("reference/study-file.md", [k for k, v in Settings.model_fields.items() if not v.exclude]),
-        ("how-to/python.md", xp.__all__),
-    ],
-)
-def test_a_reference_page_names_everything(page, names):
-    text = read(ROOT / "docs" / page)
-    assert [name for name in names if not re.search(rf"`\[?{name}\b", text)] == []
+def test_the_code_names_only_pages_that_exist():
+    sources = (
+        path
+        for folder in ("experience", "sql", "benchmarks")
+        for path in (ROOT / folder).rglob("*")
+        if path.suffix in {".py", ".toml", ".sql", ".md", ".html"}
+    )
+    named = {page for path in sources for page in re.findall(r"docs/[\w/-]+\.md", read(path))}
+    assert named
+    assert [page for page in named if not (ROOT / page).exists()] == []
+
+
+def test_the_manual_names_only_flags_that_exist():
+    flags = {word for line in public("shell") for word in line.split()} | {"--help"}
+    pages = [page for page in PAGES if page.parent.name != "maintainers"]
+    named = {flag for page in pages for flag in re.findall(r"(?<=[ `])--[a-z][a-z-]*", read(page))}
+    assert named - flags == set()
+
+
+def test_the_reference_has_every_command_and_flag():
+    pages = commands.pages()
+    missing = []
+    for line in public("shell"):
+        words, flag = re.match(r"experience ?([a-z ]*?) ?(--[\w-]+|#|$)", line).groups()
+        if words in ("", "price", "tables"):  # which only hold other commands
+            continue
+        name = flag.removeprefix("--").removeprefix("no-")
+        if words not in pages or (
+            flag.startswith("--") and not re.search(rf"(?m)^`--(\[no-])?{name}[ `]", pages[words])
+        ):
+            missing.append(line)
+    assert missing == []
+
+
+def test_the_reference_has_every_key_of_the_study_file():
+    text = read(DOCS / "reference" / "study-file.md") + settings.listing()
+    keys = [line.split()[0] for line in public("study file")]
+    assert [key for key in keys if not re.search(rf"(?m)^(\| )?`\[?{key}\b", text)] == []
+
+
+def test_the_reference_has_every_python_name_member_and_argument():
+    sections = dict(re.findall(r"(?ms)^### (\w+)(.*?)(?=^##|\Z)", python.listing()))
+    sections["__version__"] = ""  # which the page's own text gives
+    missing = []
+    for line in public("python"):
+        owner, member, argument = re.match(r"(\w+)\.?(\w*)\(?(?:#\d+ or )?(\w*)", line).groups()
+        entry = rf"`{member}\b.*\b{argument}" if member else rf"\b{argument}\b" * bool(argument)
+        if owner not in sections or not re.search(entry, sections[owner]):
+            missing.append(line)
+    assert missing == []

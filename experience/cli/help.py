@@ -11,7 +11,7 @@ from experience.settings.base import Options
 COMMON, OTHER = "Common flags", "Other flags"
 
 # The headings in order. Each lists the groups of settings under it, or else their packages.
-_TOPICS = {
+TOPICS = {
     COMMON: ("settings", "Output"),
     "Which records and cells": ("ExpressionOptions", "exposure"),
     "The window and late reports": ("WindowOptions", "ObservationOptions", "WithdrawalOptions"),
@@ -36,7 +36,7 @@ _TOPICS = {
     "Speed and memory": ("engine",),
     OTHER: (),
 }
-_TOPIC_OF = {owner: topic for topic, owners in _TOPICS.items() for owner in owners}
+_TOPIC_OF = {owner: topic for topic, owners in TOPICS.items() for owner in owners}
 # A command with no more flags than this lists them together.
 _FEW = 12
 _FLAG_WIDTH = 26
@@ -75,41 +75,42 @@ class _Command(TyperCommand):
         if examples:
             with formatter.section("Examples"):
                 for example in examples:
-                    formatter.write(_wrapped(f"{ctx.command_path} {example}", formatter.width))
-        for topic, flags in self._by_topic(ctx, " ".join(examples).split()).items():
+                    formatter.write(wrapped(f"{ctx.command_path} {example}", formatter.width))
+        for topic, flags in self.by_topic(ctx, examples).items():
             with formatter.section(topic):
-                rows = [(_named(flag).ljust(_FLAG_WIDTH), _described(flag)) for flag in flags]
+                rows = [(flag_name(flag).ljust(_FLAG_WIDTH), flag_help(flag)) for flag in flags]
                 formatter.write_dl(rows, col_max=_FLAG_WIDTH)
 
     def _arguments(self) -> list[Any]:
         return [own for own in self.params if own.param_type_name == "argument"]
 
-    def _by_topic(self, ctx: Any, used: list[str]) -> dict[str, list[Any]]:
+    def by_topic(self, ctx: Any, examples: tuple[str, ...]) -> dict[str, list[Any]]:
+        used = " ".join(examples).split()
         flags: list[Any] = [own for own in self.get_params(ctx) if own.param_type_name == "option"]
         flags = [flag for flag in flags if not flag.hidden]
         flags.sort(key=lambda flag: [*used, flag.opts[0]].index(flag.opts[0]))
         if len(flags) <= _FEW:
             return {"Flags": flags}
-        topics: dict[str, list[Any]] = {topic: [] for topic in _TOPICS}
+        topics: dict[str, list[Any]] = {topic: [] for topic in TOPICS}
         for flag in flags:
             topics[COMMON if flag.opts[0] in used else flag.rich_help_panel or COMMON].append(flag)
         return {topic: own for topic, own in topics.items() if own}
 
 
-def _named(flag: Any) -> str:
+def flag_name(flag: Any) -> str:
     name = str(flag.opts[0])
     if flag.is_flag:
         return f"--[no-]{name[2:]}" if flag.secondary_opts else name
     return f"{name} {flag.metavar or 'NUMBER'}"
 
 
-def _described(flag: Any) -> str:
+def flag_help(flag: Any) -> str:
     has_default = not flag.is_flag and flag.default is not None
     default = f" Default: {flag.default}." * has_default
     return f"{flag.help or ''}{default}{' Required.' * flag.required}"
 
 
-def _wrapped(command: str, width: int) -> str:
+def wrapped(command: str, width: int) -> str:
     """Broken before a flag, as a shell continues a line."""
     first, *flags = command.split(" --")
     lines = [f"  {first}"]

@@ -58,7 +58,7 @@ def table_files(
 ) -> dict[str, bytes]:
     """`STEM.csv`, `STEM.xlsx` and `STEM_SEX.xml` for tables by sex (male, female or all).
 
-    `comments` says how the tables were made. docs/how-to/tables.md describes the columns.
+    `comments` says how the tables were made. docs/reference/tables.md describes the columns.
     """
     if unknown := set(formats) - set(FORMATS):
         raise InputError(f"There is no format {quoted(sorted(unknown))}. Give csv, xlsx or xml.")

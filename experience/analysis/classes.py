@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from experience.analysis.expected import Expectation, expect
-from experience.arrays import Floats
+from experience.arrays import Floats, floats
 from experience.exposure.cells import Cells
 from experience.graduation.fit import log_interval
 from experience.graduation.options import Weight
@@ -35,6 +35,8 @@ class Selection:
     ultimate_share: float
     # Mortality just after the period over that of later years, where chance cannot explain it.
     lingering: tuple[int, float] | None
+    # Each class's first policy year over its ultimate, where the classes clearly differ in that.
+    first_year: dict[str, dict[str, float]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,18 +93,26 @@ def selection(strata: Strata, cells: Cells, weight: Weight) -> Selection:
     rows, effects, last = _rows(strata, cells, weight), strata.effects, strata.select_years
     expected = rows.allowing_for(rows.of_class)
     years = years_of(expected.keys, last + _YEARS_AFTER)
-    sexes, ages = places_of(replace(cells, frame=expected.keys), effects.sexes)
-    at_issue, size = np.maximum(ages - years, 0), effects.selection.logs.shape[2]
-    found = []
-    for year in range(last + _YEARS_AFTER + 1):
-        own = rows.on_whole.sums["expected"].to_numpy() * np.exp(rows.of_class)
-        own = own * (years == year) if (years == year).any() else own * (years < last)
-        weights = np.bincount(sexes * size + at_issue, own, len(effects.sexes) * size)
-        logs, errors = (
-            a[min(year, last)] for a in (effects.selection.logs, effects.selection.errors)
-        )
-        fitted = _mean(weights, logs.ravel(), errors.reshape(len(weights), -1))
-        found.append({"policy_year": year + 1, **fitted})
+    kept = replace(cells, frame=expected.keys)
+    sexes, ages = places_of(kept, effects.sexes)
+    levels, at_issue = effects.level_places(kept), np.maximum(ages - years, 0)
+    at_ultimate = rows.on_whole.sums["expected"].to_numpy() * np.exp(rows.of_class)
+
+    def fitted(year: int, among: np.ndarray | bool = True) -> dict[str, float]:
+        """For the lives seen in that policy year, or failing them for any like them."""
+        choices = (among & own for own in (years == year, years < last, years >= 0))
+        chosen, year = next((own for own in choices if own.any()), years >= 0), min(year, last)
+        keys = np.column_stack([levels, sexes, at_issue])[chosen]
+        lives, places = np.unique(keys, axis=0, return_inverse=True)
+        level, sex, age = lives.T
+        shared, own, left = effects.selection, effects.own_selection, effects.left[age]
+        logs = shared.logs[year, sex, age] + own.logs[level, year] * left
+        errors = shared.errors[year, sex, age] + own.errors[level, year] * left[:, None]
+        return _mean(floats(np.bincount(places, at_ultimate[chosen])), logs, errors)
+
+    found = [{"policy_year": year + 1, **fitted(year)} for year in range(last + _YEARS_AFTER + 1)]
+    apart = effects.levels if effects.own_selection.logs.any() else []
+    first_year = {level: fitted(0, levels == place) for place, level in enumerate(apart)}
     seen = expected.ratios(pl.lit(pl.Series("policy_year", years + 1))).select(
         "policy_year", *_SEEN
     )
@@ -116,7 +126,8 @@ def selection(strata: Strata, cells: Cells, weight: Weight) -> Selection:
     )
     deaths = expected.sums["deaths"].to_numpy()
     share = float(deaths[years >= last].sum() / deaths.sum())
-    return Selection(by_year, int(lasts), int(at_least), share, _lingering(expected, years, last))
+    lingering = _lingering(expected, years, last)
+    return Selection(by_year, int(lasts), int(at_least), share, lingering, first_year)
 
 
 def _lingering(expected: Expectation, years: np.ndarray, last: int) -> tuple[int, float] | None:

@@ -65,7 +65,8 @@ class Dated:
         if strata := self.strata:
             logs = {s: strata.relative(s, level, t.ages, None) for s, t in own.items()}
             own = self.shifted(logs).tables
-            select = {s: found for s, t in own.items() if (found := strata.select_table(s, t))}
+            found = {sex: strata.select_table(sex, table, level) for sex, table in own.items()}
+            select = {sex: table for sex, table in found.items() if table}
         tables: dict[str, Mortality] = {
             sex: GenerationalTable(table, scales[sex], table.calendar_year or 0)
             if sex in scales

@@ -6,6 +6,7 @@ import pytest
 from pymort import MortXML
 
 import experience as xp
+from experience.graduation.strata.order import in_order
 from experience.tables.classes import load_by_class
 from experience.tables.references import load_reference
 from experience.workflows.sample.life import Office, simulate
@@ -173,6 +174,36 @@ def test_a_thin_class_leans_on_the_whole():
     assert thin["fitted_low"] < 1 < thin["fitted_high"] and thin["fitted"] > 0.75
 
 
+def test_a_class_that_selects_otherwise_has_its_own_select_rates(tmp_path):
+    first_year = {"medical": 0.4, "open": 2.0}
+    plans = [
+        grouped({plan: 1}, seed, 1000.0, lambda d, f=first: f ** max(1 - d / 5, 0), durations=10)
+        for seed, (plan, first) in enumerate(first_year.items())
+    ]
+    study = xp.graduate(pl.concat(plans), tables_by="plan", select=5)
+    exported = pl.read_csv(study.write(tmp_path / "out") / "table.csv").filter(age=65)
+    rows = study.summary()["selection"]["first_year_by_class"]
+    assert [row["level"] for row in rows] == list(first_year)
+    for row in rows:
+        truth, own = first_year[row["level"]], exported.filter(plan=row["level"])
+        assert row["fitted"] == pytest.approx(truth, rel=0.08)
+        assert own["mx"].item() == pytest.approx(2e-5 * np.exp(6.5), rel=0.06)
+        assert (own["select_1"] / own["qx"]).item() == pytest.approx(truth, rel=0.12)
+
+
+def test_classes_that_select_alike_share_their_select_factors(office):
+    assert office.summary()["selection"]["first_year_by_class"] == []
+
+
+def test_classes_cross_only_at_the_ages_that_show_it():
+    logs = np.array([[0.0] * 7, [-0.5, -0.05, 0.3, 0.3, 0.3, -0.05, -0.05]])
+    errors = np.zeros((2, 7, 1))
+    errors[1] = 0.1
+    found = in_order(logs, errors, np.array([0.0, 1.0]))
+    assert found[:, :5].tolist() == logs[:, :5].tolist()
+    assert (found[1, 5:] > found[0, 5:]).all()
+
+
 def test_a_select_period_that_is_too_short_is_warned_of():
     cells = grouped({"a": 1}, 4, select=lambda year: min(0.4 + 0.06 * year, 1), durations=20)
     short, long = (xp.graduate(cells, select=years, duration_from=0) for years in (3, 12))
@@ -205,8 +236,9 @@ def test_the_industrys_layout_gives_its_ratio_by_class(reference_data):
     assert found == pytest.approx(wanted.to_series(1).to_list(), rel=1e-6)
 
 
-def test_englands_deciles_of_deprivation_give_ten_ordered_tables(reference_data):
-    study = xp.graduate(reference_data / "ons_imd.csv.gz", tables_by="IMD Decile", ages="50-89")
+@pytest.mark.parametrize("ages", ["50-89", None])
+def test_englands_deciles_of_deprivation_give_ten_ordered_tables(reference_data, ages):
+    study = xp.graduate(reference_data / "ons_imd.csv.gz", tables_by="IMD Decile", ages=ages)
     for sex in ("male", "female"):
         rates = np.array([study.tables[f"{sex}_{decile}"].qx[:-1] for decile in range(1, 11)])
         assert (np.diff(rates, axis=0) <= 0).all()

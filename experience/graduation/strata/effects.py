@@ -18,6 +18,8 @@ from experience.graduation.strata.order import in_order
 from experience.graduation.strata.terms import SIZES, selection_left
 
 _FIRST_SIZES = {kind: float(np.sqrt(np.mean(np.square(own)))) for kind, own in SIZES.items()}
+# Classes share one selection, unless their own make the deaths twenty times as likely.
+_OWN_SELECTION, _NEEDED_ODDS = "own_selection", 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,13 +32,18 @@ class Effect:
 
 @dataclass(frozen=True, eq=False)
 class Effects:
-    """`classes[level, sex, age]` on the base table, and `selection[year, sex, issue age]`."""
+    """`classes[level, sex, age]` on the base table, and `selection[year, sex, issue age]`.
+
+    `own_selection[level, year]` adds to that, by as much as is `left[issue age]`.
+    """
 
     sexes: list[str]
     levels: list[str]
     column: str | None
     classes: Effect
     selection: Effect
+    own_selection: Effect
+    left: Floats
     # By sex and age: how the table at the window's end moves as the effects err. The first is for
     # the base table, and the second for the whole book's, which the classes do not move.
     carried: tuple[Floats, Floats]
@@ -45,26 +52,35 @@ class Effects:
     def years(self) -> int:
         return len(self.selection.logs) - 1
 
-    def selected(self, sex: str, ages: Integers, durations: Integers) -> Effect:
-        """At attained ages, after so many whole years."""
+    def selected(self, sex: str, level: str | None, ages: Integers, durations: Integers) -> Effect:
+        """At attained ages, after so many whole years. With no known level, the whole book's."""
         years = np.clip(durations, 0, self.years)
         at = years, self.sexes.index(sex), np.clip(ages - years, 0, AGES[-1])
-        return Effect(self.selection.logs[at], self.selection.errors[at])
+        logs, errors = self.selection.logs[at], self.selection.errors[at]
+        if level not in self.levels:
+            return Effect(logs, errors)
+        own, left = (self.levels.index(level), years), self.left[at[2]]
+        logs = logs + self.own_selection.logs[own] * left
+        return Effect(logs, errors + self.own_selection.errors[own] * left[..., None])
 
     def select_logs(self, cells: Cells) -> Floats:
         """Each cell's ln m less the ultimate's."""
         sexes, ages = places_of(cells, self.sexes)
         years = years_of(cells.frame, self.years)
-        return floats(self.selection.logs[years, sexes, np.maximum(ages - years, 0)])
+        at_issue = np.maximum(ages - years, 0)
+        own = self.own_selection.logs[self.level_places(cells), years] * self.left[at_issue]
+        return floats(self.selection.logs[years, sexes, at_issue] + own)
+
+    def level_places(self, cells: Cells) -> Integers:
+        named, places = level_of(cells.frame, self.column), range(len(self.levels))
+        return named.replace_strict(self.levels, places, default=0).to_numpy()
 
     def standardised(self, cells: Cells, *, classes: bool) -> Cells:
         """With the exposure that would give the same deaths at ultimate, or on the base table."""
         logs = self.select_logs(cells)
         if classes:
             sexes, ages = places_of(cells, self.sexes)
-            named = level_of(cells.frame, self.column)
-            levels = named.replace_strict(self.levels, range(len(self.levels))).to_numpy()
-            logs = logs + self.classes.logs[levels, sexes, ages]
+            logs = logs + self.classes.logs[self.level_places(cells), sexes, ages]
         return rescaled(cells, exposure=pl.lit(pl.Series(np.exp(logs))))
 
 
@@ -111,10 +127,11 @@ def find_effects(layout: Layout, start: Posterior, column: str | None) -> Effect
     follow = -np.linalg.solve(precision[count:, count:], precision[count:, :count])
     at_end = np.dstack([layout.base.loadings, layout.grid.ahead * layout.course.trend])
     carried = at_end @ follow[: at_end.shape[2]]
-    selects = terms.selection.any(axis=(0, 1, 2))
+    selects = terms.selection.any(axis=(0, 1, 2)) | terms.own_selection.any(axis=(0, 1))
 
     classes = Effect(terms.classes @ normals, terms.classes @ root)
     selection = Effect(terms.selection @ normals, terms.selection @ root)
+    own = Effect(terms.own_selection @ normals, terms.own_selection @ root)
     grid, left = layout.grid, selection_left(layout.years) if layout.years else np.zeros(1)
     deaths = np.bincount(grid.ages.clip(max=AGES[-1]), grid.deaths.sum(axis=1), len(AGES))
     for sex in range(len(layout.sexes)):
@@ -123,7 +140,7 @@ def find_effects(layout: Layout, start: Posterior, column: str | None) -> Effect
         ranks = np.sign(left @ selection.logs[:, sex] @ deaths) * left
         selection.logs[:, sex] = in_order(selection.logs[:, sex], selection.errors[:, sex], ranks)
     both = carried @ root, (carried * selects) @ root
-    return Effects(layout.sexes, layout.levels, column, classes, selection, both)
+    return Effects(layout.sexes, layout.levels, column, classes, selection, own, terms.left, both)
 
 
 def _covariance(fit: Posterior, count: int) -> Floats:
@@ -153,4 +170,7 @@ def _likely_sizes(
     for kind in 3 * list(dict.fromkeys(kinds.tolist())):
         chances = softmax([tried(sizes | {kind: size})[0] for size in SIZES[kind]])
         sizes = sizes | {kind: float(np.sqrt(chances @ np.square(SIZES[kind])))}
+        if kind == _OWN_SELECTION:
+            gain = tried(sizes)[0] - tried(sizes | {kind: 0.0})[0]
+            sizes[kind] *= gain > np.log(_NEEDED_ODDS)
     return sizes, tried(sizes)[1]

@@ -14,7 +14,13 @@ from experience.graduation.bayesian.prior import AGES, Shape, published, shapes
 from experience.graduation.data import rescaled
 from experience.graduation.dating import Timeline, central_date, moved
 from experience.graduation.options import Weight
-from experience.graduation.strata.terms import class_terms, level_order, select_terms
+from experience.graduation.strata.terms import (
+    class_terms,
+    level_order,
+    own_select_terms,
+    select_terms,
+    share_left,
+)
 
 # The level of every cell, where no column gives classes.
 WHOLE = ""
@@ -26,14 +32,21 @@ _THIN_END = 0.01
 
 @dataclass(frozen=True, eq=False)
 class Terms:
-    """`classes[level, sex, age]` and `selection[year, sex, issue age]` load on the normals."""
+    """`classes[level, sex, age]` and `selection[year, sex, issue age]` load on the normals.
+
+    So does `own_selection[level, year]`, of which `left[issue age]` applies.
+    """
 
     classes: Floats
     selection: Floats
+    own_selection: Floats
+    left: Floats
     kinds: np.ndarray
 
     def scaled(self, sizes: Floats) -> "Terms":
-        return replace(self, classes=self.classes * sizes, selection=self.selection * sizes)
+        loadings = (own * sizes for own in (self.classes, self.selection, self.own_selection))
+        classes, selection, own = loadings
+        return Terms(classes, selection, own, self.left, self.kinds)
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,22 +92,30 @@ class Layout:
         deaths, (_, levels, years) = grid.deaths.sum(axis=1), self.keys[grid.sexes].T
         shares = np.bincount(levels, deaths, len(self.levels)) / deaths.sum()
         middles = grid.ages + grid.widths // 2
-        by_class, by_year = {}, {}
+        by_class, by_year, by_both, left = {}, {}, {}, np.ones(len(AGES))
         if classes and len(self.levels) > 1:
             by_class = class_terms(self.levels, floats(shares), count, _seen(middles, deaths), gaps)
         if self.years:
             early = deaths * (years < self.years) + 1e-9
-            by_year = select_terms(self.years, count, _seen(middles - years, early))
-        every = by_class | by_year
+            at_issue = _seen(middles - years, early)
+            by_year, left = select_terms(self.years, count, at_issue), share_left(at_issue)
+            by_both = own_select_terms(self.years, floats(shares)) if by_class else {}
+        every = by_class | by_year | by_both
         kinds = np.repeat(list(every), [own.shape[-1] for own in every.values()])
 
-        def placed(own: dict[str, Floats], rows: int) -> Floats:
-            found = np.zeros((rows, count, len(AGES), len(kinds)))
+        def placed(own: dict[str, Floats], *shape: int) -> Floats:
+            found = np.zeros((*shape, len(kinds)))
             for kind, terms in own.items():
                 found[..., kinds == kind] = terms
             return found
 
-        return Terms(placed(by_class, len(self.levels)), placed(by_year, self.years + 1), kinds)
+        return Terms(
+            placed(by_class, len(self.levels), count, len(AGES)),
+            placed(by_year, self.years + 1, count, len(AGES)),
+            placed(by_both, len(self.levels), self.years + 1),
+            left,
+            kinds,
+        )
 
     def solve(self, terms: Terms, start: Posterior | None = None) -> Posterior:
         """The effects' normals come first."""
@@ -102,6 +123,7 @@ class Layout:
         at_issue = np.maximum(AGES - years[:, None], 0)
         effects = terms.classes[levels, sexes]
         effects = effects + terms.selection[years[:, None], sexes[:, None], at_issue]
+        effects += terms.own_selection[levels, years][:, None] * terms.left[at_issue][..., None]
         loadings = np.dstack([effects, self.base.loadings[sexes]])
         shape = replace(self.base, mean=self.base.mean[sexes], loadings=loadings)
         return solve(self.grid, shape, replace(self.course, trend=self.course.trend[sexes]), start)

@@ -76,7 +76,8 @@ class Strata:
         own, whole = self._graduation(sex, level).best_estimate, self.whole[sex].best_estimate
         ages = np.clip(ages, max(own.first_age, whole.first_age), whole.last_age)
         logs = np.log(_rates(own)[ages - own.first_age] / _rates(whole)[ages - whole.first_age])
-        return floats(logs + self.effects.selected(sex, ages, self._years(ages, durations)).logs)
+        selected = self.effects.selected(sex, level, ages, self._years(ages, durations))
+        return floats(logs + selected.logs)
 
     def errors(
         self, sex: str, level: str | None, ages: Integers, durations: Integers | None
@@ -86,7 +87,7 @@ class Strata:
         found = (own.to_end[1] if own.to_end else own.errors).take(
             ages - own.table.first_age, axis=0, mode="clip"
         )
-        selected = self.effects.selected(sex, ages, self._years(ages, durations)).errors
+        selected = self.effects.selected(sex, level, ages, self._years(ages, durations)).errors
         found[:, found.shape[1] - selected.shape[1] :] += selected
         return found
 
@@ -105,13 +106,19 @@ class Strata:
                 logs[rows] = self.relative(sex, level, ages[rows], None)
         return logs
 
-    def select_table(self, sex: str, ultimate: LifeTable) -> SelectTable | None:
-        """For every age at issue whose select period ends before the table does."""
+    def select_table(
+        self, sex: str, ultimate: LifeTable, level: str | None = None
+    ) -> SelectTable | None:
+        """For every age at issue whose select period ends before the table does.
+
+        A class's table needs no `level`.
+        """
         if not self.select_years:
             return None
         years = np.arange(self.select_years)
         ages = np.add.outer(ultimate.ages[: -self.select_years - 1], years)
-        logs = self.effects.selected(sex, ages, np.broadcast_to(years, ages.shape)).logs
+        level = ultimate._class[1] if ultimate._class else level
+        logs = self.effects.selected(sex, level, ages, np.broadcast_to(years, ages.shape)).logs
         rates = _rates(ultimate)[ages - ultimate.first_age] * np.exp(logs)
         return SelectTable(ultimate, ultimate.first_age, q_from_m(rates, self.conversion))
 

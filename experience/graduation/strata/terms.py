@@ -22,6 +22,7 @@ SIZES = {
     "selection": (0.1, 0.3, 0.7, 1.2),
     "bend": (0.05, 0.15, 0.4),
     "by_issue_age": (0.03, 0.1, 0.25),
+    "own_selection": (0.1, 0.25, 0.6, 1.2),
 }
 # Gaps between smokers and others, or rich and poor, have halved by about this age.
 _HALVED_AT, _FADING_YEARS = 85, 9
@@ -69,7 +70,7 @@ def class_terms(
         found = {"gradient": terms((ranks / ranks[numbered].std())[:, None], ones, usual)} | found
     if gaps is not None:
         # No deaths tell how soon a gap fades past the ages seen.
-        later = usual * (beyond**-0.5 - 1)[:, None]
+        later = usual * (np.sqrt(beyond.take(seen[1], mode="clip") / beyond) - 1).clip(0)[:, None]
         by_age = np.hstack([0.25 * curves, 0.5 * (1 - usual), 0.7 * later])
         parts = terms(gaps[:, None], ones, by_age), terms(gaps[:, None], 0.12 * contrast, usual)
         found["shared_shape"] = np.concatenate(parts, -1)
@@ -79,9 +80,7 @@ def class_terms(
 def select_terms(years: int, sexes: int, seen: tuple[int, int]) -> dict[str, Floats]:
     """By completed years, sex and age at issue. Each is nothing after `years`."""
     held, beyond = _held(seen)
-    left = selection_left(years)[:, None]
-    waves = np.arange(1, min(years - 1, _MOST_BENDS) + 1)
-    bends = np.sin(np.pi * left * waves) / waves**1.5
+    left, bends = _courses(years)
     ones, flat = np.ones(sexes), np.ones((len(AGES), 1))
 
     def terms(by_year: Floats, by_sex: Floats, by_age: Floats) -> Floats:
@@ -100,6 +99,26 @@ def select_terms(years: int, sexes: int, seen: tuple[int, int]) -> dict[str, Flo
             -1,
         ),
     }
+
+
+def own_select_terms(years: int, shares: Floats) -> dict[str, Floats]:
+    """By level and completed years: how a class's selection departs from the book's."""
+    left, bends = _courses(years)
+    centred = np.eye(len(shares)) - shares
+    found = np.einsum("lj,dk->ldjk", centred, np.hstack([left, bends / 2]))
+    return {"own_selection": floats(found.reshape(len(shares), years + 1, -1))}
+
+
+def share_left(seen: tuple[int, int]) -> Floats:
+    """By age: the share of an effect that is left above the ages seen."""
+    return _held(seen)[1]
+
+
+def _courses(years: int) -> tuple[Floats, Floats]:
+    """By completed years: how selection usually wears off, and the ways in which that may bend."""
+    left = selection_left(years)[:, None]
+    waves = np.arange(1, min(years - 1, _MOST_BENDS) + 1)
+    return left, np.sin(np.pi * left * waves) / waves**1.5
 
 
 def selection_left(years: int) -> Floats:

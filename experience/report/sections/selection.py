@@ -25,14 +25,31 @@ def selection_section(strata: Strata, found: Selection) -> Section:
     panel = Panel("", year, say("selection.axis"), series, y_format=".0%", levels=[1], marks=marks)
     blocks: list[Block] = [
         say("selection.intro", years=years),
-        selection_finding(found),
+        *selection_findings(found),
         Chart("selection", title, say("selection.caption"), [panel]),
         *(_listing(strata, level, sex) for sex in strata.whole for level in strata.classes),
     ]
     return Section("selection", say("selection.title"), blocks)
 
 
-def selection_finding(found: Selection) -> Message:
+def selection_findings(found: Selection) -> list[Message]:
+    each = [
+        say(
+            "classes.one_ratio",
+            level=level,
+            ratio=own["fitted"],
+            low=own["fitted_low"],
+            high=own["fitted_high"],
+        )
+        for level, own in found.first_year.items()
+    ]
+    if not each:
+        return [_of_whole(found)]
+    # Classes that select in opposite ways may leave none to be seen in the whole.
+    return [*[_of_whole(found)] * bool(found.lasts_at_least), say("selection.by_class", each=each)]
+
+
+def _of_whole(found: Selection) -> Message:
     first = found.by_year.select("fitted", "fitted_low", "fitted_high").row(0, named=True)
     if not found.lasts_at_least:
         return say("selection.not_shown", **first)

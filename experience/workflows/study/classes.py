@@ -6,7 +6,7 @@ from experience.analysis.classes import class_ratios, selection
 from experience.language import say
 from experience.report.results import Results
 from experience.report.sections import classes as sections
-from experience.report.sections.selection import selection_finding, selection_section
+from experience.report.sections.selection import selection_findings, selection_section
 from experience.tables.classes import ByClass
 from experience.workflows.settings import Settings
 from experience.workflows.study.chapter import Chapter
@@ -66,10 +66,11 @@ def selection_chapter(results: Results, settings: Settings) -> Chapter:
         "lasts": found.lasts,
         "lasts_at_least": found.lasts_at_least,
         "by_policy_year": found.by_year.rename({"years": "exposure"}).to_dicts(),
+        "first_year_by_class": [{"level": level, **own} for level, own in found.first_year.items()],
     }
     return Chapter(
         sections=[selection_section(strata, found)],
-        findings={"proposal": [selection_finding(found)]},
+        findings={"proposal": selection_findings(found)},
         warnings=warnings,
         summary={"selection": summary},
     )

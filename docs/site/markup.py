@@ -20,7 +20,7 @@ def fenced(language: str, code: str) -> str:
 
 def entries(terms: Iterable[tuple[str, str]]) -> str:
     """Each name with its meaning beneath. Unlike a table, this fits a phone."""
-    return "\n\n".join(f"`{term}`\n: {meaning or '&nbsp;'}" for term, meaning in terms)
+    return "\n\n".join(f"`{term}`\n: {meaning}" for term, meaning in terms)
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

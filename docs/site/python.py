@@ -27,7 +27,7 @@ _WIDTH = 80
 
 def listing() -> str:
     public = [own for own in (getattr(xp, name) for name in xp.__all__) if callable(own)]
-    public.sort(key=inspect.isclass)
+    public.sort(key=lambda own: (own is not xp.study, inspect.isclass(own)))
     parts = []
     for topic in _ORDER:
         parts.append(f"## {topic}")
@@ -54,11 +54,10 @@ def _describe(own: Any, *, is_made: bool = True) -> Iterator[str]:
             for name, field in own.model_fields.items()
         )
     if is_class:
-        members = _members(own)
-        fields = [name for name, member in members.items() if member is None]
-        if fields:
-            yield f"Attributes: {', '.join(f'`{name}`' for name in fields)}."
-        yield entries(_member(own, name, m) for name, m in members.items() if m is not None)
+        members = [_member(own, name, member) for name, member in _members(own).items()]
+        yield entries(member for member in members if member[1])
+        if plain := [f"`{name}`" for name, meaning in members if not meaning]:
+            yield f"{'Also' if len(plain) < len(members) else 'It has'}: {', '.join(plain)}."
 
 
 def _docstring(own: Any) -> Iterator[str]:
@@ -105,6 +104,8 @@ def _function(member: Any) -> Any:
 
 def _member(kind: type, name: str, member: Any) -> tuple[str, str]:
     function = _function(member)
+    if function is None:
+        return name, ""
     if not isinstance(member, property | cached_property):
         name += f"({', '.join(_parameters(getattr(kind, name), typed=False))})"
     return name + _returns(function), "\n\n".join(_docstring(function)).replace("\n", "\n  ")

@@ -10,14 +10,13 @@ _LEAP_DAY_RANK = 59
 def calendar(first: date, last: date) -> pl.DataFrame:
     """Each `day` with its `year` and its `offset` from 1 January, which is 0.
 
-    `reached` is the highest rank (see `anniversaries`) that has come round by that day. Offsets
-    are floats, which hold whole numbers exactly and are quicker to sum.
+    `reached` is the highest rank (see `anniversaries`) that has come round by that day.
     """
     day = pl.col("day")
     is_last_of_february = (day.dt.month() == 2) & (day == day.dt.month_end())
     return _days(first, last).with_columns(
         year=day.dt.year(),
-        offset=day.dt.ordinal_day().cast(pl.Float64) - 1,
+        offset=day.dt.ordinal_day().cast(pl.Int32) - 1,
         reached=pl.when(is_last_of_february).then(_LEAP_DAY_RANK).otherwise(_rank(day)),
     )
 
@@ -37,7 +36,7 @@ def anniversaries(first: date, last: date, *, nearest: bool = False) -> pl.DataF
         origin = origin - (day.dt.month() <= 6)
     late = (_rank(turn) >= _LEAP_DAY_RANK).cast(pl.Int32)
     return _days(first, last).with_columns(
-        origin=origin, rank=_rank(turn), late=late, offset=(_rank(turn) - late).cast(pl.Float64)
+        origin=origin, rank=_rank(turn), late=late, offset=_rank(turn) - late
     )
 
 

@@ -69,6 +69,7 @@ def count_cells(observed: Observed, *, splits: Mapping[str, str], duration: bool
     values = {
         "splits": dict(zip(names, splits.values(), strict=True)),
         "clocks": ["age", "duration"] if duration else ["age"],
+        "end": period.window.end,
         "amounts": bool(amount),
         "weights": weights,
         "late_deaths": _completed(observed, "deaths", "closes", period.death_completion),

@@ -6,7 +6,31 @@
 -- such a cohort every piece's length is linear in a few offsets from 1 January, so their sums are
 -- all that is kept: once for each of the `weights` (lives, amounts, and so on). All but lives
 -- are scaled to whole numbers, which add up alike in any order: see experience/engine/exact.py.
-WITH lives AS (
+--
+-- Lives that stay to the window's end are most of the rows and few of the cohorts. Grouped apart,
+-- their sums stay in the processor's cache.
+{% set keys %}
+    sex{% for column in splits %}, {{ column }}{% endfor %}{% for clock in clocks %}, {{ clock }}_origin, {{ clock }}_late{% endfor %},
+    {{ 'age_first,' if 'duration' in clocks }} first_year, first_piece, last_year, last_piece, outcome
+{% endset %}
+{% for stays in (true, false) %}
+SELECT
+{{ keys }}
+{% for name, weight in weights.items() %}
+  {% set total = 'sum(own_' ~ name ~ ')' if weight else 'CAST(count(*) AS DOUBLE)' %}
+    , {{ total }} AS {{ name }}
+  {% for offset in clocks + ['first', 'last'] %}
+    {% if stays and offset == 'last' %}
+    , {{ total }} * {{ end.timetuple().tm_yday - 1 }} AS {{ name }}_last
+    {% else %}
+    , sum({{ 'own_%s * %s_offset' % (name, offset) if weight else 'CAST(%s_offset AS DOUBLE)' % offset }}) AS {{ name }}_{{ offset }}
+    {% endif %}
+  {% endfor %}
+{% endfor %}
+{% for name in late_deaths %}
+    , sum(own_{{ name }}) AS {{ name }}
+{% endfor %}
+FROM (
     SELECT
         sex,
 {% for column, expression in splits.items() %}
@@ -37,23 +61,9 @@ WITH lives AS (
 {% if 'duration' in clocks or late_entries %}
     JOIN anniversaries AS duration_clock ON duration_clock.day = observed.origin
 {% endif %}
-)
-
-{% set keys %}
-    sex{% for column in splits %}, {{ column }}{% endfor %}{% for clock in clocks %}, {{ clock }}_origin, {{ clock }}_late{% endfor %},
-    {{ 'age_first,' if 'duration' in clocks }} first_year, first_piece, last_year, last_piece, outcome
-{% endset %}
-SELECT
-{{ keys }}
-{% for name, weight in weights.items() %}
-    , {{ 'sum(own_' ~ name ~ ')' if weight else 'CAST(count(*) AS DOUBLE)' }} AS {{ name }}
-  {% for offset in clocks + ['first', 'last'] %}
-    , sum({{ 'own_%s * CAST(%s_offset AS INTEGER)' % (name, offset) if weight else offset ~ '_offset' }}) AS {{ name }}_{{ offset }}
-  {% endfor %}
-{% endfor %}
-{% for name in late_deaths %}
-    , sum(own_{{ name }}) AS {{ name }}
-{% endfor %}
-FROM lives
+    WHERE {{ 'coalesce(last_day >= %s, TRUE)' % (end | literal) if stays else 'last_day < ' ~ end | literal }}
+) AS lives
 GROUP BY
 {{ keys }}
+{{ 'UNION ALL' if stays }}
+{% endfor %}

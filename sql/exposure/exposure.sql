@@ -1,48 +1,17 @@
 -- Days at risk in each cell, from the cohorts of sql/exposure/cohorts.sql.
 --
--- In each calendar year a cohort is at risk from the start of a piece to its end, except in the
--- piece where its observation opens and the one where it closes. The cohorts are added up further
--- for each of their first year, last year and years between, and only then expanded.
+-- A cohort is at risk for the whole of each calendar year from its first up to, but without, its
+-- last. From that come off the days before it opens, and to it are added the last year's days up to
+-- its close. Each of the three is added up as far as it can be before it is cut into pieces.
 {% from 'macros.sql' import leap, clock_value %}
 {% set cell %}sex{% for column in splits %}, {{ column }}{% endfor %}{% endset %}
 {% set keys %}{{ cell }}{% for clock in clocks %}, {{ clock }}_origin, {{ clock }}_late{% endfor %}{{ ', age_first' if 'duration' in clocks }}{% endset %}
-{% set sums %}
+{% macro sums(offsets) %}
 {% for name in weights %}
-        , sum({{ name }}) AS {{ name }}{% for offset in clocks + ['first', 'last'] %}, sum({{ name }}_{{ offset }}) AS {{ name }}_{{ offset }}{% endfor %}
+        , sum({{ name }}) AS {{ name }}{% for offset in offsets %}, sum({{ name }}_{{ offset }}) AS {{ name }}_{{ offset }}{% endfor %}
 
 {% endfor %}
-{% endset %}
-{# Stand-ins for the piece of an opening, or closing, that falls in another year. #}
-{% set earlier, later = -1, 3 %}
-
-WITH whole_years AS (
-    SELECT {{ keys }}, first_year, last_year
-{{ sums }}
-    FROM cohorts
-    WHERE last_year > first_year + 1
-    GROUP BY {{ keys }}, first_year, last_year
-),
-
-by_year AS (
-    SELECT {{ keys }}, first_year AS year, first_piece AS opens_in,
-           CASE WHEN last_year = first_year THEN last_piece ELSE {{ later }} END AS closes_in
-{{ sums }}
-    FROM cohorts
-    GROUP BY {{ keys }}, first_year, first_piece, CASE WHEN last_year = first_year THEN last_piece ELSE {{ later }} END
-    UNION ALL
-    SELECT {{ keys }}, year, {{ earlier }}, {{ later }}
-{{ sums }}
-    FROM whole_years
-    JOIN years ON year > first_year AND year < last_year
-    GROUP BY {{ keys }}, year
-    UNION ALL
-    SELECT {{ keys }}, last_year, {{ earlier }}, last_piece
-{{ sums }}
-    FROM cohorts
-    WHERE last_year > first_year
-    GROUP BY {{ keys }}, last_year, last_piece
-),
-
+{% endmacro %}
 {# CASE is quicker than multiplying the widest integers. #}
 {% macro turns(name, clock) -%}
 CASE WHEN {{ clock }}_late * leap = 1 THEN {{ name }}_{{ clock }} + {{ name }} ELSE {{ name }}_{{ clock }} END
@@ -53,32 +22,65 @@ CASE WHEN {{ clock }}_late * leap = 1 THEN {{ name }}_{{ clock }} + {{ name }} E
 CASE WHEN {{ 'NOT ' if place == 2 }}age_first THEN {{ turns(name, 'age') }} ELSE {{ turns(name, 'duration') }} END
 {%- else %}{{ turns(name, 'age') }}{% endif %}
 {%- endmacro %}
-by_piece AS (
+{# The days of each piece from 1 January to the summed offset `until`, which lies in `ends_in`. #}
+{% macro pieces(rows, year, ends_in, until, sign='') %}
     SELECT
-        {{ cell }}, year, age_origin, age_late
+        {{ cell }}, {{ year }} AS year, age_origin + age_late AS leap_origin
 {% for clock in clocks %}
-        , {{ clock_value(clock, clocks, 'year', 'piece') }} AS {{ clock }}
+        , {{ clock_value(clock, clocks, year, 'piece') }} AS {{ clock }}
 {% endfor %}
 {% for name in weights %}
-        , CASE WHEN piece = closes_in THEN {{ name }}_last + {{ name }}
+        , {{ sign }}(CASE WHEN piece = {{ ends_in }} THEN {{ until.format(name) }}
   {% for clock in clocks %}
                WHEN piece = {{ loop.index0 }} THEN {{ turn(name, loop.index) }}
   {% endfor %}
-               ELSE {{ name }} * (365 + leap) END
-        - CASE WHEN piece = opens_in THEN {{ name }}_first
+        END - CASE
   {% for clock in clocks %}
                WHEN piece = {{ loop.index }} THEN {{ turn(name, loop.index) }}
   {% endfor %}
-               ELSE 0 END AS {{ name }}_days
+               ELSE 0 END) AS {{ name }}_days
 {% endfor %}
-    FROM by_year
-    JOIN years USING (year)
-    JOIN (VALUES (0), (1){{ ', (2)' if 'duration' in clocks }}) AS pieces(piece) ON piece BETWEEN opens_in AND closes_in
+    FROM {{ rows }}
+    JOIN years ON years.year = {{ year }}
+    JOIN (VALUES (0), (1){{ ', (2)' if 'duration' in clocks }}) AS pieces(piece) ON piece <= {{ ends_in }}
+{% endmacro %}
+
+WITH spans AS (
+    SELECT {{ keys }}, first_year, last_year {{ sums(clocks) }}
+    FROM cohorts
+    WHERE last_year > first_year
+    GROUP BY {{ keys }}, first_year, last_year
+),
+
+whole_years AS (
+    SELECT {{ keys }}, year AS whole_year {{ sums(clocks) }}
+    FROM spans
+    JOIN years ON year >= first_year AND year < last_year
+    GROUP BY {{ keys }}, year
+),
+
+openings AS (
+    SELECT {{ keys }}, first_year, first_piece {{ sums(clocks + ['first']) }}
+    FROM cohorts
+    GROUP BY {{ keys }}, first_year, first_piece
+),
+
+by_piece AS (
+{{ pieces('whole_years', 'whole_year', clocks | length, '{0} * (365 + leap)') }}
+    UNION ALL
+{{ pieces('openings', 'first_year', 'first_piece', '{0}_first', '-') }}
+    UNION ALL
+{{ pieces('cohorts', 'last_year', 'last_piece', '{0}_last + {0}') }}
 ),
 
 -- The year of age that holds a 29 February has 366 days (counting rule 6).
 measured AS (
-    SELECT *, {{ leap('age_origin + age + age_late') }} AS is_long FROM by_piece WHERE exposure_days > 0
+    SELECT {{ cell }}, year, {{ clocks | join(', ') }}, {{ leap('leap_origin + age') }} AS is_long
+{% for name in weights %}
+        , sum({{ name }}_days) AS {{ name }}_days
+{% endfor %}
+    FROM by_piece
+    GROUP BY {{ cell }}, year, {{ clocks | join(', ') }}, leap_origin
 )
 
 SELECT
@@ -89,4 +91,5 @@ SELECT
     , {{ weight.unscaled(years) if weight else years }} AS {{ name }}
 {% endfor %}
 FROM measured
+WHERE exposure_days > 0
 GROUP BY {{ cell }}, year, {{ clocks | join(', ') }}

@@ -46,15 +46,20 @@ class Expectation:
         return _with_intervals(totals.filter(pl.col("expected") > 0))
 
 
-def expect(cells: Cells, rates_in: RatesIn, weight: Weight = "lives") -> Expectation:
-    """Rates are looked up in the finest cells, since they may depend on duration and year."""
+def expect(
+    cells: Cells, rates_in: RatesIn, weight: Weight = "lives", scatter_of: Cells | None = None
+) -> Expectation:
+    """Rates are looked up in the finest cells, since they may depend on duration and year.
+
+    `scatter_of` are the same lives split by year, where these cells are not.
+    """
     frames = [cells.frame.filter(sex=sex) for sex in cells.sexes]
     rates = pl.concat(pl.Series(rates_in(frame["sex"][0], frame)) for frame in frames)
     covered = rates.fill_nan(0) > 0
     frame, rates = pl.concat(frames).filter(covered), rates.filter(covered)
     scatter = {
         own["sex"][0]: Overdispersion() if cells.rates_only else overdispersion(own)
-        for own in frames
+        for own in (scatter_of.frame.partition_by("sex") if scatter_of else frames)
     }
     factor, cautious = (
         pl.col("sex").replace_strict(by_sex, return_dtype=pl.Float64)

@@ -48,7 +48,7 @@ def by_amount_band(
     rows = []
     for sex, table in tables.items():
         own = cells.where(pl.col("sex") == sex)
-        expectation = _on_table(own, table, "lives")
+        expectation = _on_table(own, table, "lives", studied)
         level = expectation.ratios()["ratio"][0]
         amounts = dict(own.sums(["amount_band"]).select("amount_band", "amount_exposure").rows())
         for band in expectation.ratios("amount_band").iter_rows(named=True):
@@ -157,12 +157,14 @@ def scaled(table: LifeTable, multiple: float) -> LifeTable:
     return replace(table, qx=1 - (1 - table.qx) ** multiple, mx=None)
 
 
-def _on_table(cells: Cells, table: LifeTable, weight: Weight) -> Expectation:
+def _on_table(
+    cells: Cells, table: LifeTable, weight: Weight, scatter_of: Cells | None = None
+) -> Expectation:
     def rates_in(_: str, frame: pl.DataFrame) -> Floats:
         widths = frame["width"].to_numpy() if cells.has("width") else 1
         return table.central_rates(frame["age"].to_numpy(), widths)
 
-    return expect(cells, rates_in, weight)
+    return expect(cells, rates_in, weight, scatter_of)
 
 
 def _amounts_in_force(cells: Cells, profiles: Profiles | None) -> tuple[list[int], Floats]:

@@ -40,10 +40,24 @@ def anniversaries(first: date, last: date, *, nearest: bool = False) -> pl.DataF
     )
 
 
+def month_starts(first: date, last: date) -> pl.DataFrame:
+    """The first `day` of each month, until the year after `last` has ended."""
+    days = _days(first.replace(day=1), date(min(last.year + 1, date.max.year), 12, 31))
+    return days.filter(day_of_month=1)
+
+
+def plain_day(day: pl.Expr) -> pl.Expr:
+    """A count of days with no 29 February, so that an anniversary is a multiple of 365."""
+    place = day.dt.ordinal_day().cast(pl.Int32)
+    return 365 * day.dt.year() + place - (day.dt.is_leap_year() & (place > _LEAP_DAY_RANK))
+
+
 def _days(first: date, last: date) -> pl.DataFrame:
     days = pl.date_range(first, last, eager=True)
     months = 12 * days.dt.year() + days.dt.month()
-    return pl.DataFrame({"day": days, "month_number": months, "day_of_month": days.dt.day()})
+    frame = pl.DataFrame({"day": days, "month_number": months, "day_of_month": days.dt.day()})
+    day = pl.col("day")
+    return frame.with_columns(month_length=day.dt.days_in_month(), plain_day=plain_day(day))
 
 
 def _rank(day: pl.Expr) -> pl.Expr:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from experience.engine.exact import Summand
-from experience.exposure.calendar import anniversaries, calendar
+from experience.exposure.calendar import anniversaries, calendar, month_starts
 from experience.exposure.cells import SUMS, Cells
 from experience.files.codes import SEXES
 from experience.lag.window import Period
@@ -52,6 +52,7 @@ def observe(records: Records, period: Period, age_basis: AgeBasis) -> Observed:
     births = anniversaries(min(first_birth or end, end), end, nearest=age_basis == "nearest")
     engine.load("birthdays", births)
     entries = anniversaries(min(first_entry or end, end), end)
+    engine.load("months", month_starts(min(first_entry or end, end), end))
     engine.load("anniversaries", _with_factor(entries, period.entry_completion))
     return Observed(records, period, age_basis, records.segments, amount)
 
@@ -64,7 +65,7 @@ def count_cells(observed: Observed, *, splits: Mapping[str, str], duration: bool
     weights: dict[str, Summand | None] = {"exposure": None}
     if amount:
         weights |= {"amount_exposure": amount, "amount_squared_exposure": amount * amount}
-    weights |= _completed(observed, "exposure", "duration_clock", period.entry_completion)
+    weights |= completed(observed, "exposure", "duration_clock", period.entry_completion)
     names = {f"split_{place}": name for place, name in enumerate(splits)}
     values = {
         "splits": dict(zip(names, splits.values(), strict=True)),
@@ -72,7 +73,7 @@ def count_cells(observed: Observed, *, splits: Mapping[str, str], duration: bool
         "end": period.window.end,
         "amounts": bool(amount),
         "weights": weights,
-        "late_deaths": _completed(observed, "deaths", "closes", period.death_completion),
+        "late_deaths": completed(observed, "deaths", "closes", period.death_completion),
     }
     engine.table("cohorts", "exposure/cohorts", late_entries=late_entries, **values)
     exposure, exits = (
@@ -94,16 +95,21 @@ def count_cells(observed: Observed, *, splits: Mapping[str, str], duration: bool
     inexact = ["^amount_.*$", "deaths_completed", *(["exposure_completed"] if late_entries else [])]
     frame = frame.with_columns(pl.col(name).round_sig_figs(12) for name in inexact)
     cells = Cells(frame.sort(keys).rename(names), tuple(splits), observed.age_basis)
-    seen, total = (float(cells.frame[name].sum()) for name in ("deaths", "deaths_completed"))
-    if total > seen:
-        cells = replace(cells, added_error=period.completion_error * total / (total - seen))
+    cells = with_added_error(cells, period)
     if records.fields.has_calendar:
         return cells
     undated = cells.sums([key for key in ("sex", *scales, *splits) if key != "year"])
     return replace(cells, frame=undated.drop("width"))
 
 
-def _completed(
+def with_added_error(cells: Cells, period: Period) -> Cells:
+    seen, total = (float(cells.frame[name].sum()) for name in ("deaths", "deaths_completed"))
+    if total <= seen:
+        return cells
+    return replace(cells, added_error=period.completion_error * total / (total - seen))
+
+
+def completed(
     observed: Observed, name: str, days: str, completion: pl.DataFrame | None
 ) -> dict[str, Summand]:
     """The weights that allow for late reports, by the factor in the query's table `days`."""

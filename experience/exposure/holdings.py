@@ -3,12 +3,14 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
+from functools import partial
 
 import polars as pl
 
 from experience.engine.base import Engine
 from experience.engine.exact import Summand
 from experience.errors import InputError, quoted
+from experience.exposure.calendar import plain_day
 from experience.exposure.counting import Observed, named_sexes
 from experience.files.headers import MONTHLY, YEARLY, YEARS_TOTAL, says
 from experience.files.text import fold
@@ -64,13 +66,15 @@ def holdings_of(
     records, end = observed.records, observed.period.window.end
     fields, wanted = records.fields, {fold(name) for name in classes if name}
     splits = {own: name for own, name in observed.segments.items() if fold(name) in wanted}
-    records.engine.view(
+    # With no terms the rows are already few.
+    (records.engine.view if fields.terms else records.engine.table)(
         "in_force_rows",
         "exposure/in_force_rows",
         end=end,
         next_day=(next_day := end + timedelta(days=1)),
-        today=pl.select(_in_years(pl.lit(next_day))).item(),
-        amounts=records.has("amount"),
+        today=pl.select(plain_day(pl.lit(next_day))).item(),
+        amount=observed.amount,
+        summand=partial(_up_to, records.engine),
         classes=list(splits),
         terms=list(fields.terms),
         by_policy=records.has("person") and bool(fields.terms),
@@ -123,7 +127,7 @@ def grouped(
         premium_frequency=12 if period == "monthly" else 1,
         by_instalment=period == "instalment",
         largest=largest,
-        summand=lambda sql, most: Summand(sql, most, most, is_exact=engine.adds_exactly),
+        summand=partial(_up_to, engine),
     )
     # Without the last digits, a time that is whole stays whole.
     groups = groups.with_columns(
@@ -131,6 +135,10 @@ def grouped(
         pl.col("amount", "premium", "spouse_amount").round_sig_figs(12),
     )
     return Holdings(groups, classes, columns, is_annuity, period)
+
+
+def _up_to(engine: Engine, expression: str, most: float) -> Summand:
+    return Summand(expression, most, most, is_exact=engine.adds_exactly)
 
 
 def _described(role: TermRole, header: str, values: pl.DataFrame, file: str) -> TermColumn:
@@ -162,13 +170,9 @@ def _kinds(values: pl.DataFrame, usual: Usual) -> tuple[pl.DataFrame, bool]:
 def _years_ahead(header: str, day: date | None) -> pl.Expr:
     if day is None:
         raise InputError(say("errors/valuation.dates_in_a_list", column=header))
-    return (_in_years(pl.col("value")) - _in_years(pl.lit(day + timedelta(days=1)))).clip(-150, 150)
-
-
-def _in_years(day: pl.Expr) -> pl.Expr:
-    """Counted as in_force_rows.sql counts."""
-    place = day.dt.ordinal_day()
-    return day.dt.year() + (place - (day.dt.is_leap_year() & (place > 59)).cast(pl.Int16)) / 365
+    return ((plain_day(pl.col("value")) - plain_day(pl.lit(day + timedelta(days=1)))) / 365).clip(
+        -150, 150
+    )
 
 
 def _premium_period(terms: Mapping[TermRole, str]) -> str:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import polars as pl
 
 from experience.exposure.amount_bands import amount_edges
+from experience.exposure.by_amount import count_by_amount
 from experience.exposure.cells import Cells
-from experience.exposure.counting import Observed, count_cells, named_sexes
+from experience.exposure.counting import Observed, named_sexes
 from experience.exposure.holdings import Holdings
 
 
@@ -20,7 +21,7 @@ class Profiles:
     # The records in force at the window's end, by `sex` and `age_months`: `lives` and, where the
     # extract has amounts, `amount` and `amount_squared`.
     in_force: pl.DataFrame
-    # Cells with the one segment `amount_band`: 0 under the first edge, 1 from it to the next...
+    # Cells with no year, and the one segment `amount_band`.
     by_amount: Cells | None
     amount_edges: tuple[float, ...]
     # The records in force with their terms and classes, where they have dates and amounts.
@@ -39,8 +40,5 @@ def profile(
         "exposure/in_force", end=period.window.end, amount=observed.amount, by_size=False
     )
     edges = () if amount_counts is None else amount_edges(amount_counts, amount_bands)
-    by_amount = None
-    if edges:
-        band = " + ".join(f"CASE WHEN amount >= {edge!r} THEN 1 ELSE 0 END" for edge in edges)
-        by_amount = count_cells(observed, splits={"amount_band": band})
+    by_amount = count_by_amount(observed, edges) if edges else None
     return Profiles(named_sexes(survival), named_sexes(in_force), by_amount, edges)

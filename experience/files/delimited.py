@@ -15,7 +15,7 @@ from experience.files import layout
 from experience.files.background import in_background
 from experience.files.encoding import detect_encoding, open_text, windows_to_utf8
 from experience.files.limits import LONGEST_LINE, check_columns, check_line
-from experience.files.paths import CHUNK_BYTES, chunks
+from experience.files.paths import CHUNK_BYTES, chunks, passing_chunks
 from experience.files.repair import repair_lines
 from experience.files.source import TEXT, KnownName, Part
 from experience.files.spread import copy_spread_lines
@@ -162,6 +162,7 @@ def _ends_in_footer(path: Path, delimiter: str, width: int) -> bool:
 
 def _count_lines(path: Path) -> int:
     """Lines in the file, but for empty ones at its end."""
-    breaks = sum(np.count_nonzero(np.frombuffer(chunk, np.uint8) == 10) for chunk in chunks(path))
+    parts = (np.frombuffer(chunk, np.uint8) for chunk in passing_chunks(path))
+    breaks = sum(np.count_nonzero(part == 10) for part in parts)
     tail = _tail(path)
     return int(breaks) - tail[len(tail.rstrip(b"\r\n")) :].count(b"\n") + 1

@@ -59,6 +59,14 @@ def chunks(path: Path, start: int = 0, size: int = CHUNK_BYTES) -> Iterator[byte
             yield chunk
 
 
+def passing_chunks(path: Path, size: int = CHUNK_BYTES) -> Iterator[memoryview]:
+    """Each takes the place of the last, which spares the system a fresh page for every 4 kB."""
+    buffer = memoryview(bytearray(size))
+    with path.open("rb", buffering=0) as file:
+        while count := file.readinto(buffer):
+            yield buffer[:count]
+
+
 def _walk(folder: Path) -> Iterator[Path]:
     def refuse(error: OSError) -> None:
         raise InputError(

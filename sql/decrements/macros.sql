@@ -17,13 +17,6 @@ coalesce(FALSE
  - CAST(day({{ day }}) < least(day({{ since }}), day(last_day({{ day }}))) AS INTEGER))
 {%- endmacro %}
 
-{# The days from `since` to the date so many months later. #}
-{% macro days_in_months(since, months) -%}
-{% set number = '(' ~ month_number(since) ~ ' + ' ~ months ~ ')' %}
-{% set first %}make_date(CAST(floor({{ number }} / 12) AS INTEGER), CAST({{ number }} % 12 + 1 AS INTEGER), 1){% endset %}
-(datediff('day', {{ since }}, {{ first }}) + least(day({{ since }}), day(last_day({{ first }}))) - 1)
-{%- endmacro %}
-
 {# A record's expected yearly rate, written as 0.05, 0,05 or 5%. #}
 {% macro own_rate() -%}
 (TRY_CAST(trim(replace(replace(rate, '%', ''), ',', '.')) AS DOUBLE) / CASE WHEN contains(rate, '%') THEN 100 ELSE 1 END)

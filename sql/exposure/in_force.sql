@@ -4,7 +4,7 @@
 {% set keys = '1, 2, 3' if by_size else '1, 2' %}
 SELECT
     sex,
-    12 * ({{ end.year }} - year(birth_date)) + {{ end.month }} - month(birth_date) - CAST({{ end.day }} < day(birth_date) AS INTEGER) AS age_months,
+    {{ 12 * end.year + end.month }} - born.month_number - CAST({{ end.day }} < born.day_of_month AS INTEGER) AS age_months,
 {% if by_size %}
     {{ 'CASE WHEN amount > 0 THEN floor(2 * ln(amount) / ln(2)) END' if amount else 'NULL' }} AS size_class,
 {% endif %}
@@ -16,6 +16,7 @@ SELECT
   {% endfor %}
 {% endif %}
 FROM observed
+JOIN birthdays AS born ON born.day = birth_date
 WHERE observed_to = {{ end | literal }} AND outcome = 0
 GROUP BY {{ keys }}
 ORDER BY {{ keys }}

@@ -1,18 +1,32 @@
--- Each record in force as the window's last day ends, with its exact age and duration in years.
--- No year has a 29 February here, so that an anniversary is a whole number of years.
-{% from 'macros.sql' import leap %}
-{% macro years_since(day) -%}
-CAST({{ today | literal }} AS DOUBLE) - year({{ day }}) - CAST(dayofyear({{ day }}) - CASE WHEN dayofyear({{ day }}) > 59 THEN {{ leap('year(' ~ day ~ ')') }} ELSE 0 END AS DOUBLE) / 365
-{%- endmacro %}
+-- The records in force as the window's last day ends, with their exact age and duration in years.
+-- With no terms to read, they are grouped here, as holdings.sql would group them with more work.
 {% set held = 'policy' if by_policy else 'life' %}
+{% set days = {'age': '(%d - born.plain_day)' % today, 'duration': '(%d - issued.plain_day)' % today} %}
+{% set size = held ~ '.amount' if amount else 'CAST(1 AS DOUBLE)' %}
+{% macro total(expression, most) -%}
+{% set own = summand(expression, most) %}
+{{ own.unscaled('sum(' ~ own.scaled ~ ')') }}
+{%- endmacro %}
 SELECT
     life.sex,
-    {{ years_since('life.birth_date') }} AS age,
-    {{ years_since(held ~ '.origin') }} AS duration,
+{% if terms %}
+  {% for name, count in days.items() %}
+    CAST({{ count }} AS DOUBLE) / 365 AS {{ name }},
+  {% endfor %}
     -- The same in calendar months, by which instalments fall due.
-    12 * ({{ next_day.year }} - year({{ held }}.origin)) + {{ next_day.month }} - month({{ held }}.origin) + CAST({{ next_day.day }} - day({{ held }}.origin) AS DOUBLE) / 31 AS duration_months,
+    {{ 12 * next_day.year + next_day.month }} - issued.month_number + CAST({{ next_day.day }} - issued.day_of_month AS DOUBLE) / 31 AS duration_months,
     1 AS lives,
-    {{ held ~ '.amount' if amounts else 'CAST(1 AS DOUBLE)' }} AS amount
+    {{ size }} AS amount
+{% else %}
+  {% set most = amount.most if amount else 1 %}
+  {% set weight = '(abs(coalesce(%s, 0)) + %.6e)' | format(size, most / 1e6) %}
+  {% for name, count in days.items() %}
+    ({{ total(weight ~ ' * ' ~ count, 365 * 1000 * most) }}) / ({{ total(weight, 2 * most) }}) / 365 AS {{ name }},
+  {% endfor %}
+    0 AS duration_months,
+    count(*) AS lives,
+    CASE WHEN count({{ size }}) > 0 THEN {{ amount.unscaled('sum(' ~ amount.scaled ~ ')') if amount else 'CAST(count(*) AS DOUBLE)' }} END AS amount
+{% endif %}
 {% for column in classes %}
     , life.{{ column }} AS class_{{ loop.index0 }}
 {% endfor %}
@@ -29,4 +43,11 @@ JOIN (
     WHERE observed_to = {{ end | literal }} AND outcome = 0
 ) AS policy ON policy.life_row = life.row_id
 {% endif %}
+JOIN birthdays AS born ON born.day = life.birth_date
+JOIN anniversaries AS issued ON issued.day = {{ held }}.origin
 WHERE life.observed_to = {{ end | literal }} AND life.outcome = 0
+{% if not terms %}
+GROUP BY
+    life.sex, {% for column in classes %}life.{{ column }}, {% endfor %}{{ size ~ ' IS NOT NULL,' if amount }}
+    2 * {{ days.age }} // 365, ({{ days.duration }} + 364) // 365
+{% endif %}

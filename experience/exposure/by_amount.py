@@ -1,0 +1,55 @@
+"""Exposure and deaths by sex, age and band of amount."""
+
+import polars as pl
+
+from experience.engine.exact import Summand
+from experience.exposure.cells import Cells
+from experience.exposure.counting import Observed, completed, named_sexes, with_added_error
+
+_KEYS = ("sex", "amount_band")
+_LESS_THAN_A_DAY = 1e-6
+
+
+def count_by_amount(observed: Observed, edges: tuple[float, ...]) -> Cells:
+    """`amount_band` is 0 under the first edge, 1 from it to the next, and so on."""
+    period = observed.period
+    weights: dict[str, Summand | None] = {"exposure": None, "amount_exposure": observed.amount}
+    deaths: dict[str, Summand | None] = {"deaths": None}
+    for sums, name, days, completion in (
+        (weights, "exposure", "duration_clock", period.entry_completion),
+        (deaths, "deaths", "closes", period.death_completion),
+    ):
+        late = completed(observed, name, days, completion)
+        sums |= {key: own for key, own in late.items() if key.startswith(name)}
+    moves = observed.records.engine.fetch(
+        "exposure/by_amount", edges=edges, weights=weights, deaths=deaths
+    ).with_columns(pl.col(*_KEYS, "age").cast(pl.Int64))
+
+    # Lives that close at a later age, less those that open at one, are at risk all through an age.
+    sign = 2 * pl.col("is_close") - 1
+    summed = moves.group_by(*_KEYS, "age").agg(
+        *(pl.sum(name) for name in deaths),
+        *((pl.col(name) * sign).sum() for name in weights),
+        *(
+            (sign * pl.col(f"{name}_elapsed") / pl.col("length")).sum().alias(f"{name}_part")
+            for name in weights
+        ),
+    )
+    ages = pl.int_range(pl.col("age").min(), pl.col("age").max() + 1)
+    later = pl.col(*weights).shift(-1, fill_value=0).cum_sum(reverse=True).over(_KEYS)
+    frame = (
+        summed.group_by(_KEYS)
+        .agg(age=ages)
+        .explode("age")
+        .join(summed, on=[*_KEYS, "age"], how="left")
+        .fill_null(0)
+        .sort(*_KEYS, "age")
+        .with_columns(later)
+        .select(
+            *_KEYS, "age", *deaths, *(pl.col(name) + pl.col(f"{name}_part") for name in weights)
+        )
+        .filter(pl.col("exposure") > _LESS_THAN_A_DAY)
+    )
+    unadjusted = [name for name in ("exposure", "deaths") if f"{name}_completed" not in frame]
+    frame = frame.with_columns(pl.col(unadjusted).cast(pl.Float64).name.suffix("_completed"))
+    return with_added_error(Cells(named_sexes(frame), ("amount_band",), observed.age_basis), period)

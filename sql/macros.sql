@@ -63,3 +63,9 @@ CASE {{ snapshots.column }}{% for value, day in snapshots.dates.items() %} WHEN 
 {{ year }} - {{ clock }}_origin - CASE WHEN {{ piece }} = 2 OR ({{ piece }} = 1 AND {{ 'NOT ' if clock == 'duration' }}age_first) THEN 0 ELSE 1 END
 {%- endif %}
 {%- endmacro %}
+
+{# Whether an observed record is in force as `end` ends. Given equalities, DuckDB would expect few
+   such records, and hold them all in a hash table for any join. #}
+{% macro in_force(end, row='observed') -%}
+{{ row }}.observed_to >= {{ end | literal }} AND {{ row }}.outcome < 1
+{%- endmacro %}

@@ -2,53 +2,39 @@
 -- than a second count of the cells, and exposure/by_amount.py makes exact years of age from it.
 --
 -- `elapsed` is the days of that year of age that lie before the opening, or the close.
-{% from 'macros.sql' import leap %}
-WITH movements AS (
 {% for day, closes in (('observed_from', 0), ('observed_to', 1)) %}
-    SELECT
-        sex,
-        {% for edge in edges %}CASE WHEN amount >= {{ edge }} THEN 1 ELSE 0 END{{ ' + ' if not loop.last }}{% endfor %} AS amount_band,
-        age_clock.origin AS age_origin,
-        age_clock.late,
-        closes.year + CAST(closes.reached >= age_clock.rank AS INTEGER) - 1 AS birthday_year,
-        closes.year,
-        {{ closes }} AS is_close
+SELECT
+    sex, amount_band, age, {{ closes }} AS is_close, length
   {% for name, weight in weights.items() %}
-        , sum({{ weight.scaled if weight else 1 }}) AS {{ name }}
-        , sum({{ weight.scaled ~ ' * ' if weight }}(closes."offset" - age_clock."offset")) AS {{ name }}_offset
+    {% for ending, total in (('', 'sum(%s)' % name), ('_elapsed', 'sum(%s * elapsed)' % name)) %}
+    , {{ weight.unscaled(total) if weight else 'CAST(%s AS DOUBLE)' % total }} AS {{ name }}{{ ending }}
+    {% endfor %}
   {% endfor %}
   {% for name, weight in deaths.items() %}
-        , {{ 'sum(CASE WHEN outcome = 1 THEN %s ELSE 0 END)' % (weight.scaled if weight else 1) if closes else 0 }} AS {{ name }}
+    {% set total = 'sum(CASE WHEN outcome = 1 THEN %s END)' % name if closes else 0 %}
+    , coalesce({{ weight.unscaled(total) if weight else 'CAST(%s AS BIGINT)' % total }}, 0) AS {{ name }}
   {% endfor %}
+FROM (
+    SELECT
+        sex, outcome,
+        CASE {% for edge in edges | reverse %}WHEN amount >= {{ edge }} THEN {{ loop.revindex }} {% endfor %}ELSE 0 END AS amount_band,
+  {% for name, weight in dict(weights, **deaths).items() %}
+        {{ weight.scaled if weight else 1 }} AS {{ name }},
+  {% endfor %}
+  {% set has_turned = 'closes.reached >= born.rank' %}
+        closes.year - born.origin - CAST(NOT {{ has_turned }} AS INTEGER) AS age,
+        -- The year of age that holds a 29 February has 366 days (counting rule 6).
+        365 + CASE CAST({{ has_turned }} AS INTEGER) + born.late
+            WHEN 0 THEN closes.leap_before WHEN 1 THEN closes.leap ELSE closes.leap_after END AS length,
+        closes."offset" - born."offset" + CASE WHEN {{ has_turned }} THEN {{ closes }} - born.late * closes.leap
+            ELSE {{ 365 + closes }} + (1 - born.late) * closes.leap_before END AS elapsed
     FROM observed
     JOIN calendar AS closes ON closes.day = {{ day }}
-    JOIN birthdays AS age_clock ON age_clock.day = birth_date
+    JOIN birthdays AS born ON born.day = birth_date
   {% if 'exposure_completed' in weights %}
     JOIN anniversaries AS duration_clock ON duration_clock.day = observed.origin
   {% endif %}
-    GROUP BY 1, 2, 3, 4, 5, 6
-    {{ 'UNION ALL' if loop.first }}
+) AS placed
+GROUP BY sex, amount_band, age, length
+{{ 'UNION ALL' if loop.first }}
 {% endfor %}
-),
-
-placed AS (
-    SELECT
-        *,
-        birthday_year - age_origin AS age,
-        365 + {{ leap('birthday_year + late') }} AS length,
-        (year - birthday_year) * (365 + {{ leap('birthday_year') }}) - late * {{ leap('birthday_year') }} + is_close AS shift
-    FROM movements
-)
-
-SELECT
-    sex, amount_band, age, is_close, length
-{% for name, weight in weights.items() %}
-  {% for ending, total in (('', 'sum(%s)' % name), ('_elapsed', 'sum(%s_offset + %s * shift)' % (name, name))) %}
-    , {{ weight.unscaled(total) if weight else 'CAST(%s AS DOUBLE)' % total }} AS {{ name }}{{ ending }}
-  {% endfor %}
-{% endfor %}
-{% for name, weight in deaths.items() %}
-    , {{ weight.unscaled('sum(%s)' % name) if weight else 'CAST(sum(%s) AS BIGINT)' % name }} AS {{ name }}
-{% endfor %}
-FROM placed
-GROUP BY sex, amount_band, age, is_close, length

@@ -1,6 +1,7 @@
 -- The records that are observed on the window's last day and neither die nor withdraw on it.
 -- `by_size` also splits them so that a simulation can tell the large ones: the amounts in one class
 -- of size are within a factor of √2 of each other.
+{% from 'macros.sql' import in_force %}
 {% set keys = '1, 2, 3' if by_size else '1, 2' %}
 SELECT
     sex,
@@ -17,6 +18,6 @@ SELECT
 {% endif %}
 FROM observed
 JOIN birthdays AS born ON born.day = birth_date
-WHERE observed_to = {{ end | literal }} AND outcome = 0
+WHERE {{ in_force(end) }}
 GROUP BY {{ keys }}
 ORDER BY {{ keys }}

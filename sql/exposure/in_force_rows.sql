@@ -1,5 +1,6 @@
 -- The records in force as the window's last day ends, with their exact age and duration in years.
 -- With no terms to read, they are grouped here, as holdings.sql would group them with more work.
+{% from 'macros.sql' import in_force %}
 {% set held = 'policy' if by_policy else 'life' %}
 {% set days = {'age': '(%d - born.plain_day)' % today, 'duration': '(%d - issued.plain_day)' % today} %}
 {% set size = held ~ '.amount' if amount else 'CAST(1 AS DOUBLE)' %}
@@ -40,12 +41,12 @@ JOIN (
     SELECT observed_policies.*, coalesce(persons.row_id, observed_policies.row_id) AS life_row
     FROM observed_policies
     LEFT JOIN persons ON persons.person_key = observed_policies.person_key
-    WHERE observed_to = {{ end | literal }} AND outcome = 0
+    WHERE {{ in_force(end, 'observed_policies') }}
 ) AS policy ON policy.life_row = life.row_id
 {% endif %}
 JOIN birthdays AS born ON born.day = life.birth_date
 JOIN anniversaries AS issued ON issued.day = {{ held }}.origin
-WHERE life.observed_to = {{ end | literal }} AND life.outcome = 0
+WHERE {{ in_force(end, 'life') }}
 {% if not terms %}
 GROUP BY
     life.sex, {% for column in classes %}life.{{ column }}, {% endfor %}{{ size ~ ' IS NOT NULL,' if amount }}

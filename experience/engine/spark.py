@@ -112,6 +112,8 @@ class SparkEngine(Engine):
     def _run(self, sql: str) -> DataFrame:
         tree = sqlglot.parse_one(sql, read="duckdb")
         own = {cte.alias for cte in tree.find_all(exp.CTE)}
+        for cte in tree.find_all(exp.CTE):
+            cte.set("materialized", None)
         for table in tree.find_all(exp.Table):
             if table.name in self._names and table.name not in own:
                 table.set("alias", table.args.get("alias") or exp.TableAlias(this=table.this))

@@ -2,7 +2,7 @@
 
 import re
 
-from experience.exposure.holdings import Usual
+from experience.exposure.holdings import Holdings, Usual
 from experience.files.headers import MONTHLY, OTHER_PERIOD, THOUSANDS, YEARS_TOTAL, says
 from experience.files.text import fold
 from experience.language import Message, say
@@ -28,9 +28,17 @@ def benefit_of(stated: BenefitKind | None, column: str) -> BenefitKind:
     return "monthly-annuity" if monthly and not says(column, YEARS_TOTAL) else "annuity"
 
 
-def content_of(stated: BenefitKind | None, column: str | None) -> str:
+def are_annuities(stated: BenefitKind | None, column: str, holdings: Holdings | None) -> bool:
+    """Whether most of the records in force are, by their own kinds where they have any."""
+    if holdings and "benefit_kind" in holdings.terms and not holdings.groups.is_empty():
+        groups = holdings.groups
+        return 2 * groups.filter(kind="annuity")["lives"].sum() >= groups["lives"].sum()
+    return benefit_of(stated, column) != "sum-assured"
+
+
+def content_of(stated: BenefitKind | None, column: str | None, holdings: Holdings | None) -> str:
     """The kind of a study's table, in XTbML's words. Empty leaves it as insured lives."""
-    is_annuity = (stated or column) and benefit_of(stated, column or "") != "sum-assured"
+    is_annuity = (stated or column) and are_annuities(stated, column or "", holdings)
     return ANNUITANTS if is_annuity else ""
 
 

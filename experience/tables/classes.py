@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 import polars as pl
 
-from experience.arrays import Floats
+from experience.arrays import Floats, floats
 from experience.errors import InputError, quoted
 from experience.language import Message, say
 from experience.tables.formats.entries import SeveralTables
@@ -21,18 +21,24 @@ from experience.tables.request import parse
 
 KEY = "reference-for"
 
+_AGES = np.arange(131)
+# The mix of classes at one age draws on the exposure of about so many years to either side.
+_MIXING_YEARS = 3
+
 
 @dataclass(frozen=True, kw_only=True)
 class ByClass(Reference):
     """Each cell and record takes the table of its level in `classes`.
 
-    `tables` only blend those, as the book's exposure does, for charts and for the fit's prior.
+    `tables` only blend those, as the exposure does at each age, for charts and for the fit's prior.
     """
 
     column: str
     classes: Mapping[str, Reference]
     # Each level's share of the exposure, by sex.
     shares: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    # By sex and level: the exposure near each age from 0.
+    mixes: Mapping[str, Mapping[str, Floats]] = field(default_factory=dict, compare=False)
 
     @property
     def parts(self) -> list[Reference]:
@@ -46,9 +52,9 @@ class ByClass(Reference):
         return tuple(dict.fromkeys([*(a for own in self.parts for a in own.axes), self.column]))
 
     def for_sex(self, sex: str) -> tuple[LifeTable, Message | None]:
-        shares = self.shares.get(sex) or dict.fromkeys(self.classes, 1 / len(self.classes))
-        own = [self.classes[level].for_sex(sex)[0] for level in shares]
-        return _blended(own, list(shares.values()), self.name), None
+        mix = self.mixes.get(sex) or dict.fromkeys(self.classes, np.ones(len(_AGES)))
+        own = [self.classes[level].for_sex(sex)[0] for level in mix]
+        return _blended(own, np.array(list(mix.values())), self.name), None
 
     def cautions_for(self, sex: str) -> list[Message]:
         levels = self.shares.get(sex) or self.classes
@@ -74,7 +80,11 @@ class ByClass(Reference):
             str(sex): dict(own.select("level", pl.col("exposure") / pl.sum("exposure")).rows())
             for (sex,), own in exposed.group_by("sex", maintain_order=True)
         }
-        found = replace(self, column=column, classes=classes, shares=shares)
+        mixes = {
+            sex: {level: _near(cells.filter(levels == level, sex=sex)) for level in own}
+            for sex, own in shares.items()
+        }
+        found = replace(self, column=column, classes=classes, shares=shares, mixes=mixes)
         return found._with_each(lambda own: own.for_cells(cells))
 
     def for_window(self, start: date | None, end: date | None) -> "ByClass":
@@ -127,6 +137,8 @@ def load_references(options: TableOptions) -> tuple[Reference, ...]:
     in_use = partial(load_reference, improvement=scale, base_year=year)
     others = list(dict.fromkeys(options.references))
     if column := options.reference_column:
+        # The default tables stand in for a table in use, and here there is one.
+        others *= "references" in options.model_fields_set
         keys = {class_of(segment)[1]: key for segment, key in options.reference_for.items()}
         loaded = {key: in_use(key) for key in dict.fromkeys(keys.values())}
         first: Reference = _by_class(column, {level: loaded[key] for level, key in keys.items()})
@@ -170,11 +182,18 @@ def _shared_words(names: list[str]) -> str:
     return " ".join(shared).strip(" -–") if len("".join(shared)) > 3 else " / ".join(names)
 
 
-def _blended(tables: list[LifeTable], shares: list[float], name: str) -> LifeTable:
+def _near(cells: pl.DataFrame) -> Floats:
+    """Past the ages seen, this keeps the mix of the nearest ones."""
+    exposure = np.bincount(cells["age"].to_numpy(), cells["exposure"].to_numpy())
+    apart = np.abs(np.subtract.outer(_AGES, np.arange(len(exposure))))
+    return floats(np.exp(-apart / _MIXING_YEARS) @ exposure)
+
+
+def _blended(tables: list[LifeTable], mix: Floats, name: str) -> LifeTable:
     """At each age, over the tables that have it."""
     ages = np.arange(min(t.first_age for t in tables), max(t.last_age for t in tables) + 1)
     rates = np.array([table.q_at(ages) for table in tables])
-    weights = np.array(shares)[:, None] * np.isfinite(rates)
+    weights = mix.take(ages, axis=1, mode="clip") * np.isfinite(rates)
     known = weights.sum(axis=0) > 0
     qx = (np.nan_to_num(rates) * weights).sum(axis=0)[known] / weights.sum(axis=0)[known]
     qx = np.interp(ages, ages[known], qx).clip(0, 1)

@@ -22,7 +22,6 @@ from experience.language import say
 from experience.pricing.options import PricingOptions
 from experience.records.options import (
     GROUPED_ROLES,
-    TERM_ROLES,
     ExpressionOptions,
     RecordOptions,
     as_derivations,
@@ -41,9 +40,6 @@ STUDY_FILE_VERSION = 2
 _DIFFERENT_IF_SAID = {"references", "tail"}
 # These suit a machine or an occasion, and change no result.
 _OF_ONE_RUN = {"out", "threads", "memory_limit"}
-# A study writes out these, and `age_gap` too since terms have been read from columns. A file that
-# was stored before then goes on reading none, so that it repeats the value that was signed.
-_STORED_KEYS = {"interest", "timing", "growth", "max_rejected", "snapshots"}
 # Such as gam-71, soa:818#2 or a flat rate, as against a path.
 _TABLE_NAME = re.compile(r"[\w-]{2,}([:#].*)?|-?\d*\.?\d+%?")
 # Such as table:policies or hdfs://policies, which Spark reads.
@@ -236,10 +232,6 @@ def _read_study_file(path: Path) -> dict[str, Any]:
             f"{path} has format_version {version!r}, and this release reads 1 to "
             f"{STUDY_FILE_VERSION}. Upgrade experience."
         )
-    columns = values.get("columns")
-    is_earlier = values.keys() >= _STORED_KEYS and "age_gap" not in values and str(version) == "2"
-    if is_earlier and isinstance(columns, dict) and "amount" in columns:
-        values["columns"] = dict.fromkeys(TERM_ROLES, "") | columns
     return _map_paths(values, lambda name: str(path.parent / Path(name).expanduser()))
 
 

@@ -211,11 +211,12 @@ def test_a_persons_policies_keep_their_own_terms(valued):
     assert (together["records"], together["value"]) == approx((3, apart["value"]))
 
 
-def test_a_study_file_stored_before_terms_were_read_keeps_its_value(price, write, gam):
+def test_a_study_file_of_format_1_reads_no_terms_and_keeps_its_value(price, write, gam):
     path = write(f"{HEAD}sum_assured,term\n{MAN}1,20\n")
     stored = xp.expose(path, end="2024-12-31", as_of="2024-12-31").write(path.parent / "out")
     lines = (stored / "study.toml").read_text(encoding="utf-8").splitlines()
-    earlier = [line for line in lines if not line.startswith(("age_gap", "term ="))]
+    kept = [line for line in lines if not line.startswith(("format_version", "term ="))]
+    earlier = ["format_version = 1", *kept]
     (stored / "earlier.toml").write_text("\n".join(earlier), encoding="utf-8")
     for name, term in (("study.toml", 10), ("earlier.toml", None)):
         found = price("portfolio --table gam-83", stored / name)

@@ -6,6 +6,7 @@ import pytest
 from pymort import MortXML
 
 import experience as xp
+from experience.analysis.early_years import early_years
 from experience.graduation.strata.order import in_order
 from experience.tables.classes import load_by_class
 from experience.tables.references import load_reference
@@ -193,6 +194,39 @@ def test_a_class_that_selects_otherwise_has_its_own_select_rates(tmp_path):
 
 def test_classes_that_select_alike_share_their_select_factors(office):
     assert office.summary()["selection"]["first_year_by_class"] == []
+
+
+@pytest.mark.parametrize("early", [0.6, 1.0, 1.6])
+def test_selection_is_warned_of_where_no_select_period_allows_for_it(early):
+    cells = grouped({"a": 1}, 3, 500.0, lambda duration: early if duration < 3 else 1, durations=8)
+    study = xp.graduate(cells)
+    found = early_years(study._results.weighted)
+    reasons = " ".join(study.summary()["verdict"]["reasons"])
+    assert ("--select" in reasons) == (found is not None) == (early != 1)
+    if found:
+        truth = np.mean([early if duration < 3 else 1 for duration in range(found.years)])
+        later = np.mean([early if duration < 3 else 1 for duration in range(found.years, 8)])
+        assert found.low < truth / later < found.high
+
+
+def test_tables_in_use_are_blended_by_the_mix_at_each_age():
+    """Were they blended as the whole book is, the young's table would count for half at 80."""
+    cells = grouped({"young": 1, "old": 1}, 4)
+    cells = cells.filter((pl.col("age") < 67) == (pl.col("plan") == "young"))
+    tables = ["plan=young:gam-71", "plan=old:pri-2012"]
+    study = xp.graduate(cells, reference_for=tables)
+    blend = study._results.in_use[0].table
+    for name, age in (("gam-71", 52), ("pri-2012", 82), ("pri-2012", 95)):
+        assert blend.q(age) == pytest.approx(xp.load_table(name, "male").q(age), rel=0.01)
+    assert {row["table"] for row in study.summary()["comparison"]} == {"reference-for"}
+    asked = xp.graduate(cells, reference_for=tables, references=["gam-83"]).summary()
+    assert {row["table"] for row in asked["comparison"]} == {"reference-for", "gam-83"}
+
+
+def test_the_records_kinds_tell_sums_assured_from_pensions(tmp_path):
+    study = xp.study(LIVES.rename({"sum_assured": "amount"}), **WINDOW)
+    assert study.summary()["income_bias"]["total"]["share_of_reserves"] is None
+    assert "Annuitant" not in (study.write(tmp_path / "out") / "table_male.xml").read_text("utf-8")
 
 
 def test_classes_cross_only_at_the_ages_that_show_it():

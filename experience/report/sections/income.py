@@ -35,7 +35,7 @@ def income_section(results: Results, *, annuities: bool) -> Section | Absent:
             years = ("life_expectancy", "life_expectancy_low", "life_expectancy_high")
             panels.append(_panel(bands, *years))
         blocks += [Chart("income", say("income.chart"), say("income.caption"), panels)]
-        blocks.append(_bands(bands))
+        blocks.append(_bands(bands, annuities=annuities))
     if not blocks:
         return Absent(say("income.title"), say("income.needs", deaths=FEWEST_DEATHS))
     if found.suspect_amounts is not None:
@@ -100,7 +100,7 @@ def _panel(bands: pl.DataFrame, value: str, low: str, high: str) -> Panel:
     return Panel(say("income.at_65"), amount, label("life_expectancy"), series)
 
 
-def _bands(bands: pl.DataFrame) -> Table:
+def _bands(bands: pl.DataFrame, *, annuities: bool) -> Table:
     columns = {
         "exposure": column("exposure", ",.0f"),
         "share_of_amounts": Column(say("income.share"), ".1%"),
@@ -109,8 +109,7 @@ def _bands(bands: pl.DataFrame) -> Table:
         "low": column("low", ".1%"),
         "high": column("high", ".1%"),
         "life_expectancy": Column(say("income.at_65"), ".2f"),
-        "annuity": column("annuity", ".2f"),
-    }
+    } | ({"annuity": column("annuity", ".2f")} if annuities else {})
     return Table(
         say("income.bands"),
         [column("sex"), Column(say("income.band")), *columns.values()],

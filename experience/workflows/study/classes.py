@@ -3,7 +3,8 @@
 from dataclasses import asdict
 
 from experience.analysis.classes import class_ratios, selection
-from experience.language import say
+from experience.analysis.early_years import early_years
+from experience.language import Message, say
 from experience.report.results import Results
 from experience.report.sections import classes as sections
 from experience.report.sections.selection import selection_findings, selection_section
@@ -54,7 +55,7 @@ def classes_chapter(results: Results, settings: Settings) -> Chapter:
 def selection_chapter(results: Results, settings: Settings) -> Chapter:
     strata = results.strata
     if not (strata and (years := strata.select_years)):
-        return Chapter()
+        return Chapter(warnings=_unallowed_for(results, settings))
     found, warnings = selection(strata, results.weighted, settings.weight), []
     if found.ultimate_share < _THIN_ULTIMATE:
         warnings.append(say("selection.thin_ultimate", share=found.ultimate_share, years=years))
@@ -74,3 +75,12 @@ def selection_chapter(results: Results, settings: Settings) -> Chapter:
         warnings=warnings,
         summary={"selection": summary},
     )
+
+
+def _unallowed_for(results: Results, settings: Settings) -> list[Message]:
+    """A study file of format 1 keeps the verdict with which it was signed."""
+    if results.faults or settings.format_version == 1:
+        return []
+    column = results.strata.column if results.strata else None
+    found = early_years(results.weighted, [column] if column else [])
+    return [say("selection.unallowed_for", **asdict(found))] if found else []

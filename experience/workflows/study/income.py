@@ -3,7 +3,7 @@
 from dataclasses import asdict
 
 from experience.language import say
-from experience.pricing.amounts import benefit_of
+from experience.pricing.amounts import are_annuities
 from experience.report.results import Results
 from experience.report.sections.income import income_section
 from experience.workflows.settings import Settings
@@ -14,7 +14,8 @@ from experience.workflows.study.frames import as_rows
 def income_chapter(results: Results, settings: Settings) -> Chapter:
     found, extract = results.analysis, results.counted.extract
     column = extract.understanding.columns.get("amount", "") if extract else ""
-    annuities = benefit_of(settings.benefit, column) != "sum-assured"
+    profiles = results.counted.profiles
+    annuities = are_annuities(settings.benefit, column, profiles.holdings if profiles else None)
     bias = {
         sex: {
             key: value if annuities or key == "relative_mortality" else None

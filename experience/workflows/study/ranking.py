@@ -23,6 +23,7 @@ _GRAVEST = (
     "graduation.incredible",
     "graduation.pandemic",
     "projection.back_test_failed",
+    "selection.unallowed_for",
     "drivers.steep_trend",
     "graduation.odd_years",
     "back_test.misleads",

@@ -85,7 +85,7 @@ def find_results(counted: Counted, references: Sequence[Reference], settings: Se
     absurd, heavy = absurd_levels(cells, references, chosen=settings.has_table_in_use)
     faults = [*_rejections(counted), *absurd, *wild_tables(graduations)]
     column = counted.extract.understanding.columns.get("amount") if counted.extract else None
-    content = content_of(settings.benefit, column)
+    content = content_of(settings.benefit, column, counted.profiles and counted.profiles.holdings)
     describe = partial(_described, content=content, is_unusable=bool(faults))
     graduations = describe(graduations)
     if strata:

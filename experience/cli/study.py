@@ -11,6 +11,7 @@ from experience.cli.flags import Input, as_settings, language_of, one_input, wit
 from experience.decrements.options import WithdrawalOptions
 from experience.engine.options import EngineOptions
 from experience.exposure.options import GroupedOptions, SeriatimOptions, SplitOptions
+from experience.files.background import loading_ahead
 from experience.graduation.options import ClassOptions, GraduationOptions
 from experience.lag.options import WindowOptions
 from experience.pricing.options import PricingOptions
@@ -29,6 +30,8 @@ _ANY_INPUT = (WritingOptions, ValueOptions, SplitOptions)
 _RECORDS = (RecordOptions, WindowOptions, EngineOptions)
 _FITTING = (GraduationOptions, ClassOptions)
 _STUDYING = (*_FITTING, TableOptions, AnalysisOptions, VariantOptions, PricingOptions)
+# Counting may import the first of these, and nothing that the second is in the middle of.
+_FOR_LATER = ("lifelines", "experience.workflows.study.run")
 
 
 @app.command()
@@ -104,9 +107,13 @@ def _run(source: Path, overrides: dict[str, Any]) -> None:
 
     settings = resolve_settings(source, overrides)
     out = _destination("graduate" if settings.grouped else "study", settings)
-    from experience.workflows.study.run import run_study
+    from experience.workflows.study.start import count_study
 
-    found = run_study(settings, console.progress)
+    with loading_ahead(_FOR_LATER if settings.engine == "duckdb" else ()) as start_loading:
+        counted = count_study(settings, console.progress, start_loading)
+    from experience.workflows.study.run import finish_study
+
+    found = finish_study(*counted, console.progress)
     console.progress("Writing the report")
     folder = found.write(out)
     console.show_study(found._counted, found._report, settings.lang)

@@ -11,16 +11,15 @@ import polars as pl
 
 from experience.engine.repeatable import fixed_order
 from experience.errors import InputError, quoted, speaks
-from experience.graduation.methods import check_method
 from experience.graduation.options import Weight
 from experience.language import Language, Message, say
 from experience.report.document import Report
 from experience.report.html import to_html
 from experience.report.results import Results
 from experience.report.workbook import to_workbook
-from experience.tables.classes import ByClass, load_references
 from experience.tables.life_table import LifeTable
-from experience.workflows.expose import Exposure, Progress, count_extract
+from experience.tables.references import Reference
+from experience.workflows.expose import Exposure, Progress
 from experience.workflows.output.files import exposure_files, write_files
 from experience.workflows.output.folder import study_file_in
 from experience.workflows.output.summary import plain
@@ -31,10 +30,9 @@ from experience.workflows.study.assembly import bind, run_chapters
 from experience.workflows.study.chapter import Chapter
 from experience.workflows.study.exports import by_class, table_key
 from experience.workflows.study.frames import analysis_frames, study_ratios
-from experience.workflows.study.grouped import count_grouped
 from experience.workflows.study.next_steps import rerun_command
 from experience.workflows.study.stages import find_results
-from experience.workflows.tables.own_library import with_checksums
+from experience.workflows.study.start import count_study
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -138,21 +136,12 @@ def graduate(source: object, /, **settings: Any) -> Study:
     return study(source, **{**settings, "grouped": True})
 
 
-@fixed_order()
 def run_study(settings: Settings, progress: Progress = lambda _: None) -> Study:
-    # A mistyped table or method is found before the extract is read, not after.
-    check_method(settings.method)
-    settings = with_checksums(settings)
-    references = tuple(
-        r.for_window(settings.start, settings.end) for r in load_references(settings)
-    )
-    columns = [own.column for own in references if isinstance(own, ByClass)]
-    settings = settings.split_by(columns)
-    if settings.grouped:
-        exposure = count_grouped(settings)
-    else:
-        classes = [*columns, settings.tables_by]
-        exposure = count_extract(settings, progress, for_study=True, classes=classes)
+    return finish_study(*count_study(settings, progress), progress)
+
+
+@fixed_order()
+def finish_study(exposure: Exposure, references: Sequence[Reference], progress: Progress) -> Study:
     progress("Graduating and comparing")
     counted, settings = exposure._counted, exposure._settings
     results = find_results(counted, references, settings)

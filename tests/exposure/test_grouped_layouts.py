@@ -4,6 +4,7 @@ import shlex
 from itertools import product
 from pathlib import Path
 
+import numpy as np
 import openpyxl
 import polars as pl
 import pytest
@@ -264,3 +265,46 @@ def test_expected_deaths_in_the_file_and_amounts_with_no_squares(write, tmp_path
 def test_published_files_need_no_flag(name, rows, right, reference_data):
     totals = read_grouped(reference_data / name)[0].where(rows).sums().row(0, named=True)
     assert {key: totals[key] for key in right} == pytest.approx(right, abs=0.05)
+
+
+def regions(shares):
+    """Deaths and exposure at 40 ages, for regions that all have the same shape of exposure."""
+    ages, random = np.arange(50, 90), np.random.default_rng(3)
+    years = {name: np.round(share * 9000 * 0.96 ** (ages - 50)) for name, share in shares.items()}
+    return {n: np.array([random.poisson(e * 3e-5 * 1.1**ages), e]) for n, e in years.items()}
+
+
+def sums_of(areas, write):
+    rows = [(n, 50 + a, *cell) for n, own in areas.items() for a, cell in enumerate(own.T)]
+    found = counted(write(lines("area,age,deaths,exposure", *rows), "areas.csv")).cells.frame
+    return [found["deaths"].sum(), found["exposure"].sum()]
+
+
+@pytest.mark.parametrize("base", [1, 5])
+def test_totals_within_totals_are_left_out_even_if_rounded(base, write):
+    parts = regions({"North": 2, "Midlands": 3, "South": 5, "Wales": 1})
+    england = parts["North"] + parts["Midlands"] + parts["South"]
+    areas = {"England and Wales": england + parts["Wales"], "England": england, **parts}
+    areas = {name: np.round(own / base) * base for name, own in areas.items()}
+    assert sums_of(areas, write) == sum(areas[name] for name in parts).sum(axis=1).tolist()
+
+
+def test_a_region_that_is_only_as_large_as_some_others_is_kept(write):
+    areas = regions({"A": 1, "B": 2, "C": 3, "D": 6})
+    assert sums_of(areas, write) == sum(areas.values()).sum(axis=1).tolist()
+
+
+def test_rows_by_lives_and_by_amounts_are_never_added(write):
+    rows = [("Lives", *row) for row in LONG]
+    rows += [("Amounts", *row[:3], 900 * row[3], 1000 * row[4]) for row in LONG]
+    path = write(lines("basis,sex,age,year,deaths,exposure", *rows), "both.csv")
+    with pytest.raises(xp.InputError, match="by lives and by amounts") as refusal:
+        rows_of(path)
+    flag, condition = shlex.split(str(refusal.value).splitlines()[-1])
+    assert flag == "--where" and rows_of(path, where=condition) == RIGHT
+
+
+def test_a_count_is_taken_before_the_money_of_the_same_name(write):
+    rows = [(*row, 900 * row[3], 1000 * row[4]) for row in LONG]
+    path = write(lines("sex,age,year,claim_count,exposure_count,claims,exposure", *rows), "a.csv")
+    assert rows_of(path) == RIGHT

@@ -121,6 +121,12 @@ def vagueness(header: str) -> int:
     return 1 + ("other" in found) + 2 * is_head_count
 
 
+def without_amounts(headers: list[str]) -> list[str]:
+    """Beside "claim count", plain "claims" are money."""
+    counts = [header for header in headers if {"count", "cnt"} & set(words(header))]
+    return [h for h in headers if h in counts or senses(h) not in map(senses, counts)]
+
+
 def is_known(header: str) -> bool:
     """Whether a cell looks like a heading, which is how the header row is found."""
     return bool(named_role(header) or (len(header) < 40 and suggested_roles(header)))

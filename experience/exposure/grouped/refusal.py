@@ -1,14 +1,23 @@
 """One refusal for all that grouped data leave open, which ends with a command to paste."""
 
+import re
+from itertools import permutations
+
 import polars as pl
 
 from experience.errors import Question, Unsettled, quoted
 from experience.exposure.grouped.roles import Roles, fits
 from experience.files.codes import read_sexes
 from experience.files.sheet import Sheet, is_both_sexes
+from experience.files.text import fold
 from experience.language import Text, say
 
 _SEXES = ("male", "female")
+_BY = "((by|por|en|nach) )?"
+_LIVES = re.compile(
+    f"{_BY}(lives|policies|counts?|numbers?|vidas|polizas|numeros?|nombres?|anzahl)"
+)
+_AMOUNTS = re.compile(f"{_BY}(amounts?|montos?|importes?|capitales|montan(te?s?)|summen?|betrag)")
 
 
 def refuse_open_questions(sheet: Sheet, roles: Roles) -> None:
@@ -28,7 +37,7 @@ def refuse_open_questions(sheet: Sheet, roles: Roles) -> None:
     questions += [
         Question(say("errors/exposure.no_column", role=r), "column", r, names) for r in lost
     ]
-    questions += _unknown_sexes(sheet, headers)
+    questions += [*_unknown_sexes(sheet, headers), *_lives_and_amounts(free)]
     heading = say("errors/exposure.unreadable_as_is", sheet=sheet.name)
     if lost:
         heading = say(
@@ -38,6 +47,23 @@ def refuse_open_questions(sheet: Sheet, roles: Roles) -> None:
         )
     if questions:
         raise Unsettled(heading, questions)
+
+
+def _lives_and_amounts(free: list[pl.Series]) -> list[Question]:
+    """Rows by lives and rows by amounts count the same deaths, and must never be added."""
+    for cells in free:
+        if cells.n_unique() != 2 or cells.has_nulls():
+            continue
+        for lives, amounts in permutations(cells.unique().sort()):
+            if _LIVES.fullmatch(fold(lives)) and _AMOUNTS.fullmatch(fold(amounts)):
+                text = say(
+                    "errors/exposure.lives_and_amounts",
+                    header=cells.name,
+                    values=quoted([lives, amounts]),
+                )
+                column = cells.name.replace('"', '""')
+                return [Question(text, "where", likely=f"\"{column}\" = '{lives}'")]
+    return []
 
 
 def _sizes(cells: pl.Series) -> pl.Series:

@@ -5,7 +5,12 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from experience.exposure.grouped.headings import named_role, suggested_roles, vagueness
+from experience.exposure.grouped.headings import (
+    named_role,
+    suggested_roles,
+    vagueness,
+    without_amounts,
+)
 from experience.files import numbers
 from experience.files.age_labels import read_age
 from experience.files.sheet import Sheet, is_both_sexes
@@ -54,7 +59,8 @@ def assign_roles(sheet: Sheet, chosen: Mapping[Role, str], *, by_words: bool = T
     expected = {headers.pop(role): role for role in _EXPECTED if role in headers}
     expected |= {header: role for role in _EXPECTED for header in claims.pop(role, ())}
     ties = {}
-    for role, rivals in claims.items():
+    for role, claimants in claims.items():
+        rivals = without_amounts(claimants) if role in ("deaths", "exposure") else claimants
         best = [header for header in rivals if vagueness(header) == min(map(vagueness, rivals))]
         if len(best) > 1:
             ties[role] = best

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import polars as pl
 
-from experience.exposure.grouped.roles import is_label
+from experience.exposure.grouped.summing_levels import summing_levels
 from experience.files.age_labels import read_age
 from experience.files.sheet import Sheet, is_both_sexes, is_total
 from experience.files.text import fold
@@ -40,9 +40,10 @@ def without_subtotals(
         notes.append(say("grouped.totals", count=unaged.height, column=keys[0], label="(blank)"))
     for header in [*(h for h in keys if h == headers.get("sex")), *labels]:
         cells = sheet.cells[header].fill_null("")
-        if level := _summing_level(cells.filter(keep), ages.filter(keep), counts.filter(keep)):
-            keep &= cells != level[0]
-            found = say("grouped.summing_level", column=header, label=level[0] or "(blank)")
+        if levels := summing_levels(cells.filter(keep), ages.filter(keep), counts.filter(keep)):
+            keep &= ~cells.is_in(levels)
+            names = ", ".join(level or "(blank)" for level in levels)
+            found = say("grouped.summing_level", column=header, label=names)
             (notes if header == headers.get("sex") else warnings).append(found)
     if bands := _summing_bands(ages.filter(keep), counts.filter(keep)):
         keep &= ~ages.is_in(bands).fill_null(False)
@@ -110,20 +111,6 @@ def _agree(totals: pl.DataFrame, parts: pl.DataFrame) -> bool:
     return all(
         (totals[c] - parts[c]).abs().sum() <= _ROUNDING * float(totals[c].sum()) for c in _COUNTS
     )
-
-
-def _summing_level(cells: pl.Series, ages: pl.Series, counts: pl.DataFrame) -> list[str]:
-    """The value, if any, whose rows are at every age the sum of those of several others."""
-    if cells.n_unique() < 3 or not is_label(cells):
-        return []
-    rows = counts.with_columns(level=cells, age=ages)
-    largest = rows.group_by("level").agg(pl.col("exposure").sum()).sort("exposure")["level"][-1]
-    rows = rows.filter((pl.col("level") == largest).any().over("age"))
-    own, rest = (
-        rows.group_by("age", maintain_order=True).agg(pl.col(_COUNTS).filter(which).sum())
-        for which in (pl.col("level") == largest, pl.col("level") != largest)
-    )
-    return [largest] if own.height > 2 and own["deaths"].sum() and _agree(own, rest) else []
 
 
 def _summing_bands(ages: pl.Series, counts: pl.DataFrame) -> list[str]:

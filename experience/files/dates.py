@@ -155,7 +155,8 @@ def _choose(
     }
     if family == "number":
         return dict(number_schemes(members, columns, file))
-    given = order_of(date_format)
+    # A pattern with no day says nothing of the dates that have one.
+    given = order if "d" in (order := order_of(date_format) or "") else None
     possible = {
         order for c in members.values() for forms, _ in c.values() for order in forms.readings
     }

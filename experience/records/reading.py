@@ -7,12 +7,20 @@ from experience.files import numbers
 from experience.files.codes import Codes, Counts, read_sexes
 from experience.files.date_forms import TIME_OF_DAY
 from experience.files.dates import DateColumn, read_dates
+from experience.files.month_dates import refuse_months
 from experience.language import Message, say
 from experience.records.fields import Fields
 from experience.records.options import RecordOptions, Role
 from experience.records.statuses import read_statuses
 
 _CODED: tuple[Role, ...] = ("sex", "status")
+_SPELL: tuple[Role, ...] = (
+    "birth_date",
+    "entry_date",
+    "exit_date",
+    "death_date",
+    "withdrawal_date",
+)
 
 
 def read_codes(role: Role, counts: Counts, fields: Fields, options: RecordOptions) -> Codes:
@@ -76,6 +84,10 @@ def understand(engine: Engine, table: str, fields: Fields, options: RecordOption
         }
         for role in fields.text_dates
     }
+    of_spells = {
+        roles[role]: date_counts[roles[role]] for role in _SPELL if role in fields.text_dates
+    }
+    refuse_months(of_spells, options.date_format, fields.source.name)
     columns = read_dates(
         date_counts, options.date_format, fields.source.name, fields.source.day_counts
     )

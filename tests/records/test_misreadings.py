@@ -188,3 +188,22 @@ def test_any_typed_date_in_an_impossible_year_is_unreadable(role):
         )
     else:
         assert found.rejected["reason"].to_list() == [f"unreadable {role.replace('_', ' ')}"]
+
+
+@pytest.mark.parametrize("pattern", ["%Y%m", "%Y-%m", "%m/%Y"])
+@pytest.mark.parametrize("given", [None, "day-first"])
+def test_dates_with_no_day_are_asked_about_and_read_beside_whole_ones(pattern, given):
+    # As six digits, every one of these entries is also a day of the form 20/08/01.
+    entries = [date(2001 + n % 9, 1 + n % 12, 1) for n in range(40)]
+    lives = pl.DataFrame(
+        {
+            "birth_date": [f"{1 + n % 28:02}/03/1950" for n in range(40)],
+            "entry_date": [day.strftime(pattern) for day in entries],
+            "death_date": ["15/06/2011"] * 40,
+        }
+    )
+    window = {"start": "2000-01-01", "end": "2012-12-31"}
+    with pytest.raises(xp.InputError, match=f"(?s)have no day.*--date-format {pattern}$"):
+        totals(lives, **window, date_format=given)
+    days = sum((date(2011, 6, 15) - entry).days + 1 for entry in entries)
+    assert totals(lives, **window, date_format=pattern)["days"] == days

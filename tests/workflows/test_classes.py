@@ -277,3 +277,8 @@ def test_englands_deciles_of_deprivation_give_ten_ordered_tables(reference_data,
         rates = np.array([study.tables[f"{sex}_{decile}"].qx[:-1] for decile in range(1, 11)])
         assert (np.diff(rates, axis=0) <= 0).all()
         assert (np.diff(rates, axis=0)[:, :40] < 0).all()
+
+
+def test_a_file_of_classes_may_have_its_headings_in_capitals(folder, tmp_path):
+    pl.read_csv(folder / "table.csv").rename(str.upper).write_csv(tmp_path / "table.csv")
+    assert set(load_by_class(str(tmp_path / "table.csv")).classes) == {"N", "Y"}

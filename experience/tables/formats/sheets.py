@@ -125,8 +125,9 @@ def _classes(sheet: Sheet) -> dict[str, str]:
     """The name and the header of a column of classes, where the file says that it has one."""
     about = headings.first_of(sheet.cells.columns, ("classesby",))
     names = _label(sheet, about).head(1) if about else ()
-    headers = {header.removeprefix("'"): header for header in sheet.cells.columns}
-    return {name: own for name in names if (own := headers.get(headings.class_heading(name)))}
+    headers = {header.removeprefix("'").casefold(): header for header in sheet.cells.columns[::-1]}
+    found = {name: headers.get(headings.class_heading(name).casefold()) for name in names}
+    return {name: own for name, own in found.items() if own}
 
 
 def _unheaded_ages(sheet: Sheet) -> str | None:

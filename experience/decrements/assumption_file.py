@@ -14,6 +14,8 @@ from experience.files.codes import code_key
 from experience.files.sheet import Sheet, read_sheet
 from experience.files.text import fold, name_key
 from experience.language import Message, say
+from experience.tables.formats.headings import stated_unit
+from experience.tables.wording import words
 
 # The headings of a duration, with the months in its unit and the number of the first, if they say.
 _CLOCKS: dict[str, tuple[int | None, int | None]] = {
@@ -28,7 +30,15 @@ _CLOCKS: dict[str, tuple[int | None, int | None]] = {
     for name in names.split()
 }
 _YEAR = ("year", "yr", "ano", "annee", "jahr")
-_RATE = re.compile(r"[qw]x?|q(exp|smooth).*|.*(rates?|expected|assum|tasa|taxa|taux|prob).*")
+_RATE_MONTHS = {
+    12: {"annual", "annualised", "annualized", "yearly", "pa", "anual", "annuel", "jahrlich"},
+    3: {"quarterly", "trimestral", "trimestriel"},
+    1: {"monthly", "mensual", "mensal", "mensuel", "monatlich"},
+}
+_STAYING = {"persistency", "retention", "survival", "persistencia", "permanencia", "maintien"}
+_RATE = re.compile(
+    r"[qw]x?(per\w+|annual|yearly|monthly)?|q(exp|smooth).*|persistency|.*(rates?|expected|assum|tasa|taxa|taux|prob).*"
+)
 _SPLITS = {
     **dict.fromkeys(("sex", "gender", "sexo", "sexe"), "sex"),
     **dict.fromkeys(("age", "attainedage", "edad"), "age"),
@@ -36,7 +46,7 @@ _SPLITS = {
     **{name_key(name): name for name in ("issue_age", "issue_year", "amount_band")},
 }
 _SPAN = re.compile(r"(\d+)(?:[.,]0+)? ?(?:(?:[-–]|to|a) ?(\d+)|(\+|(?:and|or|y|o) \w+))?")
-_UNIT = re.compile(r"\s*[(\[]?%[)\]]?$")
+_UNIT = re.compile(r"\s*[(\[]?[%‰][)\]]?$")
 _REMARKS = re.compile(r"(note|comment|remark|nota|comentario)s?|observaciones")
 _ULTIMATE = ("ultimate", "ult", "thereafter", "later", "ultimo")
 _EXAMPLES = 3
@@ -52,6 +62,8 @@ class RateFile:
     keys: tuple[str | None, ...]
     # The months in a period of the file; None if its heading leaves that to the study.
     months: int | None
+    # The months that each rate spans; None if those are the period's.
+    rate_months: int | None
     notes: tuple[Message, ...]
 
     @property
@@ -65,7 +77,9 @@ class RateFile:
         months, notes = self.months or own, list(self.notes)
         if months < own:
             raise InputError(say("errors/decrement.monthly_file", file=self.name))
-        if self.months is None and own == 1:
+        if (span := self.rate_months or months) != months:
+            notes.append(say("decrement.rates_span", file=self.name, span=span, months=months))
+        elif self.months is None and own == 1:
             notes.append(say("decrement.file_in_months", file=self.name))
         columns = [*columns, *([self._wide_column(cells)] if None in self.keys else [])]
         places = {f"key_{n}": pl.col(name) for n, name in enumerate(columns)}
@@ -92,7 +106,7 @@ class RateFile:
         if met.filter(beyond).height:
             notes.append(say("decrement.last_rate_holds", file=self.name))
         q = met.unique("index").sort("index")["q"]
-        return (q if months == own else 1 - (1 - q) ** (own / months)), notes
+        return (q if span == own else 1 - (1 - q) ** (own / span)), notes
 
     def _wide_column(self, cells: ExitCells) -> str:
         headings = self.rows[f"key_{len(self.keys) - 1}"]
@@ -136,7 +150,14 @@ def read_rate_file(path: Path, duration_from: int | None) -> RateFile:
             for p, h in zip(parts, values, strict=True)
         ]
         keys.append(None)
-    return RateFile(sheet.name, pl.concat(parts).drop_nulls("q"), tuple(keys), months, notes)
+    rows = pl.concat(parts).drop_nulls("q")
+    # A level of a wide file may be "monthly" for its premiums, so only a rate's own heading counts.
+    said = set(words(values[0])) if named else set()
+    if said & _STAYING:
+        rows = rows.with_columns(q=1 - pl.col("q"))
+        notes += (say("decrement.rates_of_staying", file=sheet.name, column=values[0]),)
+    span = next((span for span, names in _RATE_MONTHS.items() if said & names), None)
+    return RateFile(sheet.name, rows, tuple(keys), months, span, notes)
 
 
 def _is_rate(header: str) -> bool:
@@ -154,8 +175,12 @@ def _rates(sheet: Sheet, headers: list[str]) -> list[pl.Series]:
     points = sheet.options.model_copy(update={"decimal": "point"})
     found = []
     for q in replace(sheet, cells=bare, options=points).numbers(headers):
-        in_percent = bool(re.search("%|percent|pct", fold(q.name)))
-        q = q / (1 + 99 * (sheet.cells[q.name].str.contains("%") | in_percent).cast(pl.Int64))
+        # In a wide file, a level such as "1000+" names no unit.
+        has_unit = _is_rate(q.name) or re.search("[%‰]|percent|pct", fold(q.name))
+        unit = (stated_unit(q.name) if has_unit else None) or 1
+        q = q / sheet.cells[q.name].str.contains("%").fill_null(False).replace_strict(
+            {True: 100, False: unit}
+        )
         sheet.refuse(q.name, ~q.is_between(0, 1), say("errors/decrement.not_a_rate"))
         found.append(q)
     return found

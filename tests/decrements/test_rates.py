@@ -111,3 +111,20 @@ def test_an_assumption_that_cannot_be_applied_is_refused(office, write, given, s
     expected = write(given, "basis.csv") if "\n" in given else given
     with pytest.raises(xp.InputError, match=said):
         xp.decrement(office[::20], event="lapse", expected=expected)
+
+
+@pytest.mark.parametrize(
+    ("text", "period", "right"),
+    [
+        ("policy_month,annual lapse rate\n1+,0.12\n", "month", 1 - 0.88 ** (1 / 12)),
+        ("policy_year,monthly_rate\n1+,0.01\n", "year", 1 - 0.99**12),
+        ("policy_year,monthly_rate\n1+,0.01\n", "month", 0.01),
+        ("policy_year,rate per 1000\n1+,0.8\n", "year", 0.0008),
+        ("policy_year,q (‰)\n1+,45\n", "year", 0.045),
+        ("policy_year,persistency rate\n1+,93%\n", "year", 0.07),
+    ],
+)
+def test_the_heading_of_a_rate_says_what_it_is(office, write, text, period, right):
+    basis = write(text, "basis.csv")
+    found = xp.decrement(office[::20], event="lapse", period=period, expected=basis)
+    assert found.rates["q_expected"].to_list() == approx([right] * found.rates.height)

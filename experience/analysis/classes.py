@@ -79,7 +79,7 @@ def class_ratios(strata: Strata, cells: Cells, weight: Weight) -> pl.DataFrame:
         )
         for place, level in enumerate(strata.classes):
             own = of_sex * np.exp(rows.of_year) * (levels == level).to_numpy()
-            weights = np.bincount(all_ages, own if own.any() else of_sex)
+            weights = floats(np.bincount(all_ages, own if own.any() else of_sex))
             ages = np.arange(len(weights))
             errors = effects.classes.errors[place, effects.sexes.index(sex), ages]
             fitted = _mean(weights, strata.relative(sex, level, ages, None), errors)

@@ -58,7 +58,7 @@ def absurd_levels(
     """
     faults: list[Message] = []
     warnings: list[Message] = []
-    yardsticks = [own.rates_in for own in references]
+    yardsticks: list[RatesIn] = [own.rates_in for own in references]
     yardsticks = yardsticks[:1] if chosen else [*yardsticks, _modern(0.0)]
     low, high = _CREDIBLE_RATIOS
     for sex in cells.sexes:

@@ -74,7 +74,7 @@ def _by_year(
 
 def _slope(years: Integers, logs: Floats, deaths: Floats) -> float:
     """The median slope between the years that have deaths, credibility-weighted."""
-    years, logs, deaths = (own[deaths > 0] for own in (years, logs, deaths))
+    years, logs, deaths = years[deaths > 0], logs[deaths > 0], deaths[deaths > 0]
     if len(years) < 4:
         return 0.0
     first, second = np.triu_indices(len(years), 1)

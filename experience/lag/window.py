@@ -119,7 +119,7 @@ def choose_period(
         warnings.append(say("lag.early_start", day=recorded.day, ratio=recorded.ratio))
     if start_reason.key == "lag.start_recorded":
         early = int(activity.filter(pl.col("day") < start)["deaths"].sum())
-        if early > _FEW_DEATHS * activity["deaths"].sum():
+        if early > _FEW_DEATHS * int(activity["deaths"].sum()):
             warnings.append(say("lag.deaths_before", count=early, day=start, first=first_entry))
     if end > followed:
         warnings.append(say("lag.only_the_dead", day=followed))

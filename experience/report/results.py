@@ -22,7 +22,9 @@ if TYPE_CHECKING:  # `expose` must not load SciPy
     from experience.graduation.dating import Trend
     from experience.graduation.graduate import Graduation
     from experience.graduation.strata.tables import Strata
+    from experience.tables.life_table import LifeTable
     from experience.tables.references import Reference
+    from experience.tables.select import SelectTable
 
 
 @dataclass(frozen=True)
@@ -109,6 +111,10 @@ class Results:
     faults: tuple[Message, ...]
     # Tables by class and select rates, where asked for. `graduations` are then ultimate.
     strata: "Strata | None" = None
+
+    def select_table(self, sex: str, ultimate: "LifeTable") -> "SelectTable | None":
+        """The select rates that go with one of the proposed tables, where any were asked for."""
+        return self.strata.select_table(sex, ultimate) if self.strata else None
 
     @property
     def is_own_credibility_table(self) -> bool:

@@ -93,7 +93,7 @@ def _cells(path: Path, settings: Settings) -> Cells:
         return stored[0]
     headings = next(csv.reader(path.read_text("utf-8", "replace").splitlines()), [])
     splits = SplitOptions(
-        by=[own for own in headings if own not in SUMS], age_basis=settings.age_basis
+        by=tuple(own for own in headings if own not in SUMS), age_basis=settings.age_basis
     )
     return read_grouped(path, ValueOptions(columns={"sex": "sex"}), splits)[0]
 

@@ -45,9 +45,9 @@ def credibility_chapter(results: Results, settings: Settings) -> Chapter:
 def _tables(results: Results) -> list[Exported]:
     """One for each sex, and for each class that has a table in use or a table of its own."""
     if results.is_own_credibility_table:
-        strata, own = results.strata, by_class(results) or list(results.graduations.items())
+        own = by_class(results) or list(results.graduations.items())
         tables = [(sex, found.best_estimate) for sex, found in own]
-        return [Exported(s, (strata and strata.select_table(s, t)) or t) for s, t in tables]
+        return [Exported(s, results.select_table(s, t) or t) for s, t in tables]
     analysis, reference = results.analysis, results.references[0]
     rows = analysis.class_credibility if isinstance(reference, ByClass) else analysis.credibility
     if rows is None:

@@ -58,7 +58,7 @@ def _files(
             about["central_date"] = found.table.base_year
         if results.faults:
             about |= {"table": found.table.name, "verdict": "unusable"}
-        select = results.strata and results.strata.select_table(sex, found.table)
+        select = results.select_table(sex, found.table)
         rows = keyed(with_select(_table_rows(found), select), sex, found.table)
         frames.append(rows.with_columns(**{k: pl.lit(v) for k, v in about.items()}))
         tables.append(Exported(sex, select or found.table))

@@ -55,12 +55,12 @@ def generational_chapter(results: Results, scales: Scales, basis: LifeBasis) -> 
 
 def _files(results: Results, scales: Scales, age: int) -> dict[str, bytes]:
     """Each class is on its sex's scale. One year's rates, and one cohort's, are ultimate."""
-    strata, year = results.strata, scales.year
+    year = scales.year
     tables = [
         (sex, replace(scales.tables[sex], base=own.table))
         for sex, own in by_class(results) or results.graduations.items()
     ]
-    whole = [Exported(sex, t, strata and strata.select_table(sex, t.base)) for sex, t in tables]
+    whole = [Exported(sex, t, results.select_table(sex, t.base)) for sex, t in tables]
     periods = [Exported(sex, table.period(year)) for sex, table in tables]
     cohorts = [Exported(sex, table.cohort(age=age, year=year)) for sex, table in tables]
     return (

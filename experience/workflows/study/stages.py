@@ -85,7 +85,8 @@ def find_results(counted: Counted, references: Sequence[Reference], settings: Se
     absurd, heavy = absurd_levels(cells, references, chosen=settings.has_table_in_use)
     faults = [*_rejections(counted), *absurd, *wild_tables(graduations)]
     column = counted.extract.understanding.columns.get("amount") if counted.extract else None
-    content = content_of(settings.benefit, column, counted.profiles and counted.profiles.holdings)
+    holdings = counted.profiles.holdings if counted.profiles else None
+    content = content_of(settings.benefit, column, holdings)
     describe = partial(_described, content=content, is_unusable=bool(faults))
     graduations = describe(graduations)
     if strata:

@@ -67,6 +67,6 @@ class Copy:
     @property
     def in_use(self) -> list[Mapping[str, Any]]:
         """Each sex's comparison with the first reference."""
-        rows = self.figures.get("comparison") or []
+        rows: list[Mapping[str, Any]] = self.figures.get("comparison") or []
         first = {row["sex"]: row for row in reversed(rows) if row["name"] == rows[0]["name"]}
         return [row for row in rows if first.get(row["sex"]) is row]

@@ -152,7 +152,8 @@ def load_references(options: TableOptions) -> tuple[Reference, ...]:
 
 def _by_class(column: str, classes: Mapping[str, Reference]) -> ByClass:
     names = dict.fromkeys(own.name for own in classes.values())
-    name = " / ".join(names) if len(names) == 1 else f"{_shared_words(list(names))} ({column})"
+    shared = _shared_words(list(names)).removesuffix(f" {column}")
+    name = " / ".join(names) if len(names) == 1 else f"{shared} ({column})"
     return ByClass(KEY, name, {}, column=column, classes=classes)
 
 

@@ -10,6 +10,7 @@ from experience.analysis.early_years import early_years
 from experience.graduation.strata.order import in_order
 from experience.tables.classes import load_by_class
 from experience.tables.references import load_reference
+from experience.workflows.price.portfolio import price_portfolio
 from experience.workflows.sample.life import Office, simulate
 
 OFFICE = Office()
@@ -190,6 +191,21 @@ def test_a_class_that_selects_otherwise_has_its_own_select_rates(tmp_path):
         assert row["fitted"] == pytest.approx(truth, rel=0.08)
         assert own["mx"].item() == pytest.approx(2e-5 * np.exp(6.5), rel=0.06)
         assert (own["select_1"] / own["qx"]).item() == pytest.approx(truth, rel=0.12)
+
+
+def test_a_classes_own_selection_is_valued_as_it_is_exported(tmp_path):
+    """The smokers who died early are taken out, so that only their selection deepens."""
+    lasted = (pl.col("exit_date") - pl.col("issue_date")).dt.total_days() / 365.25
+    early = (pl.col("smoker") == "Y") & (pl.col("status") == "death") & (lasted < 4)
+    LIVES.filter(~early).write_csv(path := tmp_path / "policies.csv")
+    study = xp.study(path, **WINDOW, tables_by="smoker", select=10)
+    assert study.summary()["selection"]["first_year_by_class"]
+    table = study.write(tmp_path / "out") / "table.csv"
+    quote = price_portfolio(tmp_path / "out" / "study.toml", {"table": str(table)})
+    assert quote.summary()["value"] == pytest.approx(
+        study.summary()["portfolio"]["value"], rel=1e-4
+    )
+    assert load_by_class(str(table)).name == "table (smoker)"
 
 
 def test_classes_that_select_alike_share_their_select_factors(office):

@@ -123,7 +123,9 @@ class Layout:
         at_issue = np.maximum(AGES - years[:, None], 0)
         effects = terms.classes[levels, sexes]
         effects = effects + terms.selection[years[:, None], sexes[:, None], at_issue]
-        effects += terms.own_selection[levels, years][:, None] * terms.left[at_issue][..., None]
+        used = terms.own_selection.any(axis=(0, 1))
+        own = terms.own_selection[levels, years][:, None, used]
+        effects[..., used] += own * terms.left[at_issue][..., None]
         loadings = np.dstack([effects, self.base.loadings[sexes]])
         shape = replace(self.base, mean=self.base.mean[sexes], loadings=loadings)
         return solve(self.grid, shape, replace(self.course, trend=self.course.trend[sexes]), start)

@@ -202,7 +202,7 @@ def test_a_classes_own_selection_is_valued_as_it_is_exported(tmp_path):
     assert study.summary()["selection"]["first_year_by_class"]
     table = study.write(tmp_path / "out") / "table.csv"
     quote = price_portfolio(tmp_path / "out" / "study.toml", {"table": str(table)})
-    assert quote.summary()["value"] == pytest.approx(
+    assert quote.summary("en")["value"] == pytest.approx(
         study.summary()["portfolio"]["value"], rel=1e-4
     )
     assert load_by_class(str(table)).name == "table (smoker)"

@@ -91,7 +91,7 @@ def test_a_placeholder_person_is_refused():
             .drop("status")
             .rename({"exit_date": "left"}),
             {},
-            "name it with --column: left",
+            "one of these gives them: left",
         ),
     ],
 )

@@ -11,7 +11,7 @@ from pydantic.fields import FieldInfo
 
 from experience.cli.help import topic_of
 from experience.errors import InputError
-from experience.language import Language
+from experience.language import Language, say
 from experience.settings.base import PLURALS, Options
 from experience.settings.checking import checked
 from experience.settings.writing import LanguageOptions
@@ -89,15 +89,12 @@ def language_of(flags: Mapping[str, Any]) -> Language:
 
 def one_input(sources: list[Path]) -> Path:
     if len(sources) > 1:
-        raise InputError(
-            f"Give one input, not {len(sources)}. To read several files as one, put their pattern "
-            f'in quotes, as in "*{sources[0].suffix}".'
-        )
+        raise InputError(say("errors/cli.one_input", count=len(sources), suffix=sources[0].suffix))
     return sources[0]
 
 
 def _pairs(items: list[str], flag: str, example: str) -> list[tuple[str, str]]:
     for item in items:
         if "=" not in item:
-            raise InputError(f"{flag} {item} needs an equals sign, as in {flag} {example}.")
+            raise InputError(say("errors/cli.needs_equals", flag=flag, item=item, example=example))
     return [(item.split("=", 1)[0].strip(), item.split("=", 1)[1]) for item in items]

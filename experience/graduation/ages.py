@@ -20,8 +20,12 @@ def ages_studied(
     if cells.frame.is_empty():
         held = counted.frame["age"]
         raise InputError(
-            f"{name} has ages {held.min()!r} to {held.max()!r}, and none of them is among "
-            "the ages to study. Check --ages."
+            say(
+                "errors/graduation.no_ages_to_study",
+                name=name,
+                lowest=held.min(),
+                highest=held.max(),
+            )
         )
     if ages is not None:
         return cells, []

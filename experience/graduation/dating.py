@@ -14,6 +14,7 @@ from experience.errors import InputError
 from experience.exposure.cells import Cells
 from experience.graduation.bayesian.prior import usual_rates
 from experience.graduation.data import rescaled
+from experience.language import say
 from experience.tables.generational import Improvement
 from experience.tables.life_table import q_from_m
 
@@ -97,18 +98,18 @@ def weighted_by_year(cells: Cells, weights: Mapping[int, float]) -> Cells:
     if not weights:
         return cells
     if not cells.has("year") or cells.rates_only:
-        raise InputError("--year-weight needs deaths and exposure by calendar year. Leave it out.")
+        raise InputError(say("errors/graduation.weight_needs_years"))
     years = cells.frame["year"]
     if not weights.keys() & set(years):
         raise InputError(
-            f"--year-weight names none of the years studied, {years.min()!r} to {years.max()!r}."
+            say("errors/graduation.weight_outside_years", lowest=years.min(), highest=years.max())
         )
     weight = pl.col("year").replace_strict(dict(weights), default=1.0, return_dtype=pl.Float64)
     # No year can be more evidence than its own deaths.
     weight /= max(1.0, *weights.values())
     kept = cells.where(weight > 0)
     if kept.frame.is_empty():
-        raise InputError("--year-weight leaves no year to study. Give one a weight above 0.")
+        raise InputError(say("errors/graduation.no_weighted_year"))
     return rescaled(kept, exposure=weight, deaths=weight)
 
 

@@ -2,7 +2,7 @@
 
 import re
 
-from experience.errors import InputError
+from experience.errors import InputError, any_of
 from experience.exposure.cells import Cells
 from experience.graduation.bayesian.borrowing import BAYESIAN
 from experience.graduation.data import AgeData
@@ -41,8 +41,7 @@ def check_method(method: str) -> str:
         return f"gm({order[1]},{order[2]})"
     if name not in _NAMES:
         raise InputError(
-            f"--method cannot be {method!r}. Choose {', '.join(_NAMES)}, or gm-R-S with R from 0 "
-            "to 4 and S from 2 to 8, such as gm-1-3."
+            say("errors/graduation.unknown_method", method=method, names=", ".join(_NAMES))
         )
     return name
 
@@ -70,10 +69,14 @@ def fit_method(
 def _second_axis(cells: Cells, options: GraduationOptions) -> str:
     axis = options.surface_by or ("year" if cells.has("year") else "duration")
     if not cells.has(axis):
-        wanted = options.surface_by or "year or duration"
+        wanted = options.surface_by or any_of(["year", "duration"])
         raise InputError(
-            f"--method {WHITTAKER_2D} needs the data split by {wanted}. Add that column, or use "
-            f"--method {WHITTAKER}."
+            say(
+                "errors/graduation.needs_second_axis",
+                method=WHITTAKER_2D,
+                wanted=wanted,
+                simpler=WHITTAKER,
+            )
         )
     return axis
 
@@ -82,8 +85,5 @@ def _age_shift(data: AgeData, options: GraduationOptions) -> float:
     if options.band_age == "middle":
         return 0.0
     if len(set(data.widths)) > 1:
-        raise InputError(
-            "--band-age lower needs bands of one width. Give --ages that fill whole bands, such "
-            "as 60-79, or use --band-age middle."
-        )
+        raise InputError(say("errors/graduation.uneven_bands"))
     return float(data.widths[0] / 2)

@@ -4,6 +4,8 @@ from typing import Literal, Self
 
 from pydantic import field_validator, model_validator
 
+from experience.errors import InputError
+from experience.language import say
 from experience.settings.base import Fraction, Options, YearWeights, setting
 
 Weight = Literal["lives", "amounts"]
@@ -48,18 +50,15 @@ class GraduationOptions(Options):
     @classmethod
     def _check_margin(cls, value: float | None) -> float | None:
         if value is not None and value < 0:
-            raise ValueError("give its size with no sign, and its direction with --margin-for")
+            raise InputError(say("errors/graduation.margin_sign"))
         return value
 
     @model_validator(mode="after")
     def _check_direction(self) -> Self:
         if self.margin and not self.margin_for:
-            raise ValueError(
-                "--margin needs a direction: add --margin-for annuities to lower mortality, or "
-                "--margin-for insurance to raise it"
-            )
+            raise InputError(say("errors/graduation.margin_direction"))
         if self.margin_for and self.margin is None:
-            raise ValueError("--margin-for needs a size: add --margin, such as --margin 0.1")
+            raise InputError(say("errors/graduation.margin_size"))
         return self
 
 

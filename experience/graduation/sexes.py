@@ -20,7 +20,7 @@ from experience.graduation.methods import SIMPLEST, check_method
 from experience.graduation.options import GraduationOptions
 from experience.graduation.shape import as_ranges, crossing_ages
 from experience.graduation.window_end import rebased, to_window_end
-from experience.language import Message, lives_of, say
+from experience.language import Message, joined, lives_of, say
 from experience.tables.references import Reference
 
 # Tails that meet from this age on are usual, and weigh little in a price.
@@ -61,10 +61,7 @@ def graduate_sexes(
     if method == "auto":
         method = BAYESIAN if borrowed and options.fit == "likelihood" else SIMPLEST
     if method == BAYESIAN and (cells.rates_only or options.fit != "likelihood"):
-        raise InputError(
-            "--method bayesian is fitted by likelihood, to deaths and exposure. Give those and "
-            "leave out --fit least-squares, or try a law such as --method logistic."
-        )
+        raise InputError(say("errors/graduation.bayesian_needs_counts"))
     options = options.model_copy(update={"method": method})
     date = timeline.end if timeline and method == BAYESIAN else background.moved_to
     dated = moved(cells, timeline, timeline.expected, date) if timeline and date else cells
@@ -87,8 +84,8 @@ def graduate_sexes(
         else:
             graduations[sex] = found
     if not graduations:
-        reasons = " ".join(map(str, failures))
-        raise InputError(f"{reasons} `experience expose` gives the cells alone.")
+        reasons = joined(failures)
+        raise InputError(say("errors/graduation.no_table", reasons=reasons))
     if method != BAYESIAN:
         graduations = _with_shared_errors(graduations, background.completion_error)
     if borrowed and (trend := borrowed.trend):
@@ -136,18 +133,13 @@ def _with_shared_errors(found: dict[str, Graduation], completion: float) -> dict
 
 def require_amounts(cells: Cells, name: str) -> None:
     if not cells.has("amount_squared_exposure") or not cells.frame["amount_exposure"].sum():
-        raise InputError(
-            f"--weight amounts needs amounts, and {name} has none. Name an extract's column with "
-            "--column amount=NAME; give grouped data the columns amount_exposure, amount_deaths "
-            "and amount_squared_exposure; or use --weight lives."
-        )
+        raise InputError(say("errors/graduation.no_amounts", name=name))
     exposure, deaths = pl.col("amount_exposure"), pl.col("amount_deaths")
     unsquared = (exposure > 0) & (pl.col("amount_squared_exposure") <= 0)
     wrong = cells.sums(["sex", "age"]).filter((exposure < 0) | (deaths < 0) | unsquared)
     if wrong.height:
         raise InputError(
-            f"--weight amounts needs positive amounts, and the sums of {name} at age "
-            f"{wrong['age'][0]} are not. Correct them, or use --weight lives."
+            say("errors/graduation.amounts_not_positive", name=name, age=wrong["age"][0])
         )
 
 

@@ -43,7 +43,7 @@ def read_triangle(path: Path, options: TriangleOptions, reading: FileOptions) ->
     unused = [name for name in sheet.cells.columns if name not in layout.used]
     for cells in (sheet.cells[header] for header in unused if sheet.cells[header].n_unique() > 1):
         totals = cells.is_in([label for label in cells.drop_nulls().unique() if is_total(label)])
-        sheet.refuse(cells.name, totals, say("errors/lag.total_rows"))
+        sheet.refuse(cells.name, totals, say("errors/common.total_rows"))
     if layout.deaths:
         blank = sheet.cells[layout.deaths].is_null()
         sheet.refuse(layout.deaths, blank & (not options.blanks), say("errors/lag.blank_count"))

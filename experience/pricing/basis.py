@@ -45,7 +45,9 @@ class Basis:
 
     def policy(self, contract: Contract, sex: str, age: float) -> Policy:
         if sex not in self.tables:
-            raise InputError(f"{self.name} is for {quoted(self.tables)}, and not {sex!r}.")
+            raise InputError(
+                say("errors/tables.not_for_sex", name=self.name, sexes=quoted(self.tables), sex=sex)
+            )
         second = self.seconds.get(sex)
         return Policy(contract, self.tables[sex], age=age, second=second, year=self.year)
 

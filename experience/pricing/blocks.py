@@ -8,6 +8,7 @@ import polars as pl
 
 from experience.arrays import Floats
 from experience.errors import InputError
+from experience.language import say
 from experience.pricing.basis import Basis, table_ages
 from experience.pricing.contracts import Contract
 from experience.pricing.lives import survival, whole_ages
@@ -43,13 +44,18 @@ def portfolio_blocks(in_force: pl.DataFrame, contract: Contract, basis: Basis) -
     outside = groups.filter(~basis.covers(sexes, ages))
     if outside.height:
         raise InputError(
-            f"{outside['lives'].sum():,.0f} lives are outside {basis.name}, such as one aged "
-            f"{outside['age'][0]:g} ({outside['sex'][0]}). Extend the table, or leave them out."
+            say(
+                "errors/pricing.lives_outside",
+                count=outside["lives"].sum(),
+                basis=basis.name,
+                age=outside["age"][0],
+                sex=outside["sex"][0],
+            )
         )
     groups = groups.with_columns(age=table_ages(basis, sexes, ages))
     blocks = _blocks(groups.filter(pl.col("amount_squared") > 0), contract, basis)
     if not blocks:
-        raise InputError("No record in force has an amount, so there is nothing to simulate.")
+        raise InputError(say("errors/pricing.nothing_to_simulate"))
     return blocks
 
 

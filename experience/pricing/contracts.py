@@ -17,13 +17,15 @@ Kind = Literal["whole-life", "term", "endowment", "pure-endowment"]
 
 def _as_rate(value: float) -> float:
     if abs(value) >= 1:
-        raise ValueError(f"write it as a fraction: {value / 100:g} for {value:g}%")
+        raise InputError(
+            say("errors/settings.as_fraction", fraction=f"{value / 100:g}", percent=value)
+        )
     return value
 
 
 def _as_share(value: float) -> float:
     if not 0 <= value <= 1:
-        raise ValueError("give a fraction from 0 to 1, such as 0.66 for 66%")
+        raise InputError(say("errors/pricing.share_form"))
     return value
 
 
@@ -60,7 +62,7 @@ class Benefit(Terms):
     @model_validator(mode="after")
     def _check_growth(self) -> Self:
         if self.increase and self.growth:
-            raise ValueError("Give --increase or --growth, and not both")
+            raise InputError(say("errors/pricing.increase_or_growth"))
         return self
 
 
@@ -109,9 +111,9 @@ class Insurance(Cover, Benefit):
     @model_validator(mode="after")
     def _check_term(self) -> Self:
         if self.cover == "whole-life" and self.term is not None:
-            raise ValueError("A whole-life insurance has no --term. Use --kind term")
+            raise InputError(say("errors/pricing.whole_life_has_no_term"))
         if self.cover != "whole-life" and self.term is None:
-            raise ValueError(f"--kind {self.cover} needs a --term, in years")
+            raise InputError(say("errors/pricing.needs_term", cover=self.cover))
         return self
 
 

@@ -30,7 +30,9 @@ def extend_table(
     [0.3, 0.4, 0.52, 0.65, 1.0]
     """
     if closing_age <= table.first_age:
-        raise InputError(f"Table {table.name!r} starts at {table.first_age}. Close it later.")
+        raise InputError(
+            say("errors/pricing.close_later", table=table.name, first_age=table.first_age)
+        )
     certain = np.flatnonzero(table.qx == 1)
     known = table.ages[: certain[0] if len(certain) else None]
     if ages is None:
@@ -39,7 +41,7 @@ def extend_table(
     else:
         line = line_ages(known if len(known) else table.ages[:1], ages)
         if not (table.q_at(line) > 0).all():
-            raise InputError(f"Table {table.name!r} has a rate of 0 within --extend-ages.")
+            raise InputError(say("errors/pricing.zero_rate", table=table.name))
         added = np.arange(line[-1] + 1, closing_age)
         forces = np.exp(along_line(line, np.log(table.force(line))[:, None], added))[:, 0]
     kept = closing_age - table.first_age - len(added)
@@ -108,8 +110,12 @@ def table_closings(
     """The effects of the usual closing ages on one table, and of its `own`."""
     if not base_of(table).first_age <= age < min(CLOSING_AGES):
         raise InputError(
-            f"{table.name} starts at age {base_of(table).first_age}. Values are shown from there "
-            f"to 99, and not at {age}."
+            say(
+                "errors/pricing.age_not_shown",
+                table=table.name,
+                first_age=base_of(table).first_age,
+                age=age,
+            )
         )
     closings = {*CLOSING_AGES, own}
     return closing_effects({end: closed_at(table, end, line) for end in closings}, age, basis)

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from experience.arrays import Floats, Integers, floats
 from experience.errors import InputError
+from experience.language import say
 from experience.pricing.interest import Interest, discount
 from experience.pricing.lives import Mortality, SecondLife, base_of, survival
 from experience.pricing.schedule import Schedule
@@ -78,7 +79,7 @@ class Futures:
         self._errors = {t: np.asarray(own, dtype=float) for t, own in (table_errors or {}).items()}
         for table, own in self._errors.items():
             if own.ndim != 2 or len(own) != len(base_of(table).qx) or not np.isfinite(own).all():
-                raise InputError(f"The errors of {table.name} need a row of numbers for each age.")
+                raise InputError(say("errors/pricing.errors_shape", table=table.name))
         causes = max((own.shape[1] for own in self._errors.values()), default=0)
         self._causes = random.standard_normal((paths, causes))
         self._misestimated = lru_cache(maxsize=None)(self._misestimate)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from experience.errors import InputError
+from experience.language import say
 from experience.pricing.life_values import LifeBasis, Value, ages_in
 from experience.tables.generational import GenerationalTable
 from experience.tables.life_table import LifeTable
@@ -29,10 +30,7 @@ def base_year_of(table: LifeTable, given: float | None) -> float:
     """The calendar year from which improvement is applied: as given, or the table's own."""
     base_year = table.calendar_year if given is None else given
     if base_year is None:
-        raise InputError(
-            f"{table.name} is not dated, so improvement has no year to start from. Give the "
-            "calendar year of its rates with --base-year."
-        )
+        raise InputError(say("errors/pricing.not_dated", table=table.name))
     return base_year
 
 

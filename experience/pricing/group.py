@@ -11,6 +11,7 @@ from experience.errors import InputError, quoted
 from experience.files.headers import OTHER_PERIOD, THOUSANDS, YEARLY, says
 from experience.files.sheet import read_sheet
 from experience.files.text import fold
+from experience.language import say
 from experience.pricing.basis import Basis
 from experience.pricing.contracts import Annuity
 from experience.pricing.interest import Interest
@@ -74,31 +75,33 @@ def claims_and_unused(path: str | PathLike[str]) -> tuple[pl.DataFrame, list[str
     found = {role: header for role, names in _COLUMNS.items() if (header := sheet.find(names))}
     if not {"kind", "sex", "age", "amount"} <= found.keys():
         raise InputError(
-            f"{sheet.name} needs the columns kind, sex, age and amount (monthly), and may have "
-            f"account and count. Its columns are {quoted(sheet.cells.columns)}."
+            say(
+                "errors/pricing.claims_columns",
+                sheet=sheet.name,
+                columns=quoted(sheet.cells.columns),
+            )
         )
     for role, header in found.items():
         other_period = role == "amount" and says(header, f"{YEARLY}|{OTHER_PERIOD}")
         if other_period or says(header, THOUSANDS):
-            raise InputError(
-                f"Column {header!r} of {sheet.name} names another unit. Give monthly pensions, "
-                "and no sum in thousands."
-            )
+            raise InputError(say("errors/pricing.claims_unit", header=header, sheet=sheet.name))
     unused = [header for header in sheet.cells.columns if header not in found.values()]
     kind, sex = found.pop("kind"), found.pop("sex")
     kinds = pl.Series([_kind_of(text or "") for text in sheet.cells[kind]], dtype=pl.String)
-    sheet.refuse(kind, kinds.is_null(), f"write one of {_all_kinds()}")
+    sheet.refuse(kind, kinds.is_null(), say("errors/pricing.write_one_of", kinds=_all_kinds()))
     disabled = pl.Series([says(text, _DISABLED) for text in sheet.cells[kind]])
     sheet.refuse(
         kind,
         (kinds == "child") & disabled,
-        "write permanent if the pension is for life, or child if it stops at the age limit",
+        say("errors/pricing.permanent_or_child"),
     )
     numbers = sheet.numbers(list(found.values()))
     for role, header in found.items():
-        sheet.refuse(header, numbers[header] < 0, "it cannot be negative")
+        sheet.refuse(header, numbers[header] < 0, say("errors/common.negative"))
         if role != "account":
-            sheet.refuse(header, numbers[header].is_null(), f"give each claim its {role}")
+            sheet.refuse(
+                header, numbers[header].is_null(), say("errors/pricing.give_each_claim", role=role)
+            )
     claims = numbers.select(**{role: numbers[header] for role, header in found.items()})
     return claims.fill_null(0).with_columns(kind=kinds, sex=sheet.sexes(sex)), unused
 
@@ -135,7 +138,7 @@ def group_premium(
     that of a `widow-of-disabled` or `child-of-disabled`, which passed on with the disability.
     """
     if not salaries > 0:
-        raise InputError("The salaries must be above 0: give the year's total for all members.")
+        raise InputError(say("errors/pricing.salaries"))
     for name, default in (("count", 1.0), ("account", 0.0)):
         if name not in claims.columns:
             claims = claims.with_columns(pl.lit(default).alias(name))
@@ -149,12 +152,9 @@ def group_premium(
         kind = _AFTER_DISABILITY.get(claim, claim)
         heading = "disabled_death" if claim in _AFTER_DISABILITY else kind
         if kind not in _KINDS:
-            raise InputError(f"A claim's kind is one of {_all_kinds()}, and not {kind!r}.")
+            raise InputError(say("errors/pricing.claim_kind", kinds=_all_kinds(), kind=kind))
         if kind == "child" and age >= child_age:
-            raise InputError(
-                f"A child's claim has age {age:g}, and children are paid until {child_age}. "
-                "Remove it, raise --child-age, or call it permanent if it is for life."
-            )
+            raise InputError(say("errors/pricing.child_too_old", age=age, child_age=child_age))
         own = disabled if disabled and kind in ("temporary", "permanent") else basis
         for whole, weight in whole_ages(own.policy(monthly, sex, age).table, age):
             term = {"child": child_age - whole, "temporary": temporary_years}.get(kind)

@@ -11,9 +11,11 @@ from experience.arrays import Floats, floats, frozen
 from experience.errors import InputError, quoted
 from experience.files.headers import MONTHLY, OTHER_PERIOD, says
 from experience.files.sheet import read_sheet
+from experience.language import Text, say
 
 _TERMS = ("term", "maturity", "tenor", "years", "year", "t", "plazo", "anos", "ano")
 _RATES = ("rate", "spot", "spotrate", "interest", "yield", "tasa", "tipo", "interes")
+_INTEREST_RATE = say("errors/pricing.interest_rate")
 _LONGEST_TERM = 200
 _HIGHEST_FRACTION = 0.2
 _NOT_SPOT = rf"forward|fwd|par|swap|continu\w+|{MONTHLY}|{OTHER_PERIOD}"
@@ -36,23 +38,20 @@ class YieldCurve:
         object.__setattr__(self, "rates", frozen(self.rates))
         terms = self.terms
         if terms.ndim != 1 or not len(terms) or terms.shape != self.rates.shape:
-            raise InputError(f"Yield curve {self.name!r} needs one rate for each term.")
+            raise InputError(say("errors/pricing.curve_shape", name=self.name))
         if not (np.diff(terms, prepend=0) > 0).all() or terms[-1] > _LONGEST_TERM:
-            raise InputError(
-                f"Yield curve {self.name!r} needs rising terms, each once, as years from now: "
-                f"above 0 and up to {_LONGEST_TERM}."
-            )
+            raise InputError(say("errors/pricing.curve_terms", name=self.name, limit=_LONGEST_TERM))
         for rate in self.rates:
-            check_rate(float(rate), f"A rate of yield curve {self.name!r}")
+            check_rate(float(rate), say("errors/pricing.curve_rate", name=self.name))
 
 
 Interest = float | YieldCurve
 
 
-def check_rate(rate: float, name: str = "The interest rate") -> None:
+def check_rate(rate: float, name: Text = _INTEREST_RATE) -> None:
     if not -1 < rate < 1:
         raise InputError(
-            f"{name} cannot be {rate:g}. Write it as a fraction: {rate / 100:g} for {rate:g}%."
+            say("errors/pricing.rate_as_fraction", name=name, rate=rate, fraction=f"{rate / 100:g}")
         )
 
 
@@ -83,13 +82,15 @@ def load_yield_curve(path: str | PathLike[str]) -> YieldCurve:
     term, rate = sheet.find(_TERMS), sheet.find(_RATES)
     if not term or not rate:
         raise InputError(
-            f"{sheet.name} needs the columns term (years) and rate (the spot rate). "
-            f"Its columns are {quoted(sheet.cells.columns)}."
+            say(
+                "errors/pricing.curve_columns",
+                sheet=sheet.name,
+                columns=quoted(sheet.cells.columns),
+            )
         )
     if says(term, OTHER_PERIOD) or says(rate, _NOT_SPOT):
         raise InputError(
-            f"{sheet.name} has the columns {quoted([term, rate])}. Give terms in years or months, "
-            "and effective yearly spot rates."
+            say("errors/pricing.curve_units", sheet=sheet.name, columns=quoted([term, rate]))
         )
     marked, unit = sheet.cells[rate].str.ends_with("%"), _rate_unit(rate)
     bare = replace(sheet, cells=sheet.cells.with_columns(pl.col(rate).str.strip_chars_end("% ")))
@@ -98,11 +99,11 @@ def load_yield_curve(path: str | PathLike[str]) -> YieldCurve:
         pl.col(term) / (12 if says(term, MONTHLY) else 1),
     )
     for header in (term, rate):
-        sheet.refuse(header, frame[header].is_null(), "give every row a term and a rate")
+        sheet.refuse(header, frame[header].is_null(), say("errors/pricing.term_and_rate"))
     if unit > 1 and (frame[rate].abs() * unit < _HIGHEST_FRACTION).all():
         # A spreadsheet shows 3% under such a header, and holds 0.03.
-        sheet.refuse(rate, ~marked, "write % after each, or for fractions call the column rate")
-    sheet.refuse(rate, frame[rate].abs() >= 1, "write a rate as a fraction, 0.03, or as 3%")
+        sheet.refuse(rate, ~marked, say("errors/pricing.percent_or_fraction"))
+    sheet.refuse(rate, frame[rate].abs() >= 1, say("errors/pricing.rate_form"))
     # A rate for no time discounts nothing.
     frame = frame.filter(pl.col(term) != 0).sort(term)
     return YieldCurve(frame[term].to_numpy(), frame[rate].to_numpy(), name=sheet.name)

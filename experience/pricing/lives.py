@@ -8,6 +8,7 @@ import numpy as np
 
 from experience.arrays import Floats, floats
 from experience.errors import InputError
+from experience.language import say
 from experience.tables.age_basis import table_start
 from experience.tables.generational import GenerationalTable
 from experience.tables.life_table import LifeTable
@@ -34,14 +35,22 @@ class SecondLife:
 
     def __post_init__(self) -> None:
         if self.status not in get_args(Status):
-            raise InputError(f"The status is one of {get_args(Status)}, and not {self.status!r}.")
+            raise InputError(
+                say(
+                    "errors/pricing.unknown_status",
+                    statuses=repr(get_args(Status)),
+                    status=self.status,
+                )
+            )
         for name, value in (("share", self.share), ("probability", self.probability)):
             if not 0 <= value <= 1:
-                raise InputError(f"The {name} cannot be {value:g}. Give a fraction from 0 to 1.")
+                raise InputError(say("errors/pricing.not_a_fraction", name=name, value=value))
             if value != 1 and self.status != "reversionary":
-                raise InputError(f"A {name} is for a reversionary annuity, not {self.status}.")
+                raise InputError(
+                    say("errors/pricing.only_reversionary", name=name, status=self.status)
+                )
         if self.age is not None and self.age_gap:
-            raise InputError("Give the second life's age or the age gap, and not both.")
+            raise InputError(say("errors/pricing.age_or_gap"))
 
     def age_beside(self, first_age: float) -> float:
         return first_age - self.age_gap if self.age is None else self.age
@@ -73,8 +82,13 @@ def whole_ages(table: Mortality, age: float) -> list[tuple[int, float]]:
     base = base_of(table)
     if not covers(table, age):
         raise InputError(
-            f"Table {table.name!r} has ages {base.first_age} to {base.last_age}, and not {age:g}. "
-            "Choose an age within it, or extend it with `experience tables extend`."
+            say(
+                "errors/pricing.age_outside",
+                table=table.name,
+                first_age=base.first_age,
+                last_age=base.last_age,
+                age=age,
+            )
         )
     lower = math.floor(age)
     if age == lower or lower == base.last_age:
@@ -86,10 +100,7 @@ def survival(table: Mortality, age: int, year: float | None, horizon: int) -> Fl
     """ₜpₓ for t = 0 to `horizon`; along the cohort of `year` if the table is generational."""
     if isinstance(table, GenerationalTable):
         if year is None:
-            raise InputError(
-                f"Table {table.name!r} is generational. Give the year in which the life has its "
-                "age, as --year."
-            )
+            raise InputError(say("errors/pricing.needs_year", table=table.name))
         table = table.cohort(age=age, year=year)
     known = table.survival(age)[: horizon + 1]
     if len(known) <= horizon and known[-1] > 0:

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from experience.errors import InputError
+from experience.language import say
 from experience.pricing.basis import Basis
 from experience.pricing.blocks import Block, chance_of_death, policy_blocks, portfolio_blocks
 from experience.pricing.contracts import Contract
@@ -79,12 +80,9 @@ def simulate_blocks(
     table_errors: TableErrors | None = None,
 ) -> Risk:
     if paths < 2 or seed < 0 or not 0 <= second_age_sd <= 20:
-        raise InputError("Give at least 2 paths, a seed from 0, and an age's deviation of 0 to 20.")
+        raise InputError(say("errors/pricing.simulation_limits"))
     if not 0 <= interest_sd <= 0.1:
-        raise InputError(
-            f"The deviation of interest cannot be {interest_sd:g}. Give a fraction up to 0.1, "
-            "such as 0.005 for half a point."
-        )
+        raise InputError(say("errors/pricing.interest_deviation", interest_sd=interest_sd))
     premium = sum(block.amount * block.policy.value(interest=interest) for block in blocks)
     contract, year = blocks[0].policy.contract, blocks[0].policy.year
     horizon = max(block.policy.horizon for block in blocks)

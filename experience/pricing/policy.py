@@ -167,10 +167,7 @@ class Policy:
         """Premiums of 1, as an annuity."""
         contract, end = self.contract, last_year(self.contract)
         if term is not None and (term < 1 or (end is not None and term > max(end, 1))):
-            raise InputError(
-                f"Premiums cannot be paid for {term} years. Give at least 1, and no more than "
-                "the contract lasts."
-            )
+            raise InputError(say("errors/pricing.premium_term", term=term))
         if isinstance(contract, Annuity):
             term = term or contract.deferred
             premiums = Annuity(term=term, frequency=frequency, approximation=contract.approximation)
@@ -178,7 +175,7 @@ class Policy:
             premiums = Annuity(term=term or end, frequency=frequency)
         if premiums.term == 0:
             if frequency != 1:
-                raise InputError("This contract has a single premium. Give the premiums a term.")
+                raise InputError(say("errors/pricing.single_premium"))
             premiums = Annuity(term=1)
         # A beneficiary pays no premiums.
         payer = None if self.second and self.second.status == "reversionary" else self.second
@@ -187,4 +184,4 @@ class Policy:
 
 def check_lives(contract: Contract, second: SecondLife) -> None:
     if isinstance(contract, Insurance) and second.status == "reversionary":
-        raise InputError("An insurance on two lives is joint-life or last-survivor.")
+        raise InputError(say("errors/pricing.two_life_insurance"))

@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from experience.errors import InputError
+from experience.language import say
 from experience.pricing.basis import Basis
 from experience.pricing.book import Bases, Book, Worth
 from experience.pricing.contracts import Contract
@@ -103,9 +104,7 @@ def as_groups(in_force: pl.DataFrame) -> pl.DataFrame:
     `amount` is a row's total. Unless `amount_squared` says otherwise, its lives share it equally.
     """
     if "age" not in in_force.columns:
-        raise InputError(
-            "The records in force need a column age; sex, amount and lives may follow."
-        )
+        raise InputError(say("errors/pricing.needs_age"))
     defaults = {
         "sex": pl.lit("all"),
         "lives": pl.lit(1),
@@ -119,7 +118,7 @@ def as_groups(in_force: pl.DataFrame) -> pl.DataFrame:
     groups = in_force.select(pl.col("sex").cast(pl.String), numbers)
     for column in groups.iter_columns():
         if blanks := column.null_count():
-            raise InputError(f"{blanks:,} of the records in force have no {column.name}.")
+            raise InputError(say("errors/pricing.blanks", blanks=blanks, column=column.name))
     return groups
 
 

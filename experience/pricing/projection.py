@@ -6,6 +6,7 @@ import numpy as np
 
 from experience.arrays import Floats
 from experience.errors import InputError
+from experience.language import say
 from experience.pricing.extreme_ages import CLOSING_AGES, Closing, closing_effects
 from experience.pricing.generational import Views, views_by_age
 from experience.pricing.life_values import LifeBasis, Value, usual_age
@@ -61,12 +62,12 @@ def assess(choice: Choice, options: OutlookOptions, basis: LifeBasis) -> Assessm
     projection = choice.projection
     year = options.year or projection.last_year + 1
     if year < choice.history.years[0]:
-        raise InputError(f"--year {year} is before the history starts. Give a later year.")
+        raise InputError(say("errors/pricing.year_before_history", year=year))
     basis, draws = replace(basis, year=year), (options.paths, options.seed)
     table = projected_table(projection, year)
     age = usual_age(table)
     if age >= min(CLOSING_AGES):
-        raise InputError(f"The fitted ages start at {age}. Give --ages that start under 100.")
+        raise InputError(say("errors/pricing.ages_too_old", age=age))
     held = outlook.years_to_hold(choice.history, options.hold_out)
     future = projection.last_year + np.unique(np.linspace(0, options.horizon, 21).round()).astype(
         int

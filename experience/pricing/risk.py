@@ -8,6 +8,7 @@ import numpy as np
 
 from experience.arrays import Floats, frozen
 from experience.errors import InputError
+from experience.language import say
 from experience.shown import Shown
 
 
@@ -44,7 +45,7 @@ class Risk(Shown):
     def value_at_risk(self, level: float) -> Estimate:
         """The quantile: the least s with P(S > s) ≤ 1 − level."""
         if not 0 < level < 1:
-            raise InputError(f"The level cannot be {level:g}. Give a fraction, such as 0.995.")
+            raise InputError(say("errors/pricing.level", level=level))
         count = len(self.values)
         # The number of values under a quantile is binomial, whatever their distribution.
         reach = 2 * math.sqrt(count * level * (1 - level))

@@ -7,6 +7,7 @@ import numpy as np
 
 from experience.arrays import Floats, floats
 from experience.errors import InputError
+from experience.language import say
 from experience.pricing.contracts import Annuity, Contract, Insurance
 
 
@@ -44,8 +45,11 @@ def schedule_of(contract: Contract, horizon: int) -> Schedule:
     amounts = (contract.amount + contract.increase * elapsed) * (1 + contract.growth) ** elapsed
     if (negative := np.flatnonzero(amounts < -1e-9 * contract.amount)).size:
         raise InputError(
-            f"With --increase {contract.increase:g} the amount is negative after {negative[0]} "
-            f"years. Give a --term of {negative[0]} or less."
+            say(
+                "errors/pricing.amount_turns_negative",
+                increase=f"{contract.increase:g}",
+                years=negative[0],
+            )
         )
     if isinstance(contract, Annuity):
         return _instalments(contract, years, amounts)

@@ -6,6 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 import polars as pl
 
 from experience.errors import InputError
+from experience.language import say
 from experience.pricing.basis import Basis
 from experience.pricing.contracts import Annuity, Contract
 from experience.pricing.interest import Interest, YieldCurve
@@ -29,12 +30,12 @@ class UnisexPremium:
 
     def __post_init__(self) -> None:
         if not self.fund_ratio > 0:
-            raise InputError("The fund ratio is men's mean fund over women's, so above 0.")
+            raise InputError(say("errors/pricing.fund_ratio"))
 
     def premium(self, *, male_share: float) -> float:
         """The premium that brings in what the benefits cost, if men are this share of lives."""
         if not 0 <= male_share <= 1:
-            raise InputError(f"The share of men cannot be {male_share:g}. Give from 0 to 1.")
+            raise InputError(say("errors/pricing.male_share", male_share=male_share))
         men, women = male_share * self.fund_ratio, 1 - male_share
         return (men * self.male + women * self.female) / (men + women)
 
@@ -74,7 +75,7 @@ def tariff(
     rows = []
     for basis in [bases] if isinstance(bases, Basis) else bases:
         if male_share is not None and not {"male", "female"} <= basis.tables.keys():
-            raise InputError(f"A unisex premium needs a table for each sex. {basis.name} has one.")
+            raise InputError(say("errors/pricing.needs_both_sexes", basis=basis.name))
         policies = {sex: [basis.policy(contract, sex, age) for age in ages] for sex in basis.tables}
         for rate in rates:
             values = {sex: [p.value(interest=rate) for p in own] for sex, own in policies.items()}

@@ -7,6 +7,7 @@ import numpy as np
 
 from experience.arrays import Floats, Integers, floats
 from experience.errors import InputError
+from experience.language import say
 from experience.pricing.life_values import LifeBasis, ages_in, usual_age
 from experience.pricing.lives import Mortality, base_of
 from experience.pricing.options import Blend
@@ -161,27 +162,24 @@ def compare_blends(
 
 def _check(male: LifeTable, female: LifeTable, male_share: float, blend: str, pivot: int) -> None:
     if not 0 <= male_share <= 1:
-        raise InputError(f"Write the share of men as a fraction, such as 0.4, not {male_share:g}.")
+        raise InputError(say("errors/pricing.share_as_fraction", male_share=male_share))
     if blend not in BLENDS:
-        raise InputError(f"A blend is lx or qx, and not {blend!r}.")
+        raise InputError(say("errors/pricing.unknown_blend", blend=blend))
     if male.sex == "female" or female.sex == "male":
-        raise InputError(
-            f"The men's table is {male.name!r} and the women's {female.name!r}, and one is for "
-            "the other sex. Give the men's table first."
-        )
+        raise InputError(say("errors/pricing.sexes_swapped", male=male.name, female=female.name))
     if male.age_basis and female.age_basis and table_start(male) != table_start(female):
         raise InputError(
-            f"The men's table is by age {male.age_basis} birthday and the women's by age "
-            f"{female.age_basis}, and their years of age do not match. Give two on one basis."
+            say(
+                "errors/pricing.age_bases_differ",
+                male=say(f"errors/pricing.{male.age_basis}_birthday"),
+                female=say(f"errors/pricing.{female.age_basis}_birthday"),
+            )
         )
     male.require_closed()
     female.require_closed()
     first, last = max(male.first_age, female.first_age), min(male.last_age, female.last_age) - 1
     if not first <= pivot <= last:
-        raise InputError(
-            f"Both tables have lives from age {first} to {last}, and the pivot age is {pivot}. "
-            "Give --pivot-age within them."
-        )
+        raise InputError(say("errors/pricing.pivot_outside", first=first, last=last, pivot=pivot))
 
 
 def _shared_ages(male: LifeTable, female: LifeTable) -> Integers:

@@ -7,6 +7,7 @@ import polars as pl
 
 from experience.errors import InputError
 from experience.exposure.cells import Cells
+from experience.language import say
 
 # The mix is read this many years either side of the pivot age, if that holds enough lives.
 _REACH = 2
@@ -30,10 +31,7 @@ def portfolio_mix(
 ) -> Mix:
     """From the lives in force at the end, or failing them from the last year's exposure."""
     if cells.rates_only or not {"male", "female"} <= set(cells.sexes):
-        raise InputError(
-            "The data have no exposure of both men and women from which to take a mix. Give "
-            "--male-share, such as 0.4."
-        )
+        raise InputError(say("errors/pricing.no_mix"))
     counted: Literal["in_force", "exposure"]
     if in_force is not None and not in_force.is_empty():
         counted, amount = "in_force", "amount"
@@ -48,7 +46,7 @@ def portfolio_mix(
         pl.col("sex") != "all", pl.col("weight") > 0
     )
     if frame.is_empty():
-        raise InputError("The portfolio ends with no men or women to weigh. Give --male-share.")
+        raise InputError(say("errors/pricing.empty_portfolio"))
     share = pl.col("weight").filter(pl.col("sex") == "male").sum() / pl.col("weight").sum()
     last = pl.col("age") + pl.col("width") - 1
     near = frame.filter(last >= pivot_age - _REACH, pl.col("age") <= pivot_age + _REACH)

@@ -234,8 +234,13 @@ def reconcile(records: Records, period: Period, used: int) -> RecordCounts:
     valid = ledger.read - ledger.rejected_count - records.shape.duplicates
     if not used:
         raise InputError(
-            f"None of the {valid:,} valid records of {records.fields.source.name} has a day from "
-            f"{window.start} to {window.end}. Check --start and --end."
+            say(
+                "errors/workflows.nothing_in_window",
+                valid=valid,
+                source=records.fields.source.name,
+                start=window.start,
+                end=window.end,
+            )
         )
     excluded, duplicates = records.fields.source.excluded, records.shape.duplicates
     return RecordCounts(

@@ -10,7 +10,7 @@ from experience.errors import InputError
 from experience.exposure.counting import observe
 from experience.exposure.explain import Explanation, explain_policy
 from experience.lag.window import Period, choose_period
-from experience.language import Message
+from experience.language import Message, say
 from experience.records.options import ROLES, TERM_ROLES
 from experience.records.roles import recognised_roles
 from experience.report.results import Counted
@@ -46,7 +46,7 @@ def inspect_extract(settings: Settings) -> Inspection:
 
 def explain(settings: Settings, wanted: str) -> tuple[Explanation, Period]:
     if in_spark(settings):
-        raise InputError("explain needs --engine duckdb. Export the policy's rows to a file first.")
+        raise InputError(say("errors/workflows.explain_needs_duckdb"))
     with opened(settings, keep_ids=True) as records:
         period = choose_period(records, settings, follow_change=settings.format_version > 1)
         observed = observe(records, period, settings.age_basis)

@@ -11,6 +11,7 @@ from experience.files.containers import open_source
 from experience.files.source import Source
 from experience.files.text import fold
 from experience.lag.window import choose_period
+from experience.language import say
 from experience.records.expressions.extracts import sift_extract
 from experience.records.expressions.parser import parse_all
 from experience.records.headings import is_known_name
@@ -42,9 +43,7 @@ def opened_source(
         from experience.engine.spark import SparkEngine, start_session
         from experience.files.spark_source import open_in_spark
     except ImportError as error:
-        raise InputError(
-            f'Spark needs {error.name}. In the checkout, run: pip install ".[spark]"'
-        ) from None
+        raise InputError(say("errors/workflows.spark_needs", package=error.name)) from None
     session = getattr(settings.data, "sparkSession", None)
     with SparkEngine(session or start_session(settings.threads, settings.memory_bytes)) as spark:
         yield spark, open_in_spark(spark, settings.source, settings, is_known)

@@ -59,7 +59,7 @@ class ProjectedMortality(Derived):
         """Simulated q, [path, age from `age`], of the cohort that is `age` in `year`."""
         checked(OutlookOptions, {"year": year, "seed": seed})
         if paths < 1:
-            raise InputError(f"Give at least one path, not {paths}.")
+            raise InputError(say("errors/workflows.no_paths", paths=paths))
         ages = self._projection.cohort(age=age, year=year).ages
         log_rates = self._projection.simulate_log_rates(ages, year + ages - age, paths, seed)
         q = q_from_m(np.exp(log_rates), self._projection.options.conversion)

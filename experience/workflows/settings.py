@@ -14,7 +14,7 @@ from pydantic import Field, ValidationError, model_validator
 from experience.analysis.options import AnalysisOptions
 from experience.decrements.options import WithdrawalOptions
 from experience.engine.options import EngineOptions
-from experience.errors import InputError, speak
+from experience.errors import InputError, foreign, speak
 from experience.exposure.options import GroupedOptions, SeriatimOptions, SplitOptions
 from experience.graduation.options import ClassOptions, GraduationOptions
 from experience.lag.options import WindowOptions
@@ -81,10 +81,7 @@ class Settings(
     @model_validator(mode="after")
     def _check_roles(self) -> Self:
         if not self.grouped and (roles := [r for r in self.columns if r in GROUPED_ROLES]):
-            raise ValueError(
-                f"--column {roles[0]} is a role of data grouped by age, which `experience "
-                "graduate` reads. For an extract, `experience inspect` shows the roles"
-            )
+            raise InputError(say("errors/workflows.grouped_role", role=roles[0]))
         return self
 
     @model_validator(mode="after")
@@ -187,11 +184,11 @@ def resolve_as(
     if "origin" in values and "event" in values and "event" not in kind.model_fields:
         raise InputError(say("errors/decrement.not_of_deaths", file=source))
     if "origin" in values and "input" not in values:
-        raise InputError(f'{source} names no extract. Add a line such as input = "policies.csv".')
+        raise InputError(say("errors/workflows.no_input", source=source))
     try:
         return kind(**values)
     except ValidationError as error:
-        raise refusal(error, kind, others="See docs/reference/study-file.md.") from None
+        raise refusal(error, kind, others=say("errors/workflows.see_study_file")) from None
 
 
 def _refit_settings(folder: Path, overrides: Mapping[str, Any]) -> Settings:
@@ -220,17 +217,22 @@ def _read_study_file(path: Path) -> dict[str, Any]:
     try:
         values = _canonical(tomllib.loads(_decode(path.read_bytes())))
     except OSError as error:
-        raise InputError(f"Cannot open {path}: {error.strerror}. Check the path.") from None
+        raise InputError(
+            say("errors/common.cannot_open", path=path, cause=foreign(error.strerror))
+        ) from None
     except tomllib.TOMLDecodeError as error:
         raise InputError(
-            f"{path} is not valid TOML: {error}. Put text in straight quotes, and write a "
-            "Windows path with / or in 'single quotes'."
+            say("errors/workflows.invalid_toml", path=path, cause=foreign(str(error)))
         ) from None
     version = values.setdefault("format_version", STUDY_FILE_VERSION)
     if str(version) not in map(str, range(1, STUDY_FILE_VERSION + 1)):
         raise InputError(
-            f"{path} has format_version {version!r}, and this release reads 1 to "
-            f"{STUDY_FILE_VERSION}. Upgrade experience."
+            say(
+                "errors/workflows.later_study_file",
+                path=path,
+                version=version,
+                latest=STUDY_FILE_VERSION,
+            )
         )
     return _map_paths(values, lambda name: str(path.parent / Path(name).expanduser()))
 

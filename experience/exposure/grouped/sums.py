@@ -46,7 +46,7 @@ def read_sums(sheet: Sheet, headers: Mapping[str, str], notes: list[Message]) ->
     sums = pl.DataFrame({role: found[headers[role]] * units[role] for role in roles})
     for role in roles:
         if role in ("deaths", "exposure", "rate"):
-            sheet.refuse(headers[role], sums[role] < 0, say("errors/exposure.negative"))
+            sheet.refuse(headers[role], sums[role] < 0, say("errors/common.negative"))
         if units[role] != 1:
             notes.append(say("grouped.scaled", column=headers[role], factor=units[role]))
     if "rate" in roles:

@@ -15,7 +15,7 @@ from experience.graduation.strata.effects import allowing_for_scatter, find_effe
 from experience.graduation.strata.held_out import hold_out
 from experience.graduation.strata.layout import Layout, years_of
 from experience.graduation.strata.tables import Strata
-from experience.language import Message
+from experience.language import Message, say
 from experience.tables.classes import column_among
 
 MOST_CLASSES = 40
@@ -36,7 +36,7 @@ def graduate_strata(
     if options.weight == "amounts":
         require_amounts(cells, name)
     if not cells.frame[f"{column_prefix(options.weight)}deaths"].sum():
-        raise InputError(f"{name} has no deaths to fit. `experience expose` gives the cells alone.")
+        raise InputError(say("errors/graduation.no_deaths", name=name))
     layout = Layout.of(cells, column, wanted.select, options.weight, timeline)
     layout, start = allowing_for_scatter(layout)
     effects = find_effects(layout, start, column)
@@ -48,30 +48,20 @@ def graduate_strata(
 
 def _checked_column(cells: Cells, wanted: ClassOptions) -> str | None:
     if cells.rates_only:
-        raise InputError("--tables-by and --select need deaths and exposure, and not only rates.")
+        raise InputError(say("errors/graduation.classes_need_counts"))
     if wanted.select:
         if not cells.has("duration"):
-            raise InputError(
-                "--select needs each cell's policy year. Name that column with --column "
-                "duration=NAME, or leave --select out."
-            )
+            raise InputError(say("errors/graduation.select_needs_duration"))
         years = years_of(cells.frame, wanted.select)
         if not cells.frame["exposure"].filter(pl.Series(years < wanted.select)).sum():
-            raise InputError(
-                f"No life is seen in its first {wanted.select} policy years, so there are no "
-                "select rates to graduate. Start the window earlier, or leave --select out."
-            )
+            raise InputError(say("errors/graduation.no_select_years", select=wanted.select))
     if not wanted.tables_by:
         return None
     column = column_among(wanted.tables_by, cells.frame, "--tables-by")
     if column not in cells.segments or column == "duration":
-        raise InputError(
-            f"--tables-by cannot be {column!r}. Tables are by sex and age already, and --select "
-            "gives them by policy year. Name a column of classes, such as smoker."
-        )
+        raise InputError(say("errors/graduation.tables_by_taken", column=column))
     if not 2 <= (count := cells.frame[column].n_unique()) <= MOST_CLASSES:
         raise InputError(
-            f"--tables-by needs from 2 to {MOST_CLASSES} levels, and {column} has {count:,}. Group "
-            "them with --derive, or name amount_band for bands of the amount."
+            say("errors/graduation.class_count", limit=MOST_CLASSES, column=column, count=count)
         )
     return column

@@ -10,6 +10,7 @@ from pathlib import Path
 from experience.errors import InputError
 from experience.files.own_output import earlier_files, own_summary
 from experience.files.paths import input_paths
+from experience.language import say
 from experience.tables.request import table_paths
 from experience.workflows.output.folder import Kind, check_folder
 
@@ -68,10 +69,7 @@ def default_folder(source: Path | None, ending: str = "") -> Path:
     name = re.sub("[*?]", "", _EXTENSIONS.sub("", source.name)).strip("_-.") if source else ""
     folder = Path("reports") / f"{name or 'study'}{ending}"
     if source and (other := _other_input(folder, source)):
-        raise InputError(
-            f"{folder} holds the results of another input, {other}. Give a new folder with --out, "
-            f"or replace them with --out {folder}."
-        )
+        raise InputError(say("errors/output.other_input", folder=folder, other=other))
     return folder
 
 

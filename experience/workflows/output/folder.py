@@ -6,8 +6,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Literal
 
-from experience.errors import InputError, quoted
+from experience.errors import InputError, foreign, quoted
 from experience.files.own_output import SUMMARY, earlier_files
+from experience.language import joined, say
 from experience.version import __version__
 from experience.workflows.output.provenance import digest, sealed, unedited
 from experience.workflows.output.swap import locked, swap
@@ -22,9 +23,9 @@ def check_folder(folder: Path, kind: Kind, names: Iterable[str], inputs: Iterabl
     with _writing(folder):
         nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
         if not nearest.is_dir():
-            raise InputError(f"{nearest} is a file, and not a folder. Give another --out.")
+            raise InputError(say("errors/output.is_a_file", path=nearest))
         if not os.access(nearest, os.W_OK | os.X_OK):
-            raise InputError(f"You may not write in {nearest}. Give another --out.")
+            raise InputError(say("errors/output.not_writable", path=nearest))
         if nearest == folder:
             with locked(folder):
                 _plan(folder, kind, dict.fromkeys([*names, SUMMARY]), list(inputs))
@@ -88,11 +89,11 @@ def _plan(
     """The name under which each file goes, and the earlier files to remove."""
     earlier, listed = unedited(folder), set(earlier_files(folder))
     if kind == "price" and listed and "price.xlsx" not in listed:
-        raise InputError(f"{folder} holds another command's results. Give another --out.")
+        raise InputError(say("errors/output.other_command", folder=folder))
     # Studies of deaths and of another exit both have a study file, and never replace each other.
     held = "decrement" if "assumption.csv" in listed else "study"
     if kind != held and listed & {_STUDY_FILE, _RESOLVED}:
-        raise InputError(f"{folder} holds a study, which this would replace. Give another --out.")
+        raise InputError(say("errors/output.holds_a_study", folder=folder))
     names = {name: name for name in files}
     if study_file_in(folder, inputs) == _RESOLVED:
         earlier.pop(_STUDY_FILE, None)
@@ -110,23 +111,27 @@ def _outdated(
     met = [name for name in files if os.path.lexists(folder / name)]
     for name in met:
         if _is_among(folder / name, inputs):
-            raise InputError(
-                f"Writing to {folder} would replace the input {name}. Give another --out."
-            )
+            raise InputError(say("errors/output.would_replace_input", folder=folder, name=name))
         if (folder / name).is_dir():
-            raise InputError(f"{folder / name} is a folder. Move it, or give another --out.")
+            raise InputError(say("errors/output.is_a_folder", path=folder / name))
     removed = [n for n in earlier if n not in files and not _is_among(folder / n, inputs)]
     lost = [n for n in (*met, *removed) if not (earlier.get(n) or _holds(folder / n, files.get(n)))]
-    causes = {
-        "edited since the last run": [name for name in lost if name in earlier],
-        "which no earlier run of this command wrote": [n for n in lost if n not in earlier],
-    }
+    causes = [
+        ([name for name in lost if name in earlier], say("errors/output.edited")),
+        ([n for n in lost if n not in earlier], say("errors/output.not_ours")),
+    ]
     if lost:
-        listed = "; and ".join(f"{quoted(names)}, {why}" for why, names in causes.items() if names)
+        parts = (joined([quoted(names), why], ", ") for names, why in causes if names)
+        listed = joined(parts, say("errors/output.and_also"))
         raise InputError(
-            f"Writing to {folder.resolve() if folder == Path() else folder} would replace "
-            f"{listed}. Nothing was changed. Give another --out, or move, rename or delete "
-            f"{'that file' if len(lost) == 1 else 'those files'}."
+            say(
+                "errors/output.would_replace",
+                folder=folder.resolve() if folder == Path() else folder,
+                listed=listed,
+                files=say("errors/output.that_file")
+                if len(lost) == 1
+                else say("errors/output.those_files"),
+            )
         )
     return removed
 
@@ -159,6 +164,9 @@ def _writing(folder: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise InputError(
-            f"Cannot write {error.filename or folder}: {error.strerror}. Close it if it is open in "
-            "another program, free some space, or give another --out."
+            say(
+                "errors/output.cannot_write",
+                path=error.filename or folder,
+                cause=foreign(error.strerror),
+            )
         ) from None

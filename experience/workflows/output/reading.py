@@ -22,7 +22,7 @@ from experience.tables.life_table import LifeTable
 from experience.workflows.output.summary import SUMMARY_VERSION
 from experience.workflows.settings import Settings, resolve_settings
 
-_WANTED = "Give a folder written by `experience study`, `expose` or `graduate`."
+_WANTED = say("errors/output.give_a_study")
 
 
 def read_study(folder: Path, seen_from: Path) -> Finished:
@@ -58,29 +58,28 @@ def _written(folder: Path, summary: Mapping[str, Any], name: str) -> Path | None
     if name not in summary["files"]:
         return None
     if not (folder / name).is_file():
-        raise InputError(f"{folder} has lost its {name}. Restore it, or run the study again.")
+        raise InputError(say("errors/output.lost_file", folder=folder, name=name))
     return folder / name
 
 
 def read_summary(folder: Path) -> dict[str, Any]:
     path = folder / "summary.json"
     if not folder.is_dir():
-        raise InputError(f"{folder} is not a folder. {_WANTED}")
+        raise InputError(say("errors/output.not_a_folder", folder=folder, wanted=_WANTED))
     if not path.is_file():
-        raise InputError(f"{folder} is not a study: it has no summary.json. {_WANTED}")
+        raise InputError(say("errors/output.no_summary", folder=folder, wanted=_WANTED))
     try:
         summary = json.loads(path.read_bytes())
     except (OSError, ValueError) as error:
-        raise InputError(f"Cannot read {path}: {error}. Run the study again.") from None
+        raise InputError(say("errors/output.unreadable", path=path, cause=str(error))) from None
     version = summary.get("format_version") if isinstance(summary, dict) else None
     if isinstance(version, int) and version > SUMMARY_VERSION:
         raise InputError(
-            f"{path} has format_version {version}, and this release reads {SUMMARY_VERSION}. "
-            "Upgrade experience."
+            say("errors/output.later_format", path=path, version=version, latest=SUMMARY_VERSION)
         )
     is_study = isinstance(version, int) and {"totals", "input", "files"} <= summary.keys()
     if not is_study or "event" in summary:
-        raise InputError(f"{folder} is not a study: its summary.json is of another kind. {_WANTED}")
+        raise InputError(say("errors/output.other_summary", folder=folder, wanted=_WANTED))
     if "sharing" in summary:
         raise InputError(say("errors/share.is_a_copy", folder=folder))
     if isinstance(summary.get("records"), dict):  # older summaries have no such count
@@ -100,9 +99,7 @@ def _cells(path: Path, settings: Settings) -> Cells:
 
 def _tables(path: Path, settings: Settings) -> dict[str, LifeTable]:
     schema = {"sex": pl.String, "age": pl.Int64, "qx": pl.Float64, "source": pl.String}
-    refusal = InputError(
-        f"{path} is not as the study wrote it. Restore it, or run the study again."
-    )
+    refusal = InputError(say("errors/output.changed", path=path))
     try:
         rows = pl.read_csv(path.read_bytes(), columns=list(schema), schema_overrides=schema)
     except pl.exceptions.PolarsError:

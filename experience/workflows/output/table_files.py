@@ -13,6 +13,7 @@ import xlsxwriter
 
 from experience.errors import InputError, quoted
 from experience.files.text import fold
+from experience.language import say
 from experience.tables.age_basis import POLICY_AGES
 from experience.tables.classes import ByClass
 from experience.tables.formats.headings import class_heading
@@ -61,7 +62,7 @@ def table_files(
     `comments` says how the tables were made. docs/reference/tables.md describes the columns.
     """
     if unknown := set(formats) - set(FORMATS):
-        raise InputError(f"There is no format {quoted(sorted(unknown))}. Give csv, xlsx or xml.")
+        raise InputError(say("errors/output.no_format", unknown=quoted(sorted(unknown))))
     if isinstance(tables, Mapping):
         tables = [Exported(sex, table) for sex, table in tables.items()]
     frame = table_frame(tables)

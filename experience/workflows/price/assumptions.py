@@ -8,7 +8,7 @@ from typing import Any
 
 from experience.errors import InputError
 from experience.files.own_output import earlier_files
-from experience.language import lives_of, say
+from experience.language import Text, lives_of, say
 from experience.pricing.basis import Basis, as_counted, mortality_in, select_in
 from experience.pricing.contracts import Annuity, Contract, Cover, Insurance, Payments
 from experience.pricing.interest import Interest, YieldCurve, load_yield_curve
@@ -36,17 +36,19 @@ DEFAULT_INTEREST = 0.03
 _USUAL_INTEREST = 0.2
 
 
-def required(value: Any, flag: str, example: str) -> Any:
+def required(value: Any, flag: str, example: Text) -> Any:
     if value is None or value == ():
-        raise InputError(f"Give {flag}, such as {flag} {example}.")
+        raise InputError(say("errors/price.required", flag=flag, example=example))
     return value
 
 
-def refuse(flags: Flags, names: Sequence[str], why: str) -> None:
+def refuse(flags: Flags, names: Sequence[str], why: Text) -> None:
     """A flag that would change nothing is a mistake."""
     for name in names:
         if name in flags:
-            raise InputError(f"--{name.replace('_', '-')} {why}.")
+            raise InputError(
+                say("errors/price.pointless_flag", flag=name.replace("_", "-"), why=why)
+            )
 
 
 def contract_from(flags: Flags, remarks: Remarks, *, insurance: bool = False) -> Contract:
@@ -55,11 +57,11 @@ def contract_from(flags: Flags, remarks: Remarks, *, insurance: bool = False) ->
         refuse(
             flags,
             [*Payments.model_fields, "guarantee"],
-            "is for an annuity, and --kind for an insurance",
+            say("errors/price.for_an_annuity"),
         )
         contract = Insurance.among(flags)
     else:
-        refuse(flags, list(Cover.model_fields), "is for an insurance. Give its --kind")
+        refuse(flags, list(Cover.model_fields), say("errors/price.for_an_insurance"))
         contract = Annuity.among(flags)
     remarks.assume(contract_in_words(contract))
     return contract
@@ -68,7 +70,7 @@ def contract_from(flags: Flags, remarks: Remarks, *, insurance: bool = False) ->
 def interest_from(flags: Flags, remarks: Remarks, default: float = DEFAULT_INTEREST) -> Interest:
     options = Discounting.among(flags)
     if options.curve:
-        refuse(flags, ["interest"], "and --curve both set the interest. Give one")
+        refuse(flags, ["interest"], say("errors/price.interest_twice"))
     rate = default if options.interest is None else options.interest
     interest = _checked(options.curve or rate, remarks)
     remarks.assume(say("pricing.interest", rate=rate_in_words(interest)))
@@ -109,10 +111,7 @@ def table_named(name: str) -> str:
         return name
     folder = path.parent if is_study_file else path
     if is_study_file and not {path.name, "table.csv"} <= set(earlier_files(folder)):
-        raise InputError(
-            f"{path} is not in a finished study's folder, so it has no table yet. Run `experience "
-            f"study {path} --out DIR`, and give --table DIR."
-        )
+        raise InputError(say("errors/price.no_table_yet", path=path))
     return f"{folder / 'table.csv'}{mark}{selectors}"
 
 
@@ -142,7 +141,7 @@ def told_apart(found: Sequence[Reference]) -> list[Reference]:
 
 def sex_in(reference: Reference, sex: str | None) -> str:
     if sex is None and len(reference.tables) > 1:
-        raise InputError(f"{reference.name} has a table for each sex. Give --sex male or female.")
+        raise InputError(say("errors/price.give_sex", reference=reference.name))
     return sex or next(iter(reference.tables))
 
 
@@ -164,7 +163,7 @@ def basis_from(
     trend, partner = Trend.among(flags), Partner.among(flags)
     year = year if trend.year is None else trend.year
     if not trend.improvement:
-        refuse(flags, ["base_year"], "has no effect without --improvement")
+        refuse(flags, ["base_year"], say("errors/price.needs_improvement"))
     select = select_in(reference, sexes) if by_duration else {}
     if len(select) == len(sexes):
         reference = replace(reference, select={})
@@ -220,7 +219,7 @@ def _second_life(
     gap = partner.age_gap or 0.0
     probabilities = partner.probability or (1.0,)
     if first == "all" and len(probabilities) > 1:
-        raise InputError("These lives have no sex, so give one --probability.")
+        raise InputError(say("errors/price.one_probability"))
     return SecondLife(
         _mortality(reference, sex, trend, remarks),
         status=partner.second or "reversionary",

@@ -75,10 +75,7 @@ def _from_extract(
         engine, source = records.engine, records.fields.source
         period = choose_period(records, settings, follow_change=settings.format_version > 1)
         if not period.dated:
-            raise InputError(
-                f"{source.name} has ages and no dates, so it does not say who is in force. List "
-                "the lives in force with sex, age and amount, and give --grouped."
-            )
+            raise InputError(say("errors/price.no_dates", source=source.name))
         observed = observe(records, period, settings.age_basis)
         end, amounts = period.window.end, records.has("amount")
         column, counts, holdings = records.fields.roles.get("amount"), records.amount_counts(), None
@@ -94,7 +91,7 @@ def _from_extract(
             holdings = holdings_of(observed, columns, usual, settings)
             frame = holdings.groups
     if frame.is_empty():
-        raise InputError(f"No record of {source.name} is in force on {end}. Give another --end.")
+        raise InputError(say("errors/price.none_in_force", source=source.name, end=end))
     remarks.assume(
         say("portfolio.date", end=end, as_of=period.window.as_of), *records.understanding.notes
     )
@@ -135,8 +132,11 @@ def _from_listing(
         found["amount"] = header
     if "age" not in found or not set(found.values()) <= set(sheet.cells.columns):
         raise InputError(
-            f"{sheet.name} needs the column age, and may have sex, amount and lives, or those "
-            f"that --column names. Its columns are {quoted(sheet.cells.columns)}."
+            say(
+                "errors/price.listing_columns",
+                sheet=sheet.name,
+                columns=quoted(sheet.cells.columns),
+            )
         )
     named = parse_all(settings.where, settings.derive).columns()
     listed = None
@@ -151,16 +151,18 @@ def _from_listing(
     sex = found.pop("sex", None)
     numbers = sheet.numbers(list(found.values()))
     for header in found.values():
-        sheet.refuse(header, ~(numbers[header] >= 0).fill_null(False), "give a number from 0 up")
+        sheet.refuse(
+            header, ~(numbers[header] >= 0).fill_null(False), say("errors/price.from_zero")
+        )
     frame = numbers.select(**{role: numbers[header] for role, header in found.items()})
     if "lives" in found and "amount" in found:
         nobody = (frame["lives"] == 0) & (frame["amount"] > 0)
-        sheet.refuse(found["lives"], nobody, "a row with an amount needs lives")
+        sheet.refuse(found["lives"], nobody, say("errors/price.amount_needs_lives"))
     if sex:
         frame = frame.with_columns(sex=sheet.sexes(sex))
         if frame["sex"].n_unique() > 1:
             totals = sheet.cells[sex].str.contains("(?i)total")
-            sheet.refuse(sex, totals, "a total would count its parts twice; delete those rows")
+            sheet.refuse(sex, totals, say("errors/common.total_rows"))
     groups, column = as_groups(frame), found.get("amount")
     if listed is None:
         return InForce(groups, column, None)

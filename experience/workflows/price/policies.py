@@ -55,7 +55,7 @@ def policy_from(flags: Flags, remarks: Remarks, *, insurance: bool = False) -> t
 def _selected(reference: Reference, sex: str, age: float) -> Reference:
     select = reference.select.get(sex) or reference.select.get("all")
     if not select or age != math.floor(age):
-        raise InputError(f"--select needs a whole age, and select rates for {sex} in the table.")
+        raise InputError(say("errors/price.select_needs", sex=sex))
     table = select.selected_at(int(age))
     own = reference.generational.get(sex) or reference.generational.get("all")
     moving = {sex: GenerationalTable(table, own.improvement, own.base_year)} if own else {}
@@ -124,7 +124,7 @@ def commutation_columns(flags: Flags) -> Quote:
     basis = basis_from(reference, [sex], flags, remarks)
     interest, table, age = interest_from(flags, remarks), basis.tables[sex], Age.among(flags).age
     if isinstance(interest, YieldCurve):
-        raise InputError("Commutation columns need a flat rate. Give --interest for --curve.")
+        raise InputError(say("errors/price.flat_rate_needed"))
     if isinstance(table, GenerationalTable):
         table = table.cohort(age=required(age, "--age", "65"), year=basis.year or 0)
     elif age is not None:

@@ -132,7 +132,7 @@ def _contracts(
         refuse(
             flags,
             [*Payments.model_fields, "guarantee"],
-            "is for annuities, and these are sums assured",
+            say("errors/price.not_for_sums_assured"),
         )
     if column := in_force.column:
         stated = bool(settings.benefit)
@@ -174,7 +174,7 @@ def _closed(basis: Basis, remarks: Remarks) -> Basis:
 
 def _checked(found: PortfolioValue, table: str, remarks: Remarks) -> PortfolioValue:
     if not found.total.lives:
-        raise InputError(f"No record in force has an age within {table}. Give another --table.")
+        raise InputError(say("errors/price.no_age_within", basis=table))
     for notes in left_out(found):
         remarks.warn(*notes)
     return found

@@ -54,18 +54,18 @@ class _FittedAges:
 def price_risk(source: Path | None, flags: Flags) -> Quote:
     remarks, options = Remarks(), Scenarios.among(flags)
     if not Partner.among(flags).model_fields_set:
-        refuse(flags, ["second_age_sd"], "needs a second life. Give --second")
+        refuse(flags, ["second_age_sd"], say("errors/price.needs_second"))
     if not options.history:
-        refuse(flags, ["history_years"], "has no effect without --history")
+        refuse(flags, ["history_years"], say("errors/price.needs_history"))
     if source is None:
-        refuse(flags, _FOR_A_PORTFOLIO, "is for a portfolio. Give its file")
+        refuse(flags, _FOR_A_PORTFOLIO, say("errors/price.for_a_portfolio"))
         policy, sex = policy_from(flags, remarks)
         interest = interest_from(flags, remarks)
         blocks, table, paths = policy_blocks(policy), flags["table"], 100_000
         lives = {sex: (policy.table, policy.second.table if policy.second else None)}
         about = policy_summary(policy, sex) | interest_summary(interest)
     else:
-        why = "is for one policy. A portfolio takes it from its records, and from --benefit"
+        why = say("errors/price.for_one_policy")
         refuse(flags, ["sex", "age", "select", "amount", "increase", "kind", "claims_paid"], why)
         book = uniform_from(source, flags, remarks)
         groups, basis = book.groups, book.basis

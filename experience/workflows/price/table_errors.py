@@ -74,10 +74,7 @@ def _deaths_in(folder: Path) -> float | None:
 
 
 def _read(path: Path) -> pl.DataFrame:
-    refusal = InputError(
-        f"{path} is lost, or is not as the study wrote it. Run the study again, or give "
-        "--table-deaths with the number of deaths behind the table."
-    )
+    refusal = InputError(say("errors/price.errors_lost", path=path))
     try:
         rows = pl.read_csv(path.read_bytes(), infer_schema=False)
         level = pl.nth(1).str.strip_prefix("'") if "classes_by" in rows.columns else pl.lit("")

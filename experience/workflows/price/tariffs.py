@@ -39,7 +39,7 @@ def price_tariff(flags: Flags) -> Quote:
         held = sorted(reference.tables, reverse=True)
         bases.append(basis_from(reference, [sex] if sex else held, flags, remarks))
     if mix.male_share is None:
-        refuse(flags, ["fund_ratio"], "weights a unisex premium. Give --male-share too")
+        refuse(flags, ["fund_ratio"], say("errors/price.needs_male_share"))
     else:
         remarks.assume(say("pricing.mix", share=mix.male_share), _weights(mix))
     frame = tariff(
@@ -62,12 +62,12 @@ def price_unisex(flags: Flags) -> Quote:
     unisex = UnisexPremium(**figures, fund_ratio=mix.fund_ratio)
     remarks.assume(_weights(mix))
     if given is None or mix.male_share is not None:
-        share = required(mix.male_share, "--male-share", "0.4; or a --tariff to examine")
+        share = required(mix.male_share, "--male-share", say("errors/price.share_or_tariff"))
         figures["unisex"] = unisex.premium(male_share=share)
         remarks.assume(say("pricing.mix", share=share))
     charged = given or figures["unisex"]
     if not charged:
-        raise InputError("This contract is worth nothing at that age, so no mix matters.")
+        raise InputError(say("errors/price.worth_nothing"))
     implied = unisex.implied_male_share(tariff=charged)
     shares = sorted({*(tenth / 10 for tenth in range(11)), mix.male_share or 0})
     mixes = pl.DataFrame(

@@ -4,6 +4,7 @@ from os import PathLike
 from pathlib import Path
 
 from experience.errors import InputError, quoted
+from experience.language import say
 from experience.workflows.output.folder import replace_files
 from experience.workflows.sample import life, pensions
 
@@ -28,16 +29,16 @@ def sample(
     `kind` is "pensions", or "life" for term and whole life policies.
     """
     if lives < 1 or seed < 0:
-        raise InputError("--lives must be at least 1, and --seed at least 0.")
+        raise InputError(say("errors/workflows.sample_size"))
     if kind not in _KINDS:
-        raise InputError(f"There is no sample of kind {kind!r}. Choose from {quoted(_KINDS)}.")
+        raise InputError(say("errors/workflows.no_such_sample", kind=kind, kinds=quoted(_KINDS)))
     extract, settings = _KINDS[kind]
     folder, name = Path(folder), "synthetic_policies.csv"
     study_file, files = folder / "study.toml", {name: extract(lives, seed)}
     if study_file.exists():
         held = study_file.read_text("utf-8", errors="replace")
         if name not in held or ("--kind life" in held) != (kind == "life"):
-            raise InputError(f"{study_file} belongs to another study. Choose another folder.")
+            raise InputError(say("errors/workflows.other_study_file", study_file=study_file))
     # The usual sample needs no record of its own, since it can be made again and compared.
     usual = (SAMPLE_LIVES, SAMPLE_SEED)
     recorded = (lives, seed) != usual or (folder / ".experience-sample.json").exists()

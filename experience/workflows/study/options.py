@@ -4,6 +4,8 @@ from typing import Self
 
 from pydantic import model_validator
 
+from experience.errors import InputError
+from experience.language import say
 from experience.pricing.options import BlendOptions
 from experience.projection.options import LongTermRate, MethodOrAuto
 from experience.settings.base import Range, Texts, setting
@@ -28,9 +30,9 @@ class VariantOptions(BlendOptions, GenerationOptions):
     @model_validator(mode="after")
     def _one_scale(self) -> Self:
         if self.improvement and self.history:
-            raise ValueError("Give --improvement or --history, and not both")
+            raise InputError(say("errors/workflows.improvement_or_history"))
         if (self.history_years or self.history_ages) and not self.history:
-            raise ValueError("--history-years and --history-ages need --history")
+            raise InputError(say("errors/workflows.years_need_history"))
         if (self.history_method or self.long_term_rate is not None) and not self.history:
-            raise ValueError("--history-method and --long-term-rate need --history")
+            raise InputError(say("errors/workflows.method_needs_history"))
         return self

@@ -7,7 +7,7 @@ from typing import Any
 
 from experience.errors import InputError, speaks
 from experience.files.own_output import earlier_files
-from experience.language import Message
+from experience.language import Message, say
 from experience.settings.checking import checked
 from experience.settings.writing import LanguageOptions
 from experience.tables.classes import load_by_class
@@ -48,9 +48,7 @@ def exported(name: str, folder: Path, settings: dict[str, Any]) -> tuple[list[Pa
         chosen = {sex: scales[sex] for sex in sexes_of(name, scales, given.sex)}
         files = {"improvement.csv": scale_file(chosen)}
     if set(files) & set(earlier_files(folder)):
-        raise InputError(
-            f"{folder} holds a report, whose tables this would replace. Give another --out."
-        )
+        raise InputError(say("errors/library.holds_a_report", folder=folder))
     # A scale has a record of its own, so that it may stand beside its table.
     is_scale = "improvement.csv" in files
     replace_files(

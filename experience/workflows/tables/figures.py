@@ -27,7 +27,7 @@ def sexes_of(name: str, held: Iterable[str], asked: str | None) -> list[str]:
     if asked is None or held == ["all"]:
         return held
     if asked not in held:
-        raise InputError(f"{name} has rates for {quoted(held)}. Give one of those as --sex.")
+        raise InputError(say("errors/library.other_sexes", name=name, held=quoted(held)))
     return [asked]
 
 
@@ -35,10 +35,7 @@ def year_in_view(references: Sequence[Reference], asked: int | None) -> int | No
     """None if all are static. Unless asked, the latest base year, so that a run can be repeated."""
     years = [table.base_year for own in references for table in own.generational.values()]
     if asked and not years:
-        raise InputError(
-            "--year needs a generational table. Add to a table's name its base year, and a scale "
-            "if it carries none: #base=2014,scale=mp-2017."
-        )
+        raise InputError(say("errors/library.year_needs_generational"))
     return asked or (math.ceil(max(years)) if years else None)
 
 
@@ -47,7 +44,7 @@ def ages_in_view(tables: Sequence[LifeTable], asked: tuple[int, int] | None) -> 
     wanted = range(asked[0], min(asked[1], last) + 1) if asked else sorted({first, *_USUAL_AGES})
     if ages := [age for age in wanted if first <= age <= last]:
         return ages
-    raise InputError(f"The ages run from {first} to {last}. Give --ages within them.")
+    raise InputError(say("errors/library.ages_outside", first=first, last=last))
 
 
 def values_of(

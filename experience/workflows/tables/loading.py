@@ -46,7 +46,7 @@ def prepared(
         notes += years_assumed(improved)
         return improved
     if options.base_year is not None or (options.year and isinstance(table, LifeTable)):
-        raise InputError("--base-year, and --year on a static table, need --improvement.")
+        raise InputError(say("errors/library.needs_improvement"))
     return table
 
 

@@ -75,7 +75,7 @@ def matched(
     given = checked(MatchSettings, flags)
     shortlist = list(dict.fromkeys([*tables, *given.references]))
     if shortlist and given.kind:
-        raise InputError("--kind narrows the library, which a shortlist replaces. Give one.")
+        raise InputError(say("errors/library.kind_or_shortlist"))
     nation = [find_country(given.country).key] if given.country else []
     named = [load_reference(key) for key in dict.fromkeys([*shortlist, *nation])]
     settings, cells, notes = _study(study, given)
@@ -104,14 +104,14 @@ def matched(
         doubted = [ready(table) for table in named] if shortlist else whole[:1]
         notes += compare_all(own, {}, doubted, weight, settings.interest).warnings
     if not any(results.values()):
-        raise InputError(f"No table has rates for the ages of {study}. Give others, or --ages.")
+        raise InputError(say("errors/library.no_table_for_ages", study=study))
     return _reported(study, results, tried, notes, given, files_among(*shortlist))
 
 
 def _study(study: Path, given: MatchSettings) -> tuple[Settings, Cells, list[Message]]:
     """The cells that the study compared. A finished one's are read, and not counted again."""
     if not study.exists():
-        raise InputError(f"There is no {study}. Give a study's folder, or its study.toml.")
+        raise InputError(say("errors/library.no_study", study=study))
     is_output = study.name == "cells.csv" or study.name in earlier_files(study.parent)
     folder = study.parent if is_output else study
     overrides: dict[str, Any] = {"ages": given.ages, "weight": given.weight}
@@ -120,10 +120,7 @@ def _study(study: Path, given: MatchSettings) -> tuple[Settings, Cells, list[Mes
     elif study.suffix.lower() == ".toml":
         settings = resolve_settings(study, overrides)
     else:
-        raise InputError(
-            f"{study} is not a study with deaths and exposure. Run `experience study`, `expose` or "
-            "`graduate` first, and give the folder that it writes."
-        )
+        raise InputError(say("errors/library.not_a_study", study=study))
     counting = (
         count_grouped(settings) if settings.grouped else count_extract(settings, for_study=True)
     )
@@ -133,10 +130,10 @@ def _study(study: Path, given: MatchSettings) -> tuple[Settings, Cells, list[Mes
     cells = cells.where(pl.col("deaths").sum().over("sex") > 0)
     cells = cells.where(pl.col("sex") == given.sex) if given.sex else cells
     if cells.rates_only or cells.frame.is_empty():
-        lives = f" of the sex {given.sex}" if given.sex else ""
-        raise InputError(f"{study} has no deaths{lives} to match. Give a study that counts some.")
+        lives = say("errors/library.of_sex", sex=given.sex) if given.sex else ""
+        raise InputError(say("errors/library.no_deaths", study=study, lives=lives))
     if settings.weight not in weights_of(cells):
-        raise InputError(f"{study} has no amounts. Give --weight lives.")
+        raise InputError(say("errors/library.no_amounts", study=study))
     return settings, cells, [*counted.warnings, *notes]
 
 

@@ -8,8 +8,8 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from experience.errors import InputError, quoted
-from experience.language import Message
+from experience.errors import InputError, foreign, quoted
+from experience.language import Message, say
 from experience.settings.base import TABLE_PLACEHOLDERS
 from experience.tables.names import built_in, resolved
 from experience.tables.national.official import KEPT_SUFFIX, is_official, keep_official, places_in
@@ -42,7 +42,7 @@ def add_table(sources: Sequence[str], name: str, *, replacing: bool = False) -> 
     _check_name(name)
     requests = [parse(source) for source in sources]
     if missing := [own.target for own in requests if not files_of(own.target)]:
-        raise InputError(f"There is no file {quoted(missing)}. Check the path.")
+        raise InputError(say("errors/common.no_file", path=quoted(missing)))
     place = library_folder() / name.lower()
     try:
         place.parent.mkdir(parents=True, exist_ok=True)
@@ -56,20 +56,19 @@ def add_table(sources: Sequence[str], name: str, *, replacing: bool = False) -> 
                 place.rename(Path(scratch) / "old")
             folder.rename(place)
     except OSError as error:
-        raise InputError(
-            f"Cannot keep the table: {error}. Check the permissions, or set EXPERIENCE_LIBRARY to "
-            "a folder that can be written."
-        ) from None
+        raise InputError(say("errors/library.cannot_keep", cause=foreign(str(error)))) from None
     return added
 
 
 def remove_table(name: str) -> None:
     if name.lower() not in own_names():
-        raise InputError(f"Your library has no table {name!r}. See `experience tables list`.")
+        raise InputError(say("errors/library.not_held", name=name))
     try:
         shutil.rmtree(library_folder() / name.lower())
     except OSError as error:
-        raise InputError(f"Cannot remove {name!r}: {error}. Check the permissions.") from None
+        raise InputError(
+            say("errors/library.cannot_remove", name=name, cause=foreign(str(error)))
+        ) from None
 
 
 def own_tables_in(settings: Settings) -> list[OwnTable]:
@@ -88,9 +87,13 @@ def with_checksums(settings: Settings) -> Settings:
     for name, now in found.items():
         if (then := settings.table_checksums.get(name, now)) != now:
             raise InputError(
-                f"The table {name!r} in your library is not the one that this study used: its "
-                f"checksum was {then}, and is {now}. Add the earlier file again with --replace, or "
-                f"to use the new one delete its line under [table_checksums] in {settings.origin}."
+                say(
+                    "errors/library.other_checksum",
+                    name=name,
+                    then=then,
+                    now=now,
+                    origin=settings.origin,
+                )
             )
     return settings.model_copy(update={"table_checksums": found})
 
@@ -105,21 +108,17 @@ def _own_tables(text: str) -> Iterator[OwnTable]:
 
 def _check_name(name: str) -> None:
     if not NAME.fullmatch(name):
-        raise InputError(
-            f"{name!r} cannot be a table's name. Start with a letter, and use 2 to 60 letters, "
-            "digits and hyphens, as in cb-2020."
-        )
+        raise InputError(say("errors/library.name_form", name=name))
     if built_in(name) or name.lower() == "nolfi":
-        raise InputError(f"{name!r} names a table that is built in. Choose another name.")
+        raise InputError(say("errors/library.name_built_in", name=name))
 
 
 def _check_replaceable(table: OwnTable, replacing: bool) -> None:
     if table.name.lower() not in own_names():
-        raise InputError(f"{table.folder} exists, and is not a table. Choose another name.")
+        raise InputError(say("errors/library.folder_taken", folder=table.folder))
     if not replacing and (old := own_table(table.name)) and old.fingerprint != table.fingerprint:
         raise InputError(
-            f"Your library has another table {old.name!r}, from {quoted(old.originals)}, which "
-            "studies may name. Choose another name, or give --replace."
+            say("errors/library.name_taken", old=old.name, originals=quoted(old.originals))
         )
 
 
@@ -137,7 +136,7 @@ def _copied(requests: Sequence[Request], name: str, folder: Path) -> OwnTable:
     if all(map(is_official, paths)):
         kept = [keep_official(paths, folder)]
     elif len(paths) > 2:
-        raise InputError("Give one file, or the men's and then the women's.")
+        raise InputError(say("errors/library.one_or_two_files"))
     else:
         kept = [copy(number, path) for number, path in enumerate(paths, 1)]
     kept_scales = [copy(0, path) for path in scales]

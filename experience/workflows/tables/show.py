@@ -97,7 +97,7 @@ def compare_tables(first: Name, /, *others: Name, **settings: Any) -> TableView:
     given = checked(CompareSettings, settings)
     names = list(dict.fromkeys(map(str, (first, *others))))
     if len(names) < 2:
-        raise InputError("Give two or more different tables to compare, such as gam-71 gam-83.")
+        raise InputError(say("errors/library.two_to_compare"))
     references = _named_apart([load_reference(name) for name in names])
     year = figures.year_in_view(references, given.year)
     references = [own.in_year(year) if year else own for own in references]
@@ -186,9 +186,10 @@ def _alike(
         return groups, []
     if asked or any(len(own.tables) > 1 for own in references):
         raise InputError(
-            "These tables have no sex in common"
-            + (f" as {asked}" if asked else "")
-            + ". Give pairs, as soa:MALE_ID,FEMALE_ID, or pick one sex of each, as in gam-83#male."
+            say(
+                "errors/library.no_common_sex",
+                asked=say("errors/library.as_sex", sex=asked) if asked else "",
+            )
         )
     return {"all": [(own, next(iter(own.tables))) for own in references]}, [say("library.unlike")]
 

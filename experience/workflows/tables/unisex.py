@@ -93,20 +93,14 @@ def _one_sex(source: Source, sex: str, notes: list[Message], *, alone: bool) -> 
         return tables[sex]
     if alone and len(tables) == 1:
         return next(iter(tables.values()))
-    raise InputError(
-        f"{name} has rates for {quoted(tables)}, and a unisex table needs both sexes. Give a "
-        "table that has both, or the men's table and then the women's."
-    )
+    raise InputError(say("errors/library.needs_both_sexes", name=name, tables=quoted(tables)))
 
 
 def _share(given: UnisexSettings, pivot: int, notes: list[Message]) -> tuple[float, Mix | None]:
     if given.portfolio is None and given.male_share is not None:
         return given.male_share, None
     if given.portfolio is None or given.male_share is not None:
-        raise InputError(
-            "Give the mix of the sexes once: --male-share, such as 0.4, or --portfolio with a "
-            "study's cells.csv."
-        )
+        raise InputError(say("errors/library.mix_once"))
     cells, _, warnings = read_grouped(given.portfolio)
     notes += warnings
     mix = portfolio_mix(cells, None, pivot, by_amounts=False)

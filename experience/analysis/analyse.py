@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from experience.analysis import breakdown, credibility, income
-from experience.analysis.drivers import Regression, regress
+from experience.analysis.drivers import Regression, by_duration, regress
 from experience.analysis.expected import expect, weights_of
 from experience.analysis.options import AnalysisOptions
 from experience.analysis.survival import SurvivalCurves, survival_curves
@@ -57,6 +57,7 @@ def analyse(
     period: Period | None,
     poisson_credibility: bool = False,
     every_year: Cells | None = None,
+    is_select: bool = False,
 ) -> Analysis:
     """`by_lives` has each sex's graduated table, by lives and with no margin.
 
@@ -103,7 +104,10 @@ def analyse(
             else None
         ),
         suspect_amounts=income.suspect_amounts(expectations),
-        regression=regress(cells, dates=_middles(period.window) if period else None),
+        regression=regress(
+            by_duration(cells) if is_select else cells,
+            dates=_middles(period.window) if period else None,
+        ),
         survival=_survival(cells, profiles, by_lives) if profiles else (),
         back_tests=back_test_extract(period.reporting) if period else (),
     )

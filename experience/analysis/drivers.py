@@ -1,7 +1,7 @@
 """Poisson regression on cells: each segment's relative risk with age and the others held fixed."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
@@ -122,6 +122,12 @@ def regress(
         tuple(confounded),
         shocks,
     )
+
+
+def by_duration(cells: Cells) -> Cells:
+    """With duration as a factor. Otherwise selection wearing off in an ageing book is a trend."""
+    frame = cells.frame.with_columns(pl.col("duration").clip(upper_bound=_ULTIMATE_DURATION))
+    return replace(cells, frame=frame, segments=(*dict.fromkeys([*cells.segments, "duration"]),))
 
 
 def _centred(values: Floats, weights: Floats) -> Floats:

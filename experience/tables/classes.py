@@ -153,7 +153,9 @@ def load_references(options: TableOptions) -> tuple[Reference, ...]:
 def _by_class(column: str, classes: Mapping[str, Reference]) -> ByClass:
     names = dict.fromkeys(own.name for own in classes.values())
     shared = _shared_words(list(names)).removesuffix(f" {column}")
-    name = " / ".join(names) if len(names) == 1 else f"{shared} ({column})"
+    # The column alone, as in "(smoker)", would read as the table of one class.
+    levels = "/".join([*sorted(classes)[:2], *["…"] * (len(classes) > 2)])
+    name = " / ".join(names) if len(names) == 1 else f"{shared} ({column}: {levels})"
     return ByClass(KEY, name, {}, column=column, classes=classes)
 
 

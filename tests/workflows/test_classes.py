@@ -64,6 +64,12 @@ def test_the_select_effect_is_recovered(office):
     assert found["lasts_at_least"] <= 7 <= found["lasts"] + 1
 
 
+def test_selection_wearing_off_is_not_read_as_a_trend(office):
+    """The book ages, and its true mortality is the same in every year."""
+    low, high = office.summary()["trend"]["interval"]
+    assert low < 0 < high
+
+
 def test_select_rates_rise_to_the_ultimate_and_smokers_stay_heavier(office):
     ultimate, smokers = office.tables["male_N"], office.tables["male_Y"]
     share = office.select_table("male_N", 55).qx[:12] / ultimate.q_at(np.arange(55, 67))
@@ -205,7 +211,7 @@ def test_a_classes_own_selection_is_valued_as_it_is_exported(tmp_path):
     assert quote.summary("en")["value"] == pytest.approx(
         study.summary()["portfolio"]["value"], rel=1e-4
     )
-    assert load_by_class(str(table)).name == "table (smoker)"
+    assert load_by_class(str(table)).name == "table (smoker: N/Y)"
 
 
 def test_classes_that_select_alike_share_their_select_factors(office):

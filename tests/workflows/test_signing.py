@@ -74,3 +74,13 @@ def test_an_unusable_study_has_no_place_to_sign(write, tmp_path):
 def test_a_wrong_block_is_told_the_keys(block):
     with pytest.raises(xp.InputError, match="signer, role, client, purpose, reliances, limits"):
         xp.study(STUDY, signing=block)
+
+
+def test_it_states_what_the_value_rests_on():
+    """The life expectancy above it is "with no later improvement", and the value is not."""
+    found = xp.study(STUDY, signing={}, country="Chile", growth=0.02, yearly_expense=37)
+    (page,) = (own for own in found._report.sections if own.key == "signing")
+    rows = (row for block in page.blocks for row in getattr(block, "rows", ()))
+    (values,) = (str(row[1]) for row in rows if str(row[0]) == "Present values")
+    for fact in ("future improvement", "UN Chile", "in advance", "2.00%", "37", "spouse"):
+        assert fact in values

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from experience.language import Message, Text, joined, lives_of, say
+from experience.language import Message, Text, bare, joined, lives_of, say
 from experience.report.document import Report
 from experience.report.results import Results
 from experience.report.sections.signing import Statement, signing_section
@@ -41,7 +41,7 @@ def with_page_to_sign(
     statement = Statement(
         **dict(settings.signing),
         data=_data(results, settings, report.subtitle),
-        assumptions=_assumptions(results, settings, has_money=any(c.money for c in chapters)),
+        assumptions=_assumptions(results, settings, chapters),
         checksums=[*checksums, *settings.table_checksums.items()],
     )
     return replace(report, parts=[*report.parts, signing_section(statement, report, results)])
@@ -66,7 +66,7 @@ def _data(results: Results, settings: Settings, period: Text) -> Rows:
     return rows
 
 
-def _assumptions(results: Results, settings: Settings, *, has_money: bool) -> Rows:
+def _assumptions(results: Results, settings: Settings, chapters: Sequence[Chapter]) -> Rows:
     in_use = "signing.table_in_use" if results.has_table_in_use else "signing.benchmark"
     fits = [
         say(
@@ -94,7 +94,7 @@ def _assumptions(results: Results, settings: Settings, *, has_money: bool) -> Ro
         "select": settings.select and say("signing.select_years", years=settings.select),
     }
     values = [say("signing.interest", rate=results.interest)]
-    values += [say("signing.growth", rate=settings.growth)] * bool(has_money and settings.growth)
+    values += [bare(note) for chapter in chapters for note in chapter.assumptions]
     return [
         (say("signing.counting"), joined(_counting(results))),
         (say("signing.compared"), say(in_use, table=results.references[0].name)),

@@ -31,3 +31,5 @@ class Chapter:
     # For the first screen, from the one chapter that values the records in force.
     money: Figure | None = None
     bridge: Waterfall | None = None
+    # What that value rests on, for the page to sign.
+    assumptions: Sequence[Message] = ()

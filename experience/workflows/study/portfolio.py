@@ -58,10 +58,13 @@ def portfolio_chapter(results: Results, settings: Settings) -> Chapter:
     if (unfitted := _unfitted_share(results, book.groups)) > 0.001:
         note = say("portfolio.unfitted", share=unfitted)
         (warnings if unfitted > _MUCH_UNFITTED else slight).append(note)
-    assumptions = [
+    assumed = [
         amounts,
         *terms_assumed(holdings, contracts, settings),
         *_lives_assumed(holdings, references[0], results, settings),
+    ]
+    assumptions = [
+        *assumed,
         say("portfolio.date", end=end, as_of=extract.period.window.as_of),
         *slight,
         *warnings,
@@ -110,12 +113,17 @@ def portfolio_chapter(results: Results, settings: Settings) -> Chapter:
     basis = [say("portfolio.basis", lives=lives, end=end, interest=settings.interest)]
     basis += [amounts] * (settings.benefit is None and "benefit_kind" not in holdings.terms)
     basis += [_net_of(valued.best.total)] * bool(valued.best.total.premiums)
-    basis += [say("portfolio.no_improvement")] * (not valued.scale)
+    future = say("portfolio.no_improvement")
+    if valued.scale:
+        future = say("portfolio.improvement", scale=valued.scale)
+    else:  # otherwise the bridge shows it
+        basis.append(future)
     return Chapter(
         sections=[Section("impact", say("portfolio.title"), blocks)],
         findings={"cost": _findings(valued, results)},
         money=money_figure(valued.bridge, table, basis, in_use=results.has_table_in_use),
         bridge=waterfall(valued.bridge, table),
+        assumptions=[future, *assumed],
         warnings=warnings,
         summary={"portfolio": summary},
     )

@@ -81,6 +81,7 @@ def find_results(counted: Counted, references: Sequence[Reference], settings: Se
         period=counted.extract.period if counted.extract else None,
         poisson_credibility=settings.format_version == 1,
         every_year=every_year,
+        is_select=bool(settings.select),
     )
     absurd, heavy = absurd_levels(cells, references, chosen=settings.has_table_in_use)
     faults = [*_rejections(counted), *absurd, *wild_tables(graduations)]

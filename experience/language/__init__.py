@@ -91,6 +91,10 @@ def bare(value: Text) -> Message:
     return Message(_BARE, {"text": value})
 
 
+def is_bare(message: Message) -> bool:
+    return message.key == _BARE
+
+
 class _Localiser(Formatter):
     def __init__(
         self, lang: Language, *, typeset: bool, as_given: bool = False, remedies: bool = True

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from experience.language import Message, catalogue
+from experience.language import Message, catalogue, is_bare
 
 # The one value that holds several words of a command.
 _SEVERAL = "{flags}"
@@ -14,7 +14,7 @@ def remedies_in(value: object) -> Iterator[Message]:
     if isinstance(value, list | tuple):
         for item in value:
             yield from remedies_in(item)
-    elif isinstance(value, Message):
+    elif isinstance(value, Message) and not is_bare(value):
         yield from remedies_in(list(value.values.values()))
         if value.remedy:
             yield value.remedy

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from experience.language import Message, Text, joined, say
+from experience.language import Message, Text, joined, once_each, say
+from experience.language.remedies import remedies_in
 from experience.language.rounding import Estimate
 
 # The rest are folded away beneath these.
@@ -77,3 +78,8 @@ class NextStep:
 
     text: Message
     trials: Sequence[Sequence[str]] = ()
+
+
+def advice_in(said: Sequence[Text]) -> list[NextStep]:
+    """The remedies of these texts, for a report that has no study file to rerun."""
+    return [NextStep(remedy) for remedy in once_each(list(remedies_in(said)))]

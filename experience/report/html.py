@@ -1,6 +1,7 @@
 """Renders a report as one self-contained page."""
 
 import re
+from dataclasses import replace
 from html import escape
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from experience.language import Language, bare, say, shown
 from experience.report.chart_numbers import chart_tables
 from experience.report.document import Column, Report, Table
 from experience.report.explorer.page import explorer_html
-from experience.report.first_screen import MOST_WARNINGS
+from experience.report.first_screen import MOST_WARNINGS, advice_in
 from experience.report.layout import lay_out
 from experience.report.svg import to_svg
 
@@ -27,8 +28,9 @@ def to_html(report: Report, lang: Language) -> bytes:
     pages.filters["text"] = lambda value: shown(value, lang)
     pages.filters["bare"] = lambda value: _unbroken(shown(bare(value), lang))
     pages.filters["unbroken"] = _unbroken
+    said = [*report.warnings, *(line for own in report.findings for line in own.answer)]
     page = pages.get_template("report.html").render(
-        report=report,
+        report=replace(report, next_steps=report.next_steps or advice_in(said)),
         lang=lang,
         explorer=explorer_html(report.explorer, lang) if report.explorer else "",
         say=say,

@@ -5,6 +5,8 @@ import typer
 from experience.cli import app
 from experience.language import bare, say
 from experience.language.remedies import remedies_in, trials_of
+from experience.report.document import Report
+from experience.report.html import to_html
 from tests.language.test_catalogues import ENTRIES
 
 REMEDIES = {key: entry for key, entry in ENTRIES.items() if key.endswith("_remedy")}
@@ -22,8 +24,9 @@ def test_every_remedy_has_the_same_real_flags_in_both_languages():
     commands = typer.main.get_command(app).commands
     known = {
         flag
-        for name in ("study", "graduate", "project")
-        for parameter in commands[name].params
+        for top in commands.values()
+        for command in getattr(top, "commands", {"": top}).values()
+        for parameter in command.params
         for flag in (*parameter.opts, *parameter.secondary_opts)
     }
     assert len(REMEDIES) > 40
@@ -32,3 +35,17 @@ def test_every_remedy_has_the_same_real_flags_in_both_languages():
         assert english == spanish, key
         assert set(re.findall("--[a-z-]+", entry["en"])) <= known, key
         assert "--" not in "".join(ENTRIES[key.removesuffix("_remedy")].values()), key
+
+
+def test_every_report_keeps_its_flags_for_what_to_try_next(cli, tmp_path):
+    policy = ["--table", "gam-83", "--sex", "male", "--age", "65", "--paths", "200"]
+    assert cli("price", "risk", *policy, "--out", tmp_path).status == 0
+    warning = say("projection.jump_off_matters", line="A finding.")
+    pages = (
+        (tmp_path / "report.html").read_text(encoding="utf-8"),
+        to_html(Report("", "", [], [warning], []), "en").decode(),
+    )
+    for page, flag in zip(pages, ("--history", "--jump-off"), strict=True):
+        before, folded, after = re.split(r'(?s)(<details class="next">.*?</details>)', page)
+        assert flag in folded
+        assert "--" not in before.split("</style>")[-1] + after

@@ -232,3 +232,10 @@ def test_other_refusals(cli, tmp_path):
         outcome = cli("share", *arguments)
         assert (outcome.status, words in outcome.err) == (2, True), outcome.err
     assert bytes_of(folder) == before
+
+
+def test_a_study_of_another_exit_is_refused_by_name(tmp_path):
+    lives = xp.sample(tmp_path, lives=500, kind="life").with_name("synthetic_policies.csv")
+    folder = xp.decrement(lives, event="lapse").write(tmp_path / "lapses")
+    with pytest.raises(xp.InputError, match=r"only studies of deaths.*single policies"):
+        xp.share(folder)

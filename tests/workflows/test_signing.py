@@ -76,9 +76,10 @@ def test_a_wrong_block_is_told_the_keys(block):
         xp.study(STUDY, signing=block)
 
 
-def test_it_states_what_the_value_rests_on():
+def test_it_states_what_the_value_rests_on(tmp_path):
     """The life expectancy above it is "with no later improvement", and the value is not."""
-    found = xp.study(STUDY, signing={}, country="Chile", growth=0.02, yearly_expense=37)
+    lives = xp.sample(tmp_path, lives=4000).with_name("synthetic_policies.csv")
+    found = xp.study(lives, signing={}, country="Chile", growth=0.02, yearly_expense=37)
     (page,) = (own for own in found._report.sections if own.key == "signing")
     rows = (row for block in page.blocks for row in getattr(block, "rows", ()))
     (values,) = (str(row[1]) for row in rows if str(row[0]) == "Present values")

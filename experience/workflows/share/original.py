@@ -7,6 +7,7 @@ from experience.analysis.diff.finished import Finished
 from experience.errors import InputError, speak
 from experience.exposure.cells import Cells
 from experience.exposure.stored import DETAIL_FILE
+from experience.files.own_output import own_summary
 from experience.language import say
 from experience.workflows.output.provenance import unedited
 from experience.workflows.output.reading import read_study, stored_settings
@@ -28,6 +29,8 @@ class Original:
 
 
 def open_original(folder: Path) -> Original:
+    if own_summary(folder).get("command") == "decrement":
+        raise InputError(say("errors/share.decrement", folder=folder))
     study = read_study(folder, folder)
     settings = stored_settings(folder, study.summary)
     speak(settings.lang)

@@ -40,6 +40,7 @@ class InputError(ValueError):
         self.message = message
 
     def text(self, lang: Language = "en") -> str:
+        """The message in "en" or "es"."""
         return localise(self.message, lang)
 
     def __str__(self) -> str:

@@ -6,6 +6,7 @@ import shutil
 
 import pytest
 
+import experience as xp
 from docs.site import commands, python, settings
 from tests.support import ROOT
 
@@ -120,3 +121,13 @@ def test_the_reference_has_every_python_name_member_and_argument():
         if owner not in sections or not re.search(entry, sections[owner]):
             missing.append(line)
     assert missing == []
+
+
+def test_every_public_method_and_property_says_what_it_is():
+    public = [own for own in (getattr(xp, name) for name in xp.__all__) if callable(own)]
+    kinds = [own for own in (*public, *python._results(public)) if isinstance(own, type)]
+    members = [(kind, *member) for kind in kinds for member in python._members(kind).items()]
+    assert len(members) > 100
+    assert [
+        (k, name) for k, name, own in members if own and not python._function(own).__doc__
+    ] == []

@@ -59,6 +59,7 @@ class Cells(Shown):
 
     @property
     def sexes(self) -> list[str]:
+        """Those present, of "male", "female" and "all", which is for data with no sex."""
         present = self.frame["sex"].unique().to_list()
         return [sex for sex in ("male", "female", "all") if sex in present]
 
@@ -69,6 +70,7 @@ class Cells(Shown):
         return self.added_error * (1 - seen / total) if total else 0.0
 
     def has(self, column: str) -> bool:
+        """Whether `frame` has a column, such as "year" or "amount_exposure"."""
         return column in self.frame.columns
 
     def where(self, condition: pl.Expr) -> "Cells":

@@ -44,6 +44,7 @@ class Basis:
         object.__setattr__(self, "name", self.name or " / ".join(names))
 
     def policy(self, contract: Contract, sex: str, age: float) -> Policy:
+        """The contract on a life of that sex and age, with its table and any second life."""
         if sex not in self.tables:
             raise InputError(
                 say("errors/tables.not_for_sex", name=self.name, sexes=quoted(self.tables), sex=sex)

@@ -106,6 +106,7 @@ class Insurance(Cover, Benefit):
 
     @property
     def cover(self) -> Kind:
+        """The `kind`, or with none given: term if there is a `term`, and otherwise whole life."""
         return self.kind or ("whole-life" if self.term is None else "term")
 
     @model_validator(mode="after")

@@ -39,5 +39,6 @@ class Expenses(Terms, RunningExpenses):
     )
 
     def at_issue(self, contract: Contract) -> float:
+        """The initial expense, plus the loading on the sum assured or on a year's payments."""
         payments = contract.frequency if isinstance(contract, Annuity) else 1
         return self.initial_expense + self.initial_loading * contract.amount * payments

@@ -52,6 +52,7 @@ class GroupPremium:
 
     @property
     def reserves(self) -> float:
+        """R, for all kinds of claim together."""
         return sum(self.by_kind.values())
 
     @property

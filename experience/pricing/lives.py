@@ -53,6 +53,7 @@ class SecondLife:
             raise InputError(say("errors/pricing.age_or_gap"))
 
     def age_beside(self, first_age: float) -> float:
+        """Its own `age` if it has one, and otherwise the first life's less `age_gap`."""
         return first_age - self.age_gap if self.age is None else self.age
 
     def paid(self, first: Floats, second: Floats) -> Floats:

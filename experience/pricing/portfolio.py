@@ -45,6 +45,7 @@ class Valuation:
 
     @property
     def benefits(self) -> float:
+        """The present value of the benefits alone, before expenses and premiums."""
         return self.value - self.expenses + self.premiums
 
 
@@ -72,6 +73,7 @@ class Impact:
 
     @property
     def surplus(self) -> float:
+        """The value held less the value needed. Below zero it is a shortfall."""
         return self.held.value - self.needed.value
 
     @property
@@ -82,6 +84,8 @@ class Impact:
 
 @dataclass(frozen=True, eq=False)
 class PortfolioValue:
+    """The value of the records, in `total` and in parts, and its `impacts` on each reference."""
+
     total: Valuation
     by_sex: dict[str, Valuation]
     impacts: tuple[Impact, ...]

@@ -13,6 +13,8 @@ from experience.shown import Shown
 
 
 class Estimate(NamedTuple):
+    """A simulated `value`, and the `standard_error` that more paths would reduce."""
+
     value: float
     standard_error: float
 
@@ -29,14 +31,17 @@ class Risk(Shown):
 
     @property
     def variance(self) -> float:
+        """The sample variance of the simulated present values."""
         return float(self.values.var(ddof=1))
 
     @property
     def mean(self) -> Estimate:
+        """The mean of the simulated present values."""
         return Estimate(float(self.values.mean()), math.sqrt(self.variance / len(self.values)))
 
     @property
     def standard_deviation(self) -> Estimate:
+        """The standard deviation of the simulated present values."""
         deviation = math.sqrt(self.variance)
         squares = (self.values - self.values.mean()) ** 2
         error = float(squares.std(ddof=1)) / math.sqrt(len(squares))

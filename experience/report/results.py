@@ -29,7 +29,7 @@ if TYPE_CHECKING:  # `expose` must not load SciPy
 
 @dataclass(frozen=True)
 class RecordCounts:
-    """read = used + outside_window + duplicates + rejected + excluded (counting rule 9)."""
+    """read = used + outside_window + duplicates + rejected + excluded."""
 
     read: int
     used: int

@@ -71,10 +71,12 @@ class Improvement:
 
     @property
     def last_age(self) -> int:
+        """The oldest age with a rate of its own."""
         return self.first_age + len(self.rates) - 1
 
     @property
     def ages(self) -> np.ndarray:
+        """The age of each row of `rates`."""
         return np.arange(self.first_age, self.last_age + 1)
 
     @property
@@ -127,11 +129,13 @@ class GenerationalTable(Shown):
 
     @property
     def name(self) -> str:
+        """That of the base table, with the scale's if it differs."""
         same = self.improvement.name == self.base.name
         return self.base.name if same else f"{self.base.name} + {self.improvement.name}"
 
     @property
     def source(self) -> str:
+        """Where the base table and the scale come from."""
         return "; ".join(dict.fromkeys(filter(None, [self.base.source, self.improvement.source])))
 
     def q(self, ages: ArrayLike, years: ArrayLike) -> Floats:

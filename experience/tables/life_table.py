@@ -98,10 +98,12 @@ class LifeTable(Shown):
 
     @property
     def last_age(self) -> int:
+        """The oldest age with a rate."""
         return self.first_age + len(self.qx) - 1
 
     @property
     def ages(self) -> np.ndarray:
+        """The age of each rate in `qx`."""
         return np.arange(self.first_age, self.last_age + 1)
 
     @property
@@ -120,6 +122,7 @@ class LifeTable(Shown):
         return RADIX * self.survival(self.first_age)[:-1]
 
     def q(self, age: int) -> float:
+        """The probability of dying within a year of a whole age."""
         return float(self.qx[self._place(age)])
 
     def q_at(self, ages: ArrayLike) -> Floats:
@@ -157,6 +160,7 @@ class LifeTable(Shown):
         return float(self.survival(age).sum() - 0.5)
 
     def require_closed(self) -> None:
+        """Raise `InputError` unless the table ends in q = 1."""
         if not self.is_closed:
             raise InputError(
                 say("errors/tables.not_closed", name=self.name, age=self.last_age, q=self.qx[-1])

@@ -34,6 +34,7 @@ class SelectTable:
 
     @property
     def select_years(self) -> int:
+        """The length of the select period."""
         return int(self.rates.shape[1])
 
     def q(self, ages: ArrayLike, durations: ArrayLike) -> Floats:

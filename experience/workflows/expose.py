@@ -50,6 +50,7 @@ class Exposure(Shown):
 
     @property
     def cells(self) -> Cells:
+        """Exposure, deaths and withdrawals, at the finest split counted."""
         return self._counted.cells
 
     @property
@@ -66,11 +67,13 @@ class Exposure(Shown):
 
     @property
     def window(self) -> Window | None:
+        """The days observed. None for grouped data, and for records with no dates."""
         extract = self._counted.extract
         return extract.period.window if extract and extract.period.dated else None
 
     @property
     def warnings(self) -> list[str]:
+        """What may affect the results, as sentences in the language asked for."""
         return [warning.text(self._settings.lang) for warning in self._warnings()]
 
     def summary(self) -> dict[str, Any]:

@@ -46,6 +46,7 @@ class ReportingLag(Shown):
 
     @property
     def warnings(self) -> list[str]:
+        """What may affect the results, as sentences in the language asked for."""
         return [warning.text(self._settings.lang) for warning in self._report.warnings]
 
     def summary(self) -> dict[str, Any]:

@@ -57,10 +57,12 @@ class Decrement(Shown):
 
     @property
     def records(self) -> RecordCounts:
+        """What became of the rows that were read."""
         return self._counted.extract.counts
 
     @property
     def rejected(self) -> pl.DataFrame:
+        """The rows that could not be used, as in rejected.csv."""
         return self._counted.extract.rejected
 
     @property
@@ -71,6 +73,7 @@ class Decrement(Shown):
 
     @property
     def warnings(self) -> list[str]:
+        """What may affect the results, as sentences in the language asked for."""
         return [warning.text(self._settings.lang) for warning in self._report.warnings]
 
     def summary(self) -> dict[str, Any]:

@@ -28,6 +28,7 @@ class Derived(Shown, ABC):
 
     @property
     def warnings(self) -> list[str]:
+        """What may affect the results, as sentences in the language asked for."""
         return [warning.text(self._lang) for warning in self._report.warnings]
 
     def summary(self) -> dict[str, Any]:

@@ -34,6 +34,7 @@ class Verification:
 
     @property
     def holds(self) -> bool:
+        """Whether no input, file or figure differs."""
         return not self._differences
 
     @property

@@ -1,7 +1,10 @@
+from types import SimpleNamespace
+
 import pytest
 
 import experience as xp
 from experience.report.document import Table
+from experience.report.sections.adherence import _noise
 
 pytestmark = pytest.mark.xdist_group("report")
 
@@ -60,3 +63,12 @@ def test_a_margin_does_not_make_a_table_implausible(write):
     at_65 = study.summary()["comparison"][0]["at_65"]["life_expectancy"]
     assert abs(study.tables["male"].life_expectancy(65) - at_65) > 7
     assert "comparison.implausible" not in keys(study._report.warnings)
+
+
+def test_a_sex_with_no_excess_scatter_is_not_blamed_for_the_widening():
+    def said(dispersion):
+        fit = SimpleNamespace(dispersion=dispersion, residual_degrees=60, widening=1.2)
+        return str(_noise("female", fit))
+
+    assert "not significantly above 1" in said(0.94)
+    assert "The cause may be" in said(1.9)

@@ -70,6 +70,11 @@ def test_selection_wearing_off_is_not_read_as_a_trend(office):
     assert low < 0 < high
 
 
+def test_a_book_of_sums_assured_is_not_told_the_cost_of_annuities(folder, sample_output):
+    pages = [(own / "report.html").read_text(encoding="utf-8") for own in (folder, sample_output)]
+    assert ["Change in annuity cost" in page for page in pages] == [False, True]
+
+
 def test_select_rates_rise_to_the_ultimate_and_smokers_stay_heavier(office):
     ultimate, smokers = office.tables["male_N"], office.tables["male_Y"]
     share = office.select_table("male_N", 55).qx[:12] / ultimate.q_at(np.arange(55, 67))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from experience.graduation.fit import Fit, Surface
+from experience.graduation.fit import Fit, Surface, widening_for
 from experience.graduation.graduate import Graduation
 from experience.language import Message, lives_of, say
 from experience.report.chart import Chart, HeatMap
@@ -73,6 +73,9 @@ def _noise(sex: str, fit: Fit) -> Message | None:
     if fit.dispersion is None:
         return None
     key = "overdispersed" if fit.widening > 1 else "not_overdispersed"
+    # Sexes that are fitted together share one factor, whichever of them gave cause for it.
+    if fit.widening > 1 and widening_for(fit.dispersion, fit.residual_degrees) == 1:
+        key = "widened_together"
     return say(f"adherence.{key}", lives=label(sex), dispersion=fit.dispersion, factor=fit.widening)
 
 

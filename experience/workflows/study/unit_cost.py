@@ -6,6 +6,7 @@ from experience.graduation.expectancy import Headline, estimate
 from experience.language import Message, joined, lives_of, say
 from experience.language.rounding import Estimate
 from experience.pricing.annuities import annuity
+from experience.pricing.terms import has_annuities
 from experience.report.document import label
 from experience.report.first_screen import Figure, Reading
 from experience.report.results import Results
@@ -30,9 +31,13 @@ def unit_cost_figure(results: Results) -> Figure:
 
 def unit_cost_findings(results: Results) -> list[Message]:
     """The same as sentences, for where the value of the records takes the figure's place."""
-    lines = []
+    lines, profiles = [], results.counted.profiles
+    is_cover = profiles and profiles.holdings and not has_annuities(profiles.holdings)
     for sex, change in _changes(results).items():
         own = results.graduations[sex].headline
+        # Heavier mortality makes an annuity cheaper, and this book dearer.
+        if is_cover and not own.until:
+            continue
         about = {"product": _COVER if own.until else _ANNUITY, "ages": _ages(own)}
         table, lives = results.references[0].name, lives_of(sex)
         lines.append(

@@ -72,6 +72,7 @@ def _data(copy: Copy) -> list[Message]:
 
 def _about(copy: Copy) -> Section:
     limits = [say("share.limit_deaths"), say("share.limit_persons"), say("share.limit_copies")]
+    limits += [say("share.limit_amounts")] * (copy.amounts is not None)
     blocks: list[Block] = [
         say("share.intro"),
         Bullets([*copy.account, *copy.withheld]),

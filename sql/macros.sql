@@ -6,14 +6,15 @@ CASE WHEN strlen({{ text }}) > 11 THEN regexp_replace({{ text }}, {{ pattern | l
 {%- endmacro %}
 
 {# Text as a date, by a strptime pattern. DuckDB alone would take more than files/date_forms.py
-   does: `epoch`, backslashes, a broken time, and padding in place of a digit. #}
+   does: `epoch`, a broken time, and padding in place of a digit. #}
 {% macro cast_date(text, pattern, time_of_day) -%}
 CASE
 {% if pattern == '%Y%m%d' %}
     WHEN strlen({{ text }}) = 8 AND TRY_CAST({{ text }} AS INTEGER) >= 10000000
 {% else %}
   {% if pattern == '%Y-%m-%d' %}
-    WHEN strlen({{ text }}) = 10 AND contains({{ text }}, '-') THEN TRY_CAST({{ text }} AS DATE)
+    WHEN strlen({{ text }}) = 10 AND {{ text }} >= '0' AND {{ text }} < ':' THEN TRY_CAST({{ text }} AS DATE)
+    WHEN {{ text }} IS NULL THEN NULL
   {% endif %}
     WHEN ltrim({{ text }}) BETWEEN '0' AND ':'
 {% endif %}

@@ -10,18 +10,18 @@ _LEAP_DAY_RANK = 59
 def calendar(first: date, last: date) -> pl.DataFrame:
     """Each `day` with its `year` and its `offset` from 1 January, which is 0.
 
-    `reached` is the highest rank (see `anniversaries`) that has come round by that day. `leap`
-    is 1 in a leap year, and `leap_before` and `leap_after` are that of the years beside it.
+    `reached` is the highest rank (see `anniversaries`) that has come round by that day. The
+    bits of `leaps`, from the lowest, mark a leap year before, in and after its own.
     """
     day = pl.col("day")
     is_last_of_february = (day.dt.month() == 2) & (day == day.dt.month_end())
     return _days(first, last).with_columns(
         year=day.dt.year(),
         offset=day.dt.ordinal_day().cast(pl.Int32) - 1,
-        **{
-            name: pl.date(day.dt.year() + step, 1, 1).dt.is_leap_year().cast(pl.Int32)
-            for name, step in (("leap_before", -1), ("leap", 0), ("leap_after", 1))
-        },
+        leaps=pl.sum_horizontal(
+            pl.date(day.dt.year() + bit - 1, 1, 1).dt.is_leap_year().cast(pl.Int32) * 2**bit
+            for bit in range(3)
+        ),
         reached=pl.when(is_last_of_february).then(_LEAP_DAY_RANK).otherwise(_rank(day)),
     )
 

@@ -93,7 +93,7 @@ def forms_of(value: str) -> Forms:
         return EMPTY
     if re.fullmatch(r"-?\d+([.,]\d+)?", text):
         return _number_forms(text.replace(",", "."))
-    if not re.fullmatch(r"[a-z\d\s/.,-]+", text):
+    if not re.fullmatch(r"[a-z\d\s/\\.,-]+", text):
         return UNREADABLE
     parts = [part for part in re.findall(r"\d+|[a-z]+", text) if part not in _IGNORED_WORDS]
     words = [part for part in parts if not part.isdecimal()]

@@ -11,23 +11,23 @@ SELECT
     {% endfor %}
   {% endfor %}
   {% for name, weight in deaths.items() %}
-    {% set total = 'sum(CASE WHEN outcome = 1 THEN %s END)' % name if closes else 0 %}
-    , coalesce({{ weight.unscaled(total) if weight else 'CAST(%s AS BIGINT)' % total }}, 0) AS {{ name }}
+    {% set total = 'sum(died * %s)' % name if closes else 0 %}
+    , {{ weight.unscaled(total) if weight else 'CAST(%s AS BIGINT)' % total }} AS {{ name }}
   {% endfor %}
 FROM (
     SELECT
-        sex, outcome,
-        CASE {% for edge in edges | reverse %}WHEN amount >= {{ edge }} THEN {{ loop.revindex }} {% endfor %}ELSE 0 END AS amount_band,
+        sex,
+        CAST(outcome = 1 AS INTEGER) AS died,
+        {% for edge in edges %}CAST(coalesce(amount, 0) >= {{ edge }} AS TINYINT){{ ' + ' if not loop.last }}{% endfor %} AS amount_band,
   {% for name, weight in dict(weights, **deaths).items() %}
         {{ weight.scaled if weight else 1 }} AS {{ name }},
   {% endfor %}
-  {% set has_turned = 'closes.reached >= born.rank' %}
-        closes.year - born.origin - CAST(NOT {{ has_turned }} AS INTEGER) AS age,
+        CAST(closes.reached < born.rank AS INTEGER) AS early,
+        closes.year - born.origin - early AS age,
         -- The year of age that holds a 29 February has 366 days (counting rule 6).
-        365 + CASE CAST({{ has_turned }} AS INTEGER) + born.late
-            WHEN 0 THEN closes.leap_before WHEN 1 THEN closes.leap ELSE closes.leap_after END AS length,
-        closes."offset" - born."offset" + CASE WHEN {{ has_turned }} THEN {{ closes }} - born.late * closes.leap
-            ELSE {{ 365 + closes }} + (1 - born.late) * closes.leap_before END AS elapsed
+        365 + ((closes.leaps >> (1 - early + born.late)) & 1) AS length,
+        closes."offset" - born."offset" + {{ closes }} + early * 365
+            + (early - born.late) * ((closes.leaps >> (1 - early)) & 1) AS elapsed
     FROM observed
     JOIN calendar AS closes ON closes.day = {{ day }}
     JOIN birthdays AS born ON born.day = birth_date

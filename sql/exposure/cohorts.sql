@@ -45,7 +45,7 @@ FROM (
         age_clock.rank <= duration_clock.rank AS age_first,
 {% endif %}
 {% for side, day in (('first', 'opens'), ('last', 'closes')) %}
-        {{ day }}.year AS {{ side }}_year,
+        {{ end.year if stays and side == 'last' else day ~ '.year' }} AS {{ side }}_year,
         {% for clock in clocks %}CAST({{ day }}.reached >= {{ clock }}_clock.rank AS TINYINT){{ ' + ' if not loop.last }}{% endfor %} AS {{ side }}_piece,
 {% endfor %}
         opens."offset" AS first_offset,
@@ -53,15 +53,15 @@ FROM (
 {% for name, weight in dict(weights, **late_deaths).items() if weight %}
         {{ weight.scaled }} AS own_{{ name }},
 {% endfor %}
-        outcome
+        {{ 0 if stays else 'outcome' }} AS outcome
     FROM observed
     JOIN calendar AS opens ON opens.day = observed_from
-    JOIN calendar AS closes ON closes.day = observed_to
+    JOIN calendar AS closes ON closes.day = {{ end | literal if stays else 'observed_to' }}
     JOIN birthdays AS age_clock ON age_clock.day = birth_date
 {% if 'duration' in clocks or late_entries %}
     JOIN anniversaries AS duration_clock ON duration_clock.day = observed.origin
 {% endif %}
-    WHERE {{ 'coalesce(last_day >= %s, TRUE)' % (end | literal) if stays else 'last_day < ' ~ end | literal }}
+    WHERE {{ 'coalesce(last_day > %s, TRUE)' % (end | literal) if stays else 'last_day <= ' ~ end | literal }}
 ) AS lives
 GROUP BY
 {{ keys }}

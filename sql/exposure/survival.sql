@@ -11,7 +11,7 @@ WITH movements AS (
     GROUP BY ALL
     UNION ALL
     SELECT {{ keys }}, {{ age_months('closes') }}, 0,
-           count(CASE WHEN outcome = 1 THEN 1 END), count(CASE WHEN outcome <> 1 THEN 1 END)
+           sum(CAST(outcome = 1 AS INTEGER)), count(*) - sum(CAST(outcome = 1 AS INTEGER))
     FROM observed
     JOIN calendar AS closes ON closes.day = observed_to
     JOIN birthdays AS born ON born.day = birth_date

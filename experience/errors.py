@@ -52,6 +52,11 @@ def speak(lang: object) -> None:
     _asked.get([]).extend(known for known in get_args(Language) if known == lang)
 
 
+def aloud(message: Text) -> str:
+    """In the language asked for in this call, for what is said before there is a result."""
+    return localise(message, next(iter(_asked.get([])), "en"))
+
+
 @contextmanager
 def speaking(lang: object = None) -> Iterator[None]:
     """The span of a user's call. A study file that is read within it may still `speak`."""

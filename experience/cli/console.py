@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import typer
 
+from experience.errors import aloud
 from experience.language import Language, Text, bare, joined, localise, say
 
 if TYPE_CHECKING:
@@ -146,7 +147,7 @@ def present(found: "Derived", out: str | Path | None, as_json: bool = False) -> 
 
     lang = found._lang
     if out:
-        progress("Writing the report")
+        progress(aloud(say("progress.writing")))
         found.write(out)
     if as_json:
         typer.echo(to_json(found.summary()).decode(), nl=False)

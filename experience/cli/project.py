@@ -8,6 +8,8 @@ import typer
 from experience.cli import console
 from experience.cli.console import present
 from experience.cli.flags import as_settings, with_flags
+from experience.errors import aloud
+from experience.language import say
 from experience.pricing.options import AnnuityOptions
 from experience.projection.options import OutlookOptions, ProjectionOptions
 from experience.records.options import ValueOptions
@@ -33,5 +35,5 @@ def project(
 
     out = flags["out"] or default_folder(files[0], "-projection")
     check_destination("project", out, files, flags)
-    console.progress("Fitting and simulating")
+    console.progress(aloud(say("progress.fitting")))
     present(run(*files, **as_settings(flags)), out)

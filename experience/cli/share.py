@@ -7,7 +7,9 @@ import typer
 
 from experience.cli.console import progress, show, warn
 from experience.cli.flags import as_settings, with_flags
+from experience.errors import aloud
 from experience.exposure.merging.options import MergingOptions
+from experience.language import say
 
 app = typer.Typer()
 
@@ -33,7 +35,7 @@ def share(
     if out is None:
         named = folder if folder.name not in ("", "..") else folder.resolve()
         out = named.with_name(f"{named.name}-shared")
-    progress("Writing the report")
+    progress(aloud(say("progress.writing")))
     found.write(out)
     show(found._copy.account, found._lang)
     warn(found._copy.withheld, found._lang)

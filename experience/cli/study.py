@@ -10,10 +10,12 @@ from experience.cli import console
 from experience.cli.flags import Input, as_settings, language_of, one_input, with_flags
 from experience.decrements.options import WithdrawalOptions
 from experience.engine.options import EngineOptions
+from experience.errors import aloud
 from experience.exposure.options import GroupedOptions, SeriatimOptions, SplitOptions
 from experience.files.background import loading_ahead
 from experience.graduation.options import ClassOptions, GraduationOptions
 from experience.lag.options import WindowOptions
+from experience.language import say
 from experience.pricing.options import PricingOptions
 from experience.records.options import RecordOptions, ValueOptions
 from experience.settings.writing import LanguageOptions, WritingOptions
@@ -114,7 +116,7 @@ def _run(source: Path, overrides: dict[str, Any]) -> None:
     from experience.workflows.study.run import finish_study
 
     found = finish_study(*counted, console.progress)
-    console.progress("Writing the report")
+    console.progress(aloud(say("progress.writing")))
     folder = found.write(out)
     console.show_study(found._counted, found._report, settings.lang)
     typer.echo(folder / "report.html")

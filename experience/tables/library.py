@@ -12,7 +12,7 @@ from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
 
-from experience.errors import InputError, quoted
+from experience.errors import InputError, aloud, quoted
 from experience.language import say
 from experience.tables.formats.document import Document, read_xtbml
 from experience.tables.wording import words
@@ -146,7 +146,7 @@ def _index(progress: Callable[[str], None]) -> list[tuple[Listing, str, str]]:
     with suppress(OSError, ValueError, TypeError):
         if rows := [(Listing(*row), a, b) for row, a, b in json.loads(path.read_bytes())]:
             return rows
-    progress("Indexing the SOA's collection, this once")
+    progress(aloud(say("progress.indexing")))
     rows = []
     for number in soa_numbers():
         found = _listing(number, soa_document(number, outline=True))
@@ -160,7 +160,7 @@ def _index(progress: Callable[[str], None]) -> list[tuple[Listing, str, str]]:
             (Path(scratch) / path.name).write_text(content, encoding="ascii")
             (Path(scratch) / path.name).replace(path)
     except OSError:
-        progress("The index cannot be kept. Set EXPERIENCE_CACHE to a folder that can be written")
+        progress(aloud(say("progress.no_cache")))
     return rows
 
 

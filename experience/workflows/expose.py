@@ -13,7 +13,7 @@ from experience.decrements.counting import count_exits
 from experience.decrements.events import WITHDRAWALS
 from experience.decrements.window import end_of_withdrawals
 from experience.engine.repeatable import fixed_order
-from experience.errors import InputError, speaks
+from experience.errors import InputError, aloud, speaks
 from experience.exposure.amount_bands import banded
 from experience.exposure.cells import Cells
 from experience.exposure.checks import run_checks
@@ -129,16 +129,16 @@ def count_extract(
 
     `classes` are the segments that have tables of their own.
     """
-    progress("Reading the extract")
+    progress(aloud(say("progress.reading")))
     digest = digest or start_checksum(settings.input)
     with opened(settings, keep_ids=settings.seriatim, on_progress=progress) as records:
-        progress("Choosing the window")
+        progress(aloud(say("progress.window")))
         period = choose_period(records, settings, follow_change=settings.format_version > 1)
-        progress("Counting exposure")
+        progress(aloud(say("progress.counting")))
         observed, amounts = observe_in_bands(records, period, settings)
         counts = reconcile(records, period, observed.count())
         cells = _count(observed, settings, for_study)
-        progress("Checking the records")
+        progress(aloud(say("progress.checking")))
         extract = Extract(
             understanding=records.understanding,
             counts=counts,

@@ -10,7 +10,7 @@ from experience.decrements.counting import WORKED_OUT, ExitCounts, count_exits
 from experience.decrements.events import Outcomes, find_outcomes
 from experience.decrements.measure import cut_period_warnings
 from experience.decrements.window import exit_period
-from experience.errors import InputError
+from experience.errors import InputError, aloud
 from experience.exposure.checks import run_checks
 from experience.exposure.roll_forward import roll_forward
 from experience.files.checksum import start_checksum
@@ -58,21 +58,21 @@ def count_decrement(
         needs_age=bool(asked & {"age", "issue_age"}),
         needs_sex="sex" in asked,
     )
-    progress("Reading the extract")
+    progress(aloud(say("progress.reading")))
     digest = start_checksum(settings.input)
     with opened(wanted, exits=exits, on_progress=progress) as records:
         outcomes = find_outcomes(records, settings.event)
         splits = {name.lower(): _split(name, records) for name in wanted.by}
-        progress("Choosing the window")
+        progress(aloud(say("progress.window")))
         period = _period(records, outcomes, settings)
-        progress("Counting exposure")
+        progress(aloud(say("progress.counting")))
         observed, amounts = observe_in_bands(records, period, wanted)
         counts = reconcile(records, period, observed.count())
         if exits.rate_column:
             check_column(observed)
         by = [name for name in dict.fromkeys(splits.values()) if name != "duration"]
         counted = count_exits(observed, outcomes.event, by, settings.period)
-        progress("Checking the records")
+        progress(aloud(say("progress.checking")))
         kept = _CHECKS | (_AGE_CHECKS if exits.needs_age else set())
         checks = tuple(c for c in run_checks(records, period, amounts) if c.name in kept)
     extract = Extract(

@@ -13,7 +13,7 @@ from experience.decrements.assumption import read_assumption
 from experience.decrements.measure import ExitRates, measure
 from experience.decrements.rates import rates
 from experience.engine.repeatable import fixed_order
-from experience.errors import InputError, quoted, speaks
+from experience.errors import InputError, aloud, quoted, speaks
 from experience.lag.window import Window
 from experience.language import Language, say
 from experience.report.document import Report
@@ -139,7 +139,7 @@ def run_decrement(settings: DecrementSettings, progress: Progress = lambda _: No
     given = settings.expected
     assumption = read_assumption(given, settings.duration_from) if given else None
     counted = count_decrement(settings, assumption, progress)
-    progress("Smoothing and comparing")
+    progress(aloud(say("progress.smoothing")))
     standard = settings.credibility_probability, settings.credibility_tolerance
     found = measure(counted.cells, settings.weight, full_standard(*standard))
     study = ExitStudy(

@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from experience.engine.repeatable import fixed_order
-from experience.errors import InputError, quoted, speaks
+from experience.errors import InputError, aloud, quoted, speaks
 from experience.graduation.options import Weight
 from experience.language import Language, Message, say
 from experience.report.document import Report
@@ -142,7 +142,7 @@ def run_study(settings: Settings, progress: Progress = lambda _: None) -> Study:
 
 @fixed_order()
 def finish_study(exposure: Exposure, references: Sequence[Reference], progress: Progress) -> Study:
-    progress("Graduating and comparing")
+    progress(aloud(say("progress.graduating")))
     counted, settings = exposure._counted, exposure._settings
     results = find_results(counted, references, settings)
     inputs = other_inputs(settings)

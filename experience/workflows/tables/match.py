@@ -12,7 +12,7 @@ from experience.analysis.comparison import Comparison, compare
 from experience.analysis.comparisons import compare_all
 from experience.analysis.expected import weights_of
 from experience.analysis.matching import LEAST_COVERAGE, Deaths, Ranked, rank_tables
-from experience.errors import InputError, speaks
+from experience.errors import InputError, aloud, speaks
 from experience.exposure.cells import Cells
 from experience.files.own_output import earlier_files
 from experience.graduation.ages import ages_studied
@@ -153,7 +153,7 @@ def _library(
             notes.append(say("matching.left_out", table=name, why=error.message))
     if settings.country and not kind:
         found.append(load_reference(find_country(settings.country).key))
-    progress("Trying the library")
+    progress(aloud(say("progress.matching")))
     return found + list(survey(kind, progress))
 
 

@@ -10,6 +10,8 @@ from experience.cli import main
 pytest.register_assert_rewrite("tests.support")
 # As the command does: by default, much of the time goes on searching the libraries for garbage.
 gc.set_threshold(100_000)
+# The workers fill the cores already, and small matrices gain nothing from more threads.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -209,7 +209,7 @@ def test_generational_tables_are_valued_by_cohort(records, extract, gam, write):
 def test_a_table_of_pensioners_is_exported_as_of_annuitants(sample_output):
     written = MortXML((sample_output / "table_male.xml").read_text(encoding="utf-8"))
     assert written.ContentClassification.ContentType == "Annuitant Mortality"
-    assert content_of(None, "sum_assured") == content_of(None, None) == ""
+    assert content_of(None, "sum_assured", None) == content_of(None, None, None) == ""
 
 
 def test_the_command_takes_a_study_files_improvement_and_country(records, extract, price, write):

@@ -101,7 +101,7 @@ def test_another_release_may_restate_a_diagnostic_but_no_result(home, version, k
 def test_a_folder_of_format_1_holds_until_a_rate_is_edited(tmp_path):
     stored = shutil.copytree(V1, tmp_path / "stored")
     found = xp.verify(stored)
-    assert found.holds and "no checksums" in found.notes[0]
+    assert found.holds and any("no checksums" in note for note in found.notes)
     table = pl.read_csv(stored / "table.csv")
     is_edited = (pl.col("sex") == "male") & (pl.col("age") == 70)
     table.with_columns(pl.col("qx") * (1 + 0.001 * is_edited)).write_csv(stored / "table.csv")

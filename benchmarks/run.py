@@ -22,12 +22,10 @@ from statistics import median
 
 from data import AS_OF, END, LATER_START, START, extract
 
-HERE = Path(__file__).parent
-PARTS = ("expose", "rivals", "large", "untidy", "fixed", "pricing")
-LIBRARIES = (
-    "duckdb, polars, scipy.optimize, scipy.special, lifelines, matplotlib.figure, "
-    "matplotlib.backends.backend_svg, jinja2, pydantic, typer, xlsxwriter"
-)
+HERE = Path(__file__).resolve().parent
+PARTS = ("expose", "rivals", "large", "untidy", "release", "pricing")
+# The first release, against which the later ones are timed.
+RELEASE = "e53ae69"
 
 
 @dataclass
@@ -38,7 +36,8 @@ class Job:
     target: float | None = None
     # The job whose totals this one's must match, and how closely their conventions allow.
     agrees_with: tuple[str, float] | None = None
-    once: bool = False
+    # The folder to run in, whose `experience` is then the one imported.
+    within: Path = HERE.parent
     seconds: list[float] = field(default_factory=list)
     peak: int = 0
     totals: dict[str, float] | None = None
@@ -46,7 +45,9 @@ class Job:
     def run(self) -> None:
         began = time.perf_counter()
         with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as err:
-            process = subprocess.Popen(list(map(str, self.command)), stdout=out, stderr=err)
+            process = subprocess.Popen(
+                list(map(str, self.command)), stdout=out, stderr=err, cwd=self.within
+            )
             _, status, usage = os.wait4(process.pid, 0)
             self.seconds.append(time.perf_counter() - began)
             out.seek(0)
@@ -92,23 +93,22 @@ def plan(parts: list[str], rows: int, folder: Path) -> dict[str, Job]:
         jobs[f"expose, {rows:,} CSV rows"] = Job(expose(rows, "csv"), tenth, 11)
         jobs["expose, 10 years"] = Job(expose(rows, "csv", LATER_START))
         jobs["expose, 20 years against 10"] = Job(expose(rows, "csv"), "expose, 10 years", 1.15)
-        jobs["whole study"] = Job([*experience, "study", *expose(rows, "csv")[4:]], clean)
+        jobs["whole study"] = Job([*experience, "study", *expose(rows, "csv")[4:]], bare, 4.5)
     if "rivals" in parts:
         if shutil.which("Rscript"):
             # pyears divides by 365.25 where we divide by each year of age's own length.
             command = ["Rscript", HERE / "contenders/pyears.R", extract(folder, rows, "csv")]
-            jobs["pyears"] = Job([*command, START, END], bare, None, (clean, 1e-4), once=True)
+            jobs["pyears"] = Job([*command, START, END], clean, None, (clean, 1e-4))
         else:
             print("pyears is left out: apt-get install r-cran-survival r-cran-data.table")
-        bare, ours = f"bare scan, {small:,} Parquet rows", f"expose, {small:,} Parquet rows"
-        jobs[bare] = scan(small, "parquet")
-        jobs[ours] = Job(expose(small, "parquet"), bare)
+        ours = f"expose, {small:,} Parquet rows"
+        jobs[ours] = Job(expose(small, "parquet"))
         # actxps counts the day of a withdrawal, and leaves out deaths on the window's first day.
         # On more than one thread, the Polars that it needs panics.
         command = ["env", "POLARS_MAX_THREADS=1", actxps_python(folder)]
         command += [HERE / "contenders/actxps_expose.py"]
         command += [extract(folder, small, "parquet"), START, END]
-        jobs["actxps"] = Job(command, bare, None, (ours, 1e-3), once=True)
+        jobs["actxps"] = Job(command, ours, None, (ours, 1e-3))
     if "large" in parts:
         tenth = f"expose, {rows:,} Parquet rows"
         jobs[tenth] = Job(expose(rows, "parquet", START, *limit))
@@ -119,12 +119,29 @@ def plan(parts: list[str], rows: int, folder: Path) -> dict[str, Job]:
         jobs[tidy] = Job([*experience, "study", *expose(rows, "parquet", START, *limit)[4:]])
         untidy = expose(rows, "untidy.parquet", START, "--by", "region", *limit)
         jobs["study, untidy and by region"] = Job([*experience, "study", *untidy[4:]], tidy)
-    if "fixed" in parts:
-        jobs["import the libraries"] = Job([sys.executable, "-c", f"import {LIBRARIES}"])
-        sample = [HERE.parent / "sample_data/study.toml", "--out", folder / "sample"]
-        jobs["sample study"] = Job([*experience, "study", *sample], "import the libraries", 2)
-        jobs["--help"] = Job([*experience, "--help"], "import the libraries")
+    if "release" in parts:
+        earlier = released(folder)
+        for name, target in (("expose", 1.05), ("study", 1), ("sample study", 1), ("refit", 1)):
+            for within, whose in ((earlier, RELEASE), (HERE.parent, "now")):
+                out = ["--out", folder / f"{name}-{whose}"]
+                words = {
+                    "sample study": ["study", "sample_data/study.toml"],
+                    "refit": ["graduate", folder / f"sample study-{whose}"],
+                }.get(name) or [name, *expose(rows, "csv")[4:-2]]
+                against = (f"{name}, {RELEASE}", target) if whose == "now" else ()
+                jobs[f"{name}, {whose}"] = Job([*experience, *words, *out], *against, within=within)
     return jobs
+
+
+def released(folder: Path) -> Path:
+    """The first release's code, which runs on today's libraries."""
+    home = folder / RELEASE
+    if not home.exists():
+        archive = folder / f"{RELEASE}.tar"
+        subprocess.run(["git", "archive", "-o", archive, RELEASE], cwd=HERE.parent, check=True)
+        shutil.unpack_archive(archive, home, filter="data")
+        compileall.compile_dir(home / "experience", quiet=1)
+    return home
 
 
 def actxps_python(folder: Path) -> Path:
@@ -173,15 +190,15 @@ def main() -> None:
         parser.error(f"unknown parts: {', '.join(unknown)}")
     # An installed package has its bytecode, as the libraries that it is timed against do.
     compileall.compile_dir(HERE.parent / "experience", quiet=1)
+    arguments.folder = arguments.folder.resolve()
     arguments.folder.mkdir(parents=True, exist_ok=True)
     print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     jobs = plan(parts, arguments.rows, arguments.folder)
     # The jobs take turns, so that a busy spell falls on all alike.
     for round_number in range(arguments.rounds):
         for name, job in jobs.items():
-            if round_number == 0 or not job.once:
-                print(f"round {round_number + 1}: {name}", file=sys.stderr)
-                job.run()
+            print(f"round {round_number + 1}: {name}", file=sys.stderr)
+            job.run()
     if jobs:
         report(jobs)
     if "pricing" in parts:

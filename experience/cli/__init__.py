@@ -3,23 +3,12 @@
 import atexit
 import gc
 import sys
+from functools import cache
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from experience.cli import (
-    decrement,
-    derived_tables,
-    diff,
-    inspect,
-    lag,
-    price,
-    project,
-    share,
-    study,
-    tables,
-    verify,
-)
 from experience.cli.failures import reported
 from experience.cli.help import group_help
 from experience.engine.repeatable import fix_order_for_process, fixed_order
@@ -27,28 +16,49 @@ from experience.version import __version__
 
 _OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
-app = typer.Typer(
-    help="Mortality experience studies: a policy extract in, a report and a graduated table out.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"max_content_width": 110},
-    epilog="Try `experience sample demo`, then `experience study demo/study.toml`. Each command "
-    "has examples in its --help.",
-)
-app.add_typer(study.app)
-app.add_typer(decrement.app)
-app.add_typer(inspect.app)
-app.add_typer(diff.app)
-app.add_typer(share.app)
-app.add_typer(verify.app)
-app.add_typer(lag.app)
-app.add_typer(project.app)
-tables.app.add_typer(derived_tables.app)
-app.add_typer(tables.app, name="tables", help="Find, show, compare, derive and export tables.")
-app.add_typer(price.app, name="price", help="Value annuities, insurances and portfolios.")
-group_help(app)
+# Each module's commands, in the order of the help.
+_MODULES = {
+    "study": ("study", "expose", "graduate", "sample"),
+    "decrement": ("decrement",),
+    "inspect": ("inspect", "explain"),
+    **{name: (name,) for name in ("diff", "share", "verify", "lag", "project", "tables", "price")},
+}
+_GROUPS = {
+    "tables": "Find, show, compare, derive and export tables.",
+    "price": "Value annuities, insurances and portfolios.",
+}
+
+
+@cache
+def _application(command: str = "") -> typer.Typer:
+    """With a known `command`, only its module's, since making every flag takes a while."""
+    app = typer.Typer(
+        help="Mortality experience studies: a policy extract in, a report and a graduated table "
+        "out.",
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"max_content_width": 110},
+        epilog="Try `experience sample demo`, then `experience study demo/study.toml`. Each "
+        "command has examples in its --help.",
+    )
+    app.callback()(_options)
+    for name in [name for name, own in _MODULES.items() if command in own] or _MODULES:
+        commands = import_module(f"experience.cli.{name}").app
+        if name in _GROUPS:
+            app.add_typer(commands, name=name, help=_GROUPS[name])
+        else:
+            app.add_typer(commands)
+    group_help(app)
+    return app
+
+
+def __getattr__(name: str) -> typer.Typer:
+    """`app` has every command."""
+    if name != "app":
+        raise AttributeError(name)
+    return _application()
 
 
 def _show_version(wanted: bool) -> None:
@@ -57,7 +67,6 @@ def _show_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _options(
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, help="Show the release.")
@@ -76,8 +85,9 @@ def main(arguments: list[str] | None = None) -> None:
         # A Windows console that cannot show a character must not end the run.
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
-    with reported(sys.argv[1:] if arguments is None else arguments), fixed_order():
-        status = app(
+    words = sys.argv[1:] if arguments is None else arguments
+    with reported(words), fixed_order():
+        status = _application(*words[:1])(
             args=arguments, prog_name="experience", windows_expand_args=False, standalone_mode=False
         )
     sys.exit(status or 0)

@@ -13,6 +13,7 @@ from experience.engine.options import EngineOptions
 from experience.errors import aloud
 from experience.exposure.options import GroupedOptions, SeriatimOptions, SplitOptions
 from experience.files.background import loading_ahead
+from experience.files.checksum import start_checksum
 from experience.graduation.options import ClassOptions, GraduationOptions
 from experience.lag.options import WindowOptions
 from experience.language import say
@@ -47,7 +48,6 @@ def study(sources: Input, **flags: Any) -> None:
 @with_flags(*_ANY_INPUT, *_RECORDS, SeriatimOptions)
 def expose(sources: Input, **flags: Any) -> None:
     """Count exposure, deaths and withdrawals, and stop there."""
-    from experience.files.checksum import start_checksum
     from experience.workflows.settings import resolve_settings
 
     settings = resolve_settings(one_input(sources), as_settings(flags))
@@ -109,10 +109,11 @@ def _run(source: Path, overrides: dict[str, Any]) -> None:
 
     settings = resolve_settings(source, overrides)
     out = _destination("graduate" if settings.grouped else "study", settings)
+    digest = None if settings.grouped else start_checksum(settings.input)
     from experience.workflows.study.start import count_study
 
     with loading_ahead(_FOR_LATER if settings.engine == "duckdb" else ()) as start_loading:
-        counted = count_study(settings, console.progress, start_loading)
+        counted = count_study(settings, console.progress, start_loading, digest)
     from experience.workflows.study.run import finish_study
 
     found = finish_study(*counted, console.progress)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from experience.cli import console
+from experience.cli import console, derived_tables
 from experience.cli.console import present
 from experience.cli.flags import as_settings, language_of, with_flags
 from experience.language import joined, once_each, say
@@ -183,3 +183,6 @@ def list_names(**flags: Any) -> None:
 def _show_names(names: "list[catalogue.Name]") -> None:
     width = max((len(own.table) for own in names), default=0)
     console.show(f"{own.table:<{width}}  {own.origin:<8}  {own.description}" for own in names)
+
+
+app.add_typer(derived_tables.app)

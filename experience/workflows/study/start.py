@@ -1,6 +1,7 @@
 """The first half of a study, as far as its cells. It needs few libraries, so it starts soon."""
 
 from collections.abc import Callable
+from concurrent.futures import Future
 
 from experience.engine.repeatable import fixed_order
 from experience.tables.classes import ByClass, load_references
@@ -12,7 +13,10 @@ from experience.workflows.tables.own_library import with_checksums
 
 @fixed_order()
 def count_study(
-    settings: Settings, progress: Progress, meanwhile: Callable[[], object] = lambda: None
+    settings: Settings,
+    progress: Progress,
+    meanwhile: Callable[[], object] = lambda: None,
+    digest: Future[str | None] | None = None,
 ) -> tuple[Exposure, tuple[Reference, ...]]:
     """`meanwhile` is called just before an extract is read."""
     # A mistyped table or method is found before the extract is read, not after.
@@ -32,4 +36,6 @@ def count_study(
         return count_grouped(settings), references
     meanwhile()
     classes = [*columns, settings.tables_by]
-    return count_extract(settings, progress, for_study=True, classes=classes), references
+    return count_extract(
+        settings, progress, for_study=True, classes=classes, digest=digest
+    ), references

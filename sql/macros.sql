@@ -61,7 +61,7 @@ CASE {{ snapshots.column }}{% for value, day in snapshots.dates.items() %} WHEN 
 {% if clocks | length == 1 %}
 {{ year }} - age_origin - 1 + {{ piece }}
 {%- else %}
-{{ year }} - {{ clock }}_origin - CASE WHEN {{ piece }} = 2 OR ({{ piece }} = 1 AND {{ 'NOT ' if clock == 'duration' }}age_first) THEN 0 ELSE 1 END
+{{ year }} - {{ clock }}_origin - CASE WHEN {{ piece }} = 2 OR ({{ piece }} = 1 AND age_first = {{ (clock == 'age') | int }}) THEN 0 ELSE 1 END
 {%- endif %}
 {%- endmacro %}
 
@@ -69,4 +69,10 @@ CASE {{ snapshots.column }}{% for value, day in snapshots.dates.items() %} WHEN 
    such records, and hold them all in a hash table for any join. #}
 {% macro in_force(end, row='observed') -%}
 {{ row }}.observed_to >= {{ end | literal }} AND {{ row }}.outcome < 1
+{%- endmacro %}
+
+{# 1 if one day of a year is at least another, else 0. Unlike a cast, this has a range that DuckDB
+   knows, so that a grouping by it can index an array. #}
+{% macro at_least(day, other) -%}
+(({{ day }} - {{ other }} + 366) // 366)
 {%- endmacro %}

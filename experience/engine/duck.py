@@ -48,8 +48,8 @@ class DuckEngine(Engine):
                 "autoinstall_known_extensions": False,
                 "autoload_known_extensions": False,
                 "python_enable_replacements": False,
-                # Lets a grouping by date, over up to 179 years, index an array.
-                "perfect_ht_threshold": 16,
+                # Lets a grouping by date, or by cohort, index an array.
+                "perfect_ht_threshold": 17,
                 # The system caches local files already.
                 "enable_external_file_cache": False,
                 # Memory given back between queries would only have to be faulted in again.

@@ -26,6 +26,8 @@ class Observed:
     segments: Mapping[str, str]
     # How to add up the amounts, where there are any.
     amount: Summand | None
+    # The first year in which each clock, age and duration, can start.
+    earliest: Mapping[str, int]
 
     def count(self) -> int:
         """The number of records with a day in the window."""
@@ -54,7 +56,8 @@ def observe(records: Records, period: Period, age_basis: AgeBasis) -> Observed:
     entries = anniversaries(min(first_entry or end, end), end)
     engine.load("months", month_starts(min(first_entry or end, end), end))
     engine.load("anniversaries", _with_factor(entries, period.entry_completion))
-    return Observed(records, period, age_basis, records.segments, amount)
+    earliest = {"age": births["origin"][0], "duration": entries["origin"][0]}
+    return Observed(records, period, age_basis, records.segments, amount, earliest)
 
 
 def count_cells(observed: Observed, *, splits: Mapping[str, str], duration: bool = False) -> Cells:
@@ -70,7 +73,9 @@ def count_cells(observed: Observed, *, splits: Mapping[str, str], duration: bool
     values = {
         "splits": dict(zip(names, splits.values(), strict=True)),
         "clocks": ["age", "duration"] if duration else ["age"],
+        "start": period.window.start,
         "end": period.window.end,
+        "earliest": observed.earliest,
         "amounts": bool(amount),
         "weights": weights,
         "late_deaths": completed(observed, "deaths", "closes", period.death_completion),

@@ -2,6 +2,7 @@
 -- than a second count of the cells, and exposure/by_amount.py makes exact years of age from it.
 --
 -- `elapsed` is the days of that year of age that lie before the opening, or the close.
+{% from 'macros.sql' import at_least %}
 {% for day, closes in (('observed_from', 0), ('observed_to', 1)) %}
 SELECT
     sex, amount_band, age, {{ closes }} AS is_close, length
@@ -18,14 +19,14 @@ FROM (
     SELECT
         sex,
         CAST(outcome = 1 AS INTEGER) AS died,
-        {% for edge in edges %}CAST(coalesce(amount, 0) >= {{ edge }} AS TINYINT){{ ' + ' if not loop.last }}{% endfor %} AS amount_band,
+        ({% for edge in edges %}CAST(coalesce(amount, 0) >= {{ edge }} AS INTEGER){{ ' + ' if not loop.last }}{% endfor %}) % {{ edges | length + 1 }} AS amount_band,
   {% for name, weight in dict(weights, **deaths).items() %}
         {{ weight.scaled if weight else 1 }} AS {{ name }},
   {% endfor %}
-        CAST(closes.reached < born.rank AS INTEGER) AS early,
+        1 - {{ at_least('closes.reached', 'born.rank') }} AS early,
         closes.year - born.origin - early AS age,
         -- The year of age that holds a 29 February has 366 days (counting rule 6).
-        365 + ((closes.leaps >> (1 - early + born.late)) & 1) AS length,
+        365 + (closes.leaps >> (1 - early + born.late)) % 2 AS length,
         closes."offset" - born."offset" + {{ closes }} + early * 365
             + (early - born.late) * ((closes.leaps >> (1 - early)) & 1) AS elapsed
     FROM observed

@@ -6,9 +6,9 @@
 {% from 'macros.sql' import leap, clock_value %}
 {% set cell %}sex{% for column in splits %}, {{ column }}{% endfor %}{% endset %}
 {% set keys %}{{ cell }}{% for clock in clocks %}, {{ clock }}_origin, {{ clock }}_late{% endfor %}{{ ', age_first' if 'duration' in clocks }}{% endset %}
-{% macro sums(offsets) %}
+{% macro sums(offsets, sign='') %}
 {% for name in weights %}
-        , sum({{ name }}) AS {{ name }}{% for offset in offsets %}, sum({{ name }}_{{ offset }}) AS {{ name }}_{{ offset }}{% endfor %}
+        , {{ sign }}sum({{ name }}) AS {{ name }}{% for offset in offsets %}, {{ sign }}sum({{ name }}_{{ offset }}) AS {{ name }}_{{ offset }}{% endfor %}
 
 {% endfor %}
 {% endmacro %}
@@ -19,7 +19,7 @@ CASE WHEN {{ clock }}_late * leap = 1 THEN {{ name }}_{{ clock }} + {{ name }} E
 {# The summed offsets at which the first clock to turn, or the second, does so in this year. #}
 {% macro turn(name, place) -%}
 {% if 'duration' in clocks %}
-CASE WHEN {{ 'NOT ' if place == 2 }}age_first THEN {{ turns(name, 'age') }} ELSE {{ turns(name, 'duration') }} END
+CASE WHEN age_first = {{ 2 - place }} THEN {{ turns(name, 'age') }} ELSE {{ turns(name, 'duration') }} END
 {%- else %}{{ turns(name, 'age') }}{% endif %}
 {%- endmacro %}
 {# The days of each piece from 1 January to the summed offset `until`, which lies in `ends_in`. #}
@@ -45,24 +45,31 @@ CASE WHEN {{ 'NOT ' if place == 2 }}age_first THEN {{ turns(name, 'age') }} ELSE
     JOIN (VALUES (0), (1){{ ', (2)' if 'duration' in clocks }}) AS pieces(piece) ON piece <= {{ ends_in }}
 {% endmacro %}
 
-WITH spans AS (
-    SELECT {{ keys }}, first_year, last_year {{ sums(clocks) }}
+WITH openings AS (
+    SELECT {{ keys }}, first_year, first_piece {{ sums(clocks + ['first']) }}
     FROM cohorts
-    WHERE last_year > first_year
-    GROUP BY {{ keys }}, first_year, last_year
+    WHERE first_year IS NOT NULL
+    GROUP BY {{ keys }}, first_year, first_piece
+),
+
+-- Lives count in whole years from the one in which they open, and cease to from that of their close.
+changes AS (
+    SELECT {{ keys }}, first_year AS from_year {{ sums(clocks) }}
+    FROM openings
+    GROUP BY {{ keys }}, first_year
+    UNION ALL
+    SELECT {{ keys }}, last_year {{ sums(clocks, '-') }}
+    FROM cohorts
+    WHERE last_year < {{ end.year }}
+    GROUP BY {{ keys }}, last_year
 ),
 
 whole_years AS (
     SELECT {{ keys }}, year AS whole_year {{ sums(clocks) }}
-    FROM spans
-    JOIN years ON year >= first_year AND year < last_year
+    FROM changes
+    JOIN years ON year >= from_year
+    WHERE year < {{ end.year }}
     GROUP BY {{ keys }}, year
-),
-
-openings AS (
-    SELECT {{ keys }}, first_year, first_piece {{ sums(clocks + ['first']) }}
-    FROM cohorts
-    GROUP BY {{ keys }}, first_year, first_piece
 ),
 
 by_piece AS (

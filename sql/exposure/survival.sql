@@ -1,6 +1,7 @@
 -- Lives coming under observation, and leaving it, by age in months: all that Kaplan-Meier needs.
+{% from 'macros.sql' import at_least %}
 {% macro age_months(day) -%}
-{{ day }}.month_number - born.month_number - CAST({{ day }}.day_of_month < born.day_of_month AS INTEGER)
+{{ day }}.month_number - born.month_number - 1 + {{ at_least(day ~ '.day_of_month', 'born.day_of_month') }}
 {%- endmacro %}
 {% set keys %}sex{% for segment in segments %}, {{ segment }}{% endfor %}{% endset %}
 WITH movements AS (

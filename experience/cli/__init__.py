@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import os
 import sys
 from functools import cache
 from importlib import import_module
@@ -81,6 +82,8 @@ def main(arguments: list[str] | None = None) -> None:
         gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         atexit.register(gc.freeze)
         fix_order_for_process()
+        # The few large arrays are used once, and on a virtual machine huge pages are slow to get.
+        os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")
     for stream in (sys.stdout, sys.stderr):
         # A Windows console that cannot show a character must not end the run.
         if hasattr(stream, "reconfigure"):

@@ -60,7 +60,9 @@ def plain_day(day: pl.Expr) -> pl.Expr:
 def _days(first: date, last: date) -> pl.DataFrame:
     days = pl.date_range(first, last, eager=True)
     months = 12 * days.dt.year() + days.dt.month()
-    frame = pl.DataFrame({"day": days, "month_number": months, "day_of_month": days.dt.day().cast(pl.Int32)})
+    frame = pl.DataFrame(
+        {"day": days, "month_number": months, "day_of_month": days.dt.day().cast(pl.Int32)}
+    )
     day = pl.col("day")
     return frame.with_columns(month_length=day.dt.days_in_month(), plain_day=plain_day(day))
 

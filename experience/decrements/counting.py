@@ -1,9 +1,4 @@
-"""Counts one exit, and the exposure to it, by policy year or month.
-
-A record opens in one period and closes in the same or a later one. So a period's exposure is the
-records that close after it less those that open after it, plus the parts of it that lie before
-its own closings less those before its own openings. No record is ever expanded by period.
-"""
+"""Counts one exit, and the exposure to it, by policy year or month, expanding no record."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,13 +10,13 @@ from experience.decrements.events import Event
 from experience.decrements.options import PolicyPeriod
 from experience.engine.exact import Summand
 from experience.exposure.counting import Observed, named_sexes
+from experience.exposure.movements import LESS_THAN_A_DAY, at_risk_throughout, every_period
 
 # Splits that are worked out, and what must be counted for each.
 _FROM = {"age": "issue_age", "year": "issue_year"}
 WORKED_OUT = ("sex", "age", "issue_age", "year", "issue_year")
 # Sums of whole numbers, which come out the same in any order. The others lose their last digits.
 _OF_WHOLE_DAYS = ("events", "exposure", "annual_exposure")
-_LESS_THAN_A_DAY = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +107,7 @@ def _accumulate(moves: pl.DataFrame, splits: list[str], weights: list[str]) -> p
             (is_event * count).sum().alias(f"{name}_events"),
             (is_event * (count - before)).sum().alias(f"{name}_rest"),
         ]
-        later = pl.col(f"{name}_net").shift(-1, fill_value=0).cum_sum(reverse=True).over(keys)
+        later = at_risk_throughout(pl.col(f"{name}_net"), keys)
         exposure = later + pl.col(f"{name}_part")
         annual = exposure + pl.col(f"{name}_rest")
         if name.endswith("expected"):
@@ -124,12 +119,8 @@ def _accumulate(moves: pl.DataFrame, splits: list[str], weights: list[str]) -> p
     results["events"] = results["events"].cast(pl.Int64)
     # `cohort` stands in for the splits where there are none.
     summed = moves.with_columns(cohort=0).group_by(*keys, "duration").agg(totals)
-    first, last = pl.col("duration").min(), pl.col("duration").max()
-    every = summed.group_by(keys).agg(duration=pl.int_range(first, last + 1)).explode("duration")
     return (
-        every.join(summed, on=[*keys, "duration"], how="left")
-        .with_columns(pl.selectors.float().fill_null(0))
-        .sort(*keys, "duration")
+        every_period(summed, keys, "duration")
         .select(*splits, "duration", **results)
-        .filter(pl.col("exposure") > _LESS_THAN_A_DAY)
+        .filter(pl.col("exposure") > LESS_THAN_A_DAY)
     )

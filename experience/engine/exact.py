@@ -40,6 +40,11 @@ class Summand:
         kind, scale = self._form()
         return f"CAST({self.expression} * {scale:.17e} AS {kind})"
 
+    @property
+    def total(self) -> str:
+        """The SQL of the sum, in the values' own unit."""
+        return self.unscaled(f"sum({self.scaled})")
+
     def unscaled(self, total: str) -> str:
         """The SQL that brings a sum of `scaled` back to the values' own unit."""
         return f"CAST({total} AS DOUBLE) / {self._form()[1]:.17e}"

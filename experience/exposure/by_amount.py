@@ -5,9 +5,9 @@ import polars as pl
 from experience.engine.exact import Summand
 from experience.exposure.cells import Cells
 from experience.exposure.counting import Observed, completed, named_sexes, with_added_error
+from experience.exposure.movements import LESS_THAN_A_DAY, at_risk_throughout, every_period
 
 _KEYS = ("sex", "amount_band")
-_LESS_THAN_A_DAY = 1e-6
 
 
 def count_by_amount(observed: Observed, edges: tuple[float, ...]) -> Cells:
@@ -25,7 +25,6 @@ def count_by_amount(observed: Observed, edges: tuple[float, ...]) -> Cells:
         "exposure/by_amount", edges=edges, weights=weights, deaths=deaths
     ).with_columns(pl.col(*_KEYS, "age").cast(pl.Int64))
 
-    # Lives that close at a later age, less those that open at one, are at risk all through an age.
     sign = 2 * pl.col("is_close") - 1
     summed = moves.group_by(*_KEYS, "age").agg(
         *(pl.sum(name) for name in deaths),
@@ -35,20 +34,13 @@ def count_by_amount(observed: Observed, edges: tuple[float, ...]) -> Cells:
             for name in weights
         ),
     )
-    ages = pl.int_range(pl.col("age").min(), pl.col("age").max() + 1)
-    later = pl.col(*weights).shift(-1, fill_value=0).cum_sum(reverse=True).over(_KEYS)
     frame = (
-        summed.group_by(_KEYS)
-        .agg(age=ages)
-        .explode("age")
-        .join(summed, on=[*_KEYS, "age"], how="left")
-        .fill_null(0)
-        .sort(*_KEYS, "age")
-        .with_columns(later)
+        every_period(summed, _KEYS, "age")
+        .with_columns(at_risk_throughout(pl.col(*weights), _KEYS))
         .select(
             *_KEYS, "age", *deaths, *(pl.col(name) + pl.col(f"{name}_part") for name in weights)
         )
-        .filter(pl.col("exposure") > _LESS_THAN_A_DAY)
+        .filter(pl.col("exposure") > LESS_THAN_A_DAY)
     )
     unadjusted = [name for name in ("exposure", "deaths") if f"{name}_completed" not in frame]
     frame = frame.with_columns(pl.col(unadjusted).cast(pl.Float64).name.suffix("_completed"))

@@ -5,14 +5,10 @@
 {% set lives %}sex{% for place in range(classes) %}, class_{{ place }}{% endfor %}{% endset %}
 {% set times = ['duration', 'deferred', 'term', 'guarantee', 'premium_term'] %}
 {% set keys = lives ~ ', kind, growth, premium_frequency, age_key, has_spouse, ' ~ times | join('_key, ') ~ '_key' %}
-{% macro total(expression, most) -%}
-{% set own = summand(expression, most) %}
-{{ own.unscaled('sum(' ~ own.scaled ~ ')') }}
-{%- endmacro %}
 {# A record with no amount weighs a little, so that every group has a mean. #}
 {% macro mean(time, size) -%}
 {% set weight = '(abs(%s) + %.6e)' | format(size, largest[size] / 1e6) %}
-({{ total(weight ~ ' * ' ~ time, 256 * largest[size]) }}) / ({{ total(weight, largest[size]) }}) AS {{ time }}
+({{ summand(weight ~ ' * ' ~ time, 256 * largest[size]).total }}) / ({{ summand(weight, largest[size]).total }}) AS {{ time }}
 {%- endmacro %}
 {% macro not_negative(time) -%}
 CASE WHEN {{ time }} < 0 THEN 0 ELSE {{ time }} END
@@ -112,9 +108,9 @@ SELECT
 {% endfor %}
     {{ mean('premium_wait', 'premium') }},
     {{ mean('premium_term', 'premium') }}
-    , {{ total('amount', largest.amount) }} AS amount
-    , {{ total('premium', largest.premium) }} AS premium
-    , {{ total('spouse_amount', largest.amount) }} AS spouse_amount
+    , {{ summand('amount', largest.amount).total }} AS amount
+    , {{ summand('premium', largest.premium).total }} AS premium
+    , {{ summand('spouse_amount', largest.amount).total }} AS spouse_amount
 {% for count in ['lives', 'without_amount', 'expired', 'without_term', 'without_start'] %}
     , CAST(sum({{ count }}) AS DOUBLE) AS {{ count }}
 {% endfor %}

@@ -13,7 +13,7 @@ SELECT
 {% if amount %}
     {{ ', count(*) - count(amount) AS without_amount' if by_size }}
   {% for name, summand in (('amount', amount), ('amount_squared', amount * amount)) %}
-    , {{ summand.unscaled('sum(' ~ summand.scaled ~ ')') }} AS {{ name }}
+    , {{ summand.total }} AS {{ name }}
   {% endfor %}
 {% endif %}
 FROM observed

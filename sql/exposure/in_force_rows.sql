@@ -4,10 +4,6 @@
 {% set held = 'policy' if by_policy else 'life' %}
 {% set days = {'age': '(%d - born.plain_day)' % today, 'duration': '(%d - issued.plain_day)' % today} %}
 {% set size = held ~ '.amount' if amount else 'CAST(1 AS DOUBLE)' %}
-{% macro total(expression, most) -%}
-{% set own = summand(expression, most) %}
-{{ own.unscaled('sum(' ~ own.scaled ~ ')') }}
-{%- endmacro %}
 SELECT
     life.sex,
 {% if terms %}
@@ -22,11 +18,11 @@ SELECT
   {% set most = amount.most if amount else 1 %}
   {% set weight = '(abs(coalesce(%s, 0)) + %.6e)' | format(size, most / 1e6) %}
   {% for name, count in days.items() %}
-    ({{ total(weight ~ ' * ' ~ count, 365 * 1000 * most) }}) / ({{ total(weight, 2 * most) }}) / 365 AS {{ name }},
+    ({{ summand(weight ~ ' * ' ~ count, 365 * 1000 * most).total }}) / ({{ summand(weight, 2 * most).total }}) / 365 AS {{ name }},
   {% endfor %}
     0 AS duration_months,
     count(*) AS lives,
-    CASE WHEN count({{ size }}) > 0 THEN {{ amount.unscaled('sum(' ~ amount.scaled ~ ')') if amount else 'CAST(count(*) AS DOUBLE)' }} END AS amount
+    CASE WHEN count({{ size }}) > 0 THEN {{ amount.total if amount else 'CAST(count(*) AS DOUBLE)' }} END AS amount
 {% endif %}
 {% for column in classes %}
     , life.{{ column }} AS class_{{ loop.index0 }}

@@ -24,9 +24,9 @@ from experience.workflows.output.table_files import (
 
 def table_exports(results: Results, *, states_date: bool) -> dict[str, bytes]:
     """With classes, `table` has theirs, and `table_whole` the whole book's."""
-    whole = list(results.graduations.items())
-    files = _files(results, whole, "table_whole" if by_class(results) else "table", states_date)
-    if classes := by_class(results):
+    whole, classes = list(results.graduations.items()), by_class(results)
+    files = _files(results, whole, "table_whole" if classes else "table", states_date)
+    if classes:
         files |= _files(results, classes, "table", states_date)
     surfaces = [
         _surface_rows(sex, found, found.fit.surface, results.fitting.conversion)

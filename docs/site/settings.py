@@ -12,12 +12,12 @@ _EXPLAINED_IN = {
     "The window and late reports": ("method/counting", "method/reporting-lag"),
     "Graduation": ("how-to/adjust", "how-to/classes"),
     "Published tables": ("how-to/tables",),
-    "Credibility and income": ("method/analysis", "method/income-bias"),
+    "Credibility and income": ("method/analysis",),
     "Values": ("how-to/portfolio",),
     "Improvement and derived tables": ("how-to/projection", "how-to/unisex"),
     "Reading the file": ("how-to/extracts", "how-to/grouped"),
     "A row for each life": ("reference/outputs",),
-    "Speed and memory": ("how-to/large-extracts",),
+    "Speed and memory": ("how-to/extracts",),
 }
 
 

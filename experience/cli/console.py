@@ -80,18 +80,18 @@ def show_findings(report: "Report", lang: Language) -> None:
     warn(report.warnings, lang)
 
 
-def show_study(counted: "Counted", report: "Report", lang: Language) -> None:
-    """How the input was read, in brief, and then the report's first screen."""
+def show_study(counted: "Counted", report: "Report", lang: Language, folder: Path = Path()) -> None:
+    """How the input was read, in brief, and then the first screen of the report in `folder`."""
     from experience.report.first_screen import MOST_WARNINGS
 
     if extract := counted.extract:
         show([_reading(extract.understanding, lang)], lang)
-    show(counted.notes, lang)
+    show(map(bare, counted.notes), lang)
     if extract:
         reasons = joined(map(bare, extract.period.reasons))
         show([say("records.reconciled", **vars(extract.counts)), reasons], lang)
     typer.echo()
-    show(report.verdict.lines if report.verdict else (), lang)
+    show(map(bare, report.verdict.lines if report.verdict else ()), lang)
     typer.echo()
     for figure in report.figures:
         first, *notes = map(bare, figure.lines)
@@ -103,11 +103,26 @@ def show_study(counted: "Counted", report: "Report", lang: Language) -> None:
         width = max(len(name) + len(amount) for name, amount in rows) + 2
         show((f"  {name}{amount:>{width - len(name)}}" for name, amount in rows), lang)
     typer.echo()
-    warn(report.grave[:MOST_WARNINGS], lang)
+    warn(map(bare, report.grave[:MOST_WARNINGS]), lang)
     counts = {"more": len(report.grave[MOST_WARNINGS:]), "minor": len(report.minor)}
     if rest := [say(f"page.rest_{kind}", count=n) for kind, n in counts.items() if n]:
         typer.echo(say("page.rest", parts=rest).text(lang), err=True)
+    _show_next_steps(report, MOST_WARNINGS, folder, lang)
     show(report.credits[:1], lang)
+
+
+def _show_next_steps(report: "Report", most: int, folder: Path, lang: Language) -> None:
+    """Only those that answer the verdict and the warnings shown. The report has the rest."""
+    from experience.language.remedies import remedies_in, steps_of
+
+    said = [report.verdict.lines if report.verdict else (), report.grave[:most]]
+    steps = [step for step in steps_of(remedies_in(said)) if step in report.advice][:most]
+    lines = [f"{say('overview.next').text(lang)}:"] if steps else []
+    for step in steps:
+        lines.append(f"  {step.text.text(lang)}")
+        lines += [f"    {step.command(report.rerun, folder)}"] * bool(step.arguments)
+    for line in lines:
+        typer.echo(line, err=True)
 
 
 def _reading(understood: "Understanding", lang: Language) -> Text:

@@ -118,6 +118,7 @@ def _run(source: Path, overrides: dict[str, Any]) -> None:
 
     found = finish_study(*counted, console.progress)
     console.progress(aloud(say("progress.writing")))
+    report = found._report_in(out)
     folder = found.write(out)
-    console.show_study(found._counted, found._report, settings.lang)
+    console.show_study(found._counted, report, settings.lang, folder)
     typer.echo(folder / "report.html")

@@ -8,7 +8,7 @@ is translated, a list is joined with commas, and `{count:row/rows}` picks singul
 `{name!r}` quotes a user's text, and `{value!s}` leaves a number or date as it must be typed.
 
 An entry's advice about flags is a second entry, named as it is with "_remedy" added. That follows
-it everywhere but on a report's first screen, which lists it apart, as a command.
+it in an error or in Python. A report lists it apart, as commands: see `remedies`.
 
 Errors are under errors/, a file for each package, with keys such as "errors/common.and_more".
 """
@@ -29,7 +29,7 @@ Language = Literal["en", "es"]
 
 _SWAP_MARKS = str.maketrans(",.", ".,")
 _NO_VALUE = "–"
-_JOINED, _REWORDED, _BARE = "joined", "reworded", "bare"
+_JOINED, _REWORDED, _BARE, _EXCERPT = "joined", "reworded", "bare", "excerpt"
 _QUOTES = {"en": r"‘\1’", "es": r"«\1»"}
 
 
@@ -71,6 +71,11 @@ def reworded(text: Text, changes: Iterable[tuple[Text, Text]], count: int = -1) 
     return Message(_REWORDED, {"text": text, "changes": tuple(changes), "count": count})
 
 
+def excerpt(entry: Mapping[Language, str], values: Mapping[str, object]) -> Message:
+    """A message whose templates, one for each language, are cut from a catalogue's."""
+    return Message(_EXCERPT, {"entry": entry, "values": values})
+
+
 @cache
 def catalogue(area: str) -> dict[str, dict[str, str]]:
     return tomllib.loads((Path(__file__).parent / f"{area}.toml").read_text(encoding="utf-8"))
@@ -82,8 +87,8 @@ def localise(value: object, lang: Language, spec: str = "") -> str:
 
 
 def shown(value: object, lang: Language, spec: str = "") -> str:
-    """As `localise`, for a page, chart or workbook: a catalogue's `backticks` become quotes."""
-    return _localiser(lang, typeset=True).format_field(value, spec)
+    """As `localise`, for a page, chart or workbook: with quotes for `backticks`, and no remedy."""
+    return _localiser(lang, typeset=True, remedies=False).format_field(value, spec)
 
 
 def bare(value: Text) -> Message:
@@ -136,8 +141,11 @@ class _Localiser(Formatter):
         if key == _BARE:
             writer = _localiser(self._lang, typeset=self._typeset, remedies=False)
             return writer.format_field(values["text"], "")
-        area, entry = key.split(".", 1)
-        template = catalogue(area)[entry][self._lang]
+        area, _, entry = key.partition(".")
+        if key == _EXCERPT:
+            template, values = values["entry"][self._lang], values["values"]
+        else:
+            template = catalogue(area)[entry][self._lang]
         if self._typeset and "`" in template:
             template = re.sub("`(.*?)`", _QUOTES[self._lang], template)
         writer = _localiser(

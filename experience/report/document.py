@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 import polars as pl
 
 from experience.language import Message, Text, say
+from experience.language.remedies import NextStep, remedies_in, steps_of
 from experience.report.chart import Chart
-from experience.report.first_screen import Figure, NextStep, Waterfall
+from experience.report.first_screen import Figure, Waterfall
 
 if TYPE_CHECKING:
     from experience.analysis.verdict import Verdict
@@ -98,7 +99,8 @@ class Report:
     verdict: "Verdict | None" = None
     figures: Sequence[Figure] = ()
     bridge: Waterfall | None = None
-    next_steps: Sequence[NextStep] = ()
+    # By default, those of every remedy in the report.
+    next_steps: Sequence[NextStep] | None = None
     # The command that repeats it from its folder, to which the next steps add their arguments.
     rerun: Sequence[str] = ()
     # The finest cells, for the page alone. They reveal as much as the stored ones do.
@@ -124,8 +126,29 @@ class Report:
         verdict = [Finding(say("verdict.question"), self.verdict.lines)] if self.verdict else []
         return [*verdict, *(Finding(own.title, own.lines) for own in drawn), *self.findings]
 
+    @property
+    def remedies(self) -> list[Message]:
+        """Those of all that it says, beginning with the first screen."""
+        said: list[object] = [self.verdict.lines if self.verdict else (), self.grave]
+        said += [*(own.notes for own in self.figures), *(own.answer for own in self.findings)]
+        said += [self.minor, *(_texts(block) for own in self.sections for block in own.blocks)]
+        return list(remedies_in([*said, *(own.needs for own in self.absent)]))
+
+    @property
+    def advice(self) -> Sequence[NextStep]:
+        return steps_of(self.remedies) if self.next_steps is None else self.next_steps
+
     def charts(self) -> Iterator[Chart]:
         return (b for section in self.sections for b in section.blocks if isinstance(b, Chart))
+
+
+def _texts(block: Block) -> object:
+    if isinstance(block, Table):
+        cells = [cell for row in block.rows for cell in row if type(cell) is Message]
+        return block.note, cells
+    if isinstance(block, Chart):
+        return block.caption
+    return block.items if isinstance(block, Bullets) else block
 
 
 def label(name: str) -> Message:

@@ -1,10 +1,9 @@
-"""What the person who signs sees first: the figures, the bridge, and what to try next."""
+"""What the person who signs sees first: the figures and the bridge."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from experience.language import Message, Text, joined, once_each, say
-from experience.language.remedies import remedies_in
+from experience.language import Message, Text, joined, say
 from experience.language.rounding import Estimate
 
 # The rest are folded away beneath these.
@@ -70,16 +69,3 @@ class Waterfall:
     def lines(self) -> list[Message]:
         steps = (say("overview.reading", name=row.name, value=row.amount) for row in self.rows)
         return [joined(steps, "; ")]
-
-
-@dataclass(frozen=True)
-class NextStep:
-    """A suggestion, and for each way to try it the arguments to add to the study's command."""
-
-    text: Message
-    trials: Sequence[Sequence[str]] = ()
-
-
-def advice_in(said: Sequence[Text]) -> list[NextStep]:
-    """The remedies of these texts, for a report that has no study file to rerun."""
-    return [NextStep(remedy) for remedy in once_each(list(remedies_in(said)))]

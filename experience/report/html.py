@@ -1,19 +1,17 @@
 """Renders a report as one self-contained page."""
 
 import re
-from dataclasses import replace
 from html import escape
 from pathlib import Path
 
 from markupsafe import Markup
 
 from experience.engine.templates import environment
-from experience.errors import to_paste
-from experience.language import Language, bare, say, shown
+from experience.language import Language, say, shown
 from experience.report.chart_numbers import chart_tables
 from experience.report.document import Column, Report, Table
 from experience.report.explorer.page import explorer_html
-from experience.report.first_screen import MOST_WARNINGS, advice_in
+from experience.report.first_screen import MOST_WARNINGS
 from experience.report.layout import lay_out
 from experience.report.svg import to_svg
 
@@ -26,16 +24,13 @@ _MANY_ROWS, _HALF_PAGE = 50, 60
 def to_html(report: Report, lang: Language) -> bytes:
     pages = environment(Path(__file__).parent / "templates", autoescape=True)
     pages.filters["text"] = lambda value: shown(value, lang)
-    pages.filters["bare"] = lambda value: _unbroken(shown(bare(value), lang))
-    pages.filters["unbroken"] = _unbroken
-    said = [*report.warnings, *(line for own in report.findings for line in own.answer)]
+    pages.filters["line"] = lambda value: _unbroken(shown(value, lang))
     page = pages.get_template("report.html").render(
-        report=replace(report, next_steps=report.next_steps or advice_in(said)),
+        report=report,
         lang=lang,
         explorer=explorer_html(report.explorer, lang) if report.explorer else "",
         say=say,
         most_warnings=MOST_WARNINGS,
-        to_paste=to_paste,
         kind=lambda block: type(block).__name__,
         chart_tables=chart_tables,
         lay_out=lambda panel: lay_out(panel, lang),
@@ -48,9 +43,8 @@ def to_html(report: Report, lang: Language) -> bytes:
 
 
 def _unbroken(text: str) -> Markup:
-    """A line would otherwise break at the hyphens of a date or a flag."""
-    joined = r"\d{4}-\d\d-\d\d|(?<= )--[a-z-]+"
-    return Markup(re.sub(joined, r'<span class="whole">\g<0></span>', escape(text)))
+    """A line would otherwise break at the hyphens of a date."""
+    return Markup(re.sub(r"\d{4}-\d\d-\d\d", r'<span class="whole">\g<0></span>', escape(text)))
 
 
 def _is_long_and_narrow(table: Table, lang: Language) -> bool:

@@ -12,7 +12,7 @@ from typing import Any
 import polars as pl
 import xlsxwriter
 
-from experience.language import Language, catalogue, say, shown
+from experience.language import Language, catalogue, joined, say, shown
 from experience.report.chart import Chart
 from experience.report.chart_numbers import chart_tables
 from experience.report.document import Column, Report, Table
@@ -41,6 +41,10 @@ def to_workbook(report: Report, lang: Language) -> bytes:
             + [
                 [say("page.minor_point" if warning in report.minor else "page.warnings"), warning]
                 for warning in report.warnings
+            ]
+            + [
+                [say("overview.next"), joined([step.text, step.command(report.rerun)], "\n")]
+                for step in report.advice
             ]
             + [[say("library.sources"), credit] for credit in report.credits],
         )

@@ -109,7 +109,7 @@ def test_the_headline_by_amounts_says_so(write, cli, tmp_path):
         ("soa:42", "last", None),
         ("soa:42", "nearest", "about 5% and raises the study's life expectancies"),
         ("gam-83", "nearest", "use `--age-basis last`"),
-        ("soa:41", "last", "compare with the ANB version"),
+        ("soa:41", "last", "ANB version"),
         ("soa:41", "nearest", "lowers A/E by about 10%"),
     ],
 )

@@ -76,7 +76,7 @@ def test_every_entry_is_used():
 
 
 def test_backticks_become_quotes_only_on_the_page_and_never_in_users_text():
-    message = say("grouped.lives", column="`a`")
+    message = say("grouped.lives_remedy", column="`a`")
     assert message.text().endswith("`--exposure annual`.")
     assert shown(message, "es").endswith("«--exposure annual».")
     assert "`a`" in shown(message, "es")

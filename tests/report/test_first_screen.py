@@ -3,6 +3,7 @@ import json
 import re
 import shlex
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -89,6 +90,25 @@ def test_the_first_screen_is_short_with_no_flag_or_long_sum(written, lang):
     assert len(text.split()) < 400
 
 
+@pytest.mark.parametrize("lang", ["en", "es"])
+def test_flags_stand_only_in_commands(written, lang):
+    page = written.page(lang).read_text(encoding="utf-8")
+    prose = re.sub(r"(?s)<(script|style|code)\b.*?</\1>|<[^>]+>", " ", page)
+    assert re.findall(r".{0,40}--[a-z].*", prose) == []
+
+
+def test_the_terminal_sets_a_warnings_command_apart_and_it_runs_as_pasted(cli):
+    flags = ["--end", "2030-12-31", "--as-of", "2021-12-31", "--out", "my out"]
+    done = cli("study", CASES / "extracts/clean.csv", *flags)
+    before, steps = done.err.split("What to try next:\n")
+    assert "after the extract" in before and "--" not in before + done.out
+    purpose, command, *_ = steps.splitlines()
+    assert purpose == "  To end the window where deaths are known:"
+    again = cli(*shlex.split(command)[1:])
+    assert again.status == 0 and "after the extract" not in again.err
+    assert again.out.endswith(f"{Path('my out/what-if/report.html')}\n")
+
+
 def test_three_warnings_show_and_none_is_lost(sample, capsys, sample_study):
     warnings = [say("checks.warn_far_exits", count=count) for count in range(101, 106)]
     report = replace(sample.report, warnings=warnings, minor=[])
@@ -114,6 +134,9 @@ def test_the_workbook_and_the_notebook_open_with_the_figures(sample, sample_stud
     rows = list(openpyxl.load_workbook(sample.workbook("en"), read_only=True)["Findings"].values)
     money = sample.report.figures[3].readings[0].line.text()
     assert rows[1][0] == "Verdict" and any(money in line for _, line in rows)
+    steps = [line for question, line in rows if question == "What to try next"]
+    assert [own.split("\n")[1] for own in steps] == commands(sample.page("en").read_text("utf-8"))
+    assert not any("--" in line for _, line in rows if line not in steps)
     assert money in sample_study._repr_html_()
 
 

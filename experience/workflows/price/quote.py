@@ -1,15 +1,14 @@
 """What a pricing command found, ready to show or to write."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
-from experience.language import Language, Message, bare, say
+from experience.language import Language, Message, say
 from experience.report.document import Block, Bullets, Report, Section
-from experience.report.first_screen import advice_in
 from experience.version import __version__
 from experience.workflows.output.folder import write_results
 from experience.workflows.output.spreadsheet_text import to_csv
@@ -58,7 +57,7 @@ class Quote:
         from experience.report.workbook import to_workbook
 
         remarks = self.remarks
-        assumed = Bullets([*map(bare, remarks.assumptions)])
+        assumed = Bullets(remarks.assumptions)
         sections = [
             Section("results", say("price.results"), self.blocks),
             Section("assumptions", say("price.assumptions"), [assumed]),
@@ -67,8 +66,7 @@ class Quote:
         report = Report(
             say(f"price.title_{self.name}"), "", [], self.remarks.warnings, sections, footer
         )
-        page = replace(report, next_steps=advice_in([*remarks.warnings, *remarks.assumptions]))
         files = {f"{name}.csv": to_csv(frame) for name, frame in self.frames.items()}
-        files |= {"report.html": to_html(page, lang), "price.xlsx": to_workbook(report, lang)}
+        files |= {"report.html": to_html(report, lang), "price.xlsx": to_workbook(report, lang)}
         write_results(folder, files, self.summary(lang), self.remarks.inputs, "price")
         return folder / "report.html"

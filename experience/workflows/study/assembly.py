@@ -109,10 +109,7 @@ def bind(results: Results, chapters: Sequence[Chapter], settings: Settings) -> R
     present = [part.key for part in parts if isinstance(part, Section)]
     raised = [*results.warnings, *(warning for c in chapters for warning in c.warnings)]
     grave, minor = ranked(raised, results)
-    said = [*results.faults, *grave, *(note for figure in figures for note in figure.notes)]
-    said += [*(line for lines in answers.values() for line in lines), *minor]
-    said += counted.extract.period.reasons if counted.extract else ()
-    return Report(
+    report = Report(
         title=say("page.title", file=counted.name),
         subtitle=_subtitle(counted),
         findings=[Finding(say(f"overview.{q}"), lines) for q, lines in answers.items() if lines],
@@ -126,11 +123,11 @@ def bind(results: Results, chapters: Sequence[Chapter], settings: Settings) -> R
         verdict=judge(results.faults, grave),
         figures=figures,
         bridge=next((chapter.bridge for chapter in chapters if chapter.bridge), None),
-        next_steps=next_steps(said, results, settings),
         explorer=explorer_of(
             results.cells, results.references, results.fitting.weight, results.fitting.year_weights
         ),
     )
+    return replace(report, next_steps=next_steps(report, results, settings))
 
 
 def _in_order(parts: Sequence[Section | Absent]) -> list[Section | Absent]:

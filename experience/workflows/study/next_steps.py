@@ -1,34 +1,30 @@
-"""What to try next: the remedies of a study's first screen, as commands."""
+"""What to try next: the remedies of a study's report, and the usual further questions."""
 
-from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
 
 from experience.analysis.expected import weights_of
 from experience.language import Message, say
-from experience.language.remedies import remedies_in, trials_of
-from experience.report.first_screen import NextStep
+from experience.language.remedies import NextStep, steps_of
+from experience.report.document import Report
 from experience.report.results import Results
+from experience.workflows.output.folder import study_file_in
 from experience.workflows.settings import Settings
 
-# Inside the report's own folder, so that a trial replaces nothing that was signed.
-_TRIALS_FOLDER = "what-if"
+# These name the flags of `project`, `tables extend` and `price`.
+_OF_OTHER_COMMANDS = ("projection.", "extreme_ages.", "pricing.ultimate")
 
 
-def next_steps(said: Iterable[Message], results: Results, settings: Settings) -> list[NextStep]:
-    """In the order in which they were `said`, and then the usual further questions."""
-    steps: list[NextStep] = []
-    for remedy in (*remedies_in(list(said)), *_usual(results, settings)):
-        # The flags of a history's remedies are those of `experience project`.
-        if remedy.key.startswith("projection."):
-            continue
-        trials = [[*own, "--out", _TRIALS_FOLDER] for own in trials_of(remedy)]
-        is_new = [own for own in trials if not any(own in step.trials for step in steps)]
-        if is_new or not (trials or any(step.text == remedy for step in steps)):
-            steps.append(NextStep(remedy, is_new))
-    return steps
+def next_steps(report: Report, results: Results, settings: Settings) -> list[NextStep]:
+    """Those of the first screen, then the usual ones, then those of the sections."""
+    first = replace(report, parts=()).remedies
+    remedies = [*first, *_usual(results, settings), *report.remedies]
+    return steps_of(own for own in remedies if not own.key.startswith(_OF_OTHER_COMMANDS))
 
 
-def rerun_command(settings: Settings, study_file: str) -> list[str]:
+def rerun_command(settings: Settings, folder: Path) -> list[str]:
     """The command that repeats a study from its folder. A data frame's has none."""
+    study_file = study_file_in(folder, settings.input_files())
     command = "graduate" if settings.grouped else "study"
     return ["experience", command, study_file] if settings.input else []
 

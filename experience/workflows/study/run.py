@@ -21,7 +21,6 @@ from experience.tables.life_table import LifeTable
 from experience.tables.references import Reference
 from experience.workflows.expose import Exposure, Progress
 from experience.workflows.output.files import exposure_files, write_files
-from experience.workflows.output.folder import study_file_in
 from experience.workflows.output.summary import plain
 from experience.workflows.settings import Settings, resolve_settings
 from experience.workflows.signing.inputs import other_inputs
@@ -107,12 +106,15 @@ class Study(Exposure):
         """Write the report, the tables and the cells; return the folder."""
         settings = self._settings
         files = exposure_files(self._counted, settings, Path(folder))
-        rerun = rerun_command(settings, study_file_in(Path(folder), settings.input_files()))
-        files["report.html"] = to_html(replace(self._report, rerun=rerun), settings.lang)
-        files["study.xlsx"] = to_workbook(self._report, settings.lang)
+        report = self._report_in(Path(folder))
+        files["report.html"] = to_html(report, settings.lang)
+        files["study.xlsx"] = to_workbook(report, settings.lang)
         for chapter in self._chapters:
             files.update(chapter.files)
         return write_files(Path(folder), files, self.summary(), settings)
+
+    def _report_in(self, folder: Path) -> Report:
+        return replace(self._report, rerun=rerun_command(self._settings, folder))
 
     def _view(self) -> tuple[Report, Language]:
         return self._report, self._settings.lang

@@ -46,6 +46,7 @@ def copy_report(copy: Copy) -> Report:
         minor=copy.minor,
         credits=copy.credits,
         verdict=copy.verdict,
+        next_steps=(),  # its reader cannot rerun the study
         figures=copy_figures(copy),
         bridge=waterfall(bridge, copy.in_use[0]["name"]) if bridge and copy.in_use else None,
     )

@@ -44,7 +44,11 @@ class Study(Exposure):
 
     @property
     def tables(self) -> dict[str, LifeTable]:
-        """The graduated table of each sex, and any derived from them on request."""
+        """The graduated table of each sex, and any derived from them on request.
+
+        Their names are like `male`, `male_Y` for a class, `male_best_estimate` without the margin,
+        `male_period`, `male_cohort`, `male_extended`, `credibility_male` and `unisex`.
+        """
         return {name: table for chapter in self._chapters for name, table in chapter.tables.items()}
 
     @speaks
@@ -86,7 +90,11 @@ class Study(Exposure):
         return study_ratios(self._results, by, band=band, weight=weight, reference=reference)
 
     def analysis(self) -> dict[str, pl.DataFrame]:
-        """Credibility, amount bands, relative risks, survival and more: those the data support."""
+        """A frame for each analysis that the data support, by name.
+
+        Among them are `actual_to_expected`, `credibility`, `segment_credibility`, `amount_bands`,
+        `relative_risks`, `survival`, `withdrawals`, `withdrawals_by_segment` and `back_test`.
+        """
         more = {name: own for chapter in self._chapters for name, own in chapter.frames.items()}
         return analysis_frames(self._results.analysis) | more
 

@@ -75,14 +75,15 @@ def test_the_copy_has_the_studys_own_tables_and_figures(cli, original, sample_st
     assert "rejected.csv, study.toml" in outcome.out
     assert "United Nations" in (copy / "report.html").read_text("utf-8")
 
-    for weight, level in (("lives", "70-74"), ("amounts", "70-74")):
-        row = {"weight": weight, "sex": "male", "by": "age", "level": level}
+    for weight, figures in (("lives", ["ratio", "low", "high"]), ("amounts", ["ratio"])):
+        row = {"weight": weight, "sex": "male", "by": "age", "level": "70-74"}
         own, rounded = (
-            pl.read_csv(f / "actual_to_expected.csv").filter(**row)["ratio", "low", "high"].row(0)
+            pl.read_csv(f / "actual_to_expected.csv").filter(**row)[figures].row(0)
             for f in (original, copy)
         )
         assert rounded == pytest.approx(own, abs=0.005)
     amounts = pl.read_csv(copy / "amounts.csv")
+    assert (amounts.height, shared["sharing"]["withheld"]) == (11, [])
     for name in ("amount_exposure", "amount_deaths"):
         assert amounts[name].sum() == pytest.approx(sample_study.cells.frame[name].sum())
 

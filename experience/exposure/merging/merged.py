@@ -8,14 +8,13 @@ from numpy.typing import NDArray
 
 from experience.arrays import Floats, floats
 from experience.exposure.cells import Cells
+from experience.exposure.merging.dominance import AmountSums
 from experience.exposure.merging.evidence import in_runs
 from experience.exposure.merging.options import MergingOptions
 from experience.exposure.merging.partition import Partition
 
 _BAND = 5
-# As even as this many equal amounts, so that the largest is at most 71% of their sum.
-_EVEN_AMOUNTS = 2
-_AMOUNTS = ("amount_exposure", "amount_deaths", "amount_squared_exposure", "amount_squared_deaths")
+_AMOUNTS = ("amount_exposure", "amount_deaths")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,19 +32,23 @@ class Merged:
     amounts: pl.DataFrame | None
 
 
-def merge(cells: Cells, found: Partition, least: MergingOptions) -> Merged:
+def merge(
+    cells: Cells, found: Partition, least: MergingOptions, by_amounts: AmountSums | None
+) -> Merged:
+    """`by_amounts` are of the cells, if they have amounts."""
     names = [c for c in ("days", "exposure", "deaths", "withdrawals", *_AMOUNTS) if cells.has(c)]
     sums = cells.frame.select(names).group_by(pl.Series("part", found.part_of)).sum().sort("part")
     keys = found.parts.select("sex", "age")
     sums = _in_whole_years(keys.hstack(sums.drop("part")))
     bands = _band_labels(keys, pl.Series(found.first_ages // _BAND))
     amounts, wider = None, pl.Series("age", [None] * keys.height, pl.String)
-    if set(_AMOUNTS) <= set(names):
-        wider = _band_labels(keys, _amount_groups(sums.with_columns(bands), least))
+    if by_amounts:
+        in_parts = by_amounts.by(pl.DataFrame({"part": found.part_of}))
+        wider = _band_labels(keys, _amount_groups(sums.with_columns(bands), in_parts, least))
         shown = (
             sums.with_columns(wider).drop_nulls("age").group_by("sex", "age", maintain_order=True)
         )
-        amounts = shown.agg(pl.col("exposure", "deaths", *_AMOUNTS[:2]).sum())
+        amounts = shown.agg(pl.col("exposure", "deaths", *_AMOUNTS).sum())
     labels = [key for key in ("sex", "age", "year", *cells.segments) if key in found.parts]
     counts = sums.drop("sex", "age", *_AMOUNTS, strict=False)
     amounts = amounts if amounts is not None and amounts.height else None
@@ -80,28 +83,26 @@ def _apportioned(values: Floats, total: float) -> Floats:
     return floats(whole)
 
 
-def _amount_groups(sums: pl.DataFrame, least: MergingOptions) -> pl.Series:
-    """Runs of bands with several deaths, where no one amount makes up most of a sum."""
+def _amount_groups(sums: pl.DataFrame, amounts: AmountSums, least: MergingOptions) -> pl.Series:
+    """Runs of bands with several deaths, from whose sums no one amount can be estimated."""
 
     def is_enough(held: Floats) -> NDArray[np.bool_]:
-        deaths, exposed, died, exposed_squares, died_squares = held.T
-        return np.asarray(
-            (deaths >= least.min_lives)
-            & (died > 0)
-            & (died**2 >= _EVEN_AMOUNTS * died_squares)
-            & (exposed**2 >= least.min_exposure * exposed_squares)
-        )
+        own = AmountSums.from_columns(held[..., 1:])
+        has_deaths = (held[..., 0] >= least.min_lives) & (own.total > 0).all(axis=-1)
+        return np.asarray(has_deaths & ~own.is_dominated)
 
+    in_parts = np.column_stack([floats(sums["deaths"]), amounts.columns()])
     groups: list[int | None] = []
-    for own in sums.partition_by("sex", maintain_order=True):
-        bands = own.group_by("age", maintain_order=True).agg(pl.col("deaths", *_AMOUNTS).sum())
-        held = floats(bands.drop("age").to_numpy())
+    for sex in sums["sex"].unique(maintain_order=True):
+        rows = sums["sex"] == sex
+        bands = sums["age"].filter(rows).rle_id().to_numpy()
+        held = np.add.reduceat(in_parts[rows.to_numpy()], np.unique(bands, return_index=True)[1])
         runs = in_runs(held, is_enough)
         # A large amount in the rest, which joins the last run, may outweigh that run.
         while runs[-1] and not is_enough(held[runs == runs[-1]].sum(axis=0)):
             runs = runs.clip(max=runs[-1] - 1)
         is_shown = is_enough(held[runs == runs[-1]].sum(axis=0))
-        groups += runs[own["age"].rle_id().to_numpy()].tolist() if is_shown else [None] * own.height
+        groups += runs[bands].tolist() if is_shown else [None] * len(bands)
     return pl.Series(groups, dtype=pl.Int64)
 
 

@@ -18,6 +18,11 @@ from experience.tables.references import Reference, load_reference
 from experience.workflows.share.original import Original
 
 _PART = "\0part"
+# By amounts, an interval's width gives the sum of the squared amounts, and so the largest.
+_RATIO_ALONE = (
+    pl.col("ratio").round(2),
+    *(pl.lit(None, pl.Float64).alias(end) for end in ("low", "high")),
+)
 
 
 def national_references(summary: Mapping[str, Any]) -> Sequence[Reference]:
@@ -58,7 +63,8 @@ def merged_ratios(original: Original, merged: Merged, reference: Reference) -> p
             order = pl.col("level").str.extract(r"^(\d+)").cast(pl.Float64)
             ratios = ratios.sort("sex", pl.col("level") == MERGED, order, "level")
             about = pl.lit(weight).alias("weight"), "sex", pl.lit(by).alias("by"), "level"
-            frames.append(ratios.select(*about, "deaths", *_rounded("ratio", "low", "high")))
+            figures = _rounded("ratio", "low", "high") if weight == "lives" else _RATIO_ALONE
+            frames.append(ratios.select(*about, "deaths", *figures))
     return pl.concat(frames)
 
 

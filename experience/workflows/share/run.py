@@ -11,6 +11,7 @@ import polars as pl
 
 from experience.engine.repeatable import fixed_order
 from experience.errors import InputError, speaks
+from experience.exposure.merging.dominance import AmountSums
 from experience.exposure.merging.merged import Merged, merge
 from experience.exposure.merging.options import MergingOptions
 from experience.exposure.merging.partition import partition, too_small
@@ -27,6 +28,7 @@ from experience.tables.national.prospects import credits_of
 from experience.workflows.output.derived import Derived
 from experience.workflows.output.folder import write_results
 from experience.workflows.output.spreadsheet_text import to_csv
+from experience.workflows.share.amounts import judged
 from experience.workflows.share.blanking import cautions
 from experience.workflows.share.headline import headline
 from experience.workflows.share.original import Original, open_original
@@ -94,10 +96,12 @@ def share(
 
 def _copied(original: Original, least: MergingOptions) -> tuple[Copy, dict[str, bytes]]:
     cells, stored = original.cells, original.study.summary
-    merged, withheld = _merged(original, least), []
-    files = table_files(original)
+    amounts = AmountSums.of(cells) if cells.has("amount_exposure") else None
+    merged = _merged(original, least, amounts)
+    secrets = judged(original, merged, amounts)
+    files, withheld = table_files(original, secrets), []
     table = table_rows(files["table.csv"]) if "table.csv" in files else None
-    if table is not None and (reason := why_withheld(original, table, merged, least)):
+    if table is not None and (reason := why_withheld(original, table, merged, least, secrets)):
         files, table, withheld = {}, None, [reason]
     references, ratios = national_references(stored), None
     if stored.get("comparison"):
@@ -105,15 +109,14 @@ def _copied(original: Original, least: MergingOptions) -> tuple[Copy, dict[str, 
             references = load_references(original.settings)
             ratios = merged_ratios(original, merged, references[0])
         withheld += [say("share.no_ratios")] * (ratios is None)
-    shown = set(() if merged.amounts is None else merged.amounts["sex"])
-    hidden = [sex for sex in cells.sexes if cells.has("amount_exposure") and sex not in shown]
-    withheld += [say("share.no_amounts", lives=lives_of(sex)) for sex in hidden]
+    figures, omitted = headline(stored, secrets, least)
+    withheld += [say("share.no_amounts", lives=lives_of(sex)) for sex in secrets.hidden] + omitted
     frames = {"cells": merged.cells, "amounts": merged.amounts, "actual_to_expected": ratios}
     files |= {f"{name}.csv": to_csv(own) for name, own in frames.items() if own is not None}
     verdict, grave, minor = cautions(stored, original.settings.lang)
     copy = Copy(
         merging=_merging(original, merged, least),
-        figures=headline(stored, hidden, least),
+        figures=figures,
         cells=merged.cells,
         bands=merged.bands,
         amounts=merged.amounts,
@@ -133,7 +136,7 @@ def _copied(original: Original, least: MergingOptions) -> tuple[Copy, dict[str, 
     return copy, files
 
 
-def _merged(original: Original, least: MergingOptions) -> Merged:
+def _merged(original: Original, least: MergingOptions, amounts: AmountSums | None) -> Merged:
     cells, fits = original.cells, original.study.figure("graduation") or {}
     if sexes := too_small(cells, ["sex"], least)["sex"].to_list():
         key = "too_small" if len(sexes) == len(cells.sexes) else "small_sex"
@@ -144,7 +147,7 @@ def _merged(original: Original, least: MergingOptions) -> Merged:
     for sex in cells.sexes:
         spans = filter(None, (original.settings.ages, fits.get(sex, {}).get("fitted_ages")))
         cuts[sex] = [age for first, last in spans for age in (first, last + 1)]
-    return merge(cells, partition(cells, least, cuts), least)
+    return merge(cells, partition(cells, least, cuts), least, amounts)
 
 
 def _merging(original: Original, merged: Merged, least: MergingOptions) -> Merging:

@@ -7,6 +7,7 @@ from typing import Any
 import polars as pl
 
 from experience.analysis.verdict import Verdict
+from experience.exposure.merging.dominance import PROTECTION
 from experience.exposure.merging.options import MergingOptions
 from experience.language import Message, say
 from experience.settings.base import AgeBasis
@@ -61,7 +62,8 @@ class Copy:
         """What was merged, and what was left out."""
         lines = [self.merging.line, say("share.rounded")]
         if self.amounts is not None:
-            lines.append(say("share.amounts_apart", count=self.merging.least.min_lives))
+            count = self.merging.least.min_lives
+            lines.append(say("share.amounts_apart", count=count, protection=PROTECTION))
         return [*lines, say("share.left_out", files=self.left_out), say("share.sections_left_out")]
 
     @property

@@ -105,5 +105,5 @@ def _money(copy: Copy) -> Figure | None:
 def _benefit(book: Mapping[str, Any]) -> list[Message]:
     key = "share.assumed" if book.get("benefit_assumed") else "share.benefit"
     kind = say(key, kind=say(f"pricing.means_{book['benefit']}"))
-    is_net = bool(book.get("best_estimate", {}).get("premiums"))
-    return [say("share.own_terms") if book["own_terms"] else kind, *[say("share.net")] * is_net]
+    net = [say("share.net")] * book["net_of_premiums"]
+    return [say("share.own_terms") if book["own_terms"] else kind, *net]

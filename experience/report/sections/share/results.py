@@ -61,9 +61,12 @@ def _ratio_table(ratios: pl.DataFrame) -> Table:
         for sex, level, *figures in ratios.drop("weight", "by").rows()
     ]
     title = say("share.ratios_by", split=split, weight=say(f"overview.by_{weight}"))
+    columns = [column("sex"), Column(split), column("deaths", ",.0f")]
+    if weight == "amounts":
+        columns.append(column("ratio", ",.0%"))
+        return Table(title, columns, [row[:-2] for row in rows], say("share.no_band_intervals"))
     # A wide interval was rounded to whole points, or to tens.
     is_fine = ((ratios["high"] - ratios["low"]) < 0.1).sum() > ratios.height / 2
-    columns = [column("sex"), Column(split), column("deaths", ",.0f")]
     columns += _ratio_columns(",.1%" if is_fine else ",.0%")
     return Table(title, columns, rows, folded=by != "age")
 

@@ -45,7 +45,7 @@ def spread(frame: pl.DataFrame, count: str) -> Floats:
     is_grouped = not {"days", "amount_squared_deaths"} <= set(frame.columns)
     # The living are many, and show the usual best. But averages scatter otherwise for the dead.
     basis = own if is_grouped else _Moments.of(frame, "exposure")
-    lives, totals = np.bincount(cohorts, basis.lives), np.bincount(cohorts, basis.total)
+    lives, totals = _summed(cohorts, basis.lives), _summed(cohorts, basis.total)
     found = np.zeros((3, len(lives)))
     for cohort, near in enumerate(_neighbourhoods(len(lives))):
         rows = np.flatnonzero((cohorts >= near.start) & (cohorts < near.stop))
@@ -54,8 +54,8 @@ def spread(frame: pl.DataFrame, count: str) -> Floats:
         departures, drift = held.about(centre), 0.0
         if is_grouped:  # the averages of large rows differ by more than chance
             departures = np.maximum(departures, held.gap(centre))
-            drift = _typical(*(np.bincount(places, s) for s in (held.gap(centre), held.lives**2)))
-        found[:, cohort] = centre, _typical(np.bincount(places, departures), lives[near]), drift
+            drift = _typical(_summed(places, held.gap(centre)), _summed(places, held.lives**2))
+        found[:, cohort] = centre, _typical(_summed(places, departures), lives[near]), drift
     centres, variances, drifts = found[:, cohorts]
     unseen = (own.gap(centres) - own.about(centres)).clip(0) * is_grouped
     usual = variances * own.lives + drifts * own.lives**2
@@ -65,7 +65,7 @@ def spread(frame: pl.DataFrame, count: str) -> Floats:
 def largest_share_of_squares(frame: pl.DataFrame) -> float:
     """About how much of one sex's squared amounts exposed may be one life's."""
     cohorts, own = _cohorts(frame), _Moments.of(frame, "exposure")
-    years, squares = np.bincount(cohorts, own.lives), np.bincount(cohorts, own.squares)
+    years, squares = _summed(cohorts, own.lives), _summed(cohorts, own.squares)
     usual = [_typical(squares[near], years[near]) for near in _neighbourhoods(len(years))]
     span = _COHORTS_OF_A_LIFE if "year" in frame.columns else _NEIGHBOURS // 2
     return float(np.convolve(squares - years * usual, np.ones(span)).max() / (squares.sum() or 1))
@@ -74,6 +74,10 @@ def largest_share_of_squares(frame: pl.DataFrame) -> float:
 def _cohorts(frame: pl.DataFrame) -> Integers:
     born = frame["year"] - frame["age"] if "year" in frame.columns else frame["age"]
     return np.unique(born.to_numpy(), return_inverse=True)[1].astype(np.int64)
+
+
+def _summed(groups: Integers, values: Floats) -> Floats:
+    return floats(np.bincount(groups, values))
 
 
 def _neighbourhoods(count: int) -> list[slice]:

@@ -1,6 +1,7 @@
 """Rounds a figure to the digits that its interval supports: 320 million, not 317,141,242."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from experience.language import Message, say
@@ -11,6 +12,7 @@ _SHARE_OF_REACH = 1 / 3
 _MOST_DIGITS, _USUAL_DIGITS = 4, 3
 # A word for a power of ten is used only with this many decimals or fewer.
 _MOST_DECIMALS = 2
+_LEAST_P_VALUE = 0.001
 _WORDS = {6: "million", 9: "billion", 12: "trillion"}
 
 
@@ -38,6 +40,17 @@ class Precision:
         is_one = count == 1 and self.step >= self.unit
         return say(f"rounding.{_WORDS[self.unit]}", digits=digits, count=1 if is_one else 2)
 
+    def of_part(self, value: float, *, signed: bool = False) -> Message:
+        """As `of`, but a sum too small for the step keeps one digit, so as not to read as none."""
+        if self.rounded(value) or not 1 <= abs(value) < math.inf:
+            return self.of(value, signed=signed)
+        step = _power(abs(value))
+        unit = max((own for own in _WORDS if own <= step), default=0)
+        return Precision(step, unit).of(value, signed=signed)
+
+
+# Writes a number of a table or a chart for the page.
+Rounding = Callable[[float], Message]
 
 WHOLE_PERCENT = Precision(-2, percent=True)
 
@@ -93,6 +106,16 @@ class Estimate:
         if not self.range:
             return self.figure
         return say("rounding.with_interval", figure=self.figure, range=self.range)
+
+
+def in_brief(value: float) -> Message:
+    """A sum that has no interval."""
+    return Estimate(value).figure
+
+
+def as_p_value(value: float) -> Message:
+    key = "rounding.under" if value < _LEAST_P_VALUE else "rounding.digits"
+    return say(key, number=max(value, _LEAST_P_VALUE), spec=".3f")
 
 
 def _power(size: float) -> int:

@@ -9,6 +9,7 @@ import numpy as np
 import polars as pl
 
 from experience.language import Text
+from experience.language.rounding import Rounding
 
 # Numbers or dates; on the x axis also the names of categories.
 Values = np.ndarray | pl.Series | Sequence[float | None] | Sequence[date] | Sequence[Text]
@@ -47,6 +48,7 @@ class Panel:
     # Horizontal guides, such as 100% for A/E; and named vertical ones, such as a cut-off.
     levels: Sequence[float] = ()
     marks: Sequence[tuple[float | date, Text]] = ()
+    y_rounding: Rounding | None = None
 
 
 @dataclass(frozen=True)

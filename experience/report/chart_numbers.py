@@ -27,7 +27,7 @@ def _by_x(panel: Panel, title: Text) -> Table:
             (say("page.high_of", name=series.name), series.high),
         ):
             if values is not None:
-                columns.append(Column(heading, panel.y_format))
+                columns.append(Column(heading, panel.y_format, panel.y_rounding))
                 found.append(dict(zip(map(repr, xs), listed(values), strict=True)))
     rows = [[x, *(values.get(key) for values in found)] for key, x in places.items()]
     if all(isinstance(x, float) for x in places.values()):

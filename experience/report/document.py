@@ -8,6 +8,7 @@ import polars as pl
 
 from experience.language import Message, Text, say
 from experience.language.remedies import NextStep, remedies_in, steps_of
+from experience.language.rounding import Rounding
 from experience.report.chart import Chart
 from experience.report.first_screen import Figure, Waterfall
 
@@ -22,6 +23,8 @@ class Column:
 
     heading: Text
     format: str = ""
+    # How the page writes its numbers, in place of the format. The workbook keeps every digit.
+    rounding: Rounding | None = None
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Renders a report as one self-contained page."""
 
+import math
 import re
 from html import escape
 from pathlib import Path
@@ -67,6 +68,8 @@ def _rows(table: Table, lang: Language) -> str:
 
 
 def _cell(value: object, column: Column, lang: Language) -> str:
+    if column.rounding and isinstance(value, float | int) and math.isfinite(value):
+        value = column.rounding(value)
     text = shown(value, lang, column.format)
     if column.format:
         return f"<td>{escape(text)}</td>"

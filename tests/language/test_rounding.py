@@ -3,7 +3,7 @@ import re
 
 import pytest
 
-from experience.language.rounding import Estimate
+from experience.language.rounding import Estimate, as_p_value
 
 MILLION = 1e6
 
@@ -83,3 +83,16 @@ def test_rounding_never_moves_a_figure_by_more_than_a_sixth_of_its_reach():
         digits, word = re.fullmatch(r"([−\d,.]+) ?(\w*)", text).groups()
         read = float(digits.replace(",", "").replace("−", "-")) * words[word]
         assert abs(read - value) <= reach / 6, text
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [(304e6, "+300 million"), (3.4e6, "+3 million"), (-291_362, "−300,000"), (1e-7, "0")],
+)
+def test_a_small_part_of_a_large_sum_does_not_read_as_none(value, text):
+    whole = Estimate(3.43e9, (3.33e9, 3.54e9)).precision
+    assert whole.of_part(value, signed=True).text() == text
+
+
+def test_a_tiny_p_value_is_not_shown_as_zero():
+    assert [as_p_value(p).text("es") for p in (1e-9, 0.001, 0.0504)] == ["<0,001", "0,001", "0,050"]

@@ -49,7 +49,11 @@ def test_artefacts_are_warnings_and_the_gravest_come_first(french):
 
 
 def test_the_method_tells_only_what_was_done(sample, french):
-    for step in ("Kaplan-Meier in reversed time", "Income bias compares", "The best estimate adds"):
+    for step in (
+        "Kaplan-Meier in reversed time",
+        "Income bias compares",
+        "The best estimate also allows",
+    ):
         assert step in sample.page("en").read_text(encoding="utf-8")
         assert step not in french.page("en").read_text(encoding="utf-8")
 

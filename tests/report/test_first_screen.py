@@ -97,6 +97,19 @@ def test_flags_stand_only_in_commands(written, lang):
     assert re.findall(r".{0,40}--[a-z].*", prose) == []
 
 
+def test_the_page_rounds_every_sum_and_the_workbook_keeps_it(sample, sample_study):
+    for lang in ("en", "es"):
+        page = sample.page(lang).read_text(encoding="utf-8")
+        prose = re.sub(r"(?s)<(script|style)\b.*?</\1>|<[^>]+>", " ", page)
+        assert re.findall(r"\d(?:[,.]\d{3}){2,}(?![,.]\d)", prose) == []
+    value = sample_study.summary()["portfolio"]["bridge"][0]["value"]
+    impact = sample.page("en").read_text(encoding="utf-8").split('<section id="impact"')[1]
+    assert f"<td>{round(value, -7) / 1e6:,.0f} million</td>" in impact
+    book = openpyxl.load_workbook(sample.workbook("en"), read_only=True)
+    cells = [c for own in book if "bridge" in own.title for row in own.values for c in row]
+    assert approx(value, abs=0.01) in cells
+
+
 def test_the_terminal_sets_a_warnings_command_apart_and_it_runs_as_pasted(cli):
     flags = ["--end", "2030-12-31", "--as-of", "2021-12-31", "--out", "my out"]
     done = cli("study", CASES / "extracts/clean.csv", *flags)

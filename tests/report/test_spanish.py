@@ -37,7 +37,7 @@ def english_in(texts):
 def page_texts(file):
     page = re.sub(r"<(style|script).*?</\1>", "", file.read_text(encoding="utf-8"), flags=re.DOTALL)
     # A command's flags are typed alike in both languages.
-    page = re.sub("«(<span[^>]*>)?--.*?»", "", page)
+    page = re.sub("<code>.*?</code>", "", page)
     found = re.findall(r">([^<]+)<", page) + re.findall(r'aria-label="([^"]*)"', page)
     return [CITED.sub("", html.unescape(text)) for text in found]
 

@@ -5,17 +5,9 @@ import numpy as np
 from experience.graduation.fit import Fit, Surface, widening_for
 from experience.graduation.graduate import Graduation
 from experience.language import Message, lives_of, say
+from experience.language.rounding import as_p_value
 from experience.report.chart import Chart, HeatMap
-from experience.report.document import (
-    Block,
-    Bullets,
-    Column,
-    Heading,
-    Table,
-    age_group,
-    column,
-    label,
-)
+from experience.report.document import Block, Bullets, Column, Heading, Table, age_group, label
 
 _OUTCOMES = {True: "passed", False: "failed", None: "untested"}
 
@@ -45,7 +37,7 @@ def _tests(sex: str, found: Graduation) -> Table:
         [
             Column(say("adherence.test")),
             Column(say("adherence.outcome")),
-            column("p_value", ".3f"),
+            Column(label("p_value"), ".3f", as_p_value),
             Column(say("adherence.meaning")),
         ],
         [

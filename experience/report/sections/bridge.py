@@ -8,6 +8,7 @@ from experience.language import say
 from experience.pricing.bridge import Bridge
 from experience.report.chart import Chart, Panel, Series
 from experience.report.document import Block, Column, Table
+from experience.report.sections.money import precision_of, sums
 
 _RISE, _FALL, _TOTAL = 1, 2, 0
 
@@ -15,6 +16,7 @@ _RISE, _FALL, _TOTAL = 1, 2, 0
 def bridge_blocks(found: Bridge, table: str, scale: str | None) -> list[Block]:
     """`table` is where it starts, and `scale` the future improvement, if there is any."""
     start, *steps = found.steps
+    precision = precision_of(found)
     names = [say(f"bridge.bar_{own.step}") for own in steps]
     total, heights = say("bridge.bar_total"), np.array([own.change for own in steps])
     feet = heights.cumsum() - heights
@@ -31,11 +33,12 @@ def bridge_blocks(found: Bridge, table: str, scale: str | None) -> list[Block]:
         series,
         y_format=",.0f",
         levels=[0],
+        y_rounding=precision.of_part,
     )
-    columns = [Column(say("bridge.step")), Column(say("bridge.change"), "+,.0f")]
+    columns = [Column(say("bridge.step")), sums(say("bridge.change"), precision, signed=True)]
     columns += [
         Column(say("bridge.share_of_benefits" if found.income else "bridge.share"), "+.1%"),
-        Column(say("price.value"), ",.0f"),
+        sums(say("price.value"), precision),
     ]
     rows: list[Sequence[object]] = [
         [say("bridge.table_in_use", table=table), None, None, start.value]

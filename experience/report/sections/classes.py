@@ -11,6 +11,7 @@ from experience.report.chart import Chart, Panel, Series
 from experience.report.document import Block, Column, Section, Table, column, label
 from experience.report.results import Results
 from experience.report.sections.breakdown import men_first
+from experience.report.sections.comparison import actual_and_expected
 from experience.tables.classes import ByClass
 
 # With more, the bands would hide the lines.
@@ -31,7 +32,7 @@ def own_tables_section(results: Results, reference: ByClass) -> Section | None:
             say("classes.own_table", weight=say(f"breakdown.by_{weight}")),
             [
                 *(Column(reference.column), column("sex"), column("table")),
-                *(column(name, ",.1f") for name in ("actual", "expected")),
+                *actual_and_expected(by_amounts=weight == "amounts"),
                 *(column(name, ".1%") for name in ("ratio", "low", "high")),
                 *(Column(say(f"credibility.{name}"), ".1%") for name in ("z", "multiple")),
             ],

@@ -6,6 +6,7 @@ import numpy as np
 
 from experience.analysis.comparison import Comparison, LogitLine
 from experience.language import Message, lives_of, say
+from experience.language.rounding import in_brief
 from experience.report.chart import Chart, Panel, Series
 from experience.report.document import (
     Absent,
@@ -62,18 +63,22 @@ def comparison_section(results: Results, sources: Sequence[Message] = ()) -> Sec
     )
 
 
+def actual_and_expected(*, by_amounts: bool) -> list[Column]:
+    return [
+        Column(say(f"comparison.{name}_amounts"), ",.0f", in_brief)
+        if by_amounts
+        else column(name, ",.1f")
+        for name in ("actual", "expected")
+    ]
+
+
 def _summary(results: Results) -> Table:
     by_amounts = results.fitting.weight == "amounts"
     return Table(
         say("comparison.summary"),
         [
             *map(column, ("sex", "table")),
-            *(
-                Column(say(f"comparison.{name}_amounts"), ",.0f")
-                if by_amounts
-                else column(name, ",.1f")
-                for name in ("actual", "expected")
-            ),
+            *actual_and_expected(by_amounts=by_amounts),
             *(column(name, ".1%") for name in ("ratio", "low", "high")),
             column("relative_difference", "+.1%"),
         ],

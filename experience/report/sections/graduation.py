@@ -6,6 +6,7 @@ from experience.graduation.bayesian.borrowing import BAYESIAN, FORMULA
 from experience.graduation.fit import method_name
 from experience.graduation.graduate import Graduation
 from experience.language import Message, Text, lives_of, say
+from experience.language.rounding import as_p_value
 from experience.report.chart import Chart, Panel, Series
 from experience.report.document import (
     Block,
@@ -138,7 +139,7 @@ def _candidates(found: dict[str, Graduation], *, squares: bool) -> Table:
             column("chosen"),
             *[Column(say("graduation.score"), ",.1f")] * scored,
             *(column(name, ",.1f") for name in ("deviance", "aic", "chi_square", "degrees")),
-            column("p_value", ".3f"),
+            Column(label("p_value"), ".3f", as_p_value),
             *[column("r_squared", ".2%")] * squares,
         ],
         [

@@ -6,6 +6,7 @@ from experience.analysis.comparison import Comparison
 from experience.analysis.matching import ChiSquare, Ranked, TableTests
 from experience.graduation.fit import SIGNIFICANCE
 from experience.language import Message, say
+from experience.language.rounding import as_p_value
 from experience.report.document import Column, Table, column, label
 
 # Of deviance. The data cannot tell apart two tables that differ by less.
@@ -50,14 +51,14 @@ def match_finding(rows: Sequence[tuple[Ranked, Comparison]], tried: int) -> Mess
 def _columns() -> list[Column]:
     return [
         Column(say("matching.multiple"), ".1%"),
-        Column(say("matching.total_p"), ".3f"),
+        Column(say("matching.total_p"), ".3f", as_p_value),
         Column("χ²", ",.1f"),
         Column(say("matching.degrees"), "d"),
-        Column("p", ".3f"),
+        Column("p", ".3f", as_p_value),
         Column(say("matching.age_shift"), "+d"),
         Column(say("matching.adjustment")),
         Column(say("matching.adjusted_square"), ",.1f"),
-        Column(say("matching.adjusted_p"), ".3f"),
+        Column(say("matching.adjusted_p"), ".3f", as_p_value),
     ]
 
 

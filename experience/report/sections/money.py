@@ -1,11 +1,24 @@
-"""The money on the first screen: the best estimate, its surplus, and the bridge between them."""
+"""How money is shown: the first screen's figure and bridge, and the columns of sums."""
 
 from collections.abc import Sequence
+from functools import partial
 
-from experience.language import Message, say
-from experience.language.rounding import Estimate
+from experience.language import Message, Text, say
+from experience.language.rounding import Estimate, Precision
 from experience.pricing.bridge import Bridge
+from experience.report.document import Column
 from experience.report.first_screen import BridgeRow, Figure, Reading, Waterfall
+
+
+def precision_of(found: Bridge) -> Precision:
+    """That of the best estimate, which every value of the same records shares."""
+    return Estimate(found.best_estimate, found.interval).precision
+
+
+def sums(heading: Text, precision: Precision | None, *, signed: bool = False) -> Column:
+    """A column of money, in full where there is no `precision`."""
+    rounding = partial(precision.of_part, signed=signed) if precision else None
+    return Column(heading, f"{'+' * signed},.0f", rounding)
 
 
 def money_figure(found: Bridge, table: str, basis: Sequence[Message], *, in_use: bool) -> Figure:
@@ -31,7 +44,7 @@ def waterfall(found: Bridge, table: str) -> Waterfall:
     """Every row is rounded as the best estimate is. A step that changes nothing is left out."""
     first, *steps, margin = found.steps
     best = found.best_estimate
-    precision = Estimate(best, found.interval).precision
+    precision = precision_of(found)
 
     def total(name: Message, value: float, ends: tuple[float, float] | None = None) -> BridgeRow:
         return BridgeRow(name, precision.of(value), *(ends or (value, value)), mark=value)

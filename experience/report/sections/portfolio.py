@@ -6,8 +6,10 @@ from typing import TypeVar
 from experience.exposure.holdings import Holdings
 from experience.graduation.expectancy import Interval
 from experience.language import Message, Text, say
+from experience.language.rounding import Precision, in_brief
 from experience.pricing.portfolio import SHIFTS, PortfolioValue, Valuation
 from experience.report.document import Block, Column, Table, column, label
+from experience.report.sections.money import sums
 
 _Part = TypeVar("_Part")
 
@@ -17,28 +19,39 @@ def heading(name: str, format: str = "") -> Column:
     return Column(say(f"price.{name}"), format)
 
 
-def impact_blocks(found: PortfolioValue, name: Text, *, with_claims: bool) -> list[Block]:
+def _money(name: str, precision: Precision | None, *, signed: bool = False) -> Column:
+    # These are no present values, and so do not share their interval.
+    if precision and name in ("amount", "claims", "claims_held"):
+        return Column(say(f"price.{name}"), ",.0f", in_brief)
+    return sums(say(f"price.{name}"), precision, signed=signed)
+
+
+def impact_blocks(
+    found: PortfolioValue, name: Text, precision: Precision | None = None, *, with_claims: bool
+) -> list[Block]:
     """`name` is that of the best estimate. `with_claims` adds next year's expected claims."""
-    blocks: list[Block] = [_in_force(found, name, with_claims)]
+    blocks: list[Block] = [_in_force(found, name, with_claims, precision)]
     if found.impacts:
-        blocks.append(_against_references(found, name, with_claims))
-    return [*blocks, _sensitivity(found, name)]
+        blocks.append(_against_references(found, name, with_claims, precision))
+    return [*blocks, _sensitivity(found, name, precision)]
 
 
-def makeup_blocks(found: PortfolioValue, holdings: Holdings) -> list[Block]:
+def makeup_blocks(
+    found: PortfolioValue, holdings: Holdings, precision: Precision | None = None
+) -> list[Block]:
     """The terms that were read, what the value is made of, and what the shocks do to it."""
     blocks: list[Block] = [_terms(holdings)] if holdings.terms else []
     total, kinds = found.total, found.by_kind if len(found.by_kind) > 1 else {}
     if kinds or found.by_class or total.premiums or total.expenses:
         parts: list[tuple[Text, Valuation]] = [(say(f"terms.{k}"), v) for k, v in kinds.items()]
         parts += [*found.by_class.items(), (say("price.total"), total)]
-        sums = [name for name in ("expenses", "premiums") if getattr(total, name)]
-        sums = ["amount", *["benefits"] * bool(sums), *sums, "value"]
+        names = [name for name in ("expenses", "premiums") if getattr(total, name)]
+        names = ["amount", *["benefits"] * bool(names), *names, "value"]
         columns = [Column(say("terms.part")), column("records", ",.0f")]
-        columns += [heading(name, ",.0f") for name in sums]
-        rows = [[name, own.lives, *(getattr(own, s) for s in sums)] for name, own in parts]
+        columns += [_money(name, precision) for name in names]
+        rows = [[name, own.lives, *(getattr(own, s) for s in names)] for name, own in parts]
         blocks.append(Table(say("terms.makeup"), columns, rows))
-    return [*blocks, _shocks(found)]
+    return [*blocks, _shocks(found, precision)]
 
 
 def _terms(holdings: Holdings) -> Table:
@@ -55,9 +68,10 @@ def _terms(holdings: Holdings) -> Table:
     return Table(say("terms.title"), columns, rows, say("terms.note"))
 
 
-def _shocks(found: PortfolioValue) -> Table:
+def _shocks(found: PortfolioValue, precision: Precision | None) -> Table:
     columns = [Column(say("terms.shock")), Column(say("terms.hurt"), ",.0f")]
-    columns += [Column(say("terms.rise"), "+,.0f"), Column(say("bridge.share_of_benefits"), "+.1%")]
+    columns += [sums(say("terms.rise"), precision, signed=True)]
+    columns += [Column(say("bridge.share_of_benefits"), "+.1%")]
     benefits = found.total.benefits
     rows = [
         [
@@ -71,18 +85,22 @@ def _shocks(found: PortfolioValue) -> Table:
     return Table(say("terms.shocks"), columns, rows, say("terms.shocks_note"))
 
 
-def interval_table(found: PortfolioValue, value: Interval, surpluses: Sequence[Interval]) -> Table:
+def interval_table(
+    found: PortfolioValue, value: Interval, surpluses: Sequence[Interval], precision: Precision
+) -> Table:
     parts = [(say("price.needed", table=say("portfolio.proposed")), found.total.value, value)]
     for impact, interval in zip(found.impacts, surpluses, strict=True):
         parts.append((say("portfolio.surplus_on", table=impact.name), impact.surplus, interval))
-    columns = [heading("measure"), *(heading(n, ",.0f") for n in ("estimate", "lower", "upper"))]
+    columns = [heading("measure"), *(_money(n, precision) for n in ("estimate", "lower", "upper"))]
     rows = [[name, estimate, *interval] for name, estimate, interval in parts if interval]
     return Table(say("portfolio.intervals"), columns, rows, say("portfolio.intervals_note"))
 
 
-def _in_force(found: PortfolioValue, name: Text, with_claims: bool) -> Table:
-    columns = [column("sex"), column("records", ",.0f"), heading("amount", ",.0f")]
-    columns += [heading("value", ",.0f"), *[heading("claims", ",.0f")] * with_claims]
+def _in_force(
+    found: PortfolioValue, name: Text, with_claims: bool, precision: Precision | None
+) -> Table:
+    columns = [column("sex"), column("records", ",.0f"), _money("amount", precision)]
+    columns += [_money("value", precision), *[_money("claims", precision)] * with_claims]
     rows = [
         [sex, own.lives, own.amount, own.value, *[own.claims] * with_claims]
         for sex, own in _with_total(found.by_sex, found.total)
@@ -90,12 +108,15 @@ def _in_force(found: PortfolioValue, name: Text, with_claims: bool) -> Table:
     return Table(say("portfolio.in_force", table=name), columns, rows)
 
 
-def _against_references(found: PortfolioValue, name: Text, with_claims: bool) -> Table:
+def _against_references(
+    found: PortfolioValue, name: Text, with_claims: bool, precision: Precision | None
+) -> Table:
     is_net = found.total.premiums or found.total.expenses
     share = "surplus_share_of_benefits" if is_net else "surplus_share"
-    columns = [column("table"), column("sex"), column("records", ",.0f"), heading("held", ",.0f")]
-    columns += [Column(say("price.needed", table=name), ",.0f"), heading("surplus", "+,.0f")]
-    columns += [heading(share, "+.1%"), *[heading("claims_held", ",.0f")] * with_claims]
+    columns = [column("table"), column("sex"), column("records", ",.0f"), _money("held", precision)]
+    columns += [sums(say("price.needed", table=name), precision)]
+    columns += [_money("surplus", precision, signed=True)]
+    columns += [heading(share, "+.1%"), *[_money("claims_held", precision)] * with_claims]
     rows = []
     for place in range(len(found.impacts)):
         for sex, impacts in _with_total(found.impacts_by_sex, found.impacts):
@@ -105,11 +126,11 @@ def _against_references(found: PortfolioValue, name: Text, with_claims: bool) ->
     return Table(say("portfolio.against"), columns, rows, say("portfolio.against_note", table=name))
 
 
-def _sensitivity(found: PortfolioValue, name: Text) -> Table:
+def _sensitivity(found: PortfolioValue, name: Text, precision: Precision | None) -> Table:
     shifts = [say("price.shift", points=100 * s) if s else say("price.unshifted") for s in SHIFTS]
     rows: list[Sequence[object]] = [[say("price.needed", table=name), *found.total.values]]
     rows += [[say("portfolio.surplus_on", table=i.name), *i.surpluses] for i in found.impacts]
-    columns = [heading("interest"), *(Column(shift, ",.0f") for shift in shifts)]
+    columns = [heading("interest"), *(sums(shift, precision) for shift in shifts)]
     return Table(say("portfolio.sensitivity"), columns, rows)
 
 

@@ -24,7 +24,7 @@ from experience.pricing.wording import amounts_in_words
 from experience.report.document import Absent, Block, Bullets, Heading, Section
 from experience.report.results import Results
 from experience.report.sections.bridge import bridge_blocks
-from experience.report.sections.money import money_figure, waterfall
+from experience.report.sections.money import money_figure, precision_of, waterfall
 from experience.report.sections.portfolio import impact_blocks, interval_table, makeup_blocks
 from experience.workflows.settings import Settings
 from experience.workflows.study.bases import reference_bases
@@ -69,17 +69,17 @@ def portfolio_chapter(results: Results, settings: Settings) -> Chapter:
         *slight,
         *warnings,
         *notes,
-        say("portfolio.estimate"),
     ]
-    with_claims = not has_annuities(holdings)
+    with_claims, precision = not has_annuities(holdings), precision_of(valued.bridge)
     blocks: list[Block] = [
         say("portfolio.intro", end=end, interest=settings.interest),
+        say("portfolio.estimate"),
         *bridge_blocks(valued.bridge, table, valued.scale),
-        *makeup_blocks(valued.best, holdings),
+        *makeup_blocks(valued.best, holdings, precision),
         Heading(say("portfolio.proposed_heading")),
         say("portfolio.alike"),
-        *impact_blocks(found, say("portfolio.proposed"), with_claims=with_claims),
-        *[interval_table(found, ranges[0], ranges[1:])] * bool(ranges[0]),
+        *impact_blocks(found, say("portfolio.proposed"), precision, with_claims=with_claims),
+        *[interval_table(found, ranges[0], ranges[1:], precision)] * bool(ranges[0]),
         Bullets(assumptions),
     ]
     summary: dict[str, Any] = {
@@ -107,7 +107,9 @@ def portfolio_chapter(results: Results, settings: Settings) -> Chapter:
         compared_with["surplus_interval"] = interval
     if improved := valued.improved:
         blocks.append(Heading(say("portfolio.improved_heading")))
-        blocks += impact_blocks(improved, say("portfolio.improved"), with_claims=with_claims)
+        blocks += impact_blocks(
+            improved, say("portfolio.improved"), precision, with_claims=with_claims
+        )
         summary["generational"] = portfolio_summary(improved)
     lives = found.total.lives
     basis = [say("portfolio.basis", lives=lives, end=end, interest=settings.interest)]

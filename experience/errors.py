@@ -52,9 +52,13 @@ def speak(lang: object) -> None:
     _asked.get([]).extend(known for known in get_args(Language) if known == lang)
 
 
+def language_asked() -> Language:
+    return next(iter(_asked.get([])), "en")
+
+
 def aloud(message: Text) -> str:
     """In the language asked for in this call, for what is said before there is a result."""
-    return localise(message, next(iter(_asked.get([])), "en"))
+    return localise(message, language_asked())
 
 
 @contextmanager

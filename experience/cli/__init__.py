@@ -12,6 +12,7 @@ import typer
 
 from experience.cli.failures import reported
 from experience.cli.help import group_help
+from experience.cli.translation import without_lang
 from experience.engine.repeatable import fix_order_for_process, fixed_order
 from experience.version import __version__
 
@@ -42,7 +43,7 @@ def _application(command: str = "") -> typer.Typer:
         rich_markup_mode=None,
         context_settings={"max_content_width": 110},
         epilog="Try `experience sample demo`, then `experience study demo/study.toml`. Each "
-        "command has examples in its --help.",
+        "command has examples in its --help. For help in Spanish, add `--lang es`.",
     )
     app.callback()(_options)
     for name in [name for name, own in _MODULES.items() if command in own] or _MODULES:
@@ -89,8 +90,11 @@ def main(arguments: list[str] | None = None) -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
     words = sys.argv[1:] if arguments is None else arguments
+    rest = without_lang(words)
+    asks_help = "--help" in rest or " ".join(rest) in ("", *_GROUPS)
+    given = rest if asks_help else words
     with reported(words), fixed_order():
-        status = _application(*words[:1])(
-            args=arguments, prog_name="experience", windows_expand_args=False, standalone_mode=False
+        status = _application(*given[:1])(
+            args=given, prog_name="experience", windows_expand_args=False, standalone_mode=False
         )
     sys.exit(status or 0)

@@ -3,9 +3,10 @@
 from typing import Any
 
 import typer
-from typer.core import TyperCommand
+from typer.core import TyperCommand, TyperGroup
 
 from experience.cli.examples import EXAMPLES
+from experience.cli.translation import example_of, translated, with_placeholders
 from experience.settings.base import Options
 
 COMMON, OTHER = "Common flags", "Other flags"
@@ -52,6 +53,7 @@ def topic_of(group: type[Options], name: str) -> str:
 
 def group_help(app: typer.Typer) -> None:
     """Have every command under `app` write its help in this way."""
+    app.info.cls = _Group
     for command in app.registered_commands:
         command.cls = _Command
         # Or the list of commands would cut the sentence short.
@@ -61,25 +63,69 @@ def group_help(app: typer.Typer) -> None:
             group_help(group.typer_instance)
 
 
+# Typer keeps the types of its context and formatter private.
+def _write_help(command: Any, ctx: Any, formatter: Any) -> None:
+    pieces = with_placeholders(" ".join(command.collect_usage_pieces(ctx)))
+    formatter.write_usage(ctx.command_path, pieces, f"{translated('Usage')}: ")
+    _write_prose(command.help, formatter)
+    command.format_options(ctx, formatter)
+    _write_prose(command.epilog, formatter)
+
+
+def _write_prose(text: str | None, formatter: Any) -> None:
+    if text:
+        formatter.write_paragraph()
+        with formatter.indentation():
+            formatter.write_text(translated(text))
+
+
+def _write_flags(heading: str, flags: list[Any], formatter: Any, width: int) -> None:
+    rows = [
+        (with_placeholders(flag_name(flag)).ljust(width), translated(flag_help(flag)))
+        for flag in flags
+    ]
+    with formatter.section(translated(heading)):
+        formatter.write_dl(rows, col_max=_FLAG_WIDTH)
+
+
+class _Group(TyperGroup):
+    format_help = _write_help
+
+    def collect_usage_pieces(self, ctx: Any) -> list[str]:
+        return ["COMMAND", "[FLAGS]"]
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        rows = [
+            (name, translated(own.short_help or own.help or ""))
+            for name, own in self.commands.items()
+        ]
+        with formatter.section(translated("Commands")):
+            formatter.write_dl(rows)
+        _write_flags("Flags", self.get_params(ctx), formatter, 0)
+
+
 class _Command(TyperCommand):
-    # Typer keeps the types of its context and formatter private.
+    format_help = _write_help
+
     def collect_usage_pieces(self, ctx: Any) -> list[str]:
         return [*(own.metavar or str(own.name).upper() for own in self._arguments()), "[FLAGS]"]
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
-        if described := [(own.metavar, own.help) for own in self._arguments() if own.help]:
+        if described := [own for own in self._arguments() if own.help]:
             formatter.write_paragraph()
             with formatter.indentation():
-                formatter.write_dl(described)
+                formatter.write_dl(
+                    [(with_placeholders(own.metavar), translated(own.help)) for own in described]
+                )
         examples = EXAMPLES.get(ctx.command_path.partition(" ")[2], ())
+        takes_lang = any("--lang" in own.opts for own in self.params)
         if examples:
-            with formatter.section("Examples"):
+            with formatter.section(translated("Examples")):
                 for example in examples:
-                    formatter.write(wrapped(f"{ctx.command_path} {example}", formatter.width))
+                    typed = example_of(example, takes_lang=takes_lang)
+                    formatter.write(wrapped(f"{ctx.command_path} {typed}", formatter.width))
         for topic, flags in self.by_topic(ctx, examples).items():
-            with formatter.section(topic):
-                rows = [(flag_name(flag).ljust(_FLAG_WIDTH), flag_help(flag)) for flag in flags]
-                formatter.write_dl(rows, col_max=_FLAG_WIDTH)
+            _write_flags(topic, flags, formatter, _FLAG_WIDTH)
 
     def _arguments(self) -> list[Any]:
         return [own for own in self.params if own.param_type_name == "argument"]

@@ -11,6 +11,7 @@ An entry's advice about flags is a second entry, named as it is with "_remedy" a
 it in an error or in Python. A report lists it apart, as commands: see `remedies`.
 
 Errors are under errors/, a file for each package, with keys such as "errors/common.and_more".
+The Spanish of --help is under help/, and `cli.translation` reads it.
 """
 
 import math

@@ -8,7 +8,7 @@ from experience.settings.base import Options, setting
 
 
 class LanguageOptions(Options):
-    lang: Language = setting("en", "en|es", "Language of the report and of errors.")
+    lang: Language = setting("en", "en|es", "Language of the report, of errors and of this help.")
 
 
 class WritingOptions(LanguageOptions):

@@ -11,6 +11,7 @@ PACKAGE = ROOT / "experience"
 AREAS = [
     path.relative_to(PACKAGE / "language").with_suffix("").as_posix()
     for path in sorted((PACKAGE / "language").rglob("*.toml"))
+    if path.parent.name != "help"  # keyed by its English, and tested with the help
 ]
 ENTRIES = {f"{area}.{name}": entry for area in AREAS for name, entry in catalogue(area).items()}
 SOURCE = "\n".join(path.read_text(encoding="utf-8") for path in PACKAGE.rglob("*.py"))

@@ -19,6 +19,7 @@ SIZES = {
     "insured": (200, 2_000, 20_000),
 }
 _AGES = {"mature": (55, 109), "young": (60, 79), "insured": (20, 89)}
+ALL_AGES = np.arange(20, 98)
 _WINDOW = (2005, 2025)
 
 
@@ -82,7 +83,18 @@ def by_age(truth: Truth, kind: str, deaths: int, random: np.random.Generator) ->
         exposure = shape * deaths / (shape @ rates)
         columns = {"age": x, "deaths": random.poisson(rates * exposure), "exposure": exposure}
         frames.append(pl.DataFrame({"sex": sex, **columns}))
-    return _cells(frames)
+    return cells_from(frames)
+
+
+def of_all_ages(rates: dict[str, np.ndarray], deaths: int, random: np.random.Generator) -> Cells:
+    """Poisson deaths on each sex's `rates` at `ALL_AGES`. `deaths` are expected in all."""
+    x, frames = ALL_AGES, []
+    shape = np.exp(-(((x - 58) / 22) ** 2) / 2) * ((98 - x) / 15).clip(0, 1)
+    for sex, own in rates.items():
+        exposure = shape * deaths / len(rates) / (shape @ own)
+        columns = {"age": x, "deaths": random.poisson(own * exposure), "exposure": exposure}
+        frames.append(pl.DataFrame({"sex": sex, **columns}))
+    return cells_from(frames)
 
 
 def through_time(
@@ -114,7 +126,7 @@ def through_time(
         }
         frames.append(pl.DataFrame({"sex": sex, **columns}).filter(pl.col("exposure") > 0.01))
         in_force.append(pl.DataFrame({"sex": sex, "age": x * 1.0, "amount": scale * lives}))
-    return _cells(frames), pl.concat(in_force)
+    return cells_from(frames), pl.concat(in_force)
 
 
 def _plain(table: LifeTable) -> LifeTable:
@@ -122,6 +134,6 @@ def _plain(table: LifeTable) -> LifeTable:
     return closed(LifeTable(table.name, table.first_age, table.qx))
 
 
-def _cells(frames: list[pl.DataFrame]) -> Cells:
+def cells_from(frames: list[pl.DataFrame]) -> Cells:
     completed = pl.col("deaths", "exposure").cast(pl.Float64).name.suffix("_completed")
     return Cells(pl.concat(frames).with_columns(completed))

@@ -23,6 +23,11 @@ AGES = np.arange(65, 101)
 METHODS = {"lee-carter": 0, None: 0, "auto": 55}
 
 
+def history_of(folder: Path, code: str, sex: str) -> History:
+    events = [*folder.glob(f"{code}.Deaths_1x1.txt"), folder / f"{code}.Mx_1x1.txt"][0]
+    return read_history((events, folder / f"{code}.Exposures_1x1.txt"), ProjectionOptions(sex=sex))
+
+
 def years_lived(rates: np.ndarray) -> float:
     """From 65 to 101, so that no extrapolated age is scored."""
     return float(np.trapezoid(np.exp(-np.append(0, rates.cumsum()))))
@@ -44,10 +49,8 @@ def main(folder: Path) -> None:
     print("|---" * (1 + len(ORIGINS)) + "|--:" * len(METHODS) + "|")
     means, start = [], time.process_time()
     for code, country in COUNTRIES.items():
-        events = [*folder.glob(f"{code}.Deaths_1x1.txt"), folder / f"{code}.Mx_1x1.txt"][0]
         for sex, lives in (("male", "men"), ("female", "women")):
-            files = events, folder / f"{code}.Exposures_1x1.txt"
-            history = read_history(files, ProjectionOptions(sex=sex))
+            history = history_of(folder, code, sex)
             found = [[forecast(history, year, m) for year in ORIGINS] for m in reversed(METHODS)]
             means.append([np.mean([abs(error) for error, _ in row]) for row in found])
             cells = [f"{error:+.2f}".replace("-", "−") + f" ({how}) |" for error, how in found[0]]

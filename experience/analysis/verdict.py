@@ -10,7 +10,7 @@ import polars as pl
 from experience.analysis.expected import RatesIn, expect
 from experience.arrays import Floats, floats
 from experience.exposure.cells import Cells
-from experience.graduation.bayesian.prior import usual_rates
+from experience.graduation.bayesian.prior import DISABILITY, usual_rates
 from experience.graduation.graduate import Graduation
 from experience.graduation.shape import as_ranges, falling_ages
 from experience.language import Message, lives_of, say
@@ -21,8 +21,6 @@ Level = Literal["sound", "review", "unusable"]
 # Heads the name of each table of an unusable study.
 UNUSABLE = "UNUSABLE"
 
-# About what disability adds to the force of mortality.
-_DISABILITY = 0.02
 # The worst of rated lives and the best of selected ones lie inside these multiples of a table.
 _CREDIBLE_RATIOS = (0.15, 5.0)
 # Years of life expectancy at 65 by which no sound closing misses the table that borrows.
@@ -91,7 +89,7 @@ def _look_disabled(cells: Cells) -> bool:
     sums = cells.sums(["age"])
     deaths, exposure = floats(sums["deaths"]), floats(sums["exposure"])
     healthy, disabled = (
-        exposure * _modern(own)(cells.sexes[0], sums) for own in (0.0, _DISABILITY)
+        exposure * _modern(own)(cells.sexes[0], sums) for own in (0.0, DISABILITY)
     )
     likelihoods = [deaths @ np.log(own / own.sum()) for own in (healthy, disabled)]
     return bool(likelihoods[1] > likelihoods[0] and deaths.sum() < 3 * disabled.sum())

@@ -197,7 +197,12 @@ def fewer_columns(loadings: Floats) -> Floats:
     """The same covariance but for what is negligible. Each column costs a valuation later."""
     if not np.isfinite(loadings).all():
         return loadings
-    directions, sizes, _ = np.linalg.svd(loadings, full_matrices=False)
+    if loadings.shape[1] > len(loadings):
+        # Several times faster than the singular values of so wide a matrix.
+        variances, directions = np.linalg.eigh(loadings @ loadings.T)
+        directions, sizes = directions[:, ::-1], np.sqrt(variances[::-1].clip(0))
+    else:
+        directions, sizes, _ = np.linalg.svd(loadings, full_matrices=False)
     # A fixed sign, so that a rerun gives the same file.
     directions *= np.where(directions.sum(axis=0) < 0, -1, 1)
     fewer: Floats = (directions * sizes)[:, sizes >= 1e-3 * sizes.max(initial=0)]

@@ -8,6 +8,7 @@ from scipy.optimize import minimize
 
 import experience as xp
 from benchmarks import accuracy, books
+from experience.analysis.verdict import wild_tables
 from experience.exposure.cells import Cells
 from experience.graduation.bayesian import build_prior, prior
 from experience.graduation.bayesian.courses import courses
@@ -35,7 +36,7 @@ def test_the_mode_and_its_errors_are_those_of_a_plain_optimiser():
     grid = Grid.of(cells, ["male"], "lives", timeline, 2012)
     shape, course = (
         prior.shapes(prior.published(), ["male"], [])[0],
-        courses(grid, 1, timeline, 0)[-1],
+        courses(grid, ["male"], timeline, 0)[-1],
     )
     trend = course.trend[0, ages] * (years + 0.5 - 2012)[:, None]
     design = np.hstack([shape.loadings[0, ages], trend, course.effects[years - 2010]])
@@ -94,6 +95,21 @@ def test_it_gives_way_to_a_book_unlike_any_table(rates):
     found = graduated(drawn(AGES, rates, 20_000 * exposure / (exposure @ rates), seed=3))
     assert found.table.force(AGES[:35]) == approx(rates[:35], rel=0.1)
     assert found.table.survival(55)[1:46].sum() == approx(exposure.sum(), rel=0.015)
+
+
+@pytest.mark.parametrize(
+    "rates",
+    [2.3 / (120 - books.ALL_AGES), 0.04 + 1.5 * books.forces(VBT.tables["male"], books.ALL_AGES)],
+    ids=["nearly flat", "disabled"],
+)
+def test_a_few_deaths_on_heavy_flat_rates_give_a_smooth_table(rates):
+    random, errors = np.random.default_rng(1), []
+    for _ in range(8):
+        cells = books.of_all_ages(dict.fromkeys(books.SEXES, rates), 300, random)
+        found = accuracy.graduated(cells)
+        assert not wild_tables(found)
+        errors += [np.log(own.table.force(books.ALL_AGES) / rates)[5:-5] for own in found.values()]
+    assert accuracy.rms(np.ravel(errors)) < 0.17
 
 
 def test_children_follow_their_own_deaths():

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import experience as xp
-from benchmarks import accuracy, books
+from benchmarks import accuracy, books, wandering
 from experience.analysis.income import scaled
 from experience.graduation.dating import Timeline
 from experience.tables.references import Reference
@@ -95,6 +95,25 @@ def test_a_chosen_table_that_fits_the_middle_of_the_window_does_not_hold_back_th
     found = accuracy.graduated(cells, timeline=accuracy.TIMELINE, chosen=chosen)
     assert found["male"].borrowed.trend.yearly_change == approx(-0.02, abs=0.003)
     assert abs(accuracy.value_against_truth(found, PRI, in_force)[0]) < 0.015
+
+
+@pytest.mark.parametrize("course", [0.02, "USA"], ids=["steady", "national"])
+def test_a_named_country_bends_the_trend_only_if_the_book_bends_with_it(course):
+    # The USA improved twice as fast before 2010 as after. Forced on a steady book, that costs 0.5%.
+    found = wandering.synthetic(course, 25).errors(25_000, "USA", 20, np.random.default_rng(1))
+    assert abs(found[:, 0].mean()) < 0.003
+    assert wandering.covers(found) >= 0.9
+
+
+def test_the_interval_holds_on_the_histories_of_nations(reference_data):
+    random, pasts = np.random.default_rng(1), wandering.national(reference_data / "hmd", 20)
+    found = np.vstack([own.errors(25_000, None, 2, random) for _, own in pasts])
+    assert wandering.covers(found) >= 0.9
+
+
+def test_the_interval_of_a_small_book_allows_for_no_improvement():
+    found = wandering.synthetic(0, 10).errors(1000, None, 30, np.random.default_rng(1))
+    assert wandering.covers(found) >= 0.9
 
 
 def test_the_base_year_does_not_change_the_generational_table():

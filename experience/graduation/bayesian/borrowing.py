@@ -35,7 +35,7 @@ class Borrowed:
     fits: dict[str, Fit]
     # By sex, at `AGES`: the share of the prior variance of ln m that the deaths remove.
     own_weights: dict[str, Floats]
-    # The chance that the book is like "published" tables, like "chosen" ones, or "unlike" any.
+    # The chance that the book is like "published" or "chosen" tables, "impaired", or "unlike" any.
     likeness: dict[str, float]
     trend: Trend | None
 
@@ -62,7 +62,7 @@ def borrow(
         priors = [replace(own, mean=own.mean - _half_a_year(own.mean)) for own in priors]
     while True:
         grid = Grid.of(cells, sexes, weight, timeline, centre)
-        ways = courses(grid, len(sexes), timeline, completion_error)
+        ways = courses(grid, sexes, timeline, completion_error)
         found, chances = _weighed(grid, priors, ways)
         rates, years = found[int(chances.argmax())].rates, grid.years
         if len(years) <= _FEWEST_YEARS_KEPT or not ages_drift_apart(grid, rates):
@@ -169,7 +169,7 @@ def _combined(
     return Borrowed(
         fits,
         dict(zip(sexes, (1 - mean(left)).clip(0, 1), strict=True)),
-        {name: float(chances[names == name].sum()) for name in ("published", "chosen", "unlike")},
+        {name: float(chances[names == name].sum()) for name in dict.fromkeys(names.tolist())},
         trend,
     )
 

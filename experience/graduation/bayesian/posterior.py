@@ -136,4 +136,4 @@ def _information(
     ll, lt, tt = (levels.T * w0) @ levels, (levels.T * w1) @ trends, (trends.T * w2) @ trends
     le, te = levels.T @ (weights @ effects), trends.T @ ((weights * times) @ effects)
     ee = (effects.T * weights.sum(axis=0)) @ effects
-    return np.block([[ll, lt, le], [lt.T, tt, te], [le.T, te.T, ee]])
+    return np.vstack([np.hstack(row) for row in ((ll, lt, le), (lt.T, tt, te), (le.T, te.T, ee))])

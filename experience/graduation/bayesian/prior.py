@@ -23,11 +23,17 @@ _OLDEST_BELIEVED, _LEAST_REACH = 102, 85
 # user chose has more benefit of the doubt.
 _RAMP, _CHOSEN_RAMP = 0.125, 0.2
 # The chances that a book is like light, middling or heavy published tables.
-_KINDS = (0.60, 0.27, 0.09)
+_KINDS = (0.59, 0.27, 0.09)
 # Published tables include loadings and forecasts, so they spread more widely than books do.
 _SPREAD = 0.75
 # Books unlike any table: the chance, and how many times further they stray.
 _UNLIKE = ((0.03, 3.0), (0.01, 8.0))
+# About what disability adds to the force of mortality at 55, and its growth with each year of age.
+DISABILITY, _DISABILITY_GROWTH = 0.02, 0.015
+# The chance of impaired lives, and the standard deviation of the level to which their excess adds.
+_IMPAIRED, _UNDERLYING = 0.01, 0.3
+# Those of the logarithm of the excess: overall, by sex, by year of age, and its smooth departures.
+_EXCESS, _EXCESS_BY_SEX, _EXCESS_BY_AGE, _EXCESS_DEPARTURES = 0.8, 0.25, 0.02, ((0.2, 12.0),)
 # Smooth departures from the library: their size in ln m, and the years over which they change.
 _DEPARTURES = ((0.10, 18.0), (0.04, 5.0))
 _SEX_CORRELATION = 0.6
@@ -69,7 +75,7 @@ def shapes(
         Shape("published", chance, mean, np.dstack([_SPREAD * loadings, departures]))
         for chance, mean, loadings in zip(_KINDS, library.means, library.loadings, strict=True)
     ]
-    # Impaired lives differ from others most when young, and a miscount differs at every age.
+    # Rated lives differ from others most when young, and a miscount differs at every age.
     levels = np.stack([np.ones(len(AGES)), np.clip(100 - AGES, 0, 70) / 40], axis=1)
     found += [
         Shape(
@@ -80,14 +86,14 @@ def shapes(
         )
         for chance, far in _UNLIKE
     ]
-    found = [_for_sexes(shape, sexes) for shape in found]
+    found = [_for_sexes(shape, sexes) for shape in (*found, _impaired(library))]
     for tables in chosen:
+        logs = [_like(tables[sex], mean) for sex, mean in zip(sexes, found[0].mean, strict=True)]
         for chance, share, level in _ABOUT_A_CHOSEN_TABLE:
             near = np.dstack(
                 [level * np.array([levels] * 2), share * library.loadings[0], share * departures]
             )
             usual = _for_sexes(Shape("chosen", chance / len(chosen), library.means[0], near), sexes)
-            logs = [_like(tables[sex], mean) for sex, mean in zip(sexes, usual.mean, strict=True)]
             found.append(replace(usual, mean=np.array(logs)))
     return found
 
@@ -120,6 +126,24 @@ def own_logs(table: LifeTable, ramp: float = _RAMP) -> Floats | None:
     return logs
 
 
+def _impaired(library: Published) -> Shape:
+    """Usual mortality plus a force that changes little with age.
+
+    Such rates are nearly flat for decades. No multiple of a table is, and departures large enough
+    to flatten one would also follow the noise.
+    """
+    excess = np.log(DISABILITY) + _DISABILITY_GROWTH * (AGES - 55)
+    mean = np.logaddexp(library.means[0], excess)
+    share = np.exp(excess - mean)[:, :, None]
+    by_sex, by_age = _EXCESS_BY_SEX * np.array([[1], [-1]]), _EXCESS_BY_AGE * (AGES - 55)
+    added = np.dstack(
+        [*np.broadcast_arrays(_EXCESS, by_sex, by_age), _departures(_EXCESS_DEPARTURES)]
+    )
+    usual = np.dstack([library.loadings[0], np.full(mean.shape, _UNDERLYING)])
+    loadings = np.dstack([share * added, (1 - share) * usual, _departures()])
+    return Shape("impaired", _IMPAIRED, mean, loadings)
+
+
 def _logs(table: LifeTable) -> Floats:
     """At exact ages x to x + 1, whatever the table's basis."""
     forces = table.force(AGES)
@@ -147,12 +171,12 @@ def _like(table: LifeTable, usual: Floats) -> Floats:
 
 
 @cache
-def _departures() -> Floats:
+def _departures(scales: tuple[tuple[float, float], ...] = _DEPARTURES) -> Floats:
     """Smooth terms that let the deaths leave the library's shapes, mostly in both sexes alike."""
     # Childhood is stretched, since a year of it changes mortality more than a later one.
     stretched = AGES - 25 * np.exp(-AGES / 12) - 20 * (AGES == 0)
     gaps = np.subtract.outer(stretched, stretched)
-    covariance = sum(size**2 * np.exp(-((gaps / years) ** 2) / 2) for size, years in _DEPARTURES)
+    covariance = sum(size**2 * np.exp(-((gaps / years) ** 2) / 2) for size, years in scales)
     # Populations that differ severalfold at 50 differ little at 100.
     fading = 0.4 + 0.6 * expit((92 - AGES) / 7) + 0.8 * expit((30 - AGES) / 7)
     sizes, directions = np.linalg.eigh(covariance)

@@ -35,11 +35,13 @@ class NextStep:
         words = list(self.arguments)
         if not (words and rerun):
             return to_paste(words)
-        study_file, out = _typed(folder / rerun[-1]), ["--out", _typed(folder / _TRIALS_FOLDER)]
+        study_file, out = _typed(folder / rerun[-1]), _typed(folder / _TRIALS_FOLDER)
         if words[0] != rerun[0]:
-            return to_paste([*rerun[:-1], study_file, *words, *out])
+            return to_paste([*rerun[:-1], study_file, *words, "--out", out])
+        # Another command would refuse to replace a trial of the study.
+        words += ["--out", f"{out}-{words[1]}"] if "STUDY" in words else []
         known = {"STUDY": study_file, "FOLDER": _typed(folder)}
-        return to_paste([*(known.get(word, word) for word in words), *out * ("STUDY" in words)])
+        return to_paste([known.get(word, word) for word in words])
 
 
 def _typed(path: Path) -> str:

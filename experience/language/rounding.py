@@ -42,9 +42,9 @@ class Precision:
 
     def of_part(self, value: float, *, signed: bool = False) -> Message:
         """As `of`, but a sum too small for the step keeps one digit, so as not to read as none."""
-        if self.rounded(value) or not 1 <= abs(value) < math.inf:
+        if self.rounded(value):
             return self.of(value, signed=signed)
-        step = _power(abs(value))
+        step = _power(max(abs(value), 1))
         unit = max((own for own in _WORDS if own <= step), default=0)
         return Precision(step, unit).of(value, signed=signed)
 

@@ -33,10 +33,10 @@ def test_a_remedy_follows_its_message_except_where_it_is_bare():
 def test_a_command_names_the_study_from_where_it_is_pasted():
     said = [say(key) for key in ("lag.incomplete", "withdrawals.on_its_own", "method.sharing")]
     rerun, folder = ["experience", "study", "resolved.toml"], Path("my 2024")
-    file, out = str(folder / "resolved.toml"), ["--out", str(folder / "what-if")]
+    file, out = str(folder / "resolved.toml"), str(folder / "what-if")
     assert [shlex.split(own.command(rerun, folder)) for own in steps_of(remedies_in(said))] == [
-        ["experience", "study", file, "--completion", *out],
-        ["experience", "decrement", file, "--event", "STATUS", *out],
+        ["experience", "study", file, "--completion", "--out", out],
+        ["experience", "decrement", file, "--event", "STATUS", "--out", f"{out}-decrement"],
         ["experience", "share", "my 2024"],
     ]
 

@@ -15,6 +15,7 @@ import experience as xp
 from experience.cli import console
 from experience.language import say
 from experience.report.html import to_html
+from experience.report.layout import lay_out
 from tests.support import CASES
 
 pytestmark = pytest.mark.xdist_group("report")
@@ -108,6 +109,12 @@ def test_the_page_rounds_every_sum_and_the_workbook_keeps_it(sample, sample_stud
     book = openpyxl.load_workbook(sample.workbook("en"), read_only=True)
     cells = [c for own in book if "bridge" in own.title for row in own.values for c in row]
     assert approx(value, abs=0.01) in cells
+
+
+def test_every_bar_of_the_bridge_is_named(sample_study):
+    (chart,) = (own for own in sample_study._report.charts() if own.key == "bridge")
+    for lang in ("en", "es"):
+        assert list(lay_out(chart.panels[0], lang).x.ticks) == list(range(6))
 
 
 def test_the_terminal_sets_a_warnings_command_apart_and_it_runs_as_pasted(cli):

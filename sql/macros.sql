@@ -28,6 +28,9 @@ END
 {{ 0 if exit_day_covered else 'CAST(status <> 1 AS INTEGER)' }}
 {%- endmacro %}
 
+{# The `last_day` of a record with no exit. NULL there would double the cost of every later pass. #}
+{% set no_exit = "DATE '9999-12-31'" %}
+
 {# 1 in a leap year, otherwise 0. #}
 {% macro leap(year) -%}
 CASE WHEN ({{ year }}) % 4 = 0 AND (({{ year }}) % 100 <> 0 OR ({{ year }}) % 400 = 0) THEN 1 ELSE 0 END

@@ -95,13 +95,14 @@ def _heaps(records: Records, valid: int) -> dict[str, str]:
 def _dates(records: Records, period: Period) -> dict[str, str]:
     as_of = period.window.as_of
     soon, far = (literal(as_of + timedelta(days=366 * years)) for years in (1, 50))
-    last_seen = f"least(coalesce(last_day, {literal(as_of)}), {literal(as_of)})"
+    last_seen = f"least(last_day, {literal(as_of)})"
     # The first test only spares most rows the last.
     born_early = f"birth_date < {literal(as_of - timedelta(days=_DAYS_TO_110))}"
     lived_long = f"datediff('day', birth_date, {last_seen}) > {_DAYS_TO_110}"
     conditions = {
         "past_110": f"{born_early} AND status <> 1 AND {lived_long}",
-        "far_exits": f"last_day > {soon} AND (status > 0 OR last_day > {far})",
+        "far_exits": f"last_day BETWEEN {soon} + 1 AND {literal(date.max)} - 1 "
+        f"AND (status > 0 OR last_day > {far})",
     }
     if records.has("report_date"):
         conditions["early_reports"] = "status = 1 AND report_date < exit_date"

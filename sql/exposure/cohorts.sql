@@ -11,7 +11,7 @@
 -- are grouped by their opening and again by their close, which makes far fewer cohorts than both.
 -- The side that a cohort lacks is NULL.
 {% from 'macros.sql' import at_least %}
-{% set stays, leaves = 'coalesce(last_day > %s, TRUE)' % (end | literal), 'last_day <= ' ~ end | literal %}
+{% set stays, leaves = 'last_day > ' ~ end | literal, 'last_day <= ' ~ end | literal %}
 {% set years = end.year + 1 - start.year %}
 {% macro piece(day) -%}
 {% for clock in clocks %}{{ at_least(day ~ '.reached', clock ~ '_clock.rank') }}{{ ' + ' if not loop.last }}{% endfor %}

@@ -1,5 +1,6 @@
 -- What happened on each day, for choosing the window and for the roll-forward. `leavers` are at
 -- risk for the last time on that day. A record with no day at risk neither enters nor leaves.
+{% from 'macros.sql' import no_exit %}
 WITH movements AS (
     SELECT
         entry_date AS day,
@@ -10,7 +11,7 @@ WITH movements AS (
     UNION ALL
     SELECT last_day, 0, count(*), CASE WHEN status = 1 THEN count(*) ELSE 0 END, CASE WHEN status = 2 THEN count(*) ELSE 0 END
     FROM records
-    WHERE last_day >= entry_date AND NOT goes_on
+    WHERE last_day < {{ no_exit }} AND last_day >= entry_date AND NOT goes_on
     GROUP BY last_day, status
 )
 SELECT

@@ -7,10 +7,10 @@ SELECT
     * EXCLUDE (entry_date, last_day, status, amount, step_row, step_amount, holds_from, holds_to),
     greatest(entry_date, holds_from) AS entry_date,
     least(last_day, holds_to) AS last_day,
-    CASE WHEN coalesce(holds_to < coalesce(last_day, DATE '9999-12-31'), FALSE) THEN CAST(0 AS SMALLINT) ELSE status END AS status,
+    CASE WHEN holds_to < last_day THEN CAST(0 AS SMALLINT) ELSE status END AS status,
     coalesce(step_amount, amount) AS amount,
     coalesce(holds_from > entry_date, FALSE) AS follows,
-    coalesce(holds_to < coalesce(last_day, DATE '9999-12-31'), FALSE) AS goes_on
+    coalesce(holds_to < last_day, FALSE) AS goes_on
 FROM policies
 LEFT JOIN amount_steps ON step_row = row_id
 WHERE coalesce(holds_from <= last_day, TRUE) AND coalesce(holds_to >= entry_date, TRUE)

@@ -1,6 +1,6 @@
 -- Reads each row of the extract into typed values, by the steps in scan/, and gives it a verdict.
 -- Sex: 0 all, 1 male, 2 female. Status: 0 active, 1 death, 2 withdrawal.
-{% from 'macros.sql' import unobserved_days %}
+{% from 'macros.sql' import no_exit, unobserved_days %}
 {% set roles = fields.roles %}
 {% set exits = ['exit_date', 'death_date', 'withdrawal_date'] | select('in', roles) | list + ['exit_date'] * fields.ends_by_number %}
 {% set reports = ['report_date', 'entry_report_date'] | select('in', roles) | list %}
@@ -31,8 +31,8 @@ SELECT
     {{ 'row_id,' if not casts }}
     {{ 'part,' if fields.source.parts | length > 1 }}
     sex, birth_date, entry_date, status,
-    -- The last day at risk, or NULL with no exit.
-    exit_date - {{ unobserved_days(exit_day_covered) }} AS last_day,
+    -- The last day at risk.
+    coalesce(exit_date - {{ unobserved_days(exit_day_covered) }}, {{ no_exit }}) AS last_day,
 {% for role in ['id', 'person'] if role in roles %}
     -- Half the memory of the text. Rows count as repeats only if all their values agree too.
     {% set text = fields.text(role) %}

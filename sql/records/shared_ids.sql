@@ -5,7 +5,7 @@ WITH copies AS (
     SELECT
         part, row_id, id_key, entry_date, status,
         {{ issued }} AS issued,
-        coalesce(last_day, DATE '9999-12-31') AS last_day,
+        last_day,
         row_number() OVER (
             PARTITION BY id_key, sex, birth_date, entry_date, exit_date, status
                 {{ ', person_key' if 'person' in fields.roles }} {{ carried(fields, false) }}

@@ -6,7 +6,7 @@ WITH summed AS (
         count(*) AS policy_count,
         min(entry_date) AS first_entry,
         min(CASE WHEN status = 1 THEN last_day END) AS died_on,
-        max(coalesce(last_day, DATE '9999-12-31')) AS covered_to,
+        max(last_day) AS covered_to,
         {{ 'min(CASE WHEN status = 1 THEN report_date END) AS first_report,' if 'report_date' in fields.roles }}
         min(birth_date) < max(birth_date) OR min(sex) < max(sex) AS disagrees
     FROM shared_persons

@@ -1,6 +1,6 @@
 -- The policies, with those that outlive their holder ending in the holder's death.
 {% from 'macros.sql' import carried, terms %}
-{% set dies = 'coalesce(own.last_day >= died_on, died_on IS NOT NULL)' %}
+{% set dies = 'own.last_day >= died_on' %}
 SELECT
     own.part, own.row_id, own.sex, own.birth_date, own.entry_date, own.exit_date, own.origin, own.person_key,
     CASE WHEN {{ dies }} THEN CAST(1 AS SMALLINT) ELSE own.status END AS status,

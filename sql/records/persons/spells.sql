@@ -1,9 +1,10 @@
 -- One life for each person with several policies, cut into spells wherever the amount changes.
 -- The life withdraws only when its last policy in force does.
 -- Amounts are added as decimals, which leave no trace of their order, or of a policy that has gone.
+{% from 'macros.sql' import no_exit %}
 {% set amount = 'CAST(greatest(least(coalesce(amount, 0), 1e20), -1e20) AS DECIMAL(33, 12))' if 'amount' in fields.roles else '0' %}
 WITH at_risk AS (
-    SELECT * FROM policies WHERE is_merged AND coalesce(last_day >= entry_date, TRUE)
+    SELECT * FROM policies WHERE is_merged AND last_day >= entry_date
 ),
 
 changes AS (
@@ -13,7 +14,7 @@ changes AS (
         UNION ALL
         SELECT person_key, last_day + 1, -1, -{{ amount }},
                CASE WHEN status = 1 THEN 1 ELSE 0 END, CASE WHEN status = 2 THEN 1 ELSE 0 END
-        FROM at_risk WHERE last_day IS NOT NULL
+        FROM at_risk WHERE last_day < {{ no_exit }}
     ) AS movements
     GROUP BY person_key, day
 ),
@@ -36,7 +37,7 @@ spells AS (
 SELECT
     part, row_id, sex, birth_date, opens AS entry_date, closes - 1 AS exit_date,
     CAST(CASE WHEN died = 1 THEN 1 WHEN withdrew = 1 AND NOT goes_on THEN 2 ELSE 0 END AS SMALLINT) AS status,
-    closes - 1 AS last_day, origin, follows, goes_on
+    coalesce(closes - 1, {{ no_exit }}) AS last_day, origin, follows, goes_on
 {% if 'amount' in fields.roles %}
     , CAST(total AS DOUBLE) AS amount
 {% endif %}

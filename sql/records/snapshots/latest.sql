@@ -19,7 +19,7 @@ followed AS (
             WHEN {{ day | literal }} THEN {{ days[loop.index0] | literal }}{{ ' - 1' if snapshots.hindsight }}
 {% endfor %}
         END AS last_absent,
-        seen < {{ (days[-2] if snapshots.hindsight else snapshots.last) | literal }} AND status = 0 AND coalesce(last_day > seen, TRUE) AS vanished
+        seen < {{ (days[-2] if snapshots.hindsight else snapshots.last) | literal }} AND status = 0 AND last_day > seen AS vanished
     FROM dated
 )
 

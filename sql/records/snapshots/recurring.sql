@@ -1,11 +1,11 @@
 -- Whether dated files are snapshots: of the policies listed before the last date, how many are
 -- listed again with the same entry date. Yearly files of new business, or of spells, have none.
 -- `foreseen` counts the policies whose exit is already shown on a row dated before it.
-{% from 'macros.sql' import snapshot_date %}
+{% from 'macros.sql' import no_exit, snapshot_date %}
 WITH listed AS (
     SELECT min({{ snapshot_date(snapshots) }}) AS first_seen, max({{ snapshot_date(snapshots) }}) AS last_seen,
            max(CASE WHEN status > 0 THEN 1 ELSE 0 END) AS has_exit,
-           min(CASE WHEN status > 0 THEN {{ snapshot_date(snapshots) }} END) < max(last_day) AS is_foreseen
+           min(CASE WHEN status > 0 THEN {{ snapshot_date(snapshots) }} END) < max(nullif(last_day, {{ no_exit }})) AS is_foreseen
     FROM scanned
     WHERE reason = 0 AND id_key IS NOT NULL
     GROUP BY id_key, entry_date

@@ -1,12 +1,12 @@
 """Left-truncated Kaplan-Meier curves by age, from lives grouped by month of age."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
 
 from experience.arrays import Floats, floats
+from experience.graduation.fit import Z_95
 from experience.tables.life_table import LifeTable
 
 MOST_CURVES = 5
@@ -70,42 +70,24 @@ def kaplan_meier(counts: Floats, start: int) -> pl.DataFrame:
     Half of a month's entries and departures are taken to come before its deaths. The curve stops
     where the lives at risk run thin.
     """
-    from lifelines import KaplanMeierFitter
-    from lifelines.exceptions import StatisticalWarning
-
     present = _present(counts)[12 * start :]
     entries, deaths, departures = counts[:, 12 * start :]
     survivors = present[:-1] + (entries - departures) / 2 - deaths
     sound = (present[:-1] >= _FEWEST_TO_GO_ON) & (survivors > 0)
     months = int(np.append(sound, False).argmin()) // 12 * 12
-    month = np.arange(months)[:, None]
-    entries, deaths, departures = entries[:months], deaths[:months], departures[:months]
-    entry_times = np.append(0.0, month + np.array([0.2, 0.7]))
-    entered = np.append(present[0], np.repeat(entries / 2, 2)).cumsum()
-    exit_times = np.append(month + np.array([0.3, 0.5, 0.8]), months + 0.1)
-    exits = np.column_stack([departures / 2, deaths, departures / 2])
-    left = np.append(exits, present[months]).cumsum()
-
-    # Risk sets depend only on the two margins, so the n-th entry may be paired with the n-th exit.
-    ends = np.union1d(entered, left[left > 0])
-    exit_places = np.searchsorted(left, ends)
-    with warnings.catch_warnings(), np.errstate(divide="ignore", invalid="ignore"):
-        warnings.simplefilter("ignore", StatisticalWarning)  # about weights of a half
-        fitter = KaplanMeierFitter().fit(
-            exit_times[exit_places],
-            exit_places % 3 == 1,
-            entry=entry_times[np.searchsorted(entered, ends)],
-            weights=np.diff(ends, prepend=0),
-            timeline=np.arange(0.0, months + 1, 12),
-        )
-    low, high = fitter.confidence_interval_.to_numpy().T
+    deaths, survivors = deaths[:months], survivors[:months]
+    at_risk = survivors + deaths
+    survival = np.append(1.0, np.cumprod(survivors / at_risk))[::12]
+    # Greenwood's variance of ln S. The limits are taken on ln(−ln S), so they lie from 0 to 1.
+    variance = np.append(0.0, np.cumsum(deaths / (at_risk * survivors)))[::12]
+    error = np.sqrt(variance) / -np.log(np.where(survival < 1, survival, 0.5))
     return pl.DataFrame(
         {
             "age": start + np.arange(months // 12 + 1),
             "at_risk": present[: months + 1 : 12].astype(np.int64),
-            "survival": fitter.survival_function_.to_numpy()[:, 0],
-            "low": low,
-            "high": high,
+            "survival": survival,
+            "low": survival ** np.exp(Z_95 * error),
+            "high": survival ** np.exp(-Z_95 * error),
         }
     )
 

@@ -88,9 +88,7 @@ def _look_disabled(cells: Cells) -> bool:
     """Their excess is much the same at every age, where a miscount multiplies the usual rates."""
     sums = cells.sums(["age"])
     deaths, exposure = floats(sums["deaths"]), floats(sums["exposure"])
-    healthy, disabled = (
-        exposure * _modern(own)(cells.sexes[0], sums) for own in (0.0, DISABILITY)
-    )
+    healthy, disabled = (exposure * _modern(own)(cells.sexes[0], sums) for own in (0.0, DISABILITY))
     likelihoods = [deaths @ np.log(own / own.sum()) for own in (healthy, disabled)]
     return bool(likelihoods[1] > likelihoods[0] and deaths.sum() < 3 * disabled.sum())
 

@@ -9,6 +9,7 @@ from experience.analysis.options import AnalysisOptions
 from experience.cli import console
 from experience.cli.flags import Input, as_settings, language_of, one_input, with_flags
 from experience.decrements.options import WithdrawalOptions
+from experience.engine.aside import standing_by
 from experience.engine.options import EngineOptions
 from experience.errors import aloud
 from experience.exposure.options import GroupedOptions, SeriatimOptions, SplitOptions
@@ -33,8 +34,7 @@ _ANY_INPUT = (WritingOptions, ValueOptions, SplitOptions)
 _RECORDS = (RecordOptions, WindowOptions, EngineOptions)
 _FITTING = (GraduationOptions, ClassOptions)
 _STUDYING = (*_FITTING, TableOptions, AnalysisOptions, VariantOptions, PricingOptions)
-# Counting may import the first of these, and nothing that the second is in the middle of.
-_FOR_LATER = ("lifelines", "experience.workflows.study.run")
+_FOR_LATER = ("experience.workflows.study.run",)
 
 
 @app.command()
@@ -110,15 +110,16 @@ def _run(source: Path, overrides: dict[str, Any]) -> None:
     settings = resolve_settings(source, overrides)
     out = _destination("graduate" if settings.grouped else "study", settings)
     digest = None if settings.grouped else start_checksum(settings.input)
-    from experience.workflows.study.start import count_study
+    from experience.workflows.study.start import PAGE_WRITER, count_study
 
     with loading_ahead(_FOR_LATER if settings.engine == "duckdb" else ()) as start_loading:
         counted = count_study(settings, console.progress, start_loading, digest)
-    from experience.workflows.study.run import finish_study
+    with standing_by(PAGE_WRITER):
+        from experience.workflows.study.run import finish_study
 
-    found = finish_study(*counted, console.progress)
-    console.progress(aloud(say("progress.writing")))
-    report = found._report_in(out)
-    folder = found.write(out)
+        found = finish_study(*counted, console.progress)
+        console.progress(aloud(say("progress.writing")))
+        report = found._report_in(out)
+        folder = found.write(out)
     console.show_study(found._counted, report, settings.lang, folder)
     typer.echo(folder / "report.html")

@@ -124,6 +124,7 @@ def count_extract(
     for_study: bool = False,
     classes: Sequence[str | None] = (),
     digest: Future[str | None] | None = None,
+    meanwhile: Callable[[], object] = lambda: None,
 ) -> Exposure:
     """Count the cells; `for_study` adds duration and the profiles, which cost more.
 
@@ -137,6 +138,7 @@ def count_extract(
         progress(aloud(say("progress.counting")))
         observed, amounts = observe_in_bands(records, period, settings)
         counts = reconcile(records, period, observed.count())
+        meanwhile()
         cells = _count(observed, settings, for_study)
         progress(aloud(say("progress.checking")))
         extract = Extract(

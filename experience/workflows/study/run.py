@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from experience.engine.aside import call_aside
 from experience.engine.repeatable import fixed_order
 from experience.errors import InputError, aloud, quoted, speaks
 from experience.graduation.options import Weight
 from experience.language import Language, Message, say
 from experience.report.document import Report
-from experience.report.html import to_html
 from experience.report.results import Results
 from experience.report.workbook import to_workbook
 from experience.tables.life_table import LifeTable
@@ -31,7 +31,7 @@ from experience.workflows.study.exports import by_class, table_key
 from experience.workflows.study.frames import analysis_frames, study_ratios
 from experience.workflows.study.next_steps import rerun_command
 from experience.workflows.study.stages import find_results
-from experience.workflows.study.start import count_study
+from experience.workflows.study.start import PAGE_WRITER, count_study
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -113,10 +113,11 @@ class Study(Exposure):
     def write(self, folder: str | PathLike[str]) -> Path:
         """Write the report, the tables and the cells; return the folder."""
         settings = self._settings
-        files = exposure_files(self._counted, settings, Path(folder))
         report = self._report_in(Path(folder))
-        files["report.html"] = to_html(report, settings.lang)
+        page = call_aside(PAGE_WRITER, "to_html", report, settings.lang)
+        files = exposure_files(self._counted, settings, Path(folder))
         files["study.xlsx"] = to_workbook(report, settings.lang)
+        files["report.html"] = page()
         for chapter in self._chapters:
             files.update(chapter.files)
         return write_files(Path(folder), files, self.summary(), settings)

@@ -10,6 +10,9 @@ from experience.workflows.expose import Exposure, Progress, count_extract
 from experience.workflows.settings import Settings
 from experience.workflows.tables.own_library import with_checksums
 
+# By name, since loading it loads matplotlib, which a command leaves to a second process.
+PAGE_WRITER = "experience.report.html"
+
 
 @fixed_order()
 def count_study(
@@ -18,7 +21,7 @@ def count_study(
     meanwhile: Callable[[], object] = lambda: None,
     digest: Future[str | None] | None = None,
 ) -> tuple[Exposure, tuple[Reference, ...]]:
-    """`meanwhile` is called just before an extract is read."""
+    """`meanwhile` is called before an extract's long queries."""
     # A mistyped table or method is found before the extract is read, not after.
     if settings.method != Settings.model_fields["method"].default:
         from experience.graduation.methods import check_method
@@ -34,8 +37,7 @@ def count_study(
         from experience.workflows.study.grouped import count_grouped
 
         return count_grouped(settings), references
-    meanwhile()
     classes = [*columns, settings.tables_by]
     return count_extract(
-        settings, progress, for_study=True, classes=classes, digest=digest
+        settings, progress, for_study=True, classes=classes, digest=digest, meanwhile=meanwhile
     ), references

@@ -8,7 +8,7 @@ from scipy.optimize import minimize
 
 import experience as xp
 from benchmarks import accuracy, books
-from experience.analysis.verdict import wild_tables
+from experience.analysis.faults import wild_tables
 from experience.exposure.cells import Cells
 from experience.graduation.bayesian import build_prior, prior
 from experience.graduation.bayesian.courses import courses

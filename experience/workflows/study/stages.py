@@ -6,7 +6,8 @@ from functools import partial
 
 from experience.analysis.analyse import analyse
 from experience.analysis.comparisons import compare_all
-from experience.analysis.verdict import UNUSABLE, absurd_levels, mostly_rejected, wild_tables
+from experience.analysis.faults import absurd_levels, mostly_rejected, wild_tables
+from experience.analysis.verdict import UNUSABLE
 from experience.exposure.cells import Cells
 from experience.graduation.ages import ages_studied
 from experience.graduation.bayesian.borrowing import BAYESIAN

@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from experience.analysis.comparison import Comparison, ValuesAt65, compare, values_at_65
+from experience.analysis.matching import Deaths
 from experience.exposure.cells import Cells
 from experience.graduation.bayesian.prior import usual_rates
 from experience.graduation.graduate import Graduation
@@ -48,8 +49,9 @@ def compare_all(
         own = cells.where(pl.col("sex") == sex)
         fitted_on = ultimate and ultimate.where(pl.col("sex") == sex)
         fit = graduations[sex].fit if sex in graduations else None
+        deaths = None if cells.rates_only else Deaths(own, weight)
         for reference in references:
-            found = compare(own, fit, reference, interest, weight, ultimate=fitted_on)
+            found = compare(own, fit, reference, interest, weight, deaths, fitted_on)
             comparisons += [found] if found else []
             warnings += reference.cautions_for(sex)
             warnings += _coverage_warnings(found, reference.name, own)

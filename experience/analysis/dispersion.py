@@ -40,19 +40,20 @@ class Overdispersion(NamedTuple):
 
 def overdispersion(cells: pl.DataFrame) -> Overdispersion:
     """Of one sex's cells, by age and year. The factor is 1 unless chance is unlikely to give it."""
-    width = pl.col("width") if "width" in cells.columns else 1
-    year = pl.col("year") if "year" in cells.columns else pl.lit(0)
-    sums = (
-        cells.select("deaths", "exposure", age=pl.col("age") + width / 2, year=year)
-        .rechunk()
-        .group_by("age", "year")
-        .sum()
-        .filter(pl.col("exposure") > 0, pl.col("deaths").sum().over("year") > 0)
-        # The first year of life, and a last age that may be open, lie on no smooth curve.
-        .filter(pl.col("age") > 1, pl.col("age") < pl.col("age").max())
-        .sort("age", "year")
+    ages = floats(cells["age"]) + (floats(cells["width"]) if "width" in cells.columns else 1) / 2
+    years = floats(cells["year"]) if "year" in cells.columns else np.zeros(cells.height)
+    (ages, rows), (years, columns) = (np.unique(own, return_inverse=True) for own in (ages, years))
+    shape = len(ages), len(years)
+    deaths, exposure = (
+        np.bincount(rows * len(years) + columns, floats(cells[name]), np.prod(shape)).reshape(shape)
+        for name in ("deaths", "exposure")
     )
-    return _measure(floats(sums.select("age", "year", "deaths", "exposure").to_numpy()).tobytes())
+    rows, columns = np.nonzero((exposure > 0) & (deaths.sum(axis=0) > 0))
+    sums = np.column_stack(
+        [ages[rows], years[columns], deaths[rows, columns], exposure[rows, columns]]
+    )
+    # The first year of life, and a last age that may be open, lie on no smooth curve.
+    return _measure(sums[(ages[rows] > 1) & (rows < rows.max(initial=0))].tobytes())
 
 
 @lru_cache(maxsize=16)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import polars as pl
 
 from experience.analysis.dispersion import Overdispersion, overdispersion
@@ -43,7 +44,7 @@ class Expectation:
             totals = self.sums.hstack(groups).group_by(groups.columns).sum().sort(groups.columns)
         else:
             totals = self.sums.sum()
-        return _with_intervals(totals.filter(pl.col("expected") > 0))
+        return _with_intervals(totals.filter(pl.col("expected") > 0), self.sums.columns)
 
 
 def expect(
@@ -54,9 +55,8 @@ def expect(
     `scatter_of` are the same lives split by year, where these cells are not.
     """
     frames = [cells.frame.filter(sex=sex) for sex in cells.sexes]
-    rates = pl.concat(pl.Series(rates_in(frame["sex"][0], frame)) for frame in frames)
-    covered = rates.fill_nan(0) > 0
-    frame, rates = pl.concat(frames).filter(covered), rates.filter(covered)
+    found = np.concatenate([rates_in(frame["sex"][0], frame) for frame in frames])
+    frame, rates = pl.concat(frames).filter(found > 0), pl.Series(found[found > 0])
     scatter = {
         own["sex"][0]: Overdispersion() if cells.rates_only else overdispersion(own)
         for own in (scatter_of.frame.partition_by("sex") if scatter_of else frames)
@@ -123,25 +123,33 @@ def _age_bands(band: int) -> tuple[pl.Expr, pl.Expr]:
     return first.alias("age"), (end - first).alias("width")
 
 
-def _with_intervals(totals: pl.DataFrame) -> pl.DataFrame:
+def _with_intervals(totals: pl.DataFrame, sums: Sequence[str]) -> pl.DataFrame:
     """The exact Poisson interval of the count that has the same relative variance as `actual`.
 
     The squared amounts are those of the lives exposed. Those of the deaths would give a narrow
     interval just when no large policy happened to die.
     """
-    gross_up = (pl.col("actual") / pl.col("reported")).fill_nan(1)
-    mean_size = pl.col("second_moment") / pl.col("first_moment")
-    scatter = pl.col("scattered_moment") / pl.col("second_moment")
-    totals = totals.with_columns(
-        ratio=pl.col("actual") / pl.col("expected"),
-        death_size=gross_up * mean_size * scatter,
-        overdispersion=scatter,
-        dispersion=mean_size * pl.col("expected_deaths") / pl.col("first_moment"),
-    )
-    size = pl.col("death_size") * pl.col("cautious_moment") / pl.col("scattered_moment")
-    size += (pl.col("completion_error") ** 2 / pl.col("actual")).fill_nan(0)
-    low, high = poisson_interval(totals.select(pl.col("actual") / size).to_series().to_numpy())
-    scale = size / pl.col("expected")
-    return totals.with_columns(
-        interval_size=size, low=pl.Series(low) * scale, high=pl.Series(high) * scale
-    )
+    of = {column.name: column.to_numpy() for column in totals if column.name in sums}
+    actual, expected, scattered = of["actual"], of["expected"], of["scattered_moment"]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        gross_up = _unless_undefined(actual / of["reported"], 1)
+        mean_size = of["second_moment"] / of["first_moment"]
+        scatter = scattered / of["second_moment"]
+        death_size = gross_up * mean_size * scatter
+        size = death_size * of["cautious_moment"] / scattered
+        size += _unless_undefined(of["completion_error"] ** 2 / actual, 0)
+        low, high = poisson_interval(actual / size)
+        derived = {
+            "ratio": actual / expected,
+            "death_size": death_size,
+            "overdispersion": scatter,
+            "dispersion": mean_size * of["expected_deaths"] / of["first_moment"],
+            "interval_size": size,
+            "low": low * (size / expected),
+            "high": high * (size / expected),
+        }
+    return totals.hstack(pl.DataFrame(derived))
+
+
+def _unless_undefined(values: Floats, otherwise: float) -> Floats:
+    return np.where(np.isnan(values), otherwise, values)

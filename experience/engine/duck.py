@@ -8,10 +8,10 @@ from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
-import duckdb
 import numpy as np
 import polars as pl
 
+from experience.engine import lazy_duckdb as duckdb
 from experience.engine.base import Engine
 from experience.engine.queries import literal, render
 from experience.engine.scratch import scratch_folder

@@ -3,10 +3,10 @@
 from datetime import date
 from functools import cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from jinja2 import Environment
-
-from experience.engine.templates import environment
+if TYPE_CHECKING:
+    from jinja2 import Environment
 
 _IN_WHEEL = Path(__file__).parent / "sql"
 _IN_CHECKOUT = Path(__file__).parents[2] / "sql"
@@ -32,7 +32,9 @@ def identifier(name: str) -> str:
 
 
 @cache
-def _templates() -> Environment:
+def _templates() -> "Environment":
+    from experience.engine.templates import environment
+
     queries = environment(_IN_WHEEL if _IN_WHEEL.is_dir() else _IN_CHECKOUT, autoescape=False)
     queries.filters.update(literal=literal, identifier=identifier)
     return queries

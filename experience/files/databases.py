@@ -6,9 +6,9 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
-import duckdb
 import polars as pl
 
+from experience.engine import lazy_duckdb as duckdb
 from experience.engine.duck import DuckEngine
 from experience.engine.queries import identifier, literal
 from experience.errors import InputError

@@ -4,9 +4,9 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-import duckdb
 import polars as pl
 
+from experience.engine import lazy_duckdb as duckdb
 from experience.engine.duck import DuckEngine
 from experience.engine.queries import render
 from experience.errors import InputError

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from urllib.parse import unquote
 
-import duckdb
 import polars as pl
 
+from experience.engine import lazy_duckdb as duckdb
 from experience.engine.duck import DuckEngine
 from experience.engine.queries import identifier, literal
 from experience.errors import InputError

@@ -2,8 +2,7 @@
 
 from collections.abc import Mapping
 
-import duckdb
-
+from experience.engine import lazy_duckdb as duckdb
 from experience.engine.duck import DuckEngine
 from experience.engine.queries import identifier
 from experience.errors import InputError

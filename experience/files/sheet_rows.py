@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
-import duckdb
 import numpy as np
 import polars as pl
 
+from experience.engine import lazy_duckdb as duckdb
 from experience.engine.duck import DuckEngine
 from experience.errors import InputError, quoted
 from experience.files.banners import Row

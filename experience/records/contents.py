@@ -7,8 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from statistics import median
 
-import duckdb
-
+from experience.engine import lazy_duckdb as duckdb
 from experience.engine.base import Engine
 from experience.errors import InputError
 from experience.files.codes import sexes_among

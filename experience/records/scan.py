@@ -6,8 +6,7 @@ looked up afterwards.
 
 from datetime import date
 
-import duckdb
-
+from experience.engine import lazy_duckdb as duckdb
 from experience.engine.base import Engine
 from experience.errors import InputError
 from experience.files import numbers

@@ -19,6 +19,8 @@ from experience.report.document import Column, Report, Table
 
 _MOST_ROWS = 1_048_575
 _LONGEST_SHEET_NAME = 31
+# The first two only spare most cells the slow test of the last.
+_NUMBERS = (float, int, Real)
 
 
 def to_workbook(report: Report, lang: Language) -> bytes:
@@ -99,14 +101,15 @@ class _Writer:
             style = self._number(column.format) if column.format else None
             widest = max(12, min(len(heading), 22))
             for row, cells in enumerate(table.rows, 1):
-                widest = max(widest, self._write(sheet, row, place, cells[place], style))
+                if (width := self._write(sheet, row, place, cells[place], style)) > widest:
+                    widest = width
             sheet.set_column(place, place, min(widest + 2, 100))
         sheet.freeze_panes(1, 0)
         sheet.autofilter(0, 0, len(table.rows), len(table.columns) - 1)
 
     def _write(self, sheet: Any, row: int, place: int, cell: object, style: Any) -> int:
         """Write one cell, and return the width that it needs."""
-        if isinstance(cell, float | int | Real):
+        if isinstance(cell, _NUMBERS):
             if math.isfinite(cell):
                 sheet.write_number(row, place, cell, style)
                 return 18 if abs(float(cell)) >= 1e8 else 0

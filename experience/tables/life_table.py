@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -169,17 +170,21 @@ class LifeTable(Shown):
     def to_frame(self) -> pl.DataFrame:
         """The columns `age, qx, mx, lx, ex, source`. `ex` is null if the table is not closed."""
         ages = self.ages
-        closed = self.is_closed
         return pl.DataFrame(
             {
                 "age": ages,
                 "qx": self.qx,
                 "mx": self.force(ages) if self.mx is None else self.mx,
                 "lx": self.lx,
-                "ex": [self.life_expectancy(age) if closed else np.nan for age in ages],
+                "ex": self._expectancies,
                 "source": self.origins or ["published"] * len(ages),
             }
         ).fill_nan(None)
+
+    @cached_property
+    def _expectancies(self) -> list[float]:
+        closed = self.is_closed
+        return [self.life_expectancy(age) if closed else np.nan for age in self.ages.tolist()]
 
     def _place(self, age: int) -> int:
         if age != int(age) or not self.first_age <= age <= self.last_age:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from functools import cache
 
 from experience.engine.base import Engine
 from experience.engine.duck import DuckEngine
@@ -31,6 +32,7 @@ def opened_source(
 ) -> Iterator[tuple[Engine, Source]]:
     named = parse_all(settings.where, settings.derive).columns()
 
+    @cache
     def is_known(cell: str) -> bool:
         by_words = settings.format_version > 1
         return fold(cell) in named or is_known_name(cell, settings.columns, by_words=by_words)

@@ -7,11 +7,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 
-import duckdb
 import numpy as np
 import polars as pl
 
 from experience.arrays import Integers
+from experience.engine import lazy_duckdb as duckdb
 from experience.engine.base import Engine
 from experience.engine.queries import literal
 from experience.errors import InputError

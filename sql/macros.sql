@@ -59,23 +59,8 @@ CASE {{ snapshots.column }}{% for value, day in snapshots.dates.items() %} WHEN 
 {% for role in fields.terms %}, {{ prefix }}term_{{ role }}{% endfor %}
 {%- endmacro %}
 
-{# The value of a clock in a piece of a calendar year. sql/exposure/cohorts.sql explains both. #}
-{% macro clock_value(clock, clocks, year, piece) -%}
-{% if clocks | length == 1 %}
-{{ year }} - age_origin - 1 + {{ piece }}
-{%- else %}
-{{ year }} - {{ clock }}_origin - CASE WHEN {{ piece }} = 2 OR ({{ piece }} = 1 AND age_first = {{ (clock == 'age') | int }}) THEN 0 ELSE 1 END
-{%- endif %}
-{%- endmacro %}
-
 {# Whether an observed record is in force as `end` ends. Given equalities, DuckDB would expect few
    such records, and hold them all in a hash table for any join. #}
 {% macro in_force(end, row='observed') -%}
 {{ row }}.observed_to >= {{ end | literal }} AND {{ row }}.outcome < 1
-{%- endmacro %}
-
-{# 1 if one day of a year is at least another, else 0. Unlike a cast, this has a range that DuckDB
-   knows, so that a grouping by it can index an array. #}
-{% macro at_least(day, other) -%}
-(({{ day }} - {{ other }} + 366) // 366)
 {%- endmacro %}

@@ -3,6 +3,7 @@
 import polars as pl
 
 from experience.engine.exact import Summand
+from experience.exposure.calendar import years_of_age
 from experience.exposure.cells import Cells
 from experience.exposure.counting import Observed, completed, named_sexes, with_added_error
 from experience.exposure.movements import LESS_THAN_A_DAY, at_risk_throughout, every_period
@@ -21,6 +22,10 @@ def count_by_amount(observed: Observed, edges: tuple[float, ...]) -> Cells:
     ):
         late = completed(observed, name, days, completion)
         sums |= {key: own for key, own in late.items() if key.startswith(name)}
+    window = period.window
+    observed.records.engine.load(
+        "years_of_age", years_of_age(window.start.year - 1, window.end.year)
+    )
     moves = observed.records.engine.fetch(
         "exposure/by_amount", edges=edges, weights=weights, deaths=deaths
     ).with_columns(pl.col(*_KEYS, "age").cast(pl.Int64))

@@ -10,18 +10,13 @@ _LEAP_DAY_RANK = 59
 def calendar(first: date, last: date) -> pl.DataFrame:
     """Each `day` with its `year` and its `offset` from 1 January, which is 0.
 
-    `reached` is the highest rank (see `anniversaries`) that has come round by that day. The
-    bits of `leaps`, from the lowest, mark a leap year before, in and after its own.
+    `reached` is the highest rank (see `anniversaries`) that has come round by that day.
     """
     day = pl.col("day")
     is_last_of_february = (day.dt.month() == 2) & (day == day.dt.month_end())
     return _days(first, last).with_columns(
         year=day.dt.year(),
         offset=day.dt.ordinal_day().cast(pl.Int32) - 1,
-        leaps=pl.sum_horizontal(
-            pl.date(day.dt.year() + bit - 1, 1, 1).dt.is_leap_year().cast(pl.Int32) * 2**bit
-            for bit in range(3)
-        ),
         reached=pl.when(is_last_of_february).then(_LEAP_DAY_RANK).otherwise(_rank(day)),
     )
 
@@ -45,6 +40,21 @@ def anniversaries(first: date, last: date, *, nearest: bool = False) -> pl.DataF
     )
 
 
+def years_of_age(first: int, last: int) -> pl.DataFrame:
+    """A year of age that begins in one of these years, under the `code` 2 × year + `late`.
+
+    It begins on the day numbered `base` + the birthday's `offset`. It has a `length` of 366 days if
+    it holds a 29 February (counting rule 6).
+    """
+    code = pl.col("code")
+    year, late = code // 2, code % 2
+    new_year = pl.date(year, 1, 1)
+    return pl.select(code=pl.int_range(2 * first, 2 * last + 2, dtype=pl.Int32)).with_columns(
+        base=new_year.cast(pl.Int32) + late * new_year.dt.is_leap_year(),
+        length=365 + pl.date(year + late, 1, 1).dt.is_leap_year().cast(pl.Int32),
+    )
+
+
 def month_starts(first: date, last: date) -> pl.DataFrame:
     """The first `day` of each month, until the year after `last` has ended."""
     days = _days(first.replace(day=1), date(min(last.year + 1, date.max.year), 12, 31))
@@ -64,7 +74,11 @@ def _days(first: date, last: date) -> pl.DataFrame:
         {"day": days, "month_number": months, "day_of_month": days.dt.day().cast(pl.Int32)}
     )
     day = pl.col("day")
-    return frame.with_columns(month_length=day.dt.days_in_month(), plain_day=plain_day(day))
+    return frame.with_columns(
+        day_number=day.cast(pl.Int32),
+        month_length=day.dt.days_in_month().cast(pl.Int32),
+        plain_day=plain_day(day),
+    )
 
 
 def _rank(day: pl.Expr) -> pl.Expr:

@@ -68,29 +68,35 @@ def count_cells(observed: Observed, *, splits: Mapping[str, str], duration: bool
     weights: dict[str, Summand | None] = {"exposure": None}
     if amount:
         weights |= {"amount_exposure": amount, "amount_squared_exposure": amount * amount}
+    counts = {name.replace("exposure", "deaths"): weight for name, weight in weights.items()}
     weights |= completed(observed, "exposure", "duration_clock", period.entry_completion)
+    counts |= completed(observed, "deaths", "closes", period.death_completion)
     names = {f"split_{place}": name for place, name in enumerate(splits)}
     values = {
         "splits": dict(zip(names, splits.values(), strict=True)),
         "clocks": ["age", "duration"] if duration else ["age"],
         "start": period.window.start,
         "end": period.window.end,
-        "earliest": observed.earliest,
-        "amounts": bool(amount),
-        "weights": weights,
-        "late_deaths": completed(observed, "deaths", "closes", period.death_completion),
     }
-    engine.table("cohorts", "exposure/cohorts", late_entries=late_entries, **values)
-    exposure, exits = (
-        engine.fetch("exposure/exposure", **values),
-        engine.fetch("exposure/exits", **values),
+    engine.table(
+        "cohorts", "exposure/cohorts", weights=weights, earliest=observed.earliest, **values
     )
+    exposure = engine.fetch("exposure/exposure", weights=weights, **values)
     engine.drop("cohorts")
+    exits = engine.fetch("exposure/exits", counts=counts, **values)
 
     scales = ["age", "year", *(["duration"] if duration else [])]
     keys = ["sex", *scales, *names]
     whole = pl.col("sex", *scales).cast(pl.Int64)
-    frame = exposure.with_columns(whole).join(exits.with_columns(whole), on=keys, how="left")
+    deaths, others = (exits.filter(status=status).with_columns(whole) for status in (1, 2))
+    if period.death_completion is None:
+        as_seen = pl.col("^(amount_)?deaths$").cast(pl.Float64)
+        deaths = deaths.with_columns(as_seen.name.suffix("_completed"))
+    withdrawals = others.select(
+        *keys, pl.col("^(amount_)?deaths$").name.replace("deaths", "withdrawals")
+    )
+    frame = exposure.with_columns(whole).join(deaths, on=keys, how="left")
+    frame = frame.join(withdrawals, on=keys, how="left")
     if not late_entries:
         frame = frame.with_columns(pl.col("^(amount_)?exposure$").name.suffix("_completed"))
     frame = named_sexes(frame).select(

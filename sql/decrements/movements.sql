@@ -12,12 +12,56 @@
 } %}
 {# A time that was given as a number became days at 365.25 a year, and is cut in the same way. #}
 {% set mean_length = 365.25 * months / 12 %}
-{# Openings, and closings on the window's last day, repeat, so they are grouped before they are placed. #}
-{% set sides = (
-    ('observed_from', 0, 'TRUE', true),
-    ('observed_to', 1, 'observed_to = ' ~ end | literal, true),
-    ('observed_to', 1, 'observed_to < ' ~ end | literal, false),
-) %}
+{% macro day_number(day) %}datediff('day', DATE '1970-01-01', {{ day | literal }}){% endmacro %}
+{# Sums by period of `rows`, each of which has a `day` on which observation opens or closes. #}
+{% macro placed(rows, closes) %}
+SELECT
+    {{ keys }} duration, {{ closes }} AS closes, is_event,
+  {% if dated %}
+    CASE WHEN begins < {{ day_number(start) }} THEN -1 WHEN next_begins > {{ day_number(end) }} + 1 THEN 1 ELSE 0 END AS cut,
+  {% else %}
+    0 AS cut,
+  {% endif %}
+    next_begins - begins AS length,
+    sum(lives * (moves_on - issued_on)) AS days
+  {% for name in weights %}
+    , sum({{ name }}) AS {{ name }}, sum({{ name }} * (moves_on - begins)) AS {{ name }}_elapsed
+  {% endfor %}
+FROM (
+    SELECT
+        clocked.*
+  {% set edges = (('begins', 'duration'), ('next_begins', '(duration + 1)')) %}
+  {% for name, count in edges %}
+    {% if by_number %}
+        , issued_on + CAST(floor({{ count }} * {{ mean_length }} + 0.5) AS INTEGER) AS {{ name }}
+    {% else %}
+        , {{ name }}_month.day_number - 1
+          + CASE WHEN issue_day < {{ name }}_month.month_length THEN issue_day ELSE {{ name }}_month.month_length END AS {{ name }}
+    {% endif %}
+  {% endfor %}
+    FROM (
+        SELECT
+            ends.*,
+            issued.day_number AS issued_on,
+            reached.day_number + {{ closes }} AS moves_on,
+  {% if by_number %}
+            CAST(ceil((reached.day_number - issued.day_number + 0.5) / {{ mean_length }}) - 1 AS INTEGER) AS duration
+  {% else %}
+            issued.month_number AS issue_month_number,
+            issued.day_of_month AS issue_day,
+            (reached.month_number - issued.month_number
+             - CAST(reached.day_of_month < issued.day_of_month AND reached.day_of_month < reached.month_length AS INTEGER)) // {{ months }} AS duration
+  {% endif %}
+        FROM ({{ rows }}) AS ends
+        JOIN anniversaries AS issued ON issued.day = ends.origin
+        JOIN anniversaries AS reached ON reached.day = ends.day
+    ) AS clocked
+  {% for name, count in edges if not by_number %}
+    JOIN months AS {{ name }}_month ON {{ name }}_month.month_number = issue_month_number + {{ count }} * {{ months }}
+  {% endfor %}
+) AS bounded
+GROUP BY {{ range(1, splits | length + 6) | join(', ') }}
+{% endmacro %}
 WITH lives AS NOT MATERIALIZED (
     SELECT
 {% for split in splits %}
@@ -29,81 +73,38 @@ WITH lives AS NOT MATERIALIZED (
 {% if 'expected' in weights %}
         {{ own_rate() if months == 12 else '1 - power(1 - ' ~ own_rate() ~ ', ' ~ months / 12 ~ ')' }} AS expected,
 {% endif %}
-        origin, observed_from, observed_to,
-        CAST({{ is_event(event, 'outcome') }} AS INTEGER) AS ends_in_event
+        origin, entry_date, last_day,
+        CAST({{ is_event(event, 'status') }} AS INTEGER) AS is_event
     FROM observed
 ),
 
-{% for day, closes, condition, grouped in sides %}
-{% set side = loop.index %}
-ends_{{ side }} AS (
-    SELECT {{ keys }} origin, {{ day }} AS day, {{ 'ends_in_event' if closes else 0 }} AS is_event
-  {% for name, weight in weights.items() %}
-    {% set value = weight.scaled if weight else 'CAST(1 AS BIGINT)' %}
-        , {{ 'sum(%s)' % value if grouped else value }} AS {{ name }}
-  {% endfor %}
-    FROM lives
-    WHERE {{ condition }}
-  {% if grouped %}
-    GROUP BY {{ keys }} origin, {{ day }}{{ ', ends_in_event' if closes }}
-  {% endif %}
-),
-
-clocked_{{ side }} AS (
-    SELECT
-        ends.*,
-        datediff('day', ends.origin, ends.day) AS days,
-  {% if by_number %}
-        CAST(ceil((datediff('day', origin, day) + 0.5) / {{ mean_length }}) - 1 AS INTEGER) AS duration
-    FROM ends_{{ side }} AS ends
-  {% else %}
-        issued.month_number AS issue_month_number,
-        issued.day_of_month AS issue_day,
-        (reached.month_number - issued.month_number
-         - CAST(reached.day_of_month < issued.day_of_month AND reached.day_of_month < reached.month_length AS INTEGER)) // {{ months }} AS duration
-    FROM ends_{{ side }} AS ends
-    JOIN anniversaries AS issued ON issued.day = ends.origin
-    JOIN anniversaries AS reached ON reached.day = ends.day
-  {% endif %}
-),
-
-bounded_{{ side }} AS (
-    SELECT
-        clocked.*
-  {% set edges = (('begins', 'duration'), ('next_begins', '(duration + 1)')) %}
-  {% for name, count in edges %}
-    {% if by_number %}
-        , CAST(floor({{ count }} * {{ mean_length }} + 0.5) AS INTEGER) AS {{ name }}
-    {% else %}
-        , datediff('day', origin, {{ name }}_month.day) + least(issue_day, {{ name }}_month.month_length) - 1 AS {{ name }}
-    {% endif %}
-  {% endfor %}
-    FROM clocked_{{ side }} AS clocked
-  {% for name, count in edges if not by_number %}
-    JOIN months AS {{ name }}_month ON {{ name }}_month.month_number = issue_month_number + {{ count }} * {{ months }}
-  {% endfor %}
-),
-
-placed_{{ side }} AS (
-    SELECT
-        {{ keys }} duration, {{ closes }} AS closes, is_event,
-  {% if dated %}
-        CASE WHEN begins < datediff('day', origin, {{ start | literal }}) THEN -1
-             WHEN next_begins > datediff('day', origin, {{ end | literal }}) + 1 THEN 1
-             ELSE 0 END AS cut,
-  {% else %}
-        0 AS cut,
-  {% endif %}
-        next_begins - begins AS length,
-        sum(lives * (days + {{ closes }})) AS days
-  {% for name in weights %}
-        , sum({{ name }}) AS {{ name }}, sum({{ name }} * (days + {{ closes }} - begins)) AS {{ name }}_elapsed
-  {% endfor %}
-    FROM bounded_{{ side }}
-    GROUP BY {{ range(1, splits | length + 6) | join(', ') }}
-){{ ',' if not loop.last }}
-
+-- Entry dates repeat, so they are grouped before they are placed. So are the lives that stay.
+entries AS (
+    SELECT {{ keys }} origin, entry_date, last_day > {{ end | literal }} AS stays
+{% for name, weight in weights.items() %}
+        , {{ 'sum(%s)' % weight.scaled if weight else 'count(*)' }} AS {{ name }}
 {% endfor %}
+    FROM lives
+    GROUP BY {{ range(1, splits | length + 4) | join(', ') }}
+),
+
+leavers AS (
+    SELECT {{ keys }} origin, last_day AS day, is_event
+{% for name, weight in weights.items() %}
+        , {{ weight.scaled if weight else 'CAST(1 AS BIGINT)' }} AS {{ name }}
+{% endfor %}
+    FROM lives
+    WHERE last_day <= {{ end | literal }}
+),
+
+placed AS (
+{{ placed('SELECT *, greatest(entry_date, %s) AS day, 0 AS is_event FROM entries' % (start | literal), 0) }}
+UNION ALL
+{{ placed('SELECT *, %s AS day, 0 AS is_event FROM entries WHERE stays' % (end | literal), 1) }}
+UNION ALL
+{{ placed('SELECT * FROM leavers', 1) }}
+)
+
 SELECT
     {{ keys }} duration, closes, is_event, cut, length, CAST(sum(days) AS BIGINT) AS days
 {% for name, weight in weights.items() %}
@@ -111,5 +112,5 @@ SELECT
     , {{ weight.unscaled('sum(%s)' % total) if weight else 'CAST(sum(%s) AS DOUBLE)' % total }} AS {{ total }}
   {% endfor %}
 {% endfor %}
-FROM (SELECT * FROM placed_1 UNION ALL SELECT * FROM placed_2 UNION ALL SELECT * FROM placed_3) AS placed
+FROM placed
 GROUP BY {{ keys }} duration, closes, is_event, cut, length

@@ -1,30 +1,24 @@
 -- Deaths and withdrawals, each in the cell of its last observed day (counting rules 2 and 3).
-{% from 'macros.sql' import clock_value %}
-{% set cell %}sex{% for column in splits %}, {{ column }}{% endfor %}{% endset %}
-{% macro total(name, counted='died') -%}
-{{ dict(weights, **late_deaths)[name].unscaled('sum((' ~ counted ~ ') * ' ~ name ~ ')') }}
-{%- endmacro %}
-WITH exits AS (
-    SELECT
-        *,
-        last_year AS year,
-{% for clock in clocks %}
-        {{ clock_value(clock, clocks, 'last_year', 'last_piece') }} AS {{ clock }},
-{% endfor %}
-        CASE WHEN outcome = 1 THEN 1 ELSE 0 END AS died
-    FROM cohorts
-    WHERE outcome > 0
-)
+-- Status 1 is a death and 2 a withdrawal. There is a sum for each of the `counts`.
+{% from 'exposure/macros.sql' import has_turned %}
 SELECT
-    {{ cell }}, year, {{ clocks | join(', ') }},
-    CAST(sum(died * exposure) AS BIGINT) AS deaths,
-    CAST(sum((1 - died) * exposure) AS BIGINT) AS withdrawals,
-{% if amounts %}
-    {{ total('amount_exposure') }} AS amount_deaths,
-    {{ total('amount_exposure', '1 - died') }} AS amount_withdrawals,
-    {{ total('amount_squared_exposure') }} AS amount_squared_deaths,
-    {{ total('amount_deaths_completed' if late_deaths else 'amount_exposure') }} AS amount_deaths_completed,
+    sex,
+{% for column, expression in splits.items() %}
+    {{ expression }} AS {{ column }},
+{% endfor %}
+    closes.year,
+{% for clock in clocks %}
+    closes.year - {{ clock }}_clock.origin - 1 + {{ has_turned(clock ~ '_clock', 'closes') }} AS {{ clock }},
+{% endfor %}
+    status
+{% for name, weight in counts.items() %}
+    , {{ weight.total if weight else 'count(*)' }} AS {{ name }}
+{% endfor %}
+FROM observed
+JOIN calendar AS closes ON closes.day = last_day
+JOIN birthdays AS age_clock ON age_clock.day = birth_date
+{% if 'duration' in clocks %}
+JOIN anniversaries AS duration_clock ON duration_clock.day = observed.origin
 {% endif %}
-    {{ total('deaths_completed') if late_deaths else 'sum(died * exposure)' }} AS deaths_completed
-FROM exits
-GROUP BY {{ cell }}, year, {{ clocks | join(', ') }}
+WHERE status > 0 AND last_day <= {{ end | literal }}
+GROUP BY {{ range(1, splits | length + clocks | length + 4) | join(', ') }}

@@ -3,15 +3,23 @@
 -- A cohort is at risk for the whole of each calendar year from its first up to, but without, its
 -- last. From that come off the days before it opens, and to it are added the last year's days up to
 -- its close. Each of the three is added up as far as it can be before it is cut into pieces.
-{% from 'macros.sql' import leap, clock_value %}
+{% from 'macros.sql' import leap %}
 {% set cell %}sex{% for column in splits %}, {{ column }}{% endfor %}{% endset %}
 {% set keys %}{{ cell }}{% for clock in clocks %}, {{ clock }}_origin, {{ clock }}_late{% endfor %}{{ ', age_first' if 'duration' in clocks }}{% endset %}
-{% macro sums(offsets, sign='') %}
+{% macro sums(offsets, sign='', over='') %}
 {% for name in weights %}
-        , {{ sign }}sum({{ name }}) AS {{ name }}{% for offset in offsets %}, {{ sign }}sum({{ name }}_{{ offset }}) AS {{ name }}_{{ offset }}{% endfor %}
+        , {{ sign }}sum({{ name }}){{ over }} AS {{ name }}{% for offset in offsets %}, {{ sign }}sum({{ name }}_{{ offset }}){{ over }} AS {{ name }}_{{ offset }}{% endfor %}
 
 {% endfor %}
 {% endmacro %}
+{# The value of a clock in a piece of a calendar year. #}
+{% macro clock_value(clock, year) -%}
+{% if clocks | length == 1 %}
+{{ year }} - age_origin - 1 + piece
+{%- else %}
+{{ year }} - {{ clock }}_origin - CASE WHEN piece = 2 OR (piece = 1 AND age_first = {{ (clock == 'age') | int }}) THEN 0 ELSE 1 END
+{%- endif %}
+{%- endmacro %}
 {# CASE is quicker than multiplying the widest integers. #}
 {% macro turns(name, clock) -%}
 CASE WHEN {{ clock }}_late * leap = 1 THEN {{ name }}_{{ clock }} + {{ name }} ELSE {{ name }}_{{ clock }} END
@@ -27,7 +35,7 @@ CASE WHEN age_first = {{ 2 - place }} THEN {{ turns(name, 'age') }} ELSE {{ turn
     SELECT
         {{ cell }}, {{ year }} AS year, age_origin + age_late AS leap_origin
 {% for clock in clocks %}
-        , {{ clock_value(clock, clocks, year, 'piece') }} AS {{ clock }}
+        , {{ clock_value(clock, year) }} AS {{ clock }}
 {% endfor %}
 {% for name in weights %}
         , {{ sign }}(CASE WHEN piece = {{ ends_in }} THEN {{ until.format(name) }}
@@ -54,22 +62,27 @@ WITH openings AS (
 
 -- Lives count in whole years from the one in which they open, and cease to from that of their close.
 changes AS (
-    SELECT {{ keys }}, first_year AS from_year {{ sums(clocks) }}
+    SELECT {{ keys }}, first_year AS from_year, 0 AS is_close {{ sums(clocks) }}
     FROM openings
     GROUP BY {{ keys }}, first_year
     UNION ALL
-    SELECT {{ keys }}, last_year {{ sums(clocks, '-') }}
+    SELECT {{ keys }}, last_year, 1 {{ sums(clocks, '-') }}
     FROM cohorts
     WHERE last_year < {{ end.year }}
     GROUP BY {{ keys }}, last_year
 ),
 
-whole_years AS (
-    SELECT {{ keys }}, year AS whole_year {{ sums(clocks) }}
+at_risk AS (
+    SELECT {{ keys }}, from_year, lead(from_year, 1, {{ end.year }}) OVER so_far AS until_year {{ sums(clocks, over=' OVER so_far') }}
     FROM changes
-    JOIN years ON year >= from_year
-    WHERE year < {{ end.year }}
-    GROUP BY {{ keys }}, year
+    WINDOW so_far AS (PARTITION BY {{ keys }} ORDER BY from_year, is_close)
+),
+
+whole_years AS (
+    SELECT at_risk.*, year AS whole_year
+    FROM at_risk
+    JOIN years ON year >= from_year AND year < until_year
+    WHERE exposure > 0
 ),
 
 by_piece AS (

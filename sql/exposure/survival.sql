@@ -1,5 +1,5 @@
 -- Lives coming under observation, and leaving it, by age in months: all that Kaplan-Meier needs.
-{% from 'macros.sql' import at_least %}
+{% from 'exposure/macros.sql' import at_least %}
 {% macro age_months(day) -%}
 {{ day }}.month_number - born.month_number - 1 + {{ at_least(day ~ '.day_of_month', 'born.day_of_month') }}
 {%- endmacro %}

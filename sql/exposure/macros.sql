@@ -1,0 +1,32 @@
+{# What the counts of cells share. cohorts.sql explains clocks and pieces. #}
+
+{# 1 if one day of a year is at least another, else 0. Unlike a cast, this has a range that DuckDB
+   knows, so that a grouping by it can index an array. #}
+{% macro at_least(day, other) -%}
+(({{ day }} - {{ other }} + 366) // 366)
+{%- endmacro %}
+
+{# 1 if a clock has turned in the year of `day`, by that day. Both name joined rows. #}
+{% macro has_turned(clock, day) -%}
+{{ at_least(day ~ '.reached', clock ~ '.rank') }}
+{%- endmacro %}
+
+{# Several small keys as the digits of one number, which is quicker to group by.
+   Each key is (name, SQL, least value, number of values). #}
+{% macro packed(keys) -%}
+{% set unit = namespace(size=1, most=1) %}
+{% for key in keys %}{% set unit.most = unit.most * (key[3] or 1) %}{% endfor %}
+{% for _, value, least, count in keys if count > 1 %}
+        {{ '+ ' if not loop.first }}CAST({{ value }}{{ ' - %d' % least if least }} AS {{ 'INTEGER' if unit.most < 2 ** 31 else 'BIGINT' }}) * {{ unit.size }}
+  {% set unit.size = unit.size * count %}
+{% endfor %}
+{%- endmacro %}
+
+{# Those keys as columns again, each before a comma. One with no values is NULL. #}
+{% macro unpacked(number, keys) -%}
+{% set unit = namespace(size=1) %}
+{% for name, _, least, count in keys %}
+    CAST({{ '%s // %d %% %d + %d' % (number, unit.size, count, least) if count else 'NULL' }} AS SMALLINT) AS {{ name }},
+  {% set unit.size = unit.size * (count or 1) %}
+{% endfor %}
+{%- endmacro %}

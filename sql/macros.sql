@@ -62,5 +62,5 @@ CASE {{ snapshots.column }}{% for value, day in snapshots.dates.items() %} WHEN 
 {# Whether an observed record is in force as `end` ends. Given equalities, DuckDB would expect few
    such records, and hold them all in a hash table for any join. #}
 {% macro in_force(end, row='observed') -%}
-{{ row }}.observed_to >= {{ end | literal }} AND {{ row }}.outcome < 1
+{{ row }}.last_day >= {{ end | literal }} AND ({{ row }}.last_day > {{ end | literal }} OR {{ row }}.status < 1)
 {%- endmacro %}

@@ -31,14 +31,17 @@ class Profiles:
 def profile(
     observed: Observed, amount_bands: int | tuple[float, ...], amount_counts: pl.DataFrame | None
 ) -> Profiles:
-    records, period = observed.records, observed.period
-    engine = records.engine
-    survival = engine.fetch("exposure/survival", segments=list(observed.segments)).rename(
-        observed.segments
-    )
-    in_force = engine.fetch(
-        "exposure/in_force", end=period.window.end, amount=observed.amount, by_size=False
-    )
+    engine, segments = observed.records.engine, list(observed.segments)
+    values = {"segments": segments, "end": observed.period.window.end}
+    held = engine.fetch("exposure/in_force", amount=observed.amount, by_size=False, **values)
+    keys = ["sex", *segments, "age_months"]
+    moves = [engine.fetch("exposure/survival", **values), held.select(*keys, departures="lives")]
+    survival = _summed(pl.concat(moves, how="diagonal_relaxed"), keys).rename(observed.segments)
+    in_force = _summed(held.drop(segments), ["sex", "age_months"])
     edges = () if amount_counts is None else amount_edges(amount_counts, amount_bands)
     by_amount = count_by_amount(observed, edges) if edges else None
     return Profiles(named_sexes(survival), named_sexes(in_force), by_amount, edges)
+
+
+def _summed(rows: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
+    return rows.rechunk().group_by(keys).sum().sort(keys)

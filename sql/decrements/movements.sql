@@ -74,18 +74,24 @@ WITH lives AS NOT MATERIALIZED (
         {{ own_rate() if months == 12 else '1 - power(1 - ' ~ own_rate() ~ ', ' ~ months / 12 ~ ')' }} AS expected,
 {% endif %}
         origin, entry_date, last_day,
+        last_day > {{ end | literal }} AS stays,
         CAST({{ is_event(event, 'status') }} AS INTEGER) AS is_event
     FROM observed
 ),
 
 -- Entry dates repeat, so they are grouped before they are placed. So are the lives that stay.
+-- Most are in their first spell, and a grouping by one date can index an array.
 entries AS (
-    SELECT {{ keys }} origin, entry_date, last_day > {{ end | literal }} AS stays
-{% for name, weight in weights.items() %}
+{% for origin, condition in (('entry_date', 'origin = entry_date'), ('origin', 'origin <> entry_date')) %}
+    SELECT {{ keys }} {{ origin }} AS origin, entry_date, stays
+  {% for name, weight in weights.items() %}
         , {{ 'sum(%s)' % weight.scaled if weight else 'count(*)' }} AS {{ name }}
-{% endfor %}
+  {% endfor %}
     FROM lives
-    GROUP BY {{ range(1, splits | length + 4) | join(', ') }}
+    WHERE {{ condition }}
+    GROUP BY {{ keys }} {{ 'origin,' if not loop.first }} entry_date, stays
+    {{ 'UNION ALL' if loop.first }}
+{% endfor %}
 ),
 
 leavers AS (

@@ -6,9 +6,9 @@
 {% from 'macros.sql' import leap %}
 {% set cell %}sex{% for column in splits %}, {{ column }}{% endfor %}{% endset %}
 {% set keys %}{{ cell }}{% for clock in clocks %}, {{ clock }}_origin, {{ clock }}_late{% endfor %}{{ ', age_first' if 'duration' in clocks }}{% endset %}
-{% macro sums(offsets, sign='', over='') %}
+{% macro sums(offsets, sign='') %}
 {% for name in weights %}
-        , {{ sign }}sum({{ name }}){{ over }} AS {{ name }}{% for offset in offsets %}, {{ sign }}sum({{ name }}_{{ offset }}){{ over }} AS {{ name }}_{{ offset }}{% endfor %}
+        , {{ sign }}sum({{ name }}) AS {{ name }}{% for offset in offsets %}, {{ sign }}sum({{ name }}_{{ offset }}) AS {{ name }}_{{ offset }}{% endfor %}
 
 {% endfor %}
 {% endmacro %}
@@ -62,27 +62,22 @@ WITH openings AS (
 
 -- Lives count in whole years from the one in which they open, and cease to from that of their close.
 changes AS (
-    SELECT {{ keys }}, first_year AS from_year, 0 AS is_close {{ sums(clocks) }}
+    SELECT {{ keys }}, first_year AS from_year {{ sums(clocks) }}
     FROM openings
     GROUP BY {{ keys }}, first_year
     UNION ALL
-    SELECT {{ keys }}, last_year, 1 {{ sums(clocks, '-') }}
+    SELECT {{ keys }}, last_year {{ sums(clocks, '-') }}
     FROM cohorts
     WHERE last_year < {{ end.year }}
     GROUP BY {{ keys }}, last_year
 ),
 
-at_risk AS (
-    SELECT {{ keys }}, from_year, lead(from_year, 1, {{ end.year }}) OVER so_far AS until_year {{ sums(clocks, over=' OVER so_far') }}
-    FROM changes
-    WINDOW so_far AS (PARTITION BY {{ keys }} ORDER BY from_year, is_close)
-),
-
 whole_years AS (
-    SELECT at_risk.*, year AS whole_year
-    FROM at_risk
-    JOIN years ON year >= from_year AND year < until_year
-    WHERE exposure > 0
+    SELECT {{ keys }}, year AS whole_year {{ sums(clocks) }}
+    FROM changes
+    JOIN years ON year >= from_year
+    WHERE year < {{ end.year }}
+    GROUP BY {{ keys }}, year
 ),
 
 by_piece AS (

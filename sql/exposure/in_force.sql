@@ -2,9 +2,12 @@
 -- `by_size` also splits them so that a simulation can tell the large ones: the amounts in one class
 -- of size are within a factor of √2 of each other.
 {% from 'macros.sql' import in_force %}
-{% set keys = '1, 2, 3' if by_size else '1, 2' %}
+{% set keys = range(1, segments | length + (4 if by_size else 3)) | join(', ') %}
 SELECT
     sex,
+{% for segment in segments %}
+    {{ segment }},
+{% endfor %}
     {{ 12 * end.year + end.month }} - born.month_number - CAST({{ end.day }} < born.day_of_month AS INTEGER) AS age_months,
 {% if by_size %}
     {{ 'CASE WHEN amount > 0 THEN floor(2 * ln(amount) / ln(2)) END' if amount else 'NULL' }} AS size_class,

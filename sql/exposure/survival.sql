@@ -1,4 +1,6 @@
--- Lives coming under observation, and leaving it, by age in months: all that Kaplan-Meier needs.
+-- Lives coming under observation, and leaving it, by age in months: all that Kaplan-Meier needs,
+-- but for the lives in force at the end, which in_force.sql counts.
+{% from 'macros.sql' import in_force %}
 {% from 'exposure/macros.sql' import at_least %}
 {% macro age_months(day) -%}
 {{ day }}.month_number - born.month_number - 1 + {{ at_least(day ~ '.day_of_month', 'born.day_of_month') }}
@@ -12,10 +14,11 @@ WITH movements AS (
     GROUP BY ALL
     UNION ALL
     SELECT {{ keys }}, {{ age_months('closes') }}, 0,
-           sum(CAST(outcome = 1 AS INTEGER)), count(*) - sum(CAST(outcome = 1 AS INTEGER))
+           sum(CAST(status = 1 AS INTEGER)), count(*) - sum(CAST(status = 1 AS INTEGER))
     FROM observed
-    JOIN calendar AS closes ON closes.day = observed_to
+    JOIN calendar AS closes ON closes.day = last_day
     JOIN birthdays AS born ON born.day = birth_date
+    WHERE last_day <= {{ end | literal }} AND NOT ({{ in_force(end) }})
     GROUP BY ALL
 )
 SELECT

@@ -81,7 +81,9 @@ def _from_extract(
         column, counts, holdings = records.fields.roles.get("amount"), records.amount_counts(), None
         checks = run_checks(records, period, counts)
         if classed is None:
-            frame = engine.fetch("exposure/in_force", end=end, amount=observed.amount, by_size=True)
+            frame = engine.fetch(
+                "exposure/in_force", end=end, amount=observed.amount, by_size=True, segments=()
+            )
             frame, terms = named_sexes(frame), list(records.fields.terms.values())
             remarks.warn(*[say("terms.not_simulated", columns=terms)] * bool(terms))
         else:

@@ -1,7 +1,7 @@
 """Runs every analysis that a study's cells can support."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import polars as pl
 
@@ -48,21 +48,15 @@ class Analysis:
 def analyse(
     cells: Cells,
     reference: Reference,
-    by_lives: Mapping[str, LifeTable],
     options: AnalysisOptions,
     *,
     weight: Weight,
-    interest: float,
-    profiles: Profiles | None,
     period: Period | None,
     poisson_credibility: bool = False,
     every_year: Cells | None = None,
     is_select: bool = False,
 ) -> Analysis:
-    """`by_lives` has each sex's graduated table, by lives and with no margin.
-
-    Where `cells` are weighted by year, A/E in detail is of `every_year` as observed.
-    """
+    """Where `cells` are weighted by year, A/E in detail is of `every_year` as observed."""
     if cells.rates_only:
         return Analysis()
     expectations = {w: expect(cells, reference.rates_in, w) for w in weights_of(cells)}
@@ -73,9 +67,8 @@ def analyse(
         if whole is cells
         else {w: expect(whole, reference.rates_in, w) for w in expectations}
     )
-    is_compared, has_amounts = headline.sums.height > 0, "amounts" in expectations
+    is_compared = headline.sums.height > 0
     standard = options.credibility_probability, options.credibility_tolerance
-    capital = options.capital_share
     column = reference.column if isinstance(reference, ByClass) and is_compared else None
     return Analysis(
         actual_to_expected=breakdown.break_down(whole, shown) if is_compared else None,
@@ -93,23 +86,36 @@ def analyse(
         class_totals=breakdown.by_level(expectations, column) if column else None,
         overdispersion=breakdown.overdispersed(headline),
         segment_credibility=credibility.across_segments(headline, breakdown.segments_of(cells)),
-        amount_bands=(
-            income.by_amount_band(profiles, cells, by_lives, interest)
-            if has_amounts and profiles
-            else None
-        ),
-        deficits=(
-            income.deficits(cells, profiles, by_lives, interest=interest, capital_share=capital)
-            if has_amounts
-            else None
-        ),
         suspect_amounts=income.suspect_amounts(expectations),
         regression=regress(
             by_duration(cells) if is_select else cells,
             dates=_middles(period.window) if period else None,
         ),
-        survival=_survival(cells, profiles, by_lives) if profiles else (),
         back_tests=back_test_extract(period.reporting) if period else (),
+    )
+
+
+def with_profiles(
+    analysis: Analysis,
+    cells: Cells,
+    profiles: Profiles | None,
+    by_lives: Mapping[str, LifeTable],
+    options: AnalysisOptions,
+    interest: float,
+) -> Analysis:
+    """Add survival and income. `by_lives` has each sex's table, by lives and with no margin."""
+    if profiles:
+        analysis = replace(analysis, survival=_survival(cells, profiles, by_lives))
+    if cells.rates_only or "amounts" not in weights_of(cells):
+        return analysis
+    bands = income.by_amount_band(profiles, cells, by_lives, interest) if profiles else None
+    capital = options.capital_share
+    return replace(
+        analysis,
+        amount_bands=bands,
+        deficits=income.deficits(
+            cells, profiles, by_lives, interest=interest, capital_share=capital
+        ),
     )
 
 

@@ -83,6 +83,8 @@ def main(arguments: list[str] | None = None) -> None:
         gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         atexit.register(gc.freeze)
         fix_order_for_process()
+        # The thread that feeds the engine must not wait long for one that loads or fits.
+        sys.setswitchinterval(0.001)
         # The few large arrays are used once, and on a virtual machine huge pages are slow to get.
         os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")
     for stream in (sys.stdout, sys.stderr):

@@ -13,7 +13,6 @@ from experience.engine.aside import standing_by
 from experience.engine.options import EngineOptions
 from experience.errors import aloud
 from experience.exposure.options import GroupedOptions, SeriatimOptions, SplitOptions
-from experience.files.background import loading_ahead
 from experience.files.checksum import start_checksum
 from experience.graduation.options import ClassOptions, GraduationOptions
 from experience.lag.options import WindowOptions
@@ -34,7 +33,6 @@ _ANY_INPUT = (WritingOptions, ValueOptions, SplitOptions)
 _RECORDS = (RecordOptions, WindowOptions, EngineOptions)
 _FITTING = (GraduationOptions, ClassOptions)
 _STUDYING = (*_FITTING, TableOptions, AnalysisOptions, VariantOptions, PricingOptions)
-_FOR_LATER = ("experience.workflows.study.run",)
 
 
 @app.command()
@@ -112,8 +110,7 @@ def _run(source: Path, overrides: dict[str, Any]) -> None:
     digest = None if settings.grouped else start_checksum(settings.input)
     from experience.workflows.study.start import PAGE_WRITER, count_study
 
-    with loading_ahead(_FOR_LATER if settings.engine == "duckdb" else ()) as start_loading:
-        counted = count_study(settings, console.progress, start_loading, digest)
+    counted = count_study(settings, console.progress, digest)
     with standing_by(PAGE_WRITER):
         from experience.workflows.study.run import finish_study
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from experience.engine.exact import Summand
+from experience.engine.queries import render
 from experience.exposure.calendar import anniversaries, calendar, month_starts
 from experience.exposure.cells import SUMS, Cells
 from experience.files.codes import SEXES
@@ -81,9 +82,10 @@ def count_cells(observed: Observed, *, splits: Mapping[str, str], duration: bool
     engine.table(
         "cohorts", "exposure/cohorts", weights=weights, earliest=observed.earliest, **values
     )
-    exposure = engine.fetch("exposure/exposure", weights=weights, **values)
+    # Left in no order, since the cells are sorted once they are joined.
+    exposure = engine.fetch_sql(render("exposure/exposure", weights=weights, **values))
     engine.drop("cohorts")
-    exits = engine.fetch("exposure/exits", counts=counts, **values)
+    exits = engine.fetch_sql(render("exposure/exits", counts=counts, **values))
 
     scales = ["age", "year", *(["duration"] if duration else [])]
     keys = ["sex", *scales, *names]

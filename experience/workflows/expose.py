@@ -107,6 +107,14 @@ class Exposure(Shown):
         )
 
 
+@dataclass(frozen=True)
+class Meanwhile:
+    """Calls that start other work while the engine is busy. The second is given no profiles."""
+
+    before_cells: Callable[[], object] = lambda: None
+    after_cells: Callable[[Exposure], object] = lambda _: None
+
+
 @speaks
 def expose(source: object, /, **settings: Any) -> Exposure:
     """Count an extract into cells. `source` is an extract, a study file or a data frame.
@@ -124,21 +132,21 @@ def count_extract(
     for_study: bool = False,
     classes: Sequence[str | None] = (),
     digest: Future[str | None] | None = None,
-    meanwhile: Callable[[], object] = lambda: None,
+    meanwhile: Meanwhile | None = None,
 ) -> Exposure:
     """Count the cells; `for_study` adds duration and the profiles, which cost more.
 
     `classes` are the segments that have tables of their own.
     """
     progress(aloud(say("progress.reading")))
-    digest = digest or start_checksum(settings.input)
+    digest, meanwhile = digest or start_checksum(settings.input), meanwhile or Meanwhile()
     with opened(settings, keep_ids=settings.seriatim, on_progress=progress) as records:
         progress(aloud(say("progress.window")))
         period = choose_period(records, settings, follow_change=settings.format_version > 1)
         progress(aloud(say("progress.counting")))
         observed, amounts = observe_in_bands(records, period, settings)
         counts = reconcile(records, period, observed.count())
-        meanwhile()
+        meanwhile.before_cells()
         cells = _count(observed, settings, for_study)
         progress(aloud(say("progress.checking")))
         extract = Extract(
@@ -153,22 +161,26 @@ def count_extract(
             seriatim=write_seriatim(observed, settings) if settings.seriatim else None,
             exit_day_covered=settings.exit_day_covered,
         )
-        profiles = profile(observed, settings.amount_bands, amounts) if for_study else None
-        if profiles and period.dated and records.has("amount"):
+        doubts = [check.warning for check in extract.checks if check.warning]
+        counted = Counted(
+            name=records.fields.source.name,
+            checksum=digest.result(),
+            cells=cells,
+            extract=extract,
+            profiles=None,
+            notes=records.understanding.notes,
+            warnings=(*period.warnings, *doubts, *records.warnings),
+        )
+        so_far = Exposure(counted, resolved(settings, extract))
+        if not for_study:
+            return so_far
+        meanwhile.after_cells(so_far)
+        profiles = profile(observed, settings.amount_bands, amounts)
+        if period.dated and records.has("amount"):
             usual = usual_benefit(settings.benefit, records.fields.roles["amount"])
             profiles = replace(profiles, holdings=holdings_of(observed, classes, usual, settings))
-        withdrawals = _withdrawals(observed, settings, amounts) if for_study else None
-    doubts = [check.warning for check in extract.checks if check.warning]
-    counted = Counted(
-        name=records.fields.source.name,
-        checksum=digest.result(),
-        cells=cells,
-        extract=extract,
-        profiles=profiles,
-        notes=records.understanding.notes,
-        warnings=(*period.warnings, *doubts, *records.warnings),
-        withdrawals=withdrawals,
-    )
+        withdrawals = _withdrawals(observed, settings, amounts)
+    counted = replace(counted, profiles=profiles, withdrawals=withdrawals)
     if withdrawals and withdrawals.window and withdrawals.window.end != period.window.end:
         # Or a rerun would take the deaths' end, now written out, for the user's choice.
         settings = settings.settled({"withdrawals_end": withdrawals.window.end})

@@ -13,6 +13,6 @@ SELECT
 {% endif %}
     CASE WHEN entry_date > {{ start | literal }} THEN entry_date ELSE {{ start | literal }} END AS observed_from,
     CASE WHEN last_day <= {{ end | literal }} THEN last_day ELSE {{ end | literal }} END AS observed_to,
-    CASE WHEN last_day <= {{ end | literal }} THEN status ELSE CAST(0 AS SMALLINT) END AS outcome
+    CASE WHEN last_day <= {{ end | literal }} THEN status ELSE CAST(0 AS TINYINT) END AS outcome
 FROM {{ table }}
 WHERE entry_date <= {{ end | literal }} AND last_day >= {{ start | literal }} AND last_day >= entry_date

@@ -25,7 +25,7 @@ joined AS (
 
 SELECT
     * EXCLUDE (status, last_day, exit_date),
-    CASE WHEN runs_on OR (status = 1 AND next_entry IS NOT NULL) THEN CAST(0 AS SMALLINT) ELSE status END AS status,
+    CASE WHEN runs_on OR (status = 1 AND next_entry IS NOT NULL) THEN CAST(0 AS TINYINT) ELSE status END AS status,
     CASE WHEN runs_on THEN next_entry - 1 ELSE last_day END AS last_day,
     CASE WHEN runs_on THEN next_entry ELSE exit_date END AS exit_date
 FROM joined

@@ -7,7 +7,7 @@ SELECT
     * EXCLUDE (entry_date, last_day, status, amount, step_row, step_amount, holds_from, holds_to),
     greatest(entry_date, holds_from) AS entry_date,
     least(last_day, holds_to) AS last_day,
-    CASE WHEN holds_to < last_day THEN CAST(0 AS SMALLINT) ELSE status END AS status,
+    CASE WHEN holds_to < last_day THEN CAST(0 AS TINYINT) ELSE status END AS status,
     coalesce(step_amount, amount) AS amount,
     coalesce(holds_from > entry_date, FALSE) AS follows,
     coalesce(holds_to < last_day, FALSE) AS goes_on

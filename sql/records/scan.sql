@@ -22,7 +22,7 @@ WITH
 judged AS (
     SELECT
         *,
-        CAST({% include 'records/reasons.sql' %} AS SMALLINT) AS reason,
+        CAST({% include 'records/reasons.sql' %} AS TINYINT) AS reason,
         coalesce({% for role in reports %}{{ unreadable(role) }} OR {% endfor %}FALSE, FALSE) AS report_unread
     FROM {{ 'within_years' if years else 'with_exit' }}
 )

@@ -1,6 +1,6 @@
 """Composes the stages into a study."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
@@ -18,7 +18,6 @@ from experience.report.document import Report
 from experience.report.results import Results
 from experience.report.workbook import to_workbook
 from experience.tables.life_table import LifeTable
-from experience.tables.references import Reference
 from experience.workflows.expose import Exposure, Progress
 from experience.workflows.output.files import exposure_files, write_files
 from experience.workflows.output.summary import plain
@@ -30,7 +29,7 @@ from experience.workflows.study.chapter import Chapter
 from experience.workflows.study.exports import by_class, table_key
 from experience.workflows.study.frames import analysis_frames, study_ratios
 from experience.workflows.study.next_steps import rerun_command
-from experience.workflows.study.stages import find_results
+from experience.workflows.study.stages import Fitted, find_results
 from experience.workflows.study.start import PAGE_WRITER, count_study
 
 
@@ -152,10 +151,10 @@ def run_study(settings: Settings, progress: Progress = lambda _: None) -> Study:
 
 
 @fixed_order()
-def finish_study(exposure: Exposure, references: Sequence[Reference], progress: Progress) -> Study:
+def finish_study(exposure: Exposure, fitted: Callable[[], Fitted], progress: Progress) -> Study:
     progress(aloud(say("progress.graduating")))
     counted, settings = exposure._counted, exposure._settings
-    results = find_results(counted, references, settings)
+    results = find_results(fitted(), counted, settings)
     inputs = other_inputs(settings)
     chapters = [*run_chapters(results, settings), Chapter(summary={"other_inputs": inputs})]
     report = bind(results, chapters, settings)

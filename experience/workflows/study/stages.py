@@ -1,10 +1,10 @@
 """Runs the stages of a study on its cells."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
-from experience.analysis.analyse import analyse
+from experience.analysis.analyse import analyse, with_profiles
 from experience.analysis.comparisons import compare_all
 from experience.analysis.faults import absurd_levels, mostly_rejected, wild_tables
 from experience.analysis.verdict import UNUSABLE
@@ -26,7 +26,16 @@ from experience.workflows.settings import Settings
 from experience.workflows.study.background import background_of, fitting_options
 
 
-def find_results(counted: Counted, references: Sequence[Reference], settings: Settings) -> Results:
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """All that the cells alone decide."""
+
+    results: Results
+    # Each sex's table by lives and with no margin, for the lives as they were, select or not.
+    as_lived: dict[str, LifeTable]
+
+
+def fit_cells(counted: Counted, references: Sequence[Reference], settings: Settings) -> Fitted:
     every_year, left_out = ages_studied(counted.cells, settings.ages, counted.name)
     cells = weighted_by_year(every_year, settings.year_weights)
     # Which rates a table gives depends on whether the cells have durations and years.
@@ -55,7 +64,6 @@ def find_results(counted: Counted, references: Sequence[Reference], settings: Se
     else:
         graduations, doubts = graduate(cells, settings.weight)
     by_lives = graduations if settings.weight == "lives" else graduate(ultimate, "lives")[0]
-    # Survival and income are set against the lives as they were, select or not.
     aggregate = graduate(cells, "lives")[0] if settings.select else by_lives
     first = next(iter(graduations.values()))
     doubts += odd_years(as_seen, next(iter(by_lives.values())).borrowed, settings.year_weights)
@@ -74,11 +82,8 @@ def find_results(counted: Counted, references: Sequence[Reference], settings: Se
     analysis = analyse(
         cells,
         references[0],
-        {sex: found.best_estimate for sex, found in aggregate.items()},
         settings,
         weight=settings.weight,
-        interest=settings.interest,
-        profiles=counted.profiles,
         period=counted.extract.period if counted.extract else None,
         poisson_credibility=settings.format_version == 1,
         every_year=every_year,
@@ -86,15 +91,7 @@ def find_results(counted: Counted, references: Sequence[Reference], settings: Se
     )
     absurd, heavy = absurd_levels(cells, references, chosen=settings.has_table_in_use)
     faults = [*_rejections(counted), *absurd, *wild_tables(graduations)]
-    column = counted.extract.understanding.columns.get("amount") if counted.extract else None
-    holdings = counted.profiles.holdings if counted.profiles else None
-    content = content_of(settings.benefit, column, holdings)
-    describe = partial(_described, content=content, is_unusable=bool(faults))
-    graduations = describe(graduations)
-    if strata:
-        classes = {level: describe(own) for level, own in strata.classes.items()}
-        strata = replace(strata, whole=graduations, classes=classes)
-    return Results(
+    results = Results(
         counted=counted,
         cells=every_year,
         weighted=cells,
@@ -113,6 +110,25 @@ def find_results(counted: Counted, references: Sequence[Reference], settings: Se
         warnings=(*heavy, *compared.warnings, *doubts, *left_out, *counted.warnings),
         faults=tuple(faults),
         strata=strata,
+    )
+    return Fitted(results, {sex: found.best_estimate for sex, found in aggregate.items()})
+
+
+def find_results(fitted: Fitted, counted: Counted, settings: Settings) -> Results:
+    """Add what needs the profiles of the records."""
+    results, profiles = fitted.results, counted.profiles
+    analysis = with_profiles(
+        results.analysis, results.weighted, profiles, fitted.as_lived, settings, settings.interest
+    )
+    column = counted.extract.understanding.columns.get("amount") if counted.extract else None
+    content = content_of(settings.benefit, column, profiles.holdings if profiles else None)
+    describe = partial(_described, content=content, is_unusable=bool(results.faults))
+    graduations, strata = describe(results.graduations), results.strata
+    if strata:
+        classes = {level: describe(own) for level, own in strata.classes.items()}
+        strata = replace(strata, whole=graduations, classes=classes)
+    return replace(
+        results, counted=counted, analysis=analysis, graduations=graduations, strata=strata
     )
 
 

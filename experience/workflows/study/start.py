@@ -1,14 +1,21 @@
 """The first half of a study, as far as its cells. It needs few libraries, so it starts soon."""
 
-from collections.abc import Callable
-from concurrent.futures import Future
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextvars import copy_context
+from functools import partial
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 from experience.engine.repeatable import fixed_order
 from experience.tables.classes import ByClass, load_references
 from experience.tables.references import Reference
-from experience.workflows.expose import Exposure, Progress, count_extract
+from experience.workflows.expose import Exposure, Meanwhile, Progress, count_extract
 from experience.workflows.settings import Settings
 from experience.workflows.tables.own_library import with_checksums
+
+if TYPE_CHECKING:
+    from experience.workflows.study.stages import Fitted
 
 # By name, since loading it loads matplotlib, which a command leaves to a second process.
 PAGE_WRITER = "experience.report.html"
@@ -16,12 +23,9 @@ PAGE_WRITER = "experience.report.html"
 
 @fixed_order()
 def count_study(
-    settings: Settings,
-    progress: Progress,
-    meanwhile: Callable[[], object] = lambda: None,
-    digest: Future[str | None] | None = None,
-) -> tuple[Exposure, tuple[Reference, ...]]:
-    """`meanwhile` is called before an extract's long queries."""
+    settings: Settings, progress: Progress, digest: Future[str | None] | None = None
+) -> tuple[Exposure, Callable[[], "Fitted"]]:
+    """The cells, and what gives their fit. That may be under way already."""
     # A mistyped table or method is found before the extract is read, not after.
     if settings.method != Settings.model_fields["method"].default:
         from experience.graduation.methods import check_method
@@ -36,8 +40,29 @@ def count_study(
     if settings.grouped:
         from experience.workflows.study.grouped import count_grouped
 
-        return count_grouped(settings), references
-    classes = [*columns, settings.tables_by]
-    return count_extract(
-        settings, progress, for_study=True, classes=classes, digest=digest, meanwhile=meanwhile
-    ), references
+        exposure = count_grouped(settings)
+        return exposure, partial(_fit, exposure, references)
+
+    # The engine lets go of Python's lock, so a second thread can work while it counts.
+    beside, fits = ThreadPoolExecutor(1), []
+    meanwhile = Meanwhile(
+        before_cells=lambda: beside.submit(import_module, "experience.workflows.study.run"),
+        after_cells=lambda so_far: fits.append(
+            beside.submit(copy_context().run, _fit, so_far, references)
+        ),
+    )
+    try:
+        classes = [*columns, settings.tables_by]
+        exposure = count_extract(
+            settings, progress, for_study=True, classes=classes, digest=digest, meanwhile=meanwhile
+        )
+    finally:
+        beside.shutdown(wait=False)
+    return exposure, fits[0].result
+
+
+@fixed_order()
+def _fit(exposure: Exposure, references: Sequence[Reference]) -> "Fitted":
+    from experience.workflows.study.stages import fit_cells
+
+    return fit_cells(exposure._counted, references, exposure._settings)

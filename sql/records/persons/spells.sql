@@ -36,7 +36,7 @@ spells AS (
 
 SELECT
     part, row_id, sex, birth_date, opens AS entry_date, closes - 1 AS exit_date,
-    CAST(CASE WHEN died = 1 THEN 1 WHEN withdrew = 1 AND NOT goes_on THEN 2 ELSE 0 END AS SMALLINT) AS status,
+    CAST(CASE WHEN died = 1 THEN 1 WHEN withdrew = 1 AND NOT goes_on THEN 2 ELSE 0 END AS TINYINT) AS status,
     coalesce(closes - 1, {{ no_exit }}) AS last_day, origin, follows, goes_on
 {% if 'amount' in fields.roles %}
     , CAST(total AS DOUBLE) AS amount

@@ -9,7 +9,7 @@ with_codes AS (
             WHEN lower(trim(coalesce({{ fields.text('status') }}, ''))) IN ({{ blanks | literal }}) THEN NULL
             WHEN {{ died }} <= coalesce({{ left }}, {{ died }}) THEN 1
             WHEN coalesce({{ withdrew }}, {{ left }}) IS NOT NULL THEN 2
-            ELSE 0 END AS SMALLINT)) AS status_read
+            ELSE 0 END AS TINYINT)) AS status_read
     FROM dated
 ),
 
@@ -21,15 +21,15 @@ with_status AS (
         -- With no status, the first exit ends the record, and a death wins a tie.
         CAST(CASE WHEN {{ died }} <= coalesce({{ withdrew }}, {{ died }}) AND {{ died }} <= coalesce({{ left }}, {{ died }}) THEN 1
                   WHEN {{ withdrew }} <= coalesce({{ left }}, {{ withdrew }}) THEN 2
-                  ELSE 0 END AS SMALLINT) AS status
+                  ELSE 0 END AS TINYINT) AS status
 {% elif fields.status_is_reason %}
         CASE WHEN status_read IS NULL AND coalesce({{ died }}, {{ withdrew }}, {{ left }}) IS NULL
               AND lower(trim(coalesce({{ fields.text('status') }}, ''))) IN ({{ blanks | literal }})
-             THEN CAST(0 AS SMALLINT) ELSE status_read END AS status
+             THEN CAST(0 AS TINYINT) ELSE status_read END AS status
 {% elif fields.status_is_flag and 'withdrawal_date' in roles %}
         -- "Did not die" says nothing of how the record ended.
         CASE WHEN status_read = 0 AND {{ withdrew }} <= coalesce({{ left }}, {{ withdrew }})
-             THEN CAST(2 AS SMALLINT) ELSE status_read END AS status
+             THEN CAST(2 AS TINYINT) ELSE status_read END AS status
 {% else %}
         status_read AS status
 {% endif %}

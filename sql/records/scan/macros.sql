@@ -16,9 +16,9 @@ CASE
 {% set codes = reading.codes[role] %}
 {# The commonest first, so that most rows meet few tests. #}
 {% for value, _ in codes.counts.items() | sort(attribute='1', reverse=true) if value in codes.meanings %}
-    WHEN {{ text }} {{ 'IS NULL' if value is none else '= ' ~ value | literal }} THEN CAST({{ numbering[role].index(codes.meanings[value]) }} AS SMALLINT)
+    WHEN {{ text }} {{ 'IS NULL' if value is none else '= ' ~ value | literal }} THEN CAST({{ numbering[role].index(codes.meanings[value]) }} AS TINYINT)
 {% else %}
-    WHEN FALSE THEN CAST(0 AS SMALLINT)
+    WHEN FALSE THEN CAST(0 AS TINYINT)
 {% endfor %}
 END
 {%- endmacro %}

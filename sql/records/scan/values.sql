@@ -28,7 +28,7 @@
 {% if 'amount' in roles %}
         {{ number('amount') }} AS amount_read,
 {% endif %}
-        {{ decode('sex') if 'sex' in roles else 'CAST(0 AS SMALLINT)' }} AS sex,
+        {{ decode('sex') if 'sex' in roles else 'CAST(0 AS TINYINT)' }} AS sex,
         {{ decode('status') if 'status' in roles else 'NULL' }} AS status_read
     FROM {{ table }} AS source
 {% for role in fields.text_dates if not casts %}

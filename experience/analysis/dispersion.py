@@ -86,10 +86,8 @@ def _measure(content: bytes) -> Overdispersion:
 
 def _surface(ages: Floats, years: Floats, distinct: Floats, knots: int) -> Design:
     """A cubic spline in age, a level for each year, and a trend that may differ by age."""
-    from scipy.interpolate import BSpline
-
     inner = np.quantile(distinct, np.linspace(0, 1, knots + 2))
-    parts = [BSpline.design_matrix(ages, np.pad(inner, 3, mode="edge"), 3)]
+    parts = [sparse.csr_array(cubic_splines(ages, inner))]
     seen, places = np.unique(years, return_inverse=True)
     if len(seen) > 1:
         age, year = ((values - values.mean()) / values.std() for values in (ages, years))
@@ -97,6 +95,18 @@ def _surface(ages: Floats, years: Floats, distinct: Floats, knots: int) -> Desig
         parts.append(sparse.csr_array(np.column_stack([year * age, year * age**2])))
     design = sparse.csr_array(sparse.hstack(parts))
     return design.toarray() if len(ages) < _SPARSE_FROM else design
+
+
+def cubic_splines(at: Floats, knots: Floats) -> Floats:
+    """The B-splines on rising knots, by Cox and de Boor. SciPy's are slow to load."""
+    span = (np.searchsorted(knots, at, side="right") - 1).clip(0, len(knots) - 2)
+    knots, at = np.pad(knots, 3, mode="edge"), at[:, None]
+    basis = floats(np.eye(len(knots) - 1)[span + 3])
+    for degree in (1, 2, 3):
+        starts, widths = knots[:-degree], knots[degree:] - knots[:-degree]
+        rising = basis * (at - starts) / np.where(widths > 0, widths, 1)
+        basis = rising[:, :-1] + (basis - rising)[:, 1:]
+    return basis
 
 
 def _scatter(design: Design, fit: Solution, deaths: Floats) -> Overdispersion | None:

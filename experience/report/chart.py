@@ -3,16 +3,20 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Literal
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
-import polars as pl
 
 from experience.language import Text
 from experience.language.rounding import Rounding
 
+if TYPE_CHECKING:
+    import polars as pl
+
 # Numbers or dates; on the x axis also the names of categories.
-Values = np.ndarray | pl.Series | Sequence[float | None] | Sequence[date] | Sequence[Text]
+Values: TypeAlias = (
+    "np.ndarray | pl.Series | Sequence[float | None] | Sequence[date] | Sequence[Text]"
+)
 
 
 @dataclass(frozen=True)
@@ -26,11 +30,16 @@ class Series:
     x: Values
     y: Values
     kind: Literal["line", "dashed", "step", "points", "bars", "floating"] = "line"
-    low: Values | None = None
-    high: Values | None = None
+    low: "Values | None" = None
+    high: "Values | None" = None
     colour: int | None = None
     # Where floating bars start, as in a waterfall. `y` is then their height.
-    since: Values | None = None
+    since: "Values | None" = None
+
+    def __post_init__(self) -> None:
+        # As lists, so that the process that draws them need not load Polars.
+        columns = {name: own for name, own in vars(self).items() if hasattr(own, "to_list")}
+        vars(self).update({name: own.to_list() for name, own in columns.items()})
 
 
 @dataclass(frozen=True)
@@ -80,6 +89,4 @@ class Chart:
 
 def listed(values: Values) -> list[object]:
     """Plain Python values."""
-    if isinstance(values, pl.Series):
-        return values.to_list()
     return [value.item() if isinstance(value, np.generic) else value for value in values]

@@ -4,8 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING
 
-import polars as pl
-
 from experience.language import Message, Text, say
 from experience.language.remedies import NextStep, remedies_in, steps_of
 from experience.language.rounding import Rounding
@@ -13,6 +11,8 @@ from experience.report.chart import Chart
 from experience.report.first_screen import Figure, Waterfall
 
 if TYPE_CHECKING:
+    import polars as pl
+
     from experience.analysis.verdict import Verdict
     from experience.report.explorer.cube import Explorer
 
@@ -91,7 +91,7 @@ class Report:
     parts: Sequence[Section | Absent]
     footer: Sequence[Text] = ()
     # Sheets for the workbook alone, by name.
-    data: Sequence[tuple[str, pl.DataFrame]] = ()
+    data: "Sequence[tuple[str, pl.DataFrame]]" = ()
     _: KW_ONLY
     # Those of `warnings` that are unlikely to change the conclusion, and start folded away.
     minor: Sequence[Message] = ()

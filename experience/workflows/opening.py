@@ -4,10 +4,12 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import cache
+from importlib import import_module
 
 from experience.engine.base import Engine
 from experience.engine.duck import DuckEngine
 from experience.errors import InputError
+from experience.files.background import in_background
 from experience.files.containers import open_source
 from experience.files.source import Source
 from experience.files.text import fold
@@ -18,6 +20,7 @@ from experience.records.expressions.parser import parse_all
 from experience.records.headings import is_known_name
 from experience.records.options import Exits, Purpose
 from experience.records.records import Records, read_records
+from experience.records.whole_names import role_named
 from experience.workflows.questions import settle
 from experience.workflows.settings import Settings
 
@@ -69,6 +72,7 @@ def opened(
         def read(tried: Settings) -> Records:
             with ExitStack() as attempt:
                 engine, source = attempt.enter_context(opened_source(tried, on_progress))
+                _prepare_for_lags(source, tried)
                 sifting = sift_extract(engine, source, expressions, tried)
                 records = read_records(engine, sifting.source, tried, purpose)
                 held.enter_context(attempt.pop_all())
@@ -76,3 +80,9 @@ def opened(
             return replace(records, warnings=warnings)
 
         yield settle(settings, read, lambda found: exits or choose_period(found, settings))
+
+
+def _prepare_for_lags(source: Source, settings: Settings) -> None:
+    """Estimating them takes lifelines, which can load while the engine reads."""
+    if "report_date" in {*map(role_named, source.headers), *settings.columns}:
+        in_background(lambda: import_module("lifelines"))

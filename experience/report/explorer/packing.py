@@ -3,7 +3,6 @@
 from base64 import b64encode
 
 import numpy as np
-import polars as pl
 
 from experience.arrays import Floats, Integers
 
@@ -33,11 +32,10 @@ class Packer:
 
 def _shortest(values: np.ndarray) -> dict[str, str]:
     """Deaths and a table's rates take few distinct values, and exposure takes many."""
-    distinct = np.unique(values)
+    distinct, codes = np.unique(values, return_inverse=True)
     code_bytes = np.min_scalar_type(len(distinct) - 1).itemsize
     if distinct.nbytes + code_bytes * len(values) >= values.nbytes:
         return {"values": _text(values)}
-    codes = pl.Series(values).replace_strict(distinct, np.arange(len(distinct))).to_numpy()
     return {"values": _text(distinct), "codes": _text(_narrowed(codes))}
 
 

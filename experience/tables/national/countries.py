@@ -47,7 +47,9 @@ def countries() -> list[Country]:
 
 
 def country_named(name: str) -> Country | None:
-    return _by_name().get(_key(name.strip().lower().removeprefix(PREFIX)))
+    wanted = name.strip().lower().removeprefix(PREFIX)
+    exact = [own for own in countries() if wanted in map(str.lower, (own.code, *own.names))]
+    return exact[0] if len(exact) == 1 else _by_name().get(_key(wanted))
 
 
 def find_country(name: str) -> Country:

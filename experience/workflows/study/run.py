@@ -113,7 +113,7 @@ class Study(Exposure):
         """Write the report, the tables and the cells; return the folder."""
         settings = self._settings
         report = self._report_in(Path(folder))
-        page = call_aside(PAGE_WRITER, "to_html", report, settings.lang)
+        page = call_aside(PAGE_WRITER, "to_html", replace(report, data=()), settings.lang)
         files = exposure_files(self._counted, settings, Path(folder))
         files["study.xlsx"] = to_workbook(report, settings.lang)
         files["report.html"] = page()

@@ -29,8 +29,8 @@ from .tables.scales import load_improvement as load_improvement
 from .version import __version__ as __version__
 from .workflows.decrement.run import decrement as decrement
 from .workflows.diff import diff as diff
-from .workflows.expose import Exposure as Exposure
 from .workflows.expose import expose as expose
+from .workflows.exposed import Exposure as Exposure
 from .workflows.lag import reporting_lag as reporting_lag
 from .workflows.project import project as project
 from .workflows.sample.write import sample as sample

@@ -3,8 +3,6 @@
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass, replace
-from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import polars as pl
@@ -16,95 +14,22 @@ from experience.engine.repeatable import fixed_order
 from experience.errors import InputError, aloud, speaks
 from experience.exposure.amount_bands import banded
 from experience.exposure.cells import Cells
-from experience.exposure.checks import run_checks
+from experience.exposure.checks import Check, run_checks
 from experience.exposure.counting import Observed, count_cells, observe
 from experience.exposure.holdings import holdings_of
 from experience.exposure.profiles import profile
 from experience.exposure.roll_forward import roll_forward
 from experience.exposure.seriatim import write_seriatim
 from experience.files.checksum import start_checksum
-from experience.lag.window import Period, Window, choose_period
-from experience.language import Language, Message, say
+from experience.lag.window import Period, choose_period
+from experience.language import say
 from experience.pricing.amounts import usual_benefit
 from experience.records.records import Records
-from experience.report.document import Report
 from experience.report.results import Counted, Extract, RecordCounts, Withdrawals
 from experience.settings.base import AMOUNT_BAND
-from experience.shown import Shown
+from experience.workflows.exposed import Exposure, Progress
 from experience.workflows.opening import opened
-from experience.workflows.output.files import exposure_files, write_files
-from experience.workflows.output.summary import plain, summarise
 from experience.workflows.settings import AnySettings, Settings, resolve_settings
-
-# Told the name of each step as it starts, and the share done of any long query.
-Progress = Callable[[str | float], None]
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Exposure(Shown):
-    """An extract counted into cells."""
-
-    _counted: Counted
-    # With everything that was worked out from the data written in.
-    _settings: Settings
-
-    @property
-    def cells(self) -> Cells:
-        """Exposure, deaths and withdrawals, at the finest split counted."""
-        return self._counted.cells
-
-    @property
-    def records(self) -> RecordCounts | None:
-        """What became of the rows read. None for grouped data."""
-        extract = self._counted.extract
-        return extract.counts if extract else None
-
-    @property
-    def rejected(self) -> pl.DataFrame | None:
-        """The rejected rows, as in rejected.csv. None for grouped data."""
-        extract = self._counted.extract
-        return extract.rejected if extract else None
-
-    @property
-    def window(self) -> Window | None:
-        """The days observed. None for grouped data, and for records with no dates."""
-        extract = self._counted.extract
-        return extract.period.window if extract and extract.period.dated else None
-
-    @property
-    def warnings(self) -> list[str]:
-        """What may affect the results, as sentences in the language asked for."""
-        return [warning.text(self._settings.lang) for warning in self._warnings()]
-
-    def summary(self) -> dict[str, Any]:
-        """The content of summary.json."""
-        own = {"warnings": self.warnings, "settings_as_given": plain(self._settings.as_given)}
-        return summarise(self._counted, self._settings.lang) | own
-
-    @fixed_order()
-    @speaks
-    def write(self, folder: str | PathLike[str]) -> Path:
-        """Write cells.csv, rejected.csv, summary.json and study.toml; return the folder."""
-        files = exposure_files(self._counted, self._settings, Path(folder))
-        return write_files(Path(folder), files, self.summary(), self._settings)
-
-    def _warnings(self) -> Sequence[Message]:
-        return self._counted.warnings
-
-    def _language(self) -> Language:
-        return self._settings.lang
-
-    def _view(self) -> tuple[Report, Language]:
-        from experience.report.notebook.previews import exposure_preview
-
-        return exposure_preview(self._counted), self._settings.lang
-
-    def __repr__(self) -> str:
-        totals = self.cells.sums().row(0, named=True)
-        return (
-            f"<{type(self).__name__} of {self._counted.name}: {totals['deaths']:,.0f} deaths in "
-            f"{totals['exposure']:,.0f} years>"
-        )
 
 
 @dataclass(frozen=True)
@@ -149,18 +74,11 @@ def count_extract(
         meanwhile.before_cells()
         cells = _count(observed, settings, for_study)
         progress(aloud(say("progress.checking")))
-        extract = Extract(
-            understanding=records.understanding,
-            counts=counts,
-            reasons=records.ledger.reasons,
-            not_records=records.ledger.not_records,
-            rejected=records.rejected,
-            period=period,
-            checks=tuple(run_checks(records, period, amounts)),
-            roll_forward=roll_forward(period) if period.dated else None,
-            seriatim=write_seriatim(observed, settings) if settings.seriatim else None,
-            exit_day_covered=settings.exit_day_covered,
+        extract = account_of(
+            records, period, counts, run_checks(records, period, amounts), settings
         )
+        if settings.seriatim:
+            extract = replace(extract, seriatim=write_seriatim(observed, settings))
         doubts = [check.warning for check in extract.checks if check.warning]
         counted = Counted(
             name=records.fields.source.name,
@@ -228,6 +146,27 @@ def _count(observed: Observed, settings: Settings, for_study: bool) -> Cells:
     splits = {name: column for column, name in observed.segments.items()}
     cells = count_cells(observed, splits=splits, duration=by_duration or for_study)
     return replace(cells, segments=(*cells.segments, "duration")) if by_duration else cells
+
+
+def account_of(
+    records: Records,
+    period: Period,
+    counts: RecordCounts,
+    checks: Sequence[Check],
+    settings: Settings,
+) -> Extract:
+    return Extract(
+        understanding=records.understanding,
+        counts=counts,
+        reasons=records.ledger.reasons,
+        not_records=records.ledger.not_records,
+        rejected=records.rejected,
+        period=period,
+        checks=tuple(checks),
+        roll_forward=roll_forward(period) if period.dated else None,
+        seriatim=None,
+        exit_day_covered=settings.exit_day_covered,
+    )
 
 
 def resolved(settings: AnySettings, extract: Extract) -> AnySettings:

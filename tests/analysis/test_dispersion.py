@@ -3,9 +3,10 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 import pytest
+from scipy.interpolate import BSpline
 
 from experience.analysis.credibility import limited_fluctuation
-from experience.analysis.dispersion import overdispersion
+from experience.analysis.dispersion import cubic_splines, overdispersion
 from experience.analysis.expected import actual_to_expected, expect
 from tests.analysis.cells import REFERENCE, cells_of, force
 
@@ -59,3 +60,11 @@ def test_the_error_of_completion_widens_only_the_years_completed():
     assert unsure.row(0) == sure.row(0)
     error = np.hypot(1 / np.sqrt(8000), 0.1 * 2000 / 10_000)
     assert unsure["high"][1] - unsure["low"][1] == pytest.approx(2 * 1.96 * error, rel=0.02)
+
+
+@pytest.mark.parametrize("knots", [[20, 90], [20, 21.5, 40, 77, 90]])
+def test_the_splines_are_those_of_scipy(knots):
+    knots = np.array(knots, dtype=float)
+    ages = np.append(np.linspace(20, 90, 57), knots)
+    expected = BSpline.design_matrix(ages, np.pad(knots, 3, mode="edge"), 3).toarray()
+    assert cubic_splines(ages, knots) == pytest.approx(expected, abs=1e-14)

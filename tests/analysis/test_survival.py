@@ -2,7 +2,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from experience.analysis.survival import survival_curves
+from experience.analysis.survival import kaplan_meier, survival_curves
 from tests.analysis.cells import TABLE
 
 
@@ -67,3 +67,26 @@ def test_a_large_portfolio_does_not_start_on_its_few_children():
 
 def test_too_few_lives_give_no_curve():
     assert survival_curves(movements(*lives(40)), "male", None, TABLE, (60, 100)) is None
+
+
+def test_the_product_and_its_limits_are_those_of_lifelines():
+    from lifelines import KaplanMeierFitter
+
+    random = np.random.default_rng(3)
+    months = 72
+    counts = np.vstack(
+        [2 * random.poisson(4, months), random.poisson(1, months), np.full(months, 2)]
+    )
+    counts[1, :25] = 0  # a whole year with no death
+    found = kaplan_meier(counts.astype(float), 1)
+    # One row a life: half of a month's entries and departures on each side of its deaths.
+    month, (entries, deaths, departures) = np.arange(months), counts
+    entered = np.sort(
+        [*np.repeat(month + 0.2, entries // 2), *np.repeat(month + 0.7, entries // 2)]
+    )
+    left = [*np.repeat(month + 0.5, deaths), *(month + 0.3), *(month + 0.8)]
+    left = np.sort([*left, *[99.0] * (entries - deaths - departures).sum()])
+    fitter = KaplanMeierFitter().fit(left, left % 1 == 0.5, 12 * np.arange(1, 7), entered)
+    assert found["survival"].to_numpy() == pytest.approx(fitter.survival_function_.iloc[:, 0])
+    assert found["low", "high"].to_numpy() == pytest.approx(fitter.confidence_interval_.to_numpy())
+    assert found["survival"][1] == 1 > found["survival"][2]

@@ -12,7 +12,6 @@ from experience.decrements.measure import cut_period_warnings
 from experience.decrements.window import exit_period
 from experience.errors import InputError, aloud
 from experience.exposure.checks import run_checks
-from experience.exposure.roll_forward import roll_forward
 from experience.files.checksum import start_checksum
 from experience.lag.window import Period, choose_period
 from experience.language import Message, say
@@ -22,7 +21,8 @@ from experience.records.roles import find_column
 from experience.report.results import Extract
 from experience.settings.base import AMOUNT_BAND
 from experience.workflows.decrement.settings import DecrementSettings
-from experience.workflows.expose import Progress, observe_in_bands, reconcile
+from experience.workflows.expose import account_of, observe_in_bands, reconcile
+from experience.workflows.exposed import Progress
 from experience.workflows.opening import opened
 
 _CHECKS = {"far_exits", "negative_amounts", "outlying_amounts", "overlaps", "vanished"}
@@ -75,18 +75,7 @@ def count_decrement(
         progress(aloud(say("progress.checking")))
         kept = _CHECKS | (_AGE_CHECKS if exits.needs_age else set())
         checks = tuple(c for c in run_checks(records, period, amounts) if c.name in kept)
-    extract = Extract(
-        understanding=records.understanding,
-        counts=counts,
-        reasons=records.ledger.reasons,
-        not_records=records.ledger.not_records,
-        rejected=records.rejected,
-        period=period,
-        checks=checks,
-        roll_forward=roll_forward(period) if period.dated else None,
-        seriatim=None,
-        exit_day_covered=settings.exit_day_covered,
-    )
+    extract = account_of(records, period, counts, checks, settings)
     shown = [splits[name.lower()] for name in settings.by if name.lower() != "duration"]
     cells, doubts = _chosen(counted, shown, settings, records.fields.source.name)
     notes = [*records.understanding.notes, *outcomes.notes]

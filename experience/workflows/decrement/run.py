@@ -25,7 +25,8 @@ from experience.shown import Shown
 from experience.version import __version__
 from experience.workflows.decrement.counting import CountedExits, count_decrement
 from experience.workflows.decrement.settings import DecrementSettings, resolve_decrement
-from experience.workflows.expose import Progress, resolved
+from experience.workflows.expose import resolved
+from experience.workflows.exposed import Progress
 from experience.workflows.output.folder import write_results
 from experience.workflows.output.spreadsheet_text import to_csv
 from experience.workflows.output.summary import SUMMARY_VERSION, plain

@@ -15,7 +15,8 @@ from experience.settings.checking import checked
 from experience.version import __version__
 from experience.workflows.decrement.run import run_decrement
 from experience.workflows.decrement.settings import DecrementSettings, resolve_decrement
-from experience.workflows.expose import Progress, count_extract
+from experience.workflows.expose import count_extract
+from experience.workflows.exposed import Progress
 from experience.workflows.output.provenance import unedited
 from experience.workflows.output.reading import read_summary
 from experience.workflows.settings import Settings, resolve_settings

@@ -14,7 +14,7 @@ from experience.language import Message, joined, say
 from experience.settings.checking import checked
 from experience.settings.writing import LanguageOptions
 from experience.version import __version__
-from experience.workflows.expose import Progress
+from experience.workflows.exposed import Progress
 from experience.workflows.signing.figures import (
     Moved,
     holds_figures,

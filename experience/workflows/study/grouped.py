@@ -16,7 +16,7 @@ from experience.report.sections.expected_in_file import (
     expected_in_file_findings,
     expected_in_file_section,
 )
-from experience.workflows.expose import Exposure
+from experience.workflows.exposed import Exposure
 from experience.workflows.settings import Settings
 from experience.workflows.study.chapter import Chapter
 

@@ -18,7 +18,7 @@ from experience.report.document import Report
 from experience.report.results import Results
 from experience.report.workbook import to_workbook
 from experience.tables.life_table import LifeTable
-from experience.workflows.expose import Exposure, Progress
+from experience.workflows.exposed import Exposure, Progress
 from experience.workflows.output.files import exposure_files, write_files
 from experience.workflows.output.summary import plain
 from experience.workflows.settings import Settings, resolve_settings

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from experience.engine.repeatable import fixed_order
 from experience.tables.classes import ByClass, load_references
 from experience.tables.references import Reference
-from experience.workflows.expose import Exposure, Meanwhile, Progress, count_extract
+from experience.workflows.exposed import Exposure, Progress
 from experience.workflows.settings import Settings
 from experience.workflows.tables.own_library import with_checksums
 
@@ -42,6 +42,8 @@ def count_study(
 
         exposure = count_grouped(settings)
         return exposure, partial(_fit, exposure, references)
+
+    from experience.workflows.expose import Meanwhile, count_extract
 
     # The engine lets go of Python's lock, so a second thread can work while it counts.
     beside, fits = ThreadPoolExecutor(1), []

@@ -144,6 +144,11 @@ class DuckEngine(Engine):
             ) from None
         except duckdb.InterruptException:
             raise KeyboardInterrupt from None
+        except RuntimeError as error:
+            # How DuckDB passes on a Ctrl-C that it meets itself.
+            if str(error) != "Query interrupted":
+                raise
+            raise KeyboardInterrupt from None
         finally:
             done.set()
             watcher.join()

@@ -1,4 +1,5 @@
 import random
+import signal
 import tempfile
 from collections import Counter
 
@@ -81,3 +82,17 @@ def test_a_long_query_reports_its_progress(monkeypatch):
     with engine, pytest.raises(KeyboardInterrupt):
         engine.execute("SELECT max(hash(i)) FROM range(5_000_000_000) AS numbers(i)")
     assert 0 < shares[0] < 1
+
+
+@pytest.mark.parametrize("run", ["execute", "fetch_sql"])
+def test_ctrl_c_during_a_query_is_an_interruption(run, monkeypatch):
+    monkeypatch.setattr(duck, "_SECONDS_BETWEEN_REPORTS", 0.01)
+    presses = [signal.SIGINT]
+    engine = duck.DuckEngine(on_progress=lambda _: presses and signal.raise_signal(presses.pop()))
+    # A shell starts its background jobs with the signal ignored.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with engine, pytest.raises(KeyboardInterrupt):
+            getattr(engine, run)("SELECT max(hash(i)) FROM range(5_000_000_000) AS numbers(i)")
+    finally:
+        signal.signal(signal.SIGINT, before)

@@ -13,7 +13,7 @@ from experience.errors import InputError, quoted
 from experience.language import Message, say
 from experience.tables.formats.entries import SeveralTables
 from experience.tables.formats.headings import class_heading
-from experience.tables.life_table import LifeTable
+from experience.tables.life_table import LifeTable, sources_of
 from experience.tables.national.countries import find_country
 from experience.tables.options import TableOptions, class_of
 from experience.tables.references import Reference, load_reference, national_reference, requested
@@ -200,6 +200,5 @@ def _blended(tables: list[LifeTable], mix: Floats, name: str) -> LifeTable:
     known = weights.sum(axis=0) > 0
     qx = (np.nan_to_num(rates) * weights).sum(axis=0)[known] / weights.sum(axis=0)[known]
     qx = np.interp(ages, ages[known], qx).clip(0, 1)
-    return replace(
-        tables[0], name=name, first_age=int(ages[0]), qx=qx, mx=None, origins=None, _class=None
-    )
+    blend = replace(tables[0], name=name, source=sources_of(tables), _class=None)
+    return replace(blend, first_age=int(ages[0]), qx=qx, mx=None, origins=None)

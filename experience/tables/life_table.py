@@ -198,3 +198,8 @@ class LifeTable(Shown):
                 )
             )
         return int(age) - self.first_age
+
+
+def sources_of(tables: list[LifeTable]) -> str:
+    """The source of a table that is made from these."""
+    return "; ".join(dict.fromkeys(table.source for table in tables if table.source))

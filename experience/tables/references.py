@@ -14,7 +14,7 @@ from experience.errors import InputError, quoted
 from experience.language import Message, lives_of, say
 from experience.tables.generational import GenerationalTable
 from experience.tables.kinds import AnyTable
-from experience.tables.life_table import LifeTable, central_rates, force_from_q
+from experience.tables.life_table import LifeTable, central_rates, force_from_q, sources_of
 from experience.tables.names import resolved
 from experience.tables.national.countries import PREFIX, country_named, find_country
 from experience.tables.national.prospects import PANDEMIC_YEARS, is_interpolated
@@ -262,4 +262,5 @@ def _average(name: str, tables: dict[str, LifeTable]) -> LifeTable:
     if not len(ages):
         raise InputError(say("errors/tables.sexes_share_no_age", name=name))
     qx = (male.q_at(ages) + female.q_at(ages)) / 2
-    return replace(male, name=name, first_age=int(ages[0]), qx=qx, sex="all", mx=None, origins=None)
+    both = replace(male, name=name, source=sources_of([male, female]), sex="all")
+    return replace(both, first_age=int(ages[0]), qx=qx, mx=None, origins=None)

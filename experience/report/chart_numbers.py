@@ -8,7 +8,8 @@ from experience.report.document import Column, Table
 def chart_tables(chart: Chart) -> list[Table]:
     tables = []
     for panel in chart.panels:
-        title = say("page.panel_of", chart=chart.title, panel=panel.title)
+        both = say("page.panel_of", chart=chart.title, panel=panel.title)
+        title = both if panel.title else chart.title
         tables.append(_grid(panel, title) if isinstance(panel, HeatMap) else _by_x(panel, title))
     return tables
 

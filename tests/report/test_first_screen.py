@@ -219,3 +219,28 @@ def test_a_command_mends_the_warning_that_gave_it(cli, tmp_path, monkeypatch):
     command = commands((tmp_path / "out/report.html").read_text(encoding="utf-8"))[0]
     again = cli(*shlex.split(command)[1:])
     assert again.status == 0 and "después de la fecha del extracto" not in again.err
+
+
+def test_six_suggestions_show_and_the_rest_are_folded_again(sample):
+    shown, folded = first_screen(sample.page("en").read_text("utf-8")).split("more suggestions")
+    assert shown.count("<code>") == 6
+    assert shown.endswith(f"<summary>{folded.count('<code>')} ")
+
+
+def test_a_report_gives_no_rate_on_days_of_exposure_and_names_what_it_averaged():
+    rows = grouped(0.5, exposure=np.where(AGES < 94, 2000, 0.003)).drop("sex")
+    rows = rows.with_columns(pl.col("deaths") * (pl.col("age") < 94))
+    sections = {own.key: own.blocks for own in xp.graduate(rows)._report.sections}
+    *_, full, thin = sections["rates"][-1].rows
+    assert full[-3] == approx(rows["deaths"][-2] / 2)
+    assert thin[1:] == (94, 0.003, 0, None, None, None)
+    source = sections["method"][-1].rows[0][-1]
+    assert "soa:818" in source and "soa:817" in source
+
+
+def test_the_distance_to_the_closest_table_is_a_factor():
+    rates = -np.log1p(-xp.load_table("gam-83", "male").q_at(AGES))
+    rows = grouped(exposure=1e6, deaths=np.round(1e6 * rates / 2))
+    sections = xp.graduate(rows, references=["gam-83"], method="multiple")._report.sections
+    (closest,) = (own.blocks[0] for own in sections if own.key == "comparison")
+    assert "by a factor of 2.00" in closest.text()

@@ -1,5 +1,6 @@
 """The experience against each reference table."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -34,11 +35,9 @@ def comparison_section(results: Results, sources: Sequence[Message] = ()) -> Sec
         if (found := [c for c in results.comparisons if c.sex == sex])
     }
     blocks: list[Block] = [
-        say(
-            "comparison.closest", lives=lives_of(sex), table=closest.name, distance=closest.distance
-        )
+        say("comparison.closest", lives=lives_of(sex), table=closest.name, factor=math.exp(gap))
         for sex in by_sex
-        if (closest := results.closest.get(sex))
+        if (closest := results.closest.get(sex)) and (gap := closest.distance) is not None
     ]
     if results.fitting.weight == "amounts":
         blocks.insert(0, say("comparison.by_amounts"))

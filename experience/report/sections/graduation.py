@@ -32,6 +32,11 @@ def graduation_section(results: Results) -> Section:
             rule=next(iter(found.values())).rule,
         ),
         *_weighting(found),
+        *(
+            [say("graduation.as_ultimate")]
+            if results.strata and results.strata.select_years
+            else []
+        ),
         *(_formula(sex, own) for sex, own in found.items() if own.fit.method != BAYESIAN),
         *_symbols(found, options.band_age),
         Chart(

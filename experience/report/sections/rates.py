@@ -56,7 +56,9 @@ def _trend(cells: Cells, sex: str) -> Panel:
 def _table(
     cells: Cells, title: Message, by: str, *, band: int | None = None, folded: bool = False
 ) -> Table:
-    rates = cells.rates(["sex", by], band).with_columns(pl.col("^(amount_)?rate.*$") * 1000)
+    rates, is_thin = cells.rates(["sex", by], band), pl.col("exposure") < 1
+    note = say("rates.unit_thin" if rates.select(is_thin.any()).item() else "rates.unit")
+    rates = rates.with_columns(pl.when(~is_thin).then(pl.col("^(amount_)?rate.*$") * 1000))
     completed = _is_completed(cells)
     shown = {
         "exposure": column("exposure", ",.1f"),
@@ -80,4 +82,4 @@ def _table(
         for row in rates.filter(sex=sex).iter_rows(named=True)
     ]
     split = Column(label(by) if by in ("age", "year", "duration") else by)
-    return Table(title, [column("sex"), split, *columns.values()], rows, say("rates.unit"), folded)
+    return Table(title, [column("sex"), split, *columns.values()], rows, note, folded)

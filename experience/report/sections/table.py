@@ -16,6 +16,8 @@ def table_section(results: Results, crossing: list[int]) -> Section:
     panels = [_old_and_new(results, sex, graduation) for sex, graduation in found.items()]
     blocks: list[Block] = [
         say("table.intro", age=results.fitting.closing_age),
+        # The section on classes names their files, and this table's.
+        *([] if results.strata and results.strata.column else [say("table.exported")]),
         _ends(results),
         _margin(next(iter(found.values()))),
         *([say("table.crossing", ages=as_ranges(crossing))] if crossing else []),

@@ -74,9 +74,8 @@ def count_extract(
         meanwhile.before_cells()
         cells = _count(observed, settings, for_study)
         progress(aloud(say("progress.checking")))
-        extract = account_of(
-            records, period, counts, run_checks(records, period, amounts), settings
-        )
+        checks = run_checks(records, period, amounts)
+        extract = account_of(records, period, counts, checks, settings)
         if settings.seriatim:
             extract = replace(extract, seriatim=write_seriatim(observed, settings))
         doubts = [check.warning for check in extract.checks if check.warning]

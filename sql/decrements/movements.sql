@@ -74,7 +74,7 @@ WITH lives AS NOT MATERIALIZED (
         {{ own_rate() if months == 12 else '1 - power(1 - ' ~ own_rate() ~ ', ' ~ months / 12 ~ ')' }} AS expected,
 {% endif %}
         origin, entry_date, last_day,
-        last_day > {{ end | literal }} AS stays,
+        CASE WHEN last_day > {{ end | literal }} THEN 1 ELSE 0 END AS stays,
         CAST({{ is_event(event, 'status') }} AS INTEGER) AS is_event
     FROM observed
 ),
@@ -106,7 +106,7 @@ leavers AS (
 placed AS (
 {{ placed('SELECT *, greatest(entry_date, %s) AS day, 0 AS is_event FROM entries' % (start | literal), 0) }}
 UNION ALL
-{{ placed('SELECT *, %s AS day, 0 AS is_event FROM entries WHERE stays' % (end | literal), 1) }}
+{{ placed('SELECT *, %s AS day, 0 AS is_event FROM entries WHERE stays = 1' % (end | literal), 1) }}
 UNION ALL
 {{ placed('SELECT * FROM leavers', 1) }}
 )

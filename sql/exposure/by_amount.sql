@@ -7,20 +7,25 @@
 SELECT
     sex, amount_band, turned_in - birth_year AS age, {{ closes }} AS is_close, length
   {% for name, weight in weights.items() %}
-    {% for ending, total in (('', 'sum(%s)' % name), ('_elapsed', 'sum(%s * (day_count - base))' % name)) %}
-    , {{ weight.unscaled(total) if weight else 'CAST(%s AS DOUBLE)' % total }} AS {{ name }}{{ ending }}
-    {% endfor %}
+    {% if weight %}
+    , {{ weight.unscaled('sum(%s)' % name) }} AS {{ name }}
+    , {{ weight.unscaled('sum(%s * (day_count - base))' % name) }} AS {{ name }}_elapsed
+    {% else %}
+    , CAST(count(*) AS DOUBLE) AS {{ name }}
+    , CAST(sum(day_count - base) AS DOUBLE) AS {{ name }}_elapsed
+    {% endif %}
   {% endfor %}
   {% for name, weight in deaths.items() %}
-    {% set total = 'sum((outcome & 1) * %s)' % name if closes else 0 %}
+    {% set total = 'sum(died%s)' % (' * ' ~ name if weight else '') if closes else 0 %}
     , {{ weight.unscaled(total) if weight else 'CAST(%s AS BIGINT)' % total }} AS {{ name }}
   {% endfor %}
 FROM (
     SELECT
-        sex, outcome, born.origin AS birth_year, born.late,
+        sex, born.origin AS birth_year, born.late,
+        CAST(last_day <= {{ end | literal }} AS TINYINT) * CAST(status = 1 AS TINYINT) AS died,
         CASE{% for edge in edges | reverse %} WHEN amount >= {{ edge }} THEN {{ loop.revindex }}{% endfor %} ELSE 0 END AS amount_band,
-  {% for name, weight in dict(weights, **deaths).items() %}
-        {{ weight.scaled if weight else 1 }} AS {{ name }},
+  {% for name, weight in dict(weights, **deaths).items() if weight %}
+        {{ weight.scaled }} AS {{ name }},
   {% endfor %}
         closes.year - 1 + {{ has_turned('born', 'closes') }} AS turned_in,
         closes.day_number + {{ closes }} - born."offset" AS day_count

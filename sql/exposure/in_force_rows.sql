@@ -45,6 +45,9 @@ JOIN anniversaries AS issued ON issued.day = {{ held }}.origin
 WHERE {{ in_force(end, 'life') }}
 {% if not terms %}
 GROUP BY
-    life.sex, {% for column in classes %}life.{{ column }}, {% endfor %}{{ size ~ ' IS NOT NULL,' if amount }}
-    2 * {{ days.age }} // 365, ({{ days.duration }} + 364) // 365
+    life.sex, {% for column in classes %}life.{{ column }}, {% endfor %}
+
+    -- Whether there is an amount shares a key with the half-year of age, so that they can index an array.
+    2 * (2 * {{ days.age }} // 365) + CASE WHEN {{ size }} IS NULL THEN 0 ELSE 1 END,
+    ({{ days.duration }} + 364) // 365
 {% endif %}

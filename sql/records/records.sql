@@ -1,6 +1,7 @@
 -- The spells of life that the study counts: sex, birth_date, entry_date, last_day, status and,
 -- where the extract has them, amount, report_date, entry_report_date and segment_0, segment_1...
 -- A spell `follows` one of the same life, or `goes_on` in one, only where its amount changes.
+-- With no exit, `last_day` is 9999-12-31.
 {% from 'macros.sql' import carried, terms %}
 {% if steps %}
 SELECT

@@ -77,8 +77,8 @@ SELECT
     CASE
         WHEN reason > 0 {{ 'OR report_unread' if casts and reports }} {{ 'OR is_uncoded' if casts and fields.any_status }} THEN {{ as_typed() }}
 {% if casts and 'amount' in fields.text_numbers %}
-        WHEN CASE WHEN amount_read IS NULL THEN lower(trim({{ fields.text('amount') }})) NOT IN ({{ blanks | literal }}) ELSE FALSE END
-        THEN {{ as_typed() }}
+        WHEN amount_read IS NULL
+        THEN CASE WHEN lower(trim({{ fields.text('amount') }})) NOT IN ({{ blanks | literal }}) THEN {{ as_typed() }} END
 {% endif %}
     END AS as_typed
 FROM judged

@@ -174,6 +174,7 @@ def test_with_no_amounts_the_money_is_the_change_in_an_annuity():
     drawn = (1 + alive @ 1.02 ** -np.arange(1.0, alive.shape[1] + 1)) / old - 1
     assert_reads(reading, new / old - 1, np.quantile(drawn, [0.025, 0.975]))
     assert study._report.bridge is None
+    assert ["--unisex"] not in [step.arguments for step in study._report.advice]
 
 
 def test_rates_alone_have_no_ratio_of_deaths():

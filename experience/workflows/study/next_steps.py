@@ -19,7 +19,9 @@ def next_steps(report: Report, results: Results, settings: Settings) -> list[Nex
     """Those of the first screen, then the usual ones, then those of the sections."""
     first = replace(report, parts=()).remedies
     remedies = [*first, *_usual(results, settings), *report.remedies]
-    return steps_of(own for own in remedies if not own.key.startswith(_OF_OTHER_COMMANDS))
+    steps = steps_of(own for own in remedies if not own.key.startswith(_OF_OTHER_COMMANDS))
+    has_both_sexes = len(results.graduations) > 1
+    return [step for step in steps if has_both_sexes or "--unisex" not in step.arguments]
 
 
 def rerun_command(settings: Settings, folder: Path) -> list[str]:

@@ -22,7 +22,7 @@ SELECT
 FROM (
     SELECT
         sex, born.origin AS birth_year, born.late,
-        CAST(last_day <= {{ end | literal }} AS TINYINT) * CAST(status = 1 AS TINYINT) AS died,
+        CAST(outcome = 1 AS TINYINT) AS died,
         CASE{% for edge in edges | reverse %} WHEN amount >= {{ edge }} THEN {{ loop.revindex }}{% endfor %} ELSE 0 END AS amount_band,
   {% for name, weight in dict(weights, **deaths).items() if weight %}
         {{ weight.scaled }} AS {{ name }},

@@ -3,6 +3,8 @@
 from calendar import isleap
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from typing import Any
 
 import polars as pl
 
@@ -27,8 +29,9 @@ class Observed:
     segments: Mapping[str, str]
     # How to add up the amounts, where there are any.
     amount: Summand | None
-    # The first year in which each clock, age and duration, can start.
-    earliest: Mapping[str, int]
+    # The least value and the number of values of `sex`, and of the years in which `age` and
+    # `duration` start.
+    spans: Mapping[str, tuple[int, int]]
 
     def count(self) -> int:
         """The number of records with a day in the window."""
@@ -44,21 +47,29 @@ def observe(records: Records, period: Period, age_basis: AgeBasis) -> Observed:
     engine, start, end = records.engine, period.window.start, period.window.end
     for view, table in (("observed", "records"), ("observed_policies", "policies")):
         engine.view(view, "exposure/observed", table=table, start=start, end=end)
-    extremes = engine.fetch("exposure/earliest", amounts=records.has("amount"))
-    first_birth, first_entry, *sizes = extremes.row(0)
+    extremes = engine.fetch("exposure/ranges", amounts=records.has("amount"))
+    first_sex, last_sex, first_birth, last_birth, first_entry, *sizes = extremes.row(0)
     amount = None
     if sizes:
         amount = Summand("coalesce(amount, 0)", sizes[0], sizes[1], sizes[2], engine.adds_exactly)
     years = range(start.year, end.year + 1)
     engine.load("years", pl.DataFrame({"year": years, "leap": [int(isleap(y)) for y in years]}))
     engine.load("calendar", _with_factor(calendar(start, end), period.death_completion))
-    births = anniversaries(min(first_birth or end, end), end, nearest=age_basis == "nearest")
+    first_birth, last_birth, first_entry = (
+        min(day or end, end) for day in (first_birth, last_birth, first_entry)
+    )
+    births = anniversaries(first_birth, last_birth, nearest=age_basis == "nearest")
     engine.load("birthdays", births)
-    entries = anniversaries(min(first_entry or end, end), end)
-    engine.load("months", month_starts(min(first_entry or end, end), end))
+    entries = anniversaries(first_entry, end)
+    engine.load("months", month_starts(first_entry, end))
     engine.load("anniversaries", _with_factor(entries, period.entry_completion))
-    earliest = {"age": births["origin"][0], "duration": entries["origin"][0]}
-    return Observed(records, period, age_basis, records.segments, amount, earliest)
+    ends = {
+        "sex": (first_sex or 0, last_sex or 0),
+        "age": births["origin"][[0, -1]],
+        "duration": entries["origin"][[0, -1]],
+    }
+    spans = {name: (first, last + 1 - first) for name, (first, last) in ends.items()}
+    return Observed(records, period, age_basis, records.segments, amount, spans)
 
 
 def count_cells(observed: Observed, *, splits: Mapping[str, str], duration: bool = False) -> Cells:
@@ -78,10 +89,10 @@ def count_cells(observed: Observed, *, splits: Mapping[str, str], duration: bool
         "clocks": ["age", "duration"] if duration else ["age"],
         "start": period.window.start,
         "end": period.window.end,
+        "closing": _closing(period.window.end),
+        "spans": observed.spans,
     }
-    engine.table(
-        "cohorts", "exposure/cohorts", weights=weights, earliest=observed.earliest, **values
-    )
+    engine.table("cohorts", "exposure/cohorts", weights=weights, **values)
     # Left in no order, since the cells are sorted once they are joined.
     exposure = engine.fetch_sql(render("exposure/exposure", weights=weights, **values))
     engine.drop("cohorts")
@@ -113,6 +124,14 @@ def count_cells(observed: Observed, *, splits: Mapping[str, str], duration: bool
         return cells
     undated = cells.sums([key for key in ("sex", *scales, *splits) if key != "year"])
     return replace(cells, frame=undated.drop("width"))
+
+
+def _closing(end: date) -> dict[str, Any] | None:
+    """The day after `end`, on which the lives that stay close. In a later year it changes no cell."""
+    if (end.month, end.day) == (12, 31):
+        return None
+    day = end + timedelta(days=1)
+    return anniversaries(day, day).row(0, named=True)
 
 
 def with_added_error(cells: Cells, period: Period) -> Cells:

@@ -1,110 +1,135 @@
--- Days at risk in each cell, from the cohorts of sql/exposure/cohorts.sql.
+-- Days at risk in each cell, with no row for each life and year.
 --
--- A cohort is at risk for the whole of each calendar year from its first up to, but without, its
--- last. From that come off the days before it opens, and to it are added the last year's days up to
--- its close. Each of the three is added up as far as it can be before it is cut into pieces.
+-- Leave out one 28 February from each leap year, and every year of a life is like the last: it spends
+-- the same days in cells that are a year on in age, calendar year and duration. Such a line of cells
+-- is a diagonal. So a life that opens adds its next 365 days to their diagonals, from then on, and
+-- one that closes takes its next 365 days off. The day left out is counted in the same way, on a
+-- diagonal of its own that shows only in leap years.
+--
+-- 1 January, the birthday, the anniversary and the day itself each begin one part of the 365 days.
 {% from 'macros.sql' import leap %}
-{% set cell %}sex{% for column in splits %}, {{ column }}{% endfor %}{% endset %}
-{% set keys %}{{ cell }}{% for clock in clocks %}, {{ clock }}_origin, {{ clock }}_late{% endfor %}{{ ', age_first' if 'duration' in clocks }}{% endset %}
-{% macro sums(offsets, sign='') %}
-{% for name in weights %}
-        , {{ sign }}sum({{ name }}) AS {{ name }}{% for offset in offsets %}, {{ sign }}sum({{ name }}_{{ offset }}) AS {{ name }}_{{ offset }}{% endfor %}
+{% from 'exposure/lives.sql' import lives with context %}
+{% from 'exposure/macros.sql' import packed, unpacked %}
+{% set by %}{% for column in splits %}{{ column }}, {% endfor %}{% endset %}
+{% set has_duration = 'duration' in clocks %}
+{# Each part with whether age and duration have turned in it, and the years until it first comes. #}
+{% set parts = [
+    ('new_year', 0, 0, 1),
+    ('age', 1, '1 - age_first', 'age_turned'),
+    ('duration', 'age_first', 1, 'duration_turned'),
+    ('day', 'age_turned', 'duration_turned', 0),
+    ('leap_day', '3 - age_late', '1 - duration_late', '(year + late + 3) // 4 * 4 - year'),
+] | rejectattr(0, 'eq', none if has_duration else 'duration') | list %}
+{# The place in the year of the day on which each part begins. #}
+{% set order = {
+    'new_year': '0',
+    'age': '3 - age_first - age_turned',
+    'duration': '2 + age_first - duration_turned',
+    'day': '1 + age_turned' ~ ' + duration_turned' * has_duration,
+} %}
+{# `leap_origin` tells which years of age hold a 29 February. `shift` leads from it to the age. #}
+{% set keys = [
+    ('sex', 'sex') + spans.sex,
+    ('leap_origin', 'age_origin + age_late', spans.age[0], spans.age[1] + 1),
+    ('shift', 'age_late', 0, 4),
+] + [('duration_origin', 'duration_origin', spans.duration[0] - 1, spans.duration[1] + 1)] * has_duration + [
+    ('from_year', 'year', start.year, end.year + 6 - start.year),
+] %}
 
+{# What `rows` add to each diagonal from each year. They are cohorts, or else single lives. #}
+{% macro changes(rows, are_cohorts) %}
+    SELECT {{ by }} place, {{ are_cohorts | int }} AS opens
+{% for name, weight in weights.items() %}
+        , {{ 'sum(sign * %s)' % name if are_cohorts else '-sum(own_%s * life)' % name if weight else '-sum(CAST(life AS DOUBLE))' }} AS {{ name }}
 {% endfor %}
-{% endmacro %}
-{# The value of a clock in a piece of a calendar year. #}
-{% macro clock_value(clock, year) -%}
-{% if clocks | length == 1 %}
-{{ year }} - age_origin - 1 + piece
-{%- else %}
-{{ year }} - {{ clock }}_origin - CASE WHEN piece = 2 OR (piece = 1 AND age_first = {{ (clock == 'age') | int }}) THEN 0 ELSE 1 END
-{%- endif %}
-{%- endmacro %}
-{# CASE is quicker than multiplying the widest integers. #}
-{% macro turns(name, clock) -%}
-CASE WHEN {{ clock }}_late * leap = 1 THEN {{ name }}_{{ clock }} + {{ name }} ELSE {{ name }}_{{ clock }} END
-{%- endmacro %}
-{# The summed offsets at which the first clock to turn, or the second, does so in this year. #}
-{% macro turn(name, place) -%}
-{% if 'duration' in clocks %}
-CASE WHEN age_first = {{ 2 - place }} THEN {{ turns(name, 'age') }} ELSE {{ turns(name, 'duration') }} END
-{%- else %}{{ turns(name, 'age') }}{% endif %}
-{%- endmacro %}
-{# The days of each piece from 1 January to the summed offset `until`, which lies in `ends_in`. #}
-{% macro pieces(rows, year, ends_in, until, sign='') %}
-    SELECT
-        {{ cell }}, {{ year }} AS year, age_origin + age_late AS leap_origin
-{% for clock in clocks %}
-        , {{ clock_value(clock, year) }} AS {{ clock }}
+    FROM (
+        SELECT
+            {{ by }} {{ 'sign,' if are_cohorts }} {% for name, weight in weights.items() if weight and not are_cohorts %}own_{{ name }}, {% endfor %}
+
+            own_place + CASE part
+{% for _, age, duration, years in parts %}
+                WHEN {{ loop.index }} THEN {{ packed(keys, {'shift': age, 'duration_origin': '-(%s)' % duration, 'from_year': years}) }}
 {% endfor %}
-{% for name in weights %}
-        , {{ sign }}(CASE WHEN piece = {{ ends_in }} THEN {{ until.format(name) }}
-  {% for clock in clocks %}
-               WHEN piece = {{ loop.index0 }} THEN {{ turn(name, loop.index) }}
+            END AS place
+{% for name in (weights if are_cohorts else ['life']) %}
+  {% set total = name if are_cohorts else 1 %}
+            , CASE part
+  {% for own, _, _, _ in parts[:-1] %}
+                WHEN {{ loop.index }} THEN CASE
+    {% for next in clocks + ['day'] if next != own %}
+                    WHEN {{ next }}_order = {{ own }}_order + 1 THEN {{ name }}_{{ next }}
+    {% endfor %}
+                    ELSE 365 * {{ total }} END{{ ' - %s_%s' % (name, own) if not loop.first }}
   {% endfor %}
-        END - CASE
-  {% for clock in clocks %}
-               WHEN piece = {{ loop.index }} THEN {{ turn(name, loop.index) }}
-  {% endfor %}
-               ELSE 0 END) AS {{ name }}_days
+                ELSE {{ total }}
+            END AS {{ name }}
 {% endfor %}
-    FROM {{ rows }}
-    JOIN years ON years.year = {{ year }}
-    JOIN (VALUES (0), (1){{ ', (2)' if 'duration' in clocks }}) AS pieces(piece) ON piece <= {{ ends_in }}
+        FROM (
+            SELECT *, {% for own, _, _, _ in parts[:-1] %}{{ order[own] }} AS {{ own }}_order, {% endfor %}{{ packed(keys) }} AS own_place
+            FROM ({{ rows }}) AS moving
+        ) AS ordered
+        CROSS JOIN (VALUES {% for _ in parts %}({{ loop.index }}){{ ', ' if not loop.last }}{% endfor %}) AS parts(part)
+    ) AS parted
+    GROUP BY {{ by }} place
 {% endmacro %}
 
-WITH openings AS (
-    SELECT {{ keys }}, first_year, first_piece {{ sums(clocks + ['first']) }}
+WITH movements AS (
+    SELECT * FROM cohorts
+{% if closing %}
+    UNION ALL
+    SELECT * REPLACE (
+        -1 AS sign, {{ end.year }} AS year, {{ closing.late }} AS late
+  {% for clock in clocks %}
+        , (at_end - 1) // {{ loop.index }} % 2 AS {{ clock }}_turned
+  {% endfor %}
+  {% for name in weights %}
+        , {{ closing.offset }} * {{ name }} AS {{ name }}_day
+  {% endfor %}
+    )
     FROM cohorts
-    WHERE first_year IS NOT NULL
-    GROUP BY {{ keys }}, first_year, first_piece
+    WHERE at_end > 0
+{% endif %}
 ),
 
--- Lives count in whole years from the one in which they open, and cease to from that of their close.
 changes AS (
-    SELECT {{ keys }}, first_year AS from_year {{ sums(clocks) }}
-    FROM openings
-    GROUP BY {{ keys }}, first_year
+{{ changes('SELECT * FROM movements', true) }}
+{% if has_duration %}
+    -- With two clocks, lives that leave would make too many cohorts to be worth grouping.
     UNION ALL
-    SELECT {{ keys }}, last_year {{ sums(clocks, '-') }}
-    FROM cohorts
-    WHERE last_year < {{ end.year }}
-    GROUP BY {{ keys }}, last_year
+{{ changes(lives('last_day < ' ~ end | literal, 'last_day + 1'), false) }}
+{% endif %}
 ),
 
-whole_years AS (
-    SELECT {{ keys }}, year AS whole_year {{ sums(clocks) }}
-    FROM changes
-    JOIN years ON year >= from_year
-    WHERE year < {{ end.year }}
-    GROUP BY {{ keys }}, year
-),
-
-by_piece AS (
-{{ pieces('whole_years', 'whole_year', clocks | length, '{0} * (365 + leap)') }}
-    UNION ALL
-{{ pieces('openings', 'first_year', 'first_piece', '{0}_first', '-') }}
-    UNION ALL
-{{ pieces('cohorts', 'last_year', 'last_piece', '{0}_last + {0}') }}
-),
-
--- The year of age that holds a 29 February has 366 days (counting rule 6).
-measured AS (
-    SELECT {{ cell }}, year, {{ clocks | join(', ') }}, {{ leap('leap_origin + age') }} AS is_long
+{% set along %}PARTITION BY {{ by }} {{ keys[:-1] | map('first') | join(', ') }} ORDER BY from_year, opens DESC{% endset %}
+running AS (
+    SELECT
+        {{ by }} {{ keys | map('first') | join(', ') }}, lead(from_year, 1, {{ end.year + 1 }}) OVER ({{ along }}) AS to_year
 {% for name in weights %}
-        , sum({{ name }}_days) AS {{ name }}_days
+        , sum({{ name }}) OVER ({{ along }} ROWS UNBOUNDED PRECEDING) AS {{ name }}
 {% endfor %}
-    FROM by_piece
-    GROUP BY {{ cell }}, year, {{ clocks | join(', ') }}, leap_origin
+    FROM (SELECT * {{ unpacked('place', keys) }} FROM changes) AS named
+    WHERE from_year <= {{ end.year }}
+),
+
+measured AS (
+    SELECT *, {{ leap('leap_origin + age') }} AS is_long
+    FROM (
+        SELECT
+            *, year - leap_origin - 1 + CASE WHEN shift = 3 THEN 1 ELSE shift END AS age
+            {{ ', year - duration_origin - 1 AS duration' if has_duration }}
+        FROM running
+        JOIN years ON year >= from_year AND year < to_year
+        WHERE exposure > 0 AND (shift < 3 OR leap = 1)
+    ) AS aged
 )
 
+-- The year of age that holds a 29 February has 366 days (counting rule 6).
 SELECT
-    {{ cell }}, year, {{ clocks | join(', ') }},
-    CAST(sum(exposure_days) AS BIGINT) AS days
+    sex, {{ by }} year, {{ clocks | join(', ') }},
+    CAST(sum(exposure) AS BIGINT) AS days
 {% for name, weight in weights.items() %}
-  {% set years %}sum(CASE WHEN is_long = 0 THEN {{ name }}_days ELSE 0 END) / 365 + sum(CASE WHEN is_long = 1 THEN {{ name }}_days ELSE 0 END) / 366{% endset %}
+  {% set years %}sum(CASE WHEN is_long = 0 THEN {{ name }} ELSE 0 END) / 365 + sum(CASE WHEN is_long = 1 THEN {{ name }} ELSE 0 END) / 366{% endset %}
     , {{ weight.unscaled(years) if weight else years }} AS {{ name }}
 {% endfor %}
 FROM measured
-WHERE exposure_days > 0
-GROUP BY {{ cell }}, year, {{ clocks | join(', ') }}
+GROUP BY sex, {{ by }} year, {{ clocks | join(', ') }}

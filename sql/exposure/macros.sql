@@ -11,22 +11,25 @@
 {{ at_least(day ~ '.reached', clock ~ '.rank') }}
 {%- endmacro %}
 
-{# Several small keys as the digits of one number, which is quicker to group by.
-   Each key is (name, SQL, least value, number of values). #}
-{% macro packed(keys) -%}
+{# Several small keys as the digits of one number, which is quicker to group by. Each key is
+   (name, SQL, least value, number of values). With `steps`, it is the change in that number when
+   those keys move by so much. #}
+{% macro packed(keys, steps=none) -%}
 {% set unit = namespace(size=1, most=1) %}
-{% for key in keys %}{% set unit.most = unit.most * (key[3] or 1) %}{% endfor %}
-{% for _, value, least, count in keys if count > 1 %}
-        {{ '+ ' if not loop.first }}CAST({{ value }}{{ ' - %d' % least if least }} AS {{ 'INTEGER' if unit.most < 2 ** 31 else 'BIGINT' }}) * {{ unit.size }}
-  {% set unit.size = unit.size * count %}
-{% endfor %}
+{% for key in keys %}{% set unit.most = unit.most * key[3] %}{% endfor %}
+0
+{%- for name, value, least, count in keys if count > 1 %}
+  {%- set digit = steps.get(name) if steps else '%s - %d' % (value, least) if least else value %}
+  {%- if digit %} + CAST({{ digit }} AS {{ 'INTEGER' if unit.most < 2 ** 31 else 'BIGINT' }}) * {{ unit.size }}{% endif %}
+  {%- set unit.size = unit.size * count %}
+{%- endfor %}
 {%- endmacro %}
 
-{# Those keys as columns again, each before a comma. One with no values is NULL. #}
+{# Those keys as columns again, each after a comma. #}
 {% macro unpacked(number, keys) -%}
 {% set unit = namespace(size=1) %}
 {% for name, _, least, count in keys %}
-    CAST({{ '%s // %d %% %d + %d' % (number, unit.size, count, least) if count else 'NULL' }} AS SMALLINT) AS {{ name }},
-  {% set unit.size = unit.size * (count or 1) %}
+    , CAST({{ number }} // {{ unit.size }} % {{ count }} + {{ least }} AS INTEGER) AS {{ name }}
+  {% set unit.size = unit.size * count %}
 {% endfor %}
 {%- endmacro %}

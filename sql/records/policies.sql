@@ -1,4 +1,5 @@
--- The valid rows, each once. Duration runs from `origin`, the first entry of a policy's spells.
+-- The valid rows, each once. Duration runs from `origin`, the first entry of a policy's spells,
+-- which is never after `entry_date`.
 {% from 'macros.sql' import carried, terms %}
 SELECT
     kept.part, kept.row_id, sex, birth_date, entry_date, exit_date, status, last_day,

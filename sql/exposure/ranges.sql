@@ -1,6 +1,7 @@
--- How far back the records' clocks start, and the range of their amounts.
+-- The range of the records' sexes, of the days on which their clocks start, and of their amounts.
 SELECT
-    min(birth_date) AS first_birth,
+    min(sex) AS first_sex, max(sex) AS last_sex,
+    min(birth_date) AS first_birth, max(birth_date) AS last_birth,
     min(origin) AS first_entry
 {% if amounts %}
     , coalesce(min(abs(nullif(amount, 0))), 1) AS least_amount

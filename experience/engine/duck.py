@@ -5,7 +5,7 @@ import tempfile
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from itertools import count
+from itertools import count, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +22,7 @@ from experience.language import say
 _DUCKDB_SHARE = 0.6
 _BYTES_A_ROW = 50
 _KEYS_IN_MEMORY = 26_000_000
+_KEYS_IN_A_SLICE = 1_000_000
 _SECONDS_BETWEEN_REPORTS = 0.5
 
 
@@ -84,10 +85,12 @@ class DuckEngine(Engine):
 
     def find_repeated_keys(self, rows: str, key: str) -> None:
         # Sorting the hashes takes a quarter of the time, and memory, of grouping them.
-        slices = 1 + self.fetch_sql("SELECT count(*) FROM scanned").item() // self._keys_in_memory
+        total = self.fetch_sql("SELECT count(*) FROM scanned").item()
+        # A few slices are quicker than one, since each takes over the memory of the last.
+        slices = 1 + max(total // self._keys_in_memory, min(total // _KEYS_IN_A_SLICE, 7))
         repeated = []
-        for part in range(slices):
-            within = f"{key} IS NOT NULL" if slices == 1 else f"{key} % {slices} = {part}"
+        for least, beyond in pairwise(2**64 * part // slices for part in range(slices + 1)):
+            within = f"{key} BETWEEN {least}::UBIGINT AND {beyond - 1}::UBIGINT"
             with self._running():
                 found = self.connection.sql(f"SELECT {key} FROM {rows} WHERE {within}")
                 keys = np.asarray(found.fetchnumpy()[key])

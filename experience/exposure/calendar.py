@@ -8,25 +8,20 @@ _LEAP_DAY_RANK = 59
 
 
 def calendar(first: date, last: date) -> pl.DataFrame:
-    """Each `day` with its `year` and its `offset` from 1 January, which is 0.
-
-    `reached` is the highest rank (see `anniversaries`) that has come round by that day.
-    """
+    """Each `day` with its `year`, and the latest of `anniversaries`' starts that it has `reached`."""
     day = pl.col("day")
     is_last_of_february = (day.dt.month() == 2) & (day == day.dt.month_end())
-    return _days(first, last).with_columns(
-        year=day.dt.year(),
-        offset=day.dt.ordinal_day().cast(pl.Int32) - 1,
-        reached=pl.when(is_last_of_february).then(_LEAP_DAY_RANK).otherwise(_rank(day)),
-    )
+    rank = pl.when(is_last_of_february).then(_LEAP_DAY_RANK).otherwise(_rank(day))
+    return _days(first, last).with_columns(year=day.dt.year(), reached=366 * day.dt.year() + rank)
 
 
 def anniversaries(first: date, last: date, *, nearest: bool = False) -> pl.DataFrame:
     """When a clock started on each `day` turns: age from a birth, or duration from an entry.
 
-    The clock turns to 0 in the year `origin`. `rank` orders the turning days as a leap year has
-    them. `offset` is the turning day in a common year, and it is `late` if it comes a day later in
-    a leap year. 29 February is late with the offset of 28 February, which is counting rule 5.
+    The clock turns to 0 in the year `origin`, on the day numbered `starts` as if every year had 366.
+    `offset` is the turning day in a common year, from 1 January, and it is `late` if it comes a day
+    later in a leap year. 29 February is late with the offset of 28 February, which is counting rule
+    5. `first_code` is that of its first year in `years_of_age`.
     """
     day = turn = pl.col("day")
     origin = day.dt.year()
@@ -36,7 +31,11 @@ def anniversaries(first: date, last: date, *, nearest: bool = False) -> pl.DataF
         origin = origin - (day.dt.month() <= 6)
     late = (_rank(turn) >= _LEAP_DAY_RANK).cast(pl.Int32)
     return _days(first, last).with_columns(
-        origin=origin, rank=_rank(turn), late=late, offset=_rank(turn) - late
+        origin=origin,
+        starts=366 * origin + _rank(turn),
+        late=late,
+        offset=_rank(turn) - late,
+        first_code=2 * origin + late,
     )
 
 
@@ -76,6 +75,7 @@ def _days(first: date, last: date) -> pl.DataFrame:
     day = pl.col("day")
     return frame.with_columns(
         day_number=day.cast(pl.Int32),
+        month_day=31 * pl.col("month_number") + pl.col("day_of_month"),
         month_length=day.dt.days_in_month().cast(pl.Int32),
         plain_day=plain_day(day),
     )

@@ -1,6 +1,6 @@
 -- Deaths and withdrawals, each in the cell of its last observed day (counting rules 2 and 3).
 -- Status 1 is a death and 2 a withdrawal. There is a sum for each of the `counts`.
-{% from 'exposure/macros.sql' import has_turned %}
+{% from 'exposure/macros.sql' import years_on %}
 SELECT
     sex,
 {% for column, expression in splits.items() %}
@@ -8,7 +8,7 @@ SELECT
 {% endfor %}
     closes.year,
 {% for clock in clocks %}
-    closes.year - {{ clock }}_clock.origin - 1 + {{ has_turned(clock ~ '_clock', 'closes') }} AS {{ clock }},
+    {{ years_on(clock ~ '_clock', 'closes') }} AS {{ clock }},
 {% endfor %}
     status
 {% for name, weight in counts.items() %}

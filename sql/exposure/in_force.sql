@@ -8,7 +8,7 @@ SELECT
 {% for segment in segments %}
     {{ segment }},
 {% endfor %}
-    {{ 12 * end.year + end.month }} - born.month_number - CAST({{ end.day }} < born.day_of_month AS INTEGER) AS age_months,
+    ({{ 31 * (12 * end.year + end.month) + end.day }} - born.month_day) // 31 AS age_months,
 {% if by_size %}
     {{ 'CASE WHEN amount > 0 THEN floor(2 * ln(amount) / ln(2)) END' if amount else 'NULL' }} AS size_class,
 {% endif %}

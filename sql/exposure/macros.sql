@@ -1,4 +1,4 @@
-{# What the counts of cells share. cohorts.sql explains clocks and pieces. #}
+{# What the counts share. exposure/calendar.py makes the tables of days that they join. #}
 
 {# 1 if one day of a year is at least another, else 0. Unlike a cast, this has a range that DuckDB
    knows, so that a grouping by it can index an array. #}
@@ -6,9 +6,13 @@
 (({{ day }} - {{ other }} + 366) // 366)
 {%- endmacro %}
 
-{# 1 if a clock has turned in the year of `day`, by that day. Both name joined rows. #}
-{% macro has_turned(clock, day) -%}
-{{ at_least(day ~ '.reached', clock ~ '.rank') }}
+{# The years, and the months, that a clock has completed by a day. Both name joined rows. #}
+{% macro years_on(clock, day) -%}
+(({{ day }}.reached - {{ clock }}.starts) // 366)
+{%- endmacro %}
+
+{% macro months_on(clock, day) -%}
+(({{ day }}.month_day - {{ clock }}.month_day) // 31)
 {%- endmacro %}
 
 {# Several small keys as the digits of one number, which is quicker to group by. Each key is

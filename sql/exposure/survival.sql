@@ -1,19 +1,16 @@
 -- Lives coming under observation, and leaving it, by age in months: all that Kaplan-Meier needs,
 -- but for the lives in force at the end, which in_force.sql counts.
 {% from 'macros.sql' import in_force %}
-{% from 'exposure/macros.sql' import at_least %}
-{% macro age_months(day) -%}
-{{ day }}.month_number - born.month_number - 1 + {{ at_least(day ~ '.day_of_month', 'born.day_of_month') }}
-{%- endmacro %}
+{% from 'exposure/macros.sql' import months_on %}
 {% set keys %}sex{% for segment in segments %}, {{ segment }}{% endfor %}{% endset %}
 WITH movements AS (
-    SELECT {{ keys }}, {{ age_months('opens') }} AS age_months, count(*) AS entries, 0 AS deaths, 0 AS departures
+    SELECT {{ keys }}, {{ months_on('born', 'opens') }} AS age_months, count(*) AS entries, 0 AS deaths, 0 AS departures
     FROM observed
     JOIN calendar AS opens ON opens.day = observed_from
     JOIN birthdays AS born ON born.day = birth_date
     GROUP BY ALL
     UNION ALL
-    SELECT {{ keys }}, {{ age_months('closes') }}, 0,
+    SELECT {{ keys }}, {{ months_on('born', 'closes') }}, 0,
            sum(CAST(status = 1 AS INTEGER)), count(*) - sum(CAST(status = 1 AS INTEGER))
     FROM observed
     JOIN calendar AS closes ON closes.day = last_day

@@ -29,8 +29,8 @@ class Observed:
     segments: Mapping[str, str]
     # How to add up the amounts, where there are any.
     amount: Summand | None
-    # The least value and the number of values of `sex`, and of the years in which `age` and
-    # `duration` start.
+    # The least value and the number of values of `sex`, of the window's `year`, and of the years in
+    # which `age` and `duration` start.
     spans: Mapping[str, tuple[int, int]]
 
     def count(self) -> int:
@@ -65,6 +65,7 @@ def observe(records: Records, period: Period, age_basis: AgeBasis) -> Observed:
     engine.load("anniversaries", _with_factor(entries, period.entry_completion))
     ends = {
         "sex": (first_sex or 0, last_sex or 0),
+        "year": (start.year, end.year),
         "age": births["origin"][[0, -1]],
         "duration": entries["origin"][[0, -1]],
     }

@@ -13,7 +13,7 @@
 -- up alike in any order: see experience/engine/exact.py.
 {% from 'exposure/lives.sql' import lives with context %}
 {% from 'exposure/macros.sql' import at_least, packed, unpacked %}
-{% set flag, years = (0, 2), (start.year, end.year + 1 - start.year) %}
+{% set flag = (0, 2) %}
 {% macro at_end() -%}
 CASE WHEN last_day < {{ end | literal }} THEN 0 ELSE 1
   {%- for clock in clocks %} + {{ loop.index }} * {{ at_least(closing.offset, 'life_' ~ clock) }}{% endfor %} END
@@ -21,13 +21,13 @@ CASE WHEN last_day < {{ end | literal }} THEN 0 ELSE 1
 
 {% macro cohorts(condition, day=none, sign=1) %}
 {% set keys = [('sex', 'sex') + spans.sex, ('age_origin', 'age_origin') + spans.age, ('age_late', 'age_late') + flag] + [
-    ('duration_origin', 'duration_origin') + (spans.duration if day else years),
+    ('duration_origin', 'duration_origin') + (spans.duration if day else spans.year),
     ('duration_late', 'duration_late') + flag,
     ('duration_turned', 'duration_turned') + (flag if day else (1, 1)),
 ] * ('duration' in clocks) + [
     ('age_first', 'age_first') + (flag if 'duration' in clocks else (1, 1)),
     ('at_end', at_end(), 0, 1 + 2 * clocks | length) if closing and sign > 0 else ('at_end', 0, 0, 1),
-] + [('year', 'year') + years, ('late', 'late') + flag, ('age_turned', 'age_turned') + flag] * (day is not none) %}
+] + [('year', 'year') + spans.year, ('late', 'late') + flag, ('age_turned', 'age_turned') + flag] * (day is not none) %}
 SELECT
     {% for column in splits %}{{ column }}, {% endfor %}{{ sign }} AS sign
 {% for name, weight in weights.items() %}

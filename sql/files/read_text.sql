@@ -4,6 +4,6 @@ read_csv(
     columns = { {% for place in range(width) %}c{{ place }}: 'VARCHAR'{{ ', ' if not loop.last }}{% endfor %} },
     delim = {{ delimiter | literal }}, quote = '"', escape = '"', header = {{ header }},
     auto_detect = false, strict_mode = true, hive_partitioning = false, compression = 'none',
-    {# Small buffers are used again, where large ones are fresh memory each time. #}
-    max_line_size = {{ longest }}, buffer_size = {{ 2 * longest }}
+    {# A thread takes a quarter of a buffer. If that has fewer rows than a row group, they are stored twice. #}
+    max_line_size = {{ longest }}, buffer_size = {{ 8 * longest }}
 )

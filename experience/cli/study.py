@@ -19,6 +19,7 @@ from experience.lag.options import WindowOptions
 from experience.language import say
 from experience.pricing.options import PricingOptions
 from experience.records.options import RecordOptions, ValueOptions
+from experience.report import PAGE_WRITER
 from experience.settings.writing import LanguageOptions, WritingOptions
 from experience.tables.options import TableOptions
 from experience.workflows.output.destination import check_destination, default_folder
@@ -108,10 +109,10 @@ def _run(source: Path, overrides: dict[str, Any]) -> None:
     settings = resolve_settings(source, overrides)
     out = _destination("graduate" if settings.grouped else "study", settings)
     digest = None if settings.grouped else start_checksum(settings.input)
-    from experience.workflows.study.start import PAGE_WRITER, count_study
-
-    counted = count_study(settings, console.progress, digest)
     with standing_by(PAGE_WRITER):
+        from experience.workflows.study.start import count_study
+
+        counted = count_study(settings, console.progress, digest)
         from experience.workflows.study.run import finish_study
 
         found = finish_study(*counted, console.progress)

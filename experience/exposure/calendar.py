@@ -8,7 +8,7 @@ _LEAP_DAY_RANK = 59
 
 
 def calendar(first: date, last: date) -> pl.DataFrame:
-    """Each `day` with its `year`, and the latest of `anniversaries`' starts that it has `reached`."""
+    """Each `day` with its `year`, and the latest `starts` of `anniversaries` it has `reached`."""
     day = pl.col("day")
     is_last_of_february = (day.dt.month() == 2) & (day == day.dt.month_end())
     rank = pl.when(is_last_of_february).then(_LEAP_DAY_RANK).otherwise(_rank(day))
@@ -18,7 +18,7 @@ def calendar(first: date, last: date) -> pl.DataFrame:
 def anniversaries(first: date, last: date, *, nearest: bool = False) -> pl.DataFrame:
     """When a clock started on each `day` turns: age from a birth, or duration from an entry.
 
-    The clock turns to 0 in the year `origin`, on the day numbered `starts` as if every year had 366.
+    The clock turns to 0 in the year `origin`, on day number `starts` if every year had 366 days.
     `offset` is the turning day in a common year, from 1 January, and it is `late` if it comes a day
     later in a leap year. 29 February is late with the offset of 28 February, which is counting rule
     5. `first_code` is that of its first year in `years_of_age`.

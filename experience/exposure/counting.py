@@ -128,7 +128,7 @@ def count_cells(observed: Observed, *, splits: Mapping[str, str], duration: bool
 
 
 def _closing(end: date) -> dict[str, Any] | None:
-    """The day after `end`, on which the lives that stay close. In a later year it changes no cell."""
+    """The day after `end`, when the lives that stay close. In a later year it changes no cell."""
     if (end.month, end.day) == (12, 31):
         return None
     day = end + timedelta(days=1)

@@ -34,10 +34,11 @@ from experience.workflows.settings import AnySettings, Settings, resolve_setting
 
 @dataclass(frozen=True)
 class Meanwhile:
-    """Calls that start other work while the engine is busy. The second is given no profiles."""
+    """Calls that start other work while the engine is busy, each given what is counted so far."""
 
     before_cells: Callable[[], object] = lambda: None
     after_cells: Callable[[Exposure], object] = lambda _: None
+    after_profiles: Callable[[Exposure], object] = lambda _: None
 
 
 @speaks
@@ -96,8 +97,10 @@ def count_extract(
         if period.dated and records.has("amount"):
             usual = usual_benefit(settings.benefit, records.fields.roles["amount"])
             profiles = replace(profiles, holdings=holdings_of(observed, classes, usual, settings))
+        counted = replace(counted, profiles=profiles)
+        meanwhile.after_profiles(replace(so_far, _counted=counted))
         withdrawals = _withdrawals(observed, settings, amounts)
-    counted = replace(counted, profiles=profiles, withdrawals=withdrawals)
+    counted = replace(counted, withdrawals=withdrawals)
     if withdrawals and withdrawals.window and withdrawals.window.end != period.window.end:
         # Or a rerun would take the deaths' end, now written out, for the user's choice.
         settings = settings.settled({"withdrawals_end": withdrawals.window.end})

@@ -1,7 +1,7 @@
 """Runs the chapters, and binds them into one report."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import get_args
 
 from experience.analysis.verdict import judge
@@ -56,15 +56,27 @@ _ORDER = (
 )
 
 
-def run_chapters(results: Results, settings: Settings) -> list[Chapter]:
+@dataclass(frozen=True, eq=False)
+class Draft:
+    """Every chapter but that on withdrawals, which the engine may still be counting."""
+
+    results: Results
+    chapters: Sequence[Chapter]
+    derived: Sequence[Chapter]
+
+    def completed(self, counted: Counted, settings: Settings) -> tuple[Results, list[Chapter]]:
+        results = replace(self.results, counted=counted)
+        return results, [*self.chapters, withdrawals_chapter(results, settings), *self.derived]
+
+
+def draft(results: Results, settings: Settings) -> Draft:
     chapters = (
         *(data_chapter, graduation_chapter, portfolio_chapter, comparison_chapter),
         *(classes_chapter, selection_chapter, own_tables_chapter),
         *(expected_in_file_chapter, credibility_chapter, income_chapter, drivers_chapter),
-        withdrawals_chapter,
     )
     derived = [] if results.faults else _on_request(results, settings)
-    return [*(chapter(results, settings) for chapter in chapters), *derived]
+    return Draft(results, [chapter(results, settings) for chapter in chapters], derived)
 
 
 def _on_request(results: Results, settings: Settings) -> list[Chapter]:

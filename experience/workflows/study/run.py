@@ -14,6 +14,7 @@ from experience.engine.repeatable import fixed_order
 from experience.errors import InputError, aloud, quoted, speaks
 from experience.graduation.options import Weight
 from experience.language import Language, Message, say
+from experience.report import PAGE_WRITER
 from experience.report.document import Report
 from experience.report.results import Results
 from experience.report.workbook import to_workbook
@@ -24,13 +25,12 @@ from experience.workflows.output.summary import plain
 from experience.workflows.settings import Settings, resolve_settings
 from experience.workflows.signing.inputs import other_inputs
 from experience.workflows.signing.page import with_page_to_sign
-from experience.workflows.study.assembly import bind, run_chapters
+from experience.workflows.study.assembly import Draft, bind
 from experience.workflows.study.chapter import Chapter
 from experience.workflows.study.exports import by_class, table_key
 from experience.workflows.study.frames import analysis_frames, study_ratios
 from experience.workflows.study.next_steps import rerun_command
-from experience.workflows.study.stages import Fitted, find_results
-from experience.workflows.study.start import PAGE_WRITER, count_study
+from experience.workflows.study.start import count_study
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -151,12 +151,12 @@ def run_study(settings: Settings, progress: Progress = lambda _: None) -> Study:
 
 
 @fixed_order()
-def finish_study(exposure: Exposure, fitted: Callable[[], Fitted], progress: Progress) -> Study:
+def finish_study(exposure: Exposure, drafted: Callable[[], Draft], progress: Progress) -> Study:
     progress(aloud(say("progress.graduating")))
     counted, settings = exposure._counted, exposure._settings
-    results = find_results(fitted(), counted, settings)
+    results, chapters = drafted().completed(counted, settings)
     inputs = other_inputs(settings)
-    chapters = [*run_chapters(results, settings), Chapter(summary={"other_inputs": inputs})]
+    chapters.append(Chapter(summary={"other_inputs": inputs}))
     report = bind(results, chapters, settings)
     report = with_page_to_sign(report, results, chapters, settings, inputs)
     return Study(counted, settings, results, chapters, report)

@@ -5,7 +5,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextvars import copy_context
 from functools import partial
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from experience.engine.repeatable import fixed_order
 from experience.tables.classes import ByClass, load_references
@@ -15,17 +15,15 @@ from experience.workflows.settings import Settings
 from experience.workflows.tables.own_library import with_checksums
 
 if TYPE_CHECKING:
+    from experience.workflows.study.assembly import Draft
     from experience.workflows.study.stages import Fitted
-
-# By name, since loading it loads matplotlib, which a command leaves to a second process.
-PAGE_WRITER = "experience.report.html"
 
 
 @fixed_order()
 def count_study(
     settings: Settings, progress: Progress, digest: Future[str | None] | None = None
-) -> tuple[Exposure, Callable[[], "Fitted"]]:
-    """The cells, and what gives their fit. That may be under way already."""
+) -> tuple[Exposure, Callable[[], "Draft"]]:
+    """The cells, and what gives the chapters on them. Those may be under way already."""
     # A mistyped table or method is found before the extract is read, not after.
     if settings.method != Settings.model_fields["method"].default:
         from experience.graduation.methods import check_method
@@ -41,26 +39,32 @@ def count_study(
         from experience.workflows.study.grouped import count_grouped
 
         exposure = count_grouped(settings)
-        return exposure, partial(_fit, exposure, references)
+        return exposure, partial(_draft, exposure, partial(_fit, exposure, references))
 
     from experience.workflows.expose import Meanwhile, count_extract
 
     # The engine lets go of Python's lock, so a second thread can work while it counts.
-    beside, fits = ThreadPoolExecutor(1), []
+    beside = ThreadPoolExecutor(1)
+    steps: list[Future[Any]] = []
+
+    def then(step: Callable[..., object], *arguments: object) -> None:
+        steps.append(beside.submit(copy_context().run, step, *arguments))
+
     meanwhile = Meanwhile(
-        before_cells=lambda: beside.submit(import_module, "experience.workflows.study.run"),
-        after_cells=lambda so_far: fits.append(
-            beside.submit(copy_context().run, _fit, so_far, references)
-        ),
+        before_cells=lambda: then(import_module, "experience.workflows.study.run"),
+        after_cells=lambda so_far: then(_fit, so_far, references),
+        after_profiles=lambda so_far: then(_draft, so_far, steps[-1].result),
     )
     try:
         classes = [*columns, settings.tables_by]
         exposure = count_extract(
             settings, progress, for_study=True, classes=classes, digest=digest, meanwhile=meanwhile
         )
-    finally:
-        beside.shutdown(wait=False)
-    return exposure, fits[0].result
+    except BaseException:
+        beside.shutdown(wait=False, cancel_futures=True)
+        raise
+    beside.shutdown(wait=False)
+    return exposure, steps[-1].result
 
 
 @fixed_order()
@@ -68,3 +72,11 @@ def _fit(exposure: Exposure, references: Sequence[Reference]) -> "Fitted":
     from experience.workflows.study.stages import fit_cells
 
     return fit_cells(exposure._counted, references, exposure._settings)
+
+
+@fixed_order()
+def _draft(exposure: Exposure, fitted: Callable[[], "Fitted"]) -> "Draft":
+    from experience.workflows.study.assembly import draft
+    from experience.workflows.study.stages import find_results
+
+    return draft(find_results(fitted(), exposure._counted, exposure._settings), exposure._settings)

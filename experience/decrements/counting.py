@@ -45,6 +45,7 @@ def count_exits(
     months = 1 if period == "month" else 12
     moves = records.engine.fetch(
         "decrements/movements",
+        leavers=observed.leavers,
         splits=splits,
         weights=weights,
         event=event,

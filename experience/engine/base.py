@@ -35,6 +35,10 @@ class Engine(ABC):
         """As `table`, for the rows of a whole extract."""
         self.table(name, query, **values)
 
+    def gather(self, name: str, rough_rows: int, query: str, /, **values: object) -> None:
+        """As `hold`, in any order."""
+        self.hold(name, rough_rows, query, **values)
+
     def find_repeated_keys(self, rows: str, key: str) -> None:
         """Fill the table `repeated_keys` with each hash that column `key` has more than once."""
         self.table("repeated_keys", "records/repeated_keys", rows=rows, key=key)

@@ -83,6 +83,12 @@ class DuckEngine(Engine):
         rows = f"read_parquet({literal(glob.escape(str(path)))}, hive_partitioning = false)"
         return self.define(name, f"SELECT *, file_row_number AS rowid FROM {rows}", stored=False)
 
+    def gather(self, name: str, rough_rows: int, query: str, /, **values: object) -> None:
+        # To keep their order, the few rows left of each row group would be stored twice.
+        self.execute("SET preserve_insertion_order = false")
+        self.hold(name, rough_rows, query, **values)
+        self.execute("RESET preserve_insertion_order")
+
     def find_repeated_keys(self, rows: str, key: str) -> None:
         # Sorting the hashes takes a quarter of the time, and memory, of grouping them.
         total = self.fetch_sql("SELECT count(*) FROM scanned").item()

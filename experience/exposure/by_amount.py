@@ -27,7 +27,12 @@ def count_by_amount(observed: Observed, edges: tuple[float, ...]) -> Cells:
         "years_of_age", years_of_age(window.start.year - 1, window.end.year)
     )
     moves = observed.records.engine.fetch(
-        "exposure/by_amount", edges=edges, end=window.end, weights=weights, deaths=deaths
+        "exposure/by_amount",
+        edges=edges,
+        end=window.end,
+        leavers=observed.leavers,
+        weights=weights,
+        deaths=deaths,
     ).with_columns(pl.col(*_KEYS, "age").cast(pl.Int64))
 
     sign = 2 * pl.col("is_close") - 1

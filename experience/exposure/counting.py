@@ -32,6 +32,8 @@ class Observed:
     # The least value and the number of values of `sex`, of the window's `year`, and of the years in
     # which `age` and `duration` start.
     spans: Mapping[str, tuple[int, int]]
+    # Where the queries look for the records whose last day is in the window.
+    leavers: str = "observed"
 
     def count(self) -> int:
         """The number of records with a day in the window."""
@@ -73,6 +75,16 @@ def observe(records: Records, period: Period, age_basis: AgeBasis) -> Observed:
     return Observed(records, period, age_basis, records.segments, amount, spans)
 
 
+def with_leavers_apart(observed: Observed) -> Observed:
+    """For a study, whose five counts of the leavers are quicker on rows that lie together."""
+    records, window = observed.records, observed.period.window
+    leaving = observed.period.activity.filter(pl.col("day").is_between(window.start, window.end))
+    columns = [*["amount"] * records.has("amount"), *observed.segments]
+    rows = int(leaving["leavers"].sum())
+    records.engine.gather("leavers", rows, "exposure/leavers", columns=columns, end=window.end)
+    return replace(observed, leavers="leavers")
+
+
 def count_cells(observed: Observed, *, splits: Mapping[str, str], duration: bool = False) -> Cells:
     """`splits` gives each further column's name and its SQL."""
     records, period = observed.records, observed.period
@@ -92,6 +104,7 @@ def count_cells(observed: Observed, *, splits: Mapping[str, str], duration: bool
         "end": period.window.end,
         "closing": _closing(period.window.end),
         "spans": observed.spans,
+        "leavers": observed.leavers,
     }
     engine.table("cohorts", "exposure/cohorts", weights=weights, **values)
     # Left in no order, since the cells are sorted once they are joined.

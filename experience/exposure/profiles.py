@@ -35,7 +35,8 @@ def profile(
     values = {"segments": segments, "end": observed.period.window.end}
     held = engine.fetch("exposure/in_force", amount=observed.amount, by_size=False, **values)
     keys = ["sex", *segments, "age_months"]
-    moves = [engine.fetch("exposure/survival", **values), held.select(*keys, departures="lives")]
+    moved = engine.fetch("exposure/survival", leavers=observed.leavers, **values)
+    moves = [moved, held.select(*keys, departures="lives")]
     survival = _summed(pl.concat(moves, how="diagonal_relaxed"), keys).rename(observed.segments)
     in_force = _summed(held.drop(segments), ["sex", "age_months"])
     edges = () if amount_counts is None else amount_edges(amount_counts, amount_bands)

@@ -15,7 +15,7 @@ from experience.errors import InputError, aloud, speaks
 from experience.exposure.amount_bands import banded
 from experience.exposure.cells import Cells
 from experience.exposure.checks import Check, run_checks
-from experience.exposure.counting import Observed, count_cells, observe
+from experience.exposure.counting import Observed, count_cells, observe, with_leavers_apart
 from experience.exposure.holdings import holdings_of
 from experience.exposure.profiles import profile
 from experience.exposure.roll_forward import roll_forward
@@ -73,6 +73,7 @@ def count_extract(
         observed, amounts = observe_in_bands(records, period, settings)
         counts = reconcile(records, period, observed.count())
         meanwhile.before_cells()
+        observed = with_leavers_apart(observed) if for_study else observed
         cells = _count(observed, settings, for_study)
         progress(aloud(say("progress.checking")))
         checks = run_checks(records, period, amounts)

@@ -62,7 +62,7 @@ FROM (
 ) AS bounded
 GROUP BY {{ range(1, splits | length + 6) | join(', ') }}
 {% endmacro %}
-WITH lives AS NOT MATERIALIZED (
+{% macro lives(rows, columns) %}
     SELECT
 {% for split in splits %}
         {{ expressions.get(split, split) }} AS split_{{ loop.index0 }},
@@ -73,10 +73,11 @@ WITH lives AS NOT MATERIALIZED (
 {% if 'expected' in weights %}
         {{ own_rate() if months == 12 else '1 - power(1 - ' ~ own_rate() ~ ', ' ~ months / 12 ~ ')' }} AS expected,
 {% endif %}
-        origin, entry_date, last_day,
-        CASE WHEN last_day > {{ end | literal }} THEN 1 ELSE 0 END AS stays,
-        CAST({{ is_event(event, 'status') }} AS INTEGER) AS is_event
-    FROM observed
+        origin, last_day, {{ columns }}
+    FROM {{ rows }}
+{% endmacro %}
+WITH lives AS NOT MATERIALIZED (
+{{ lives('observed', 'entry_date, CASE WHEN last_day > %s THEN 1 ELSE 0 END AS stays' % (end | literal)) }}
 ),
 
 -- Entry dates repeat, so they are grouped before they are placed. So are the lives that stay.
@@ -94,12 +95,12 @@ entries AS (
 {% endfor %}
 ),
 
-leavers AS (
+exits AS (
     SELECT {{ keys }} origin, last_day AS day, is_event
 {% for name, weight in weights.items() %}
         , {{ weight.scaled if weight else 'CAST(1 AS BIGINT)' }} AS {{ name }}
 {% endfor %}
-    FROM lives
+    FROM ({{ lives(leavers, 'CAST(%s AS INTEGER) AS is_event' % is_event(event, 'status')) }}) AS leaving
     WHERE last_day <= {{ end | literal }}
 ),
 
@@ -108,7 +109,7 @@ placed AS (
 UNION ALL
 {{ placed('SELECT *, %s AS day, 0 AS is_event FROM entries WHERE stays = 1' % (end | literal), 1) }}
 UNION ALL
-{{ placed('SELECT * FROM leavers', 1) }}
+{{ placed('SELECT * FROM exits', 1) }}
 )
 
 SELECT

@@ -31,7 +31,7 @@ FROM (
   {% endfor %}
             {{ years_on('born', 'closes') }} AS age,
             closes.day_number - born."offset" AS day_count
-        FROM observed
+        FROM {{ leavers if dies else 'observed' }} AS observed
         JOIN calendar AS closes ON closes.day = {{ day }}
         JOIN birthdays AS born ON born.day = birth_date
   {% if 'exposure_completed' in weights %}

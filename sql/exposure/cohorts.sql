@@ -38,7 +38,7 @@ SELECT
   {% endfor %}
 {% endfor %}
 {{ unpacked('cohort', keys) }}
-FROM (SELECT *, {{ packed(keys) }} AS cohort FROM ({{ lives(condition, day) }}) AS lives) AS keyed
+FROM (SELECT *, {{ packed(keys) }} AS cohort FROM ({{ lives('observed' if sign > 0 else leavers, condition, day) }}) AS lives) AS keyed
 GROUP BY {% for column in splits %}{{ column }}, {% endfor %}cohort
 {% endmacro %}
 

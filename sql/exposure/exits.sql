@@ -14,7 +14,7 @@ SELECT
 {% for name, weight in counts.items() %}
     , {{ weight.total if weight else 'count(*)' }} AS {{ name }}
 {% endfor %}
-FROM observed
+FROM {{ leavers }} AS observed
 JOIN calendar AS closes ON closes.day = last_day
 JOIN birthdays AS age_clock ON age_clock.day = birth_date
 {% if 'duration' in clocks %}

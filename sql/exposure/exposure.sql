@@ -96,7 +96,7 @@ changes AS (
 {% if has_duration %}
     -- With two clocks, lives that leave would make too many cohorts to be worth grouping.
     UNION ALL
-{{ changes(lives('last_day < ' ~ end | literal, 'last_day + 1'), false) }}
+{{ changes(lives(leavers, 'last_day < ' ~ end | literal, 'last_day + 1'), false) }}
 {% endif %}
 ),
 

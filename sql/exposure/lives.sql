@@ -1,4 +1,4 @@
-{# The observed lives that meet a condition, each placed on one day: `day`, or else its duration's first.
+{# The lives of `rows` that meet a condition, each placed on one day: `day`, or else its duration's first.
 
    A clock (age, and duration if asked for) turns once a year. It is described, as the day is, by a row
    of exposure/calendar.py's `anniversaries`.
@@ -11,7 +11,7 @@
      life_age, life_duration, life_day   the three offsets from 1 January, in a year of 365 days
      own_...                       the life's value of each of the `weights`, scaled to a whole number #}
 {% from 'exposure/macros.sql' import at_least %}
-{% macro lives(condition, day=none) %}
+{% macro lives(rows, condition, day=none) %}
 {% set placed = 'placed' if day else 'duration_clock' %}
     SELECT
 {% for column, expression in splits.items() %}
@@ -28,7 +28,7 @@
         {{ weight.scaled }} AS own_{{ name }},
 {% endfor %}
         sex, last_day
-    FROM observed
+    FROM {{ rows }} AS observed
 {% if day %}
     JOIN anniversaries AS placed ON placed.day = {{ day }}
 {% endif %}

@@ -12,7 +12,7 @@ WITH movements AS (
     UNION ALL
     SELECT {{ keys }}, {{ months_on('born', 'closes') }}, 0,
            sum(CAST(status = 1 AS INTEGER)), count(*) - sum(CAST(status = 1 AS INTEGER))
-    FROM observed
+    FROM {{ leavers }} AS observed
     JOIN calendar AS closes ON closes.day = last_day
     JOIN birthdays AS born ON born.day = birth_date
     WHERE last_day <= {{ end | literal }} AND NOT ({{ in_force(end) }})

@@ -4,12 +4,14 @@ import glob
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from itertools import count, pairwise
 from pathlib import Path
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from experience.engine import lazy_duckdb as duckdb
 from experience.engine.base import Engine
@@ -21,7 +23,7 @@ from experience.language import say
 # Of a limit on the whole process. The rest is for Python and for the ids being sorted.
 _DUCKDB_SHARE = 0.6
 _BYTES_A_ROW = 50
-_KEYS_IN_MEMORY = 26_000_000
+_KEYS_IN_MEMORY = 13_000_000
 _KEYS_IN_A_SLICE = 1_000_000
 _SECONDS_BETWEEN_REPORTS = 0.5
 
@@ -39,7 +41,7 @@ class DuckEngine(Engine):
         """`on_progress` is told, now and then, what share of a long query is done."""
         self._scratch = scratch_folder()
         self._files = count()
-        self._keys_in_memory = min(_KEYS_IN_MEMORY, memory // 150) if memory else _KEYS_IN_MEMORY
+        self._keys_in_memory = min(_KEYS_IN_MEMORY, memory // 300) if memory else _KEYS_IN_MEMORY
         self._held_in_files: dict[str, Path] = {}
         self._held_in_memory: dict[str, int] = {}
         self._on_progress = on_progress
@@ -94,15 +96,14 @@ class DuckEngine(Engine):
         total = self.fetch_sql("SELECT count(*) FROM scanned").item()
         # A few slices are quicker than one, since each takes over the memory of the last.
         slices = 1 + max(total // self._keys_in_memory, min(total // _KEYS_IN_A_SLICE, 7))
-        repeated = []
-        for least, beyond in pairwise(2**64 * part // slices for part in range(slices + 1)):
-            within = f"{key} BETWEEN {least}::UBIGINT AND {beyond - 1}::UBIGINT"
-            with self._running():
-                found = self.connection.sql(f"SELECT {key} FROM {rows} WHERE {within}")
-                keys = np.asarray(found.fetchnumpy()[key])
-            keys.sort()
-            repeated.append(pl.Series(key, keys[1:][keys[1:] == keys[:-1]]).unique())
-        self.load("repeated_keys", pl.concat(repeated).to_frame())
+        sorting: list[Future[pl.Series]] = []
+        with ThreadPoolExecutor(1) as sorter, self._running():
+            for least, beyond in pairwise(2**64 * part // slices for part in range(slices + 1)):
+                within = f"{key} BETWEEN {least}::UBIGINT AND {beyond - 1}::UBIGINT"
+                found = self.connection.sql(f"SELECT {key} FROM {rows} WHERE {within}").fetchnumpy()
+                wait(sorting)  # so that no more than two slices are in memory
+                sorting.append(sorter.submit(_repeated, np.asarray(found[key])))
+        self.load("repeated_keys", pl.concat(own.result() for own in sorting).to_frame(key))
 
     def fetch_sql(self, sql: str) -> pl.DataFrame:
         with self._running():
@@ -166,6 +167,11 @@ class DuckEngine(Engine):
         while self._on_progress and not done.wait(_SECONDS_BETWEEN_REPORTS):
             if (percent := self.connection.query_progress()) > 0:
                 self._on_progress(percent / 100)
+
+
+def _repeated(keys: NDArray[np.uint64]) -> pl.Series:
+    keys.sort()
+    return pl.Series(keys[1:][keys[1:] == keys[:-1]]).unique()
 
 
 class _ArrowStream:

@@ -4,77 +4,27 @@ import atexit
 import gc
 import os
 import sys
-from functools import cache
-from importlib import import_module
-from typing import Annotated
+from contextlib import nullcontext
+from typing import TYPE_CHECKING
 
-import typer
+from experience.engine.aside import standing_by
+from experience.engine.repeatable import fix_order_for_process
+from experience.report import PAGE_WRITER
 
-from experience.cli.failures import reported
-from experience.cli.help import group_help
-from experience.cli.translation import without_lang
-from experience.engine.repeatable import fix_order_for_process, fixed_order
-from experience.version import __version__
+if TYPE_CHECKING:
+    import typer
 
 _OBJECTS_BETWEEN_COLLECTIONS = 500_000
-
-# Each module's commands, in the order of the help.
-_MODULES = {
-    "study": ("study", "expose", "graduate", "sample"),
-    "decrement": ("decrement",),
-    "inspect": ("inspect", "explain"),
-    **{name: (name,) for name in ("diff", "share", "verify", "lag", "project", "tables", "price")},
-}
-_GROUPS = {
-    "tables": "Find, show, compare, derive and export tables.",
-    "price": "Value annuities, insurances and portfolios.",
-}
+_INTERRUPTED = 130
 
 
-@cache
-def _application(command: str = "") -> typer.Typer:
-    """With a known `command`, only its module's, since making every flag takes a while."""
-    app = typer.Typer(
-        help="Mortality experience studies: a policy extract in, a report and a graduated table "
-        "out.",
-        no_args_is_help=True,
-        add_completion=False,
-        pretty_exceptions_enable=False,
-        rich_markup_mode=None,
-        context_settings={"max_content_width": 110},
-        epilog="Try `experience sample demo`, then `experience study demo/study.toml`. Each "
-        "command has examples in its --help. For help in Spanish, add `--lang es`.",
-    )
-    app.callback()(_options)
-    for name in [name for name, own in _MODULES.items() if command in own] or _MODULES:
-        commands = import_module(f"experience.cli.{name}").app
-        if name in _GROUPS:
-            app.add_typer(commands, name=name, help=_GROUPS[name])
-        else:
-            app.add_typer(commands)
-    group_help(app)
-    return app
-
-
-def __getattr__(name: str) -> typer.Typer:
+def __getattr__(name: str) -> "typer.Typer":
     """`app` has every command."""
     if name != "app":
         raise AttributeError(name)
-    return _application()
+    from experience.cli.application import application
 
-
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        typer.echo(__version__)
-        raise typer.Exit
-
-
-def _options(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Show the release.")
-    ] = False,
-) -> None:
-    pass
+    return application()
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -92,11 +42,13 @@ def main(arguments: list[str] | None = None) -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
     words = sys.argv[1:] if arguments is None else arguments
-    rest = without_lang(words)
-    asks_help = "--help" in rest or " ".join(rest) in ("", *_GROUPS)
-    given = rest if asks_help else words
-    with reported(words), fixed_order():
-        status = _application(*given[:1])(
-            args=given, prog_name="experience", windows_expand_args=False, standalone_mode=False
-        )
-    sys.exit(status or 0)
+    draws = words[:1] in (["study"], ["graduate"]) and "--help" not in words
+    try:
+        # First of all, since loading the rest leaves a second core idle.
+        with standing_by(PAGE_WRITER) if draws else nullcontext():
+            from experience.cli.application import run
+
+            status = run(words)
+    except KeyboardInterrupt:
+        status = _INTERRUPTED
+    sys.exit(status)

@@ -9,7 +9,6 @@ from experience.analysis.options import AnalysisOptions
 from experience.cli import console
 from experience.cli.flags import Input, as_settings, language_of, one_input, with_flags
 from experience.decrements.options import WithdrawalOptions
-from experience.engine.aside import standing_by
 from experience.engine.options import EngineOptions
 from experience.errors import aloud
 from experience.exposure.options import GroupedOptions, SeriatimOptions, SplitOptions
@@ -19,7 +18,6 @@ from experience.lag.options import WindowOptions
 from experience.language import say
 from experience.pricing.options import PricingOptions
 from experience.records.options import RecordOptions, ValueOptions
-from experience.report import PAGE_WRITER
 from experience.settings.writing import LanguageOptions, WritingOptions
 from experience.tables.options import TableOptions
 from experience.workflows.output.destination import check_destination, default_folder
@@ -109,15 +107,14 @@ def _run(source: Path, overrides: dict[str, Any]) -> None:
     settings = resolve_settings(source, overrides)
     out = _destination("graduate" if settings.grouped else "study", settings)
     digest = None if settings.grouped else start_checksum(settings.input)
-    with standing_by(PAGE_WRITER):
-        from experience.workflows.study.start import count_study
+    from experience.workflows.study.start import count_study
 
-        counted = count_study(settings, console.progress, digest)
-        from experience.workflows.study.run import finish_study
+    counted = count_study(settings, console.progress, digest)
+    from experience.workflows.study.run import finish_study
 
-        found = finish_study(*counted, console.progress)
-        console.progress(aloud(say("progress.writing")))
-        report = found._report_in(out)
-        folder = found.write(out)
+    found = finish_study(*counted, console.progress)
+    console.progress(aloud(say("progress.writing")))
+    report = found._report_in(out)
+    folder = found.write(out)
     console.show_study(found._counted, report, settings.lang, folder)
     typer.echo(folder / "report.html")

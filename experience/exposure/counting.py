@@ -68,8 +68,8 @@ def observe(records: Records, period: Period, age_basis: AgeBasis) -> Observed:
     ends = {
         "sex": (first_sex or 0, last_sex or 0),
         "year": (start.year, end.year),
-        "age": births["origin"][[0, -1]],
-        "duration": entries["origin"][[0, -1]],
+        "age": (births["origin"][0], births["origin"][-1]),
+        "duration": (entries["origin"][0], entries["origin"][-1]),
     }
     spans = {name: (first, last + 1 - first) for name, (first, last) in ends.items()}
     return Observed(records, period, age_basis, records.segments, amount, spans)

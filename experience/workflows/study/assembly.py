@@ -9,6 +9,7 @@ from experience.language import Message, Text, say
 from experience.pricing.life_values import LifeBasis
 from experience.pricing.lives import Mortality
 from experience.report.document import Absent, Finding, Heading, Report, Section
+from experience.report.explorer.cube import Explorer
 from experience.report.results import Counted, Results
 from experience.report.sections.method import method_section
 from experience.report.sections.overview import overview_chart
@@ -63,6 +64,7 @@ class Draft:
     results: Results
     chapters: Sequence[Chapter]
     derived: Sequence[Chapter]
+    explorer: Explorer | None
 
     def completed(self, counted: Counted, settings: Settings) -> tuple[Results, list[Chapter]]:
         results = replace(self.results, counted=counted)
@@ -76,7 +78,10 @@ def draft(results: Results, settings: Settings) -> Draft:
         *(expected_in_file_chapter, credibility_chapter, income_chapter, drivers_chapter),
     )
     derived = [] if results.faults else _on_request(results, settings)
-    return Draft(results, [chapter(results, settings) for chapter in chapters], derived)
+    written = [chapter(results, settings) for chapter in chapters]
+    fitting = results.fitting
+    explorer = explorer_of(results.cells, results.references, fitting.weight, fitting.year_weights)
+    return Draft(results, written, derived, explorer)
 
 
 def _on_request(results: Results, settings: Settings) -> list[Chapter]:
@@ -100,7 +105,9 @@ def _on_request(results: Results, settings: Settings) -> list[Chapter]:
     return parts
 
 
-def bind(results: Results, chapters: Sequence[Chapter], settings: Settings) -> Report:
+def bind(
+    results: Results, chapters: Sequence[Chapter], explorer: Explorer | None, settings: Settings
+) -> Report:
     counted = results.counted
     footer: list[Text] = [say("page.made_by", version=__version__)]
     if counted.checksum:
@@ -135,9 +142,7 @@ def bind(results: Results, chapters: Sequence[Chapter], settings: Settings) -> R
         verdict=judge(results.faults, grave),
         figures=figures,
         bridge=next((chapter.bridge for chapter in chapters if chapter.bridge), None),
-        explorer=explorer_of(
-            results.cells, results.references, results.fitting.weight, results.fitting.year_weights
-        ),
+        explorer=explorer,
     )
     return replace(report, next_steps=next_steps(report, results, settings))
 

@@ -154,9 +154,10 @@ def run_study(settings: Settings, progress: Progress = lambda _: None) -> Study:
 def finish_study(exposure: Exposure, drafted: Callable[[], Draft], progress: Progress) -> Study:
     progress(aloud(say("progress.graduating")))
     counted, settings = exposure._counted, exposure._settings
-    results, chapters = drafted().completed(counted, settings)
+    draft = drafted()
+    results, chapters = draft.completed(counted, settings)
     inputs = other_inputs(settings)
     chapters.append(Chapter(summary={"other_inputs": inputs}))
-    report = bind(results, chapters, settings)
+    report = bind(results, chapters, draft.explorer, settings)
     report = with_page_to_sign(report, results, chapters, settings, inputs)
     return Study(counted, settings, results, chapters, report)

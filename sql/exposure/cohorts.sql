@@ -1,4 +1,4 @@
--- Groups the lives by the day on which their observation opens, so that exposure.sql has few to cut.
+-- Groups the lives as their observation opens and, with only the clock of age, as it closes.
 --
 -- A cohort's lives are alike in all the columns of lives.sql but the offsets. The days in each of their
 -- cells are then linear in those offsets, so that sums are all that is kept.

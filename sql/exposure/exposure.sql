@@ -12,7 +12,8 @@
 {% from 'exposure/macros.sql' import packed, unpacked %}
 {% set by %}{% for column in splits %}{{ column }}, {% endfor %}{% endset %}
 {% set has_duration = 'duration' in clocks %}
-{# Each part with whether age and duration have turned in it, and the years until it first comes. #}
+{# Each part with whether age and duration have turned in it, and the years until it first comes.
+   The day left out is marked by a `shift` of 3, and waits for a year that may be a leap year. #}
 {% set parts = [
     ('new_year', 0, 0, 1),
     ('age', 1, '1 - age_first', 'age_turned'),
@@ -27,7 +28,8 @@
     'duration': '2 + age_first - duration_turned',
     'day': '1 + age_turned' ~ ' + duration_turned' * has_duration,
 } %}
-{# `leap_origin` tells which years of age hold a 29 February. `shift` leads from it to the age. #}
+{# A diagonal and a year, before any clock has turned. `leap_origin` tells which years of age hold a
+   29 February, and `shift` leads from it to the age. #}
 {% set keys = [
     ('sex', 'sex') + spans.sex,
     ('leap_origin', 'age_origin + age_late', spans.age[0], spans.age[1] + 1),
@@ -36,7 +38,7 @@
     ('from_year', 'year', start.year, end.year + 6 - start.year),
 ] %}
 
-{# What `rows` add to each diagonal from each year. They are cohorts, or else single lives. #}
+{# What the `rows` add to each diagonal from each year. They are cohorts, or else single lives. #}
 {% macro changes(rows, are_cohorts) %}
     SELECT {{ by }} place, {{ are_cohorts | int }} AS opens
 {% for name, weight in weights.items() %}
@@ -66,37 +68,40 @@
 {% endfor %}
         FROM (
             SELECT *, {% for own, _, _, _ in parts[:-1] %}{{ order[own] }} AS {{ own }}_order, {% endfor %}{{ packed(keys) }} AS own_place
-            FROM ({{ rows }}) AS moving
+            FROM {{ rows }}
         ) AS ordered
         CROSS JOIN (VALUES {% for _ in parts %}({{ loop.index }}){{ ', ' if not loop.last }}{% endfor %}) AS parts(part)
     ) AS parted
     GROUP BY {{ by }} place
 {% endmacro %}
 
+{% set alike %}
+{{ by }} sex, age_first
+{%- for clock in clocks %}, {{ clock }}_origin, {{ clock }}_late{% endfor %}
+{%- for name in weights %}, {{ name }}{% for clock in clocks %}, {{ name }}_{{ clock }}{% endfor %}{% endfor %}
+{% endset %}
 WITH movements AS (
-    SELECT * FROM cohorts
+    SELECT {{ alike }}, sign, year, late
+        {% for clock in clocks %}, {{ clock }}_turned{% endfor %}{% for name in weights %}, {{ name }}_day{% endfor %}
+
+    FROM cohorts
 {% if closing %}
+    -- The lives that stay all close on one day.
     UNION ALL
-    SELECT * REPLACE (
-        -1 AS sign, {{ end.year }} AS year, {{ closing.late }} AS late
-  {% for clock in clocks %}
-        , (at_end - 1) // {{ loop.index }} % 2 AS {{ clock }}_turned
-  {% endfor %}
-  {% for name in weights %}
-        , {{ closing.offset }} * {{ name }} AS {{ name }}_day
-  {% endfor %}
-    )
+    SELECT {{ alike }}, -1, {{ end.year }}, {{ closing.late }}
+        {% for _ in clocks %}, (at_end - 1) // {{ loop.index }} % 2{% endfor %}{% for name in weights %}, {{ closing.offset }} * {{ name }}{% endfor %}
+
     FROM cohorts
     WHERE at_end > 0
 {% endif %}
 ),
 
 changes AS (
-{{ changes('SELECT * FROM movements', true) }}
+{{ changes('movements', true) }}
 {% if has_duration %}
     -- With two clocks, lives that leave would make too many cohorts to be worth grouping.
     UNION ALL
-{{ changes(lives(leavers, 'last_day < ' ~ end | literal, 'last_day + 1'), false) }}
+{{ changes('(%s) AS leaving' % lives(leavers, 'last_day < ' ~ end | literal, 'last_day + 1'), false) }}
 {% endif %}
 ),
 

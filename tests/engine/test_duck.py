@@ -2,6 +2,7 @@ import random
 import signal
 import tempfile
 from collections import Counter
+from datetime import date
 
 import polars as pl
 import pytest
@@ -9,7 +10,15 @@ from polars.testing import assert_frame_equal
 
 import experience as xp
 from experience.engine import duck
-from tests.support import CASES, WINDOW, assert_cells, lives_frame, random_lives
+from tests.support import (
+    CASES,
+    WINDOW,
+    assert_cells,
+    assert_counted,
+    count_day_by_day,
+    lives_frame,
+    random_lives,
+)
 
 
 @pytest.fixture
@@ -56,6 +65,14 @@ def test_persons_that_do_not_fit_in_memory_give_the_same_cells(request):
     held = request.getfixturevalue("held_in_files")
     assert_frame_equal(xp.expose(lives, **WINDOW).cells.frame, in_memory.cells.frame)
     assert "policies" in held
+
+
+def test_a_study_whose_leavers_do_not_fit_in_memory_has_the_cells_of_a_plain_count(held_in_files):
+    lives, by = random_lives(4, 200), ("product", "duration")
+    start, end = date(2010, 5, 1), date(2016, 9, 30)
+    found = xp.study(lives_frame(lives), start=start, end=end, by=by)
+    assert "leavers" in held_in_files
+    assert_counted(found.cells.observed(), count_day_by_day(lives, start, end, by), by)
 
 
 @pytest.mark.parametrize("keys_in_memory", [10**6, 70], ids=["at once", "in slices"])

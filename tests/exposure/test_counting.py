@@ -43,6 +43,39 @@ def test_engine_equals_a_count_day_by_day(seed, tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("start", "end", "basis"),
+    [
+        ("2008-02-28", "2012-02-27", "last"),
+        ("2008-02-29", "2012-02-28", "nearest"),
+        ("2008-03-01", "2012-02-29", "last"),
+        ("2009-02-28", "2013-02-28", "nearest"),
+        ("2009-12-31", "2012-12-31", "last"),
+        ("2010-01-01", "2013-01-01", "last"),
+        ("2012-02-29", "2012-02-29", "last"),
+    ],
+)
+@pytest.mark.parametrize("by", [(), ("duration",)], ids=["one clock", "two"])
+def test_a_window_may_open_and_close_around_a_leap_day_or_a_new_year(start, end, basis, by):
+    start, end, lives = date.fromisoformat(start), date.fromisoformat(end), random_lives(31, 90)
+    found = xp.expose(lives_frame(lives), start=start, end=end, by=by, age_basis=basis)
+    expected = count_day_by_day(lives, start, end, by, nearest=basis == "nearest")
+    assert_counted(found.cells.observed(), expected, by)
+
+
+def test_dates_centuries_apart_are_counted_beside_the_rest():
+    """Their years have more combinations than an ordinary integer can number."""
+    lives = random_lives(5, 40)
+    ancient = {"birth_date": date(1600, 3, 1), "entry_date": date(1604, 2, 29)}
+    lives.append(lives[0] | ancient | {"policy_id": "a", "exit_date": date(1610, 1, 1)})
+    late = {"birth_date": date(2180, 2, 28), "entry_date": date(2189, 7, 1)}
+    lives.append(lives[0] | late | {"policy_id": "b", "exit_date": date(2196, 3, 1)})
+    lives = [life | {"exit_date": life["exit_date"] or date(2020, 1, 1)} for life in lives]
+    start, end, by = date(1605, 1, 1), date(2196, 6, 30), ("duration",)
+    found = xp.expose(lives_frame(lives), start=start, end=end, as_of=end, by=by)
+    assert_counted(found.cells.observed(), count_day_by_day(lives, start, end, by), by)
+
+
+@pytest.mark.parametrize(
     ("born", "ending", "days"),
     [
         ("1945-05-10", ",active", [365, 366, 365, 236]),

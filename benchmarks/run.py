@@ -23,7 +23,7 @@ from statistics import median
 from data import AS_OF, END, LATER_START, START, extract
 
 HERE = Path(__file__).resolve().parent
-PARTS = ("expose", "rivals", "large", "untidy", "release", "pricing")
+PARTS = ("expose", "study", "rivals", "large", "untidy", "release", "pricing")
 # The first release, against which the later ones are timed.
 RELEASE = "e53ae69"
 
@@ -93,7 +93,18 @@ def plan(parts: list[str], rows: int, folder: Path) -> dict[str, Job]:
         jobs[f"expose, {rows:,} CSV rows"] = Job(expose(rows, "csv"), tenth, 11)
         jobs["expose, 10 years"] = Job(expose(rows, "csv", LATER_START))
         jobs["expose, 20 years against 10"] = Job(expose(rows, "csv"), "expose, 10 years", 1.15)
-        jobs["whole study"] = Job([*experience, "study", *expose(rows, "csv")[4:]], bare, 4.5)
+    if "study" in parts:
+        # A scan of its own, since the machine's speed drifts within a round.
+        beside, study = (
+            f"{bare}, beside the study",
+            [*experience, "study", *expose(rows, "csv")[4:]],
+        )
+        jobs["whole study"] = Job(study, beside, 4.5)
+        jobs[beside] = scan(rows, "csv")
+        # The lives that stay must then be closed part-way through a year.
+        jobs["whole study, ending on 30 June"] = Job(
+            [*study, "--end", f"{END[:4]}-06-30"], beside, 4.5
+        )
     if "rivals" in parts:
         if shutil.which("Rscript"):
             # pyears divides by 365.25 where we divide by each year of age's own length.

@@ -2,7 +2,7 @@
 
 from experience.language import Text, say
 from experience.report.chart import Chart, HeatMap, Panel, listed
-from experience.report.document import Column, Table
+from experience.report.document import Column, Table, ratio_columns
 
 
 def chart_tables(chart: Chart) -> list[Table]:
@@ -19,16 +19,17 @@ def _by_x(panel: Panel, title: Text) -> Table:
     found: list[dict[str, object]] = []
     # Keyed by their text, since a category may be a message, which has no hash.
     places: dict[str, object] = {}
+    is_of_ratios = panel.y_format.endswith("%") and list(panel.levels) == [1]
     for series in panel.series:
         xs = [float(x) if isinstance(x, int) else x for x in listed(series.x)]
         places |= {repr(x): x for x in xs}
-        for heading, values in (
-            (series.name, series.y),
-            (say("page.low_of", name=series.name), series.low),
-            (say("page.high_of", name=series.name), series.high),
-        ):
+        ends = [say(f"page.{end}_of", name=series.name) for end in ("low", "high")]
+        own = [Column(name, panel.y_format, panel.y_rounding) for name in (series.name, *ends)]
+        if is_of_ratios and series.low is not None and series.high is not None:
+            own = ratio_columns(series.name, panel.y_format, ends)
+        for column, values in zip(own, (series.y, series.low, series.high), strict=True):
             if values is not None:
-                columns.append(Column(heading, panel.y_format, panel.y_rounding))
+                columns.append(column)
                 found.append(dict(zip(map(repr, xs), listed(values), strict=True)))
     rows = [[x, *(values.get(key) for values in found)] for key, x in places.items()]
     if all(isinstance(x, float) for x in places.values()):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from experience.language import Message, Text, say
 from experience.language.remedies import NextStep, remedies_in, steps_of
@@ -25,6 +25,8 @@ class Column:
     format: str = ""
     # How the page writes its numbers, in place of the format. The workbook keeps every digit.
     rounding: Rounding | None = None
+    # Its part among `ratio_columns`, which stand side by side.
+    ratio: Literal["value", "low", "high"] | None = None
 
 
 @dataclass(frozen=True)
@@ -161,6 +163,18 @@ def label(name: str) -> Message:
 
 def column(name: str, format: str = "") -> Column:
     return Column(label(name), format)
+
+
+def ratio_columns(
+    heading: Text | None = None, format: str = ".1%", ends: Sequence[Text] = ()
+) -> list[Column]:
+    """A/E, or a like ratio, and the ends of its interval. The page marks those that are thin."""
+    low, high = ends or (label("low"), label("high"))
+    return [
+        Column(heading or label("ratio"), format, ratio="value"),
+        Column(low, format, ratio="low"),
+        Column(high, format, ratio="high"),
+    ]
 
 
 def age_group(age: int, width: int) -> str:

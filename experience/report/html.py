@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from html import escape
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from experience.report.document import Column, Report, Table
 from experience.report.explorer.page import explorer_html
 from experience.report.first_screen import MOST_WARNINGS
 from experience.report.layout import lay_out
+from experience.report.ratios import has_thin, readable, thin_cells, thin_note
 from experience.report.svg import to_svg
 
 # Text up to this length stays on one line of its cell.
@@ -38,6 +40,8 @@ def to_html(report: Report, lang: Language) -> bytes:
         # Both escape the text inside.
         svg=lambda panel, layout, name: Markup(to_svg(panel, layout, lang, name=name)),
         is_long=lambda table: _is_long_and_narrow(table, lang),
+        has_thin=has_thin,
+        thin_note=thin_note(),
         rows=lambda table: Markup(_rows(table, lang)),
     )
     return page.encode()
@@ -61,16 +65,22 @@ def _is_long_and_narrow(table: Table, lang: Language) -> bool:
 
 def _rows(table: Table, lang: Language) -> str:
     """Thousands of cells, which a template would take several times as long to write."""
-    return "\n".join(
-        f"<tr>{''.join(_cell(*cell, lang) for cell in zip(row, table.columns, strict=False))}</tr>"
-        for row in table.rows
-    )
+    return "\n".join(f"<tr>{_cells(row, table.columns, lang)}</tr>" for row in table.rows)
 
 
-def _cell(value: object, column: Column, lang: Language) -> str:
+def _cells(row: Sequence[object], columns: Sequence[Column], lang: Language) -> str:
+    thin, cells = thin_cells(row, columns), enumerate(zip(row, columns, strict=False))
+    return "".join(_cell(*cell, lang, thin=place in thin) for place, cell in cells)
+
+
+def _cell(value: object, column: Column, lang: Language, *, thin: bool) -> str:
+    if column.ratio:
+        value = readable(value, thin=thin)
     if column.rounding and isinstance(value, float | int) and math.isfinite(value):
         value = column.rounding(value)
     text = shown(value, lang, column.format)
+    if thin:
+        return f'<td class="thin">{escape(text)}</td>'
     if column.format:
         return f"<td>{escape(text)}</td>"
     return f'<td class="{"t" if len(text) <= _SHORT_TEXT else "t prose"}">{escape(text)}</td>'

@@ -68,14 +68,15 @@ function start(root) {
 }
 
 // What is said of a view, by the part of the page that shows it.
-function sentences(view, found, table, filter, { say, number, percent }) {
+function sentences(view, found, table, filter, { say, number, isThin, ratio: writeRatio }) {
   const [first, second] = view.by.map((split) => split.name), { whole, uncovered, rows } = found;
   const groups = second === undefined ? first : say("pair", { first, second });
-  const [ratio, low, high] = [whole.ratio, whole.low, whole.high].map((value) => percent(value));
+  const [ratio, low, high] = [whole.ratio, whole.low, whole.high].map((value) => writeRatio(value, whole));
   const totals = { ratio, low, high, deaths: number(whole.deaths), years: number(whole.exposure) };
   const lost = { table, deaths: number(uncovered.deaths), years: number(uncovered.years, 1) };
   const notes = [
     rows.length > MOST_ROWS && say("first_rows", { count: number(MOST_ROWS), total: number(rows.length) }),
+    [whole, ...rows.slice(0, MOST_ROWS)].some(isThin) && say("thin"),
     found.isCompleted && say("completed"),
     found.isScattered && say("scattered"),
   ];

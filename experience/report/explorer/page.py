@@ -11,6 +11,7 @@ from experience.language import Language, Message, say, shown
 from experience.report.document import label
 from experience.report.explorer.cube import Explorer, Scale, Split
 from experience.report.layout import PALETTE
+from experience.report.ratios import LARGEST_RATIO, THIN_ABOVE, THIN_SPAN, thin_note
 
 _FOLDER = Path(__file__).parent
 # They share one scope, and each uses only those before it.
@@ -37,12 +38,14 @@ def explorer_html(explorer: Explorer, lang: Language) -> Markup:
     splits = [_split(split, lang) for split in explorer.splits]
     words = {name: shown(label(name), lang) for name in _LABELS}
     words |= {name: shown(Message(f"explorer.{name}", _Unfilled()), lang) for name in _WORDS}
+    words["thin"] = shown(thin_note(), lang)
     content = {
         **explorer.packed,
         "splits": splits,
         "references": [own.name for own in explorer.references],
         "words": words,
         "marks": {"thousands": shown(1000, lang, ",")[1], "decimal": shown(0.5, lang)[1]},
+        "ratios": {"above": THIN_ABOVE, "span": THIN_SPAN, "largest": LARGEST_RATIO},
         "colours": PALETTE,
         "formula": FORMULA_START,
         "number": PLAIN_NUMBER,

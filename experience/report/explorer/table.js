@@ -2,7 +2,8 @@ const MOST_ROWS = 1000;
 
 function drawTable(view, found, language) {
   const { say } = language, columns = tableColumns(view, found, language);
-  const figures = (row) => columns.map(([, write]) => element("td", {}, write(row)));
+  const figures = (row) => columns.map(([, write, isRatio]) =>
+    element("td", isRatio && language.isThin(row) ? { class: "thin" } : {}, write(row)));
   const heading = (text, more) => element("th", { scope: "row", class: "t", ...more }, text);
   const names = view.by.length ? view.by.map((split) => split.name) : [""];
   const rows = view.by.length ? found.rows.slice(0, MOST_ROWS) : [];
@@ -20,8 +21,9 @@ function drawTable(view, found, language) {
   );
 }
 
-// Each column's heading, and how it writes a row. What is charted comes first, for a narrow screen.
-function tableColumns(view, found, { say, number, percent }) {
+// Each column's heading, how it writes a row, and whether it is of A/E.
+// What is charted comes first, for a narrow screen.
+function tableColumns(view, found, { say, number, ratio: writeRatio }) {
   const column = (word, name, write) => [say(word), (row) => write(row[name])];
   const perThousand = (value) => number(1000 * value, 2);
   // The cells hold seven digits, so larger sums are shown in larger units.
@@ -32,7 +34,8 @@ function tableColumns(view, found, { say, number, percent }) {
     return [unit > 1 ? say(inUnits, { heading }) : heading, (row) => number(row[name] / unit, 1)];
   };
   const hasFractions = found.rows.some((row) => !Number.isInteger(row.deaths));
-  const ratio = [column("short_ratio", "ratio", percent), column("low", "low", percent), column("high", "high", percent)];
+  const ratio = [["short_ratio", "ratio"], ["low", "low"], ["high", "high"]].map(([word, name]) =>
+    [say(word), (row) => writeRatio(row[name], row), true]);
   const rate = [
     column("rate", "rate", perThousand),
     column("low", "rate_low", perThousand),

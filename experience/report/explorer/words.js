@@ -1,14 +1,23 @@
 // Sentences and numbers in the page's language, whatever the browser's own may be.
-function languageOf({ words, marks }) {
+function languageOf({ words, marks, ratios }) {
   function number(value, decimals = 0) {
     if (!Number.isFinite(value)) return "–";
     const [whole, fraction] = value.toFixed(decimals).split(".");
     const grouped = whole.replace(/\B(?=(\d{3})+$)/g, marks.thousands);
     return fraction ? grouped + marks.decimal + fraction : grouped;
   }
+  const percent = (value, decimals = 1) => number(100 * value, decimals) + (Number.isFinite(value) ? "%" : "");
+  // As report/ratios.py has it.
+  const isThin = (row) => row.high > Math.max(ratios.above, ratios.span * row.low);
+  function ratio(value, row) {
+    if (!(Number.isFinite(value) && value > ratios.largest)) return percent(value);
+    return isThin(row) ? `>${percent(ratios.largest, 0)}` : percent(value, 0);
+  }
   return {
     number,
-    percent: (value, decimals = 1) => number(100 * value, decimals) + (Number.isFinite(value) ? "%" : ""),
+    percent,
+    isThin,
+    ratio,
     // One pass, so that braces in a user's text stay as they are.
     say: (name, values = {}) => words[name].replace(/\{(\w+)\}/g, (_, key) => values[key]),
   };

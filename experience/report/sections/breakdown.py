@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from experience.analysis.breakdown import FEWEST_IN_SQUARE
-from experience.language import Text, lives_of, say
+from experience.language import Message, Text, lives_of, say
 from experience.report.chart import Chart, HeatMap, Panel, Series
 from experience.report.document import (
     Absent,
@@ -15,6 +15,7 @@ from experience.report.document import (
     age_group,
     column,
     label,
+    ratio_columns,
 )
 from experience.report.results import Results
 
@@ -98,6 +99,13 @@ def _heat(squares: pl.DataFrame, level: float) -> HeatMap | None:
     )
 
 
+def _expected_deaths(count: float) -> Message:
+    """A sliver must not read as none, beside a ratio that divides by it."""
+    if count < 0.05:
+        return say("rounding.under", number=0.1, spec=".1f")
+    return say("rounding.digits", number=count, spec=",.1f")
+
+
 def _table(ratios: pl.DataFrame, by: str) -> Table:
     own = ratios.filter(by=by)
     lives, amounts = (own.filter(weight=weight) for weight in ("lives", "amounts"))
@@ -106,15 +114,15 @@ def _table(ratios: pl.DataFrame, by: str) -> Table:
         lives = lives.filter(pl.col("expected").rank("ordinal", descending=True) <= _MOST_ROWS)
         note = say("breakdown.largest", count=_MOST_ROWS)
     money = {(sex, level): rest for _, sex, _, level, _, _, _, *rest in amounts.rows()}
-    limits = [column("low", ".1%"), column("high", ".1%")]
     return Table(
         say("breakdown.table", split=say(f"breakdown.{by}") if by in _SCALES else by),
         [
             column("sex"),
             *([] if by == "sex" else [Column(split_name(by))]),
-            *(column(name, ",.1f") for name in ("actual", "expected")),
-            *(Column(say("breakdown.ratio_lives"), ".1%"), *limits),
-            *((Column(say("breakdown.ratio_amounts"), ".1%"), *limits) if money else ()),
+            column("actual", ",.1f"),
+            Column(label("expected"), ",.1f", _expected_deaths),
+            *ratio_columns(say("breakdown.ratio_lives")),
+            *(ratio_columns(say("breakdown.ratio_amounts")) if money else ()),
         ],
         [
             (

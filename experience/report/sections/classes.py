@@ -8,7 +8,7 @@ from experience.graduation.strata.held_out import NEEDED_GAIN, HeldOut
 from experience.graduation.strata.tables import Strata
 from experience.language import Message, lives_of, say
 from experience.report.chart import Chart, Panel, Series
-from experience.report.document import Block, Column, Section, Table, column, label
+from experience.report.document import Block, Column, Section, Table, column, label, ratio_columns
 from experience.report.results import Results
 from experience.report.sections.breakdown import men_first
 from experience.report.sections.comparison import actual_and_expected
@@ -33,7 +33,7 @@ def own_tables_section(results: Results, reference: ByClass) -> Section | None:
             [
                 *(Column(reference.column), column("sex"), column("table")),
                 *actual_and_expected(by_amounts=weight == "amounts"),
-                *(column(name, ".1%") for name in ("ratio", "low", "high")),
+                *ratio_columns(),
                 *(Column(say(f"credibility.{name}"), ".1%") for name in ("z", "multiple")),
             ],
             [

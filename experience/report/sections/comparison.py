@@ -18,6 +18,7 @@ from experience.report.document import (
     age_group,
     column,
     label,
+    ratio_columns,
 )
 from experience.report.results import Results
 from experience.report.sections.matching import tests_table
@@ -78,7 +79,7 @@ def _summary(results: Results) -> Table:
         [
             *map(column, ("sex", "table")),
             *actual_and_expected(by_amounts=by_amounts),
-            *(column(name, ".1%") for name in ("ratio", "low", "high")),
+            *ratio_columns(),
             column("relative_difference", "+.1%"),
         ],
         [

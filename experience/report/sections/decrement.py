@@ -20,6 +20,7 @@ from experience.report.document import (
     Table,
     column,
     label,
+    ratio_columns,
 )
 from experience.report.results import Extract
 from experience.report.sections import exit_rates
@@ -140,9 +141,7 @@ def _comparison(found: ExitRates, assumption: Message | None) -> Section | Absen
     columns = {
         "events": heading("actual", ",.0f"),
         "expected": heading("expected", ",.1f"),
-        "ratio": column("ratio", ".1%"),
-        "ratio_low": column("low", ".1%"),
-        "ratio_high": column("high", ".1%"),
+        **dict(zip(("ratio", "ratio_low", "ratio_high"), ratio_columns(), strict=True)),
         "q": Column("q", rate),
         "q_expected": heading("assumed", rate),
         "credibility": Column(say("credibility.z"), ".0%"),

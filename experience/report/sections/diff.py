@@ -19,6 +19,7 @@ from experience.report.document import (
     age_group,
     column,
     label,
+    ratio_columns,
 )
 from experience.report.sections.diff_findings import restated_line
 
@@ -170,8 +171,8 @@ def _ratios(found: Changes) -> list[Block]:
     if found.stated_ratios.height:
         columns = {"table": column("table"), "sex": column("sex"), "weight": weight}
         for side, heading in (("old", _OLD), ("new", _NEW)):
-            columns[f"ratio_{side}"] = Column(heading, ".1%")
-            columns |= {f"{end}_{side}": column(end, ".1%") for end in ("low", "high")}
+            names = (f"{name}_{side}" for name in ("ratio", "low", "high"))
+            columns |= zip(names, ratio_columns(heading), strict=True)
         columns["change"] = Column(say("diff.points"), "+.1%")
         blocks += [
             say("diff.stated_intro"),
@@ -183,7 +184,7 @@ def _ratios(found: Changes) -> list[Block]:
             "years": Column(say("diff.years")),
             "weight": weight,
             "deaths": column("deaths", ",.0f"),
-            **{name: column(name, ".1%") for name in ("ratio", "low", "high")},
+            **dict(zip(("ratio", "low", "high"), ratio_columns(), strict=True)),
         }
         table = _table(say("diff.against_old"), found.against_old_table, columns)
         blocks += [say("diff.against_old_intro"), table]

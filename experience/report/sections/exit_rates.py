@@ -9,7 +9,7 @@ from experience.decrements.rates import prefix_of
 from experience.decrements.smoothing import Found
 from experience.language import Message, Text, joined, say
 from experience.report.chart import Chart, Panel, Series
-from experience.report.document import Block, Column, Table, column, label
+from experience.report.document import Block, Column, Table, column, label, ratio_columns
 
 # A crude rate on fewer periods of exposure than this would only stretch the axis.
 FEWEST_DRAWN = 30
@@ -145,12 +145,11 @@ def _rates(
 
 def _levels(found: ExitRates, levels: pl.DataFrame) -> Table:
     segment, rate, assumed = levels["segment"][0], rate_format(found), found.cells.has("expected")
+    ratios = ratio_columns(None if assumed else say("decrement.relative"))
     columns = {
         "events": heading("events", ",.0f"),
         "q": Column("q", rate),
-        "ratio": column("ratio", ".1%") if assumed else heading("relative", ".1%"),
-        "ratio_low": column("low", ".1%"),
-        "ratio_high": column("high", ".1%"),
+        **dict(zip(("ratio", "ratio_low", "ratio_high"), ratios, strict=True)),
         "credibility": Column(say("credibility.z"), ".0%"),
         "estimate": heading("estimate", ".1%"),
     }

@@ -7,7 +7,7 @@ import polars as pl
 
 from experience.language import Message, Text, say
 from experience.language.rounding import Estimate
-from experience.report.document import Column, Section, Table, column, label
+from experience.report.document import Column, Section, Table, column, label, ratio_columns
 
 
 def ratio_of(row: Mapping[str, Any]) -> Estimate:
@@ -30,7 +30,7 @@ def expected_in_file_findings(ratios: pl.DataFrame) -> list[Message]:
 def expected_in_file_section(ratios: pl.DataFrame) -> Section:
     columns = [column("column"), Column(say("expected_in_file.group"))]
     columns += [column("actual", ",.0f"), column("expected", ",.2f")]
-    columns += [column(name, ".1%") for name in ("ratio", "low", "high")]
+    columns += ratio_columns()
     rows = [(name, _group(by, level), *figures) for name, _, by, level, *figures in ratios.rows()]
     title = say("expected_in_file.title")
     table = Table(say("expected_in_file.table"), columns, rows, say("expected_in_file.note"))

@@ -6,7 +6,7 @@ from experience.exposure.merging.partition import MERGED
 from experience.graduation.fit import method_name
 from experience.language import Text, joined, say
 from experience.report.chart import Chart, Panel, Series
-from experience.report.document import Block, Column, Section, Table, column, label
+from experience.report.document import Block, Column, Section, Table, column, label, ratio_columns
 from experience.report.sections.share.copy import Copy
 
 # With fewer deaths, a band's interval would fill the chart.
@@ -26,7 +26,7 @@ def comparison_section(copy: Copy) -> Section | None:
     if not rows:
         return None
     weight = say(f"overview.by_{copy.in_use[0]['weight']}")
-    columns = [column("table"), column("sex"), *_ratio_columns(".1%")]
+    columns = [column("table"), column("sex"), *ratio_columns(format=".1%")]
     blocks: list[Block] = [Table(say("share.whole_book"), columns, rows, weight)]
     if copy.ratios is not None and copy.ratios.height:
         ratios = copy.ratios.sort("sex", descending=True, maintain_order=True)
@@ -34,10 +34,6 @@ def comparison_section(copy: Copy) -> Section | None:
         blocks += _ratio_chart(ratios.filter(weight="lives", by="age"))
         blocks += map(_ratio_table, ratios.partition_by("weight", "by", maintain_order=True))
     return Section("comparison", say("comparison.title"), blocks)
-
-
-def _ratio_columns(spec: str) -> list[Column]:
-    return [column("ratio", spec), column("low", spec), column("high", spec)]
 
 
 def _ratio_chart(ratios: pl.DataFrame) -> list[Chart]:
@@ -67,7 +63,7 @@ def _ratio_table(ratios: pl.DataFrame) -> Table:
         return Table(title, columns, [row[:-2] for row in rows], say("share.no_band_intervals"))
     # A wide interval was rounded to whole points, or to tens.
     is_fine = ((ratios["high"] - ratios["low"]) < 0.1).sum() > ratios.height / 2
-    columns += _ratio_columns(",.1%" if is_fine else ",.0%")
+    columns += ratio_columns(format=",.1%" if is_fine else ",.0%")
     return Table(title, columns, rows, folded=by != "age")
 
 

@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from pydantic import PrivateAttr
+
 from experience.settings.base import AgeBasis, Options, Range, Texts, setting
 
 
@@ -11,6 +13,13 @@ class SplitOptions(Options):
     age_basis: AgeBasis = setting(
         "last", "last|nearest", "Age at the last birthday, or at the nearest."
     )
+    # The flag that put a name, in lower case, among `by`, where --by did not.
+    _asked_by: dict[str, str] = PrivateAttr(default={})
+
+
+def split_flags(splits: SplitOptions) -> dict[str, str]:
+    """Each name that splits the cells, with the flag that an error about it should blame."""
+    return {name: splits._asked_by.get(name.lower(), "--by") for name in splits.by}
 
 
 class GroupedOptions(Options):

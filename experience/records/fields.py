@@ -167,18 +167,19 @@ def choose_fields(
     units = choose_units(roles, options.units, source.name, sample, by_words=by_words)
     unless_given = {AMOUNT_BAND, *(("issue_age", "issue_year") if exits else ())}
     built_in = {*_BUILT_IN_SPLITS, *unless_given.difference(map(str.lower, source.headers))}
-    segments = [
-        find_column(name, source.headers, "--by", source.name)
-        for name in purpose.by
+    segments = {
+        find_column(name, source.headers, flag, source.name): flag
+        for name, flag in purpose.by.items()
         if name.lower() not in built_in
-    ]
-    for header in segments:
+    }
+    for header, flag in segments.items():
+        named = {"flag": flag, "header": header}
         if header in (*_BUILT_IN_SPLITS, *_CELL_COLUMNS) or _OWN_COLUMN.fullmatch(header):
-            raise InputError(say("errors/records.by_name_taken", header=header, source=source.name))
+            raise InputError(say("errors/records.by_name_taken", **named, source=source.name))
         private = [role for role in _PRIVATE_ROLES if roles.get(role) == header]
         if private:
-            raise InputError(say("errors/records.by_private", header=header, role=private[0]))
-    distinct = [h for h in dict.fromkeys(segments) if h != roles.get("sex")]
+            raise InputError(say("errors/records.by_private", **named, role=private[0]))
+    distinct = [h for h in segments if h != roles.get("sex")]
     terms, passed_over = ({}, {}) if exits else _terms(source, roles, options, sample, by_words)
     source.require([*roles.values(), *distinct, *texts.values(), *terms.values()])
     dates_status = (

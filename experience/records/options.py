@@ -152,7 +152,8 @@ class Exits:
 class Purpose:
     """What the stages above will ask of the records."""
 
-    by: tuple[str, ...]
+    # Each name that splits the cells, and the flag that asked for it.
+    by: dict[str, str]
     as_of: date | None
     exit_day_covered: bool
     keep_ids: bool

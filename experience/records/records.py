@@ -7,6 +7,7 @@ import polars as pl
 from experience.engine.base import Engine
 from experience.errors import InputError
 from experience.files.source import NeedsRepair, Source
+from experience.files.text import name_key
 from experience.language import Message, say
 from experience.records.accounting import (
     Ledger,
@@ -73,7 +74,7 @@ def read_records(
     warnings = (*reading_warnings(ledger, fields, reading), *shape.warnings, *repeats)
     understood = describe(fields, reading, shape.notes)
     records = Records(engine, fields, understood, ledger, shape, warnings)
-    _check_segments(records)
+    _check_segments(records, purpose)
     return records
 
 
@@ -87,15 +88,17 @@ def _scan_or_repair(
         return _scan_or_repair(engine, source.repaired(), options, purpose)
 
 
-def _check_segments(records: Records) -> None:
+def _check_segments(records: Records, purpose: Purpose) -> None:
     if not records.segments:
         return
     count = records.engine.fetch("records/segment_cells", segments=records.segments).item()
     if count > MOST_SEGMENT_CELLS:
+        flags = {name_key(name): flag for name, flag in purpose.by.items()}
+        named = (f"{flags.get(name_key(own), '--by')} {own}" for own in records.fields.segments)
         raise InputError(
             say(
                 "errors/records.too_many_segments",
-                columns=", ".join(records.segments.values()),
+                columns=" ".join(named),
                 count=count,
                 limit=MOST_SEGMENT_CELLS,
             )

@@ -9,6 +9,7 @@ from importlib import import_module
 from experience.engine.base import Engine
 from experience.engine.duck import DuckEngine
 from experience.errors import InputError
+from experience.exposure.options import split_flags
 from experience.files.background import in_background
 from experience.files.containers import open_source
 from experience.files.source import Source
@@ -65,7 +66,7 @@ def opened(
     """The extract's records, for as long as their engine runs."""
     by_words = settings.format_version > 1
     covered = settings.exit_day_covered
-    purpose = Purpose(settings.by, settings.as_of, covered, keep_ids, by_words, exits)
+    purpose = Purpose(split_flags(settings), settings.as_of, covered, keep_ids, by_words, exits)
     expressions = parse_all(settings.where, settings.derive)
     with ExitStack() as held:
 

@@ -91,13 +91,21 @@ class Settings(
         column = self.tables_by and (
             AMOUNT_BAND if self.tables_by.lower() in amounts else self.tables_by
         )
-        vars(self).update(by=self.split_by([self.reference_column, column]).by, tables_by=column)
+        split = self.split_by([self.reference_column], "--reference-for")
+        split = split.split_by([column], "--tables-by")
+        vars(self).update(by=split.by, tables_by=column)
+        self._asked_by = split._asked_by
         return self
 
-    def split_by(self, columns: Iterable[str | None]) -> Self:
+    def split_by(self, columns: Iterable[str | None], flag: str) -> Self:
+        """Also split by these columns, which `flag` needs."""
         wanted = {name.lower(): name for name in columns if name}
         more = [name for key, name in wanted.items() if key not in map(str.lower, self.by)]
-        return self.model_copy(update={"by": (*self.by, *more)}) if more else self
+        if not more:
+            return self
+        split = self.model_copy(update={"by": (*self.by, *more)})
+        split._asked_by = self._asked_by | {name.lower(): flag for name in more}
+        return split
 
     @property
     def source(self) -> object:

@@ -1,7 +1,7 @@
 """Deaths by cause, where each cause's row repeats the exposure of all."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import polars as pl
 
@@ -17,11 +17,14 @@ _MOST_LEVELS = 500
 def with_exposure_once(
     sheet: Sheet,
     labels: Sequence[str],
-    by: Sequence[str],
+    by: Mapping[str, str],
     counts: pl.DataFrame,
     warnings: list[Message],
 ) -> tuple[Sheet, pl.DataFrame]:
-    """`labels` are the columns that tell rows apart. Rows of all causes stand for the others."""
+    """`labels` are the columns that tell rows apart. Rows of all causes stand for the others.
+
+    `by` has the segments, each with the flag that asked for it.
+    """
     for header in labels:
         cells, rest = sheet.cells[header], [label for label in labels if label != header]
         if not (rest and re.search(_CAUSE, fold(header)) and 1 < cells.n_unique() <= _MOST_LEVELS):
@@ -32,7 +35,12 @@ def with_exposure_once(
             continue
         if header in by:
             raise InputError(
-                say("errors/exposure.exposure_repeated", sheet=sheet.name, header=header)
+                say(
+                    "errors/exposure.exposure_repeated",
+                    sheet=sheet.name,
+                    header=header,
+                    flag=by[header],
+                )
             )
         wholes = [label for label in cells.drop_nulls().unique() if is_total(label)]
         if len(wholes) == 1:

@@ -15,7 +15,7 @@ from experience.exposure.grouped.open_ages import without_open_ages
 from experience.exposure.grouped.refusal import refuse_open_questions
 from experience.exposure.grouped.roles import Roles, assign_roles, is_label
 from experience.exposure.grouped.subtotals import without_subtotals
-from experience.exposure.options import GroupedOptions, SplitOptions
+from experience.exposure.options import GroupedOptions, SplitOptions, split_flags
 from experience.files.age_labels import is_unknown_age
 from experience.files.banners import is_title
 from experience.files.sheet import Sheet, read_sheet
@@ -73,7 +73,8 @@ def open_grouped(
     roles = assign_roles(sheet, options.columns, by_words=by_words)
     refuse_open_questions(sheet, roles)
     headers, notes = roles.headers, list(sheet.notes)
-    segments = _segments(sheet, splits)
+    flags = _segments(sheet, splits)
+    segments = list(flags)
     others = [header for header in sheet.cells.columns if header not in roles.used]
 
     counts = sums.read_sums(sheet, headers, notes)
@@ -82,7 +83,7 @@ def open_grouped(
     if by_words and "exposure" in headers:
         labels = [headers[role] for role in KEYS if role in headers]
         labels += [header for header in others if is_label(sheet.cells[header])]
-        sheet, counts = with_exposure_once(sheet, labels, segments, counts, warnings)
+        sheet, counts = with_exposure_once(sheet, labels, flags, counts, warnings)
     keep = _rows_to_keep(sheet, headers, others, counts, notes, warnings)
     sheet, counts = sheet.where(keep), counts.filter(keep).drop("rate", strict=False)
     if not counts["exposure"].sum():
@@ -116,12 +117,16 @@ def open_grouped(
     return Grouped(cells, notes, [*warnings, *spacing], resolved, expected, excluded)
 
 
-def _segments(sheet: Sheet, splits: SplitOptions) -> list[str]:
-    names = [name for name in splits.by if name.lower() not in _SCALES]
-    found = [find_column(name, sheet.cells.columns, "--by", sheet.name) for name in names]
+def _segments(sheet: Sheet, splits: SplitOptions) -> dict[str, str]:
+    """Each segment's heading, and the flag that asked for it."""
+    found = {
+        find_column(name, sheet.cells.columns, flag, sheet.name): flag
+        for name, flag in split_flags(splits).items()
+        if name.lower() not in _SCALES
+    }
     if taken := [header for header in found if header in (*_SCALES, *SUMS, "width", "is_open")]:
-        raise InputError(say("errors/exposure.by_taken", taken=taken[0]))
-    return list(dict.fromkeys(found))
+        raise InputError(say("errors/exposure.by_taken", flag=found[taken[0]], taken=taken[0]))
+    return found
 
 
 def _rows_to_keep(

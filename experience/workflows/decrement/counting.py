@@ -12,6 +12,7 @@ from experience.decrements.measure import cut_period_warnings
 from experience.decrements.window import exit_period
 from experience.errors import InputError, aloud
 from experience.exposure.checks import run_checks
+from experience.exposure.options import split_flags
 from experience.files.checksum import start_checksum
 from experience.lag.window import Period, choose_period
 from experience.language import Message, say
@@ -48,7 +49,7 @@ def count_decrement(
     settings: DecrementSettings, assumption: Assumption | None, progress: Progress
 ) -> CountedExits:
     keys = assumption.file.splits if assumption and assumption.file else []
-    wanted = settings.split_by([*keys, "age" if settings.ages else None])
+    wanted = settings.split_by(keys, "--expected").split_by([settings.ages and "age"], "--ages")
     asked = {name.lower() for name in wanted.by}
     exits = Exits(
         settings.event,
@@ -62,7 +63,9 @@ def count_decrement(
     digest = start_checksum(settings.input)
     with opened(wanted, exits=exits, on_progress=progress) as records:
         outcomes = find_outcomes(records, settings.event)
-        splits = {name.lower(): _split(name, records) for name in wanted.by}
+        splits = {
+            name.lower(): _split(name, flag, records) for name, flag in split_flags(wanted).items()
+        }
         progress(aloud(say("progress.window")))
         period = _period(records, outcomes, settings)
         progress(aloud(say("progress.counting")))
@@ -101,14 +104,14 @@ def count_decrement(
     )
 
 
-def _split(name: str, records: Records) -> str:
+def _split(name: str, flag: str, records: Records) -> str:
     """The segment, or the split that is worked out, that the user means."""
     fields, plain = records.fields, name.lower()
     own = {header.lower(): header for header in fields.segments}
     if plain in own:
         return own[plain]
     if plain not in (*WORKED_OUT, "duration", AMOUNT_BAND):
-        header = find_column(name, fields.source.headers, "--by", fields.source.name)
+        header = find_column(name, fields.source.headers, flag, fields.source.name)
         return "sex" if header == fields.roles.get("sex") else header
     if plain == "sex" and not records.has("sex"):
         raise InputError(say("errors/decrement.no_sex", file=fields.source.name))

@@ -71,7 +71,7 @@ def _from_extract(
     settings: Settings, remarks: Remarks, classed: Sequence[ByClass] | None
 ) -> InForce:
     columns = [own.column for own in classed or ()]
-    with opened(settings.split_by(columns)) as records:
+    with opened(settings.split_by(columns, "--table / --reference")) as records:
         engine, source = records.engine, records.fields.source
         period = choose_period(records, settings, follow_change=settings.format_version > 1)
         if not period.dated:

@@ -34,7 +34,7 @@ def count_study(
         r.for_window(settings.start, settings.end) for r in load_references(settings)
     )
     columns = [own.column for own in references if isinstance(own, ByClass)]
-    settings = settings.split_by(columns)
+    settings = settings.split_by(columns, "--reference")
     if settings.grouped:
         from experience.workflows.study.grouped import count_grouped
 

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from experience.graduation.bayesian.borrowing import BAYESIAN
+from experience.graduation.bayesian.prior import usual_rates
 from experience.graduation.choice import FEW_DEATHS
 from experience.graduation.fit import Fit
 from experience.graduation.graduate import PUBLISHED_TAIL, Graduation
@@ -17,6 +18,9 @@ _WHOLE_BAND_METHODS = ("relational", "brass", "multiple", BAYESIAN)
 
 # A band is worth a warning if wider than usual, with this share of the deaths, and this far off.
 _USUAL_BAND, _TELLING_SHARE, _MISPLACED_YEARS = 5, 0.05, 0.75
+# Populations differ little at 100, so a rate under this share of the usual one is suspect.
+# It is the data's own doing only if they reach the second age.
+_VERY_OLD, _OLD, _TOO_LIGHT = 100, 85, 0.5
 
 
 def cautions(found: Graduation, options: GraduationOptions, lives: Message) -> list[Message]:
@@ -32,6 +36,11 @@ def cautions(found: Graduation, options: GraduationOptions, lives: Message) -> l
         warnings.append(say("graduation.falls", lives=lives, ages=as_ranges(falls)))
     if found.fitted_ages[1] < 80 and found.headline.until is None:
         warnings.append(say("graduation.young_data", lives=lives, age=found.fitted_ages[1]))
+    if found.fitted_ages[1] >= _OLD:
+        ratio = float(table.force([_VERY_OLD])[0] / usual_rates(str(table.sex))[_VERY_OLD])
+        if ratio < _TOO_LIGHT:
+            said = {"lives": lives, "age": _VERY_OLD, "ratio": ratio}
+            warnings.append(say("graduation.light_old_ages", **said))
     (first, last), ends = found.fitted_ages, data.ages + data.widths
     spans = zip(ends[:-1].tolist(), data.ages[1:].tolist(), strict=True)
     if gaps := [

@@ -15,9 +15,11 @@ from experience.graduation.bayesian.courses import courses
 from experience.graduation.bayesian.grid import Grid
 from experience.graduation.bayesian.posterior import solve
 from experience.graduation.dating import Timeline
+from experience.language import Message
+from experience.report.sections.bayesian import borrowing_blocks
 from experience.tables.extension import closed
 from experience.tables.references import load_reference
-from tests.graduation.synthetic import both, cells_of, drawn, graduated
+from tests.graduation.synthetic import both, cells_of, drawn, graduated, warned
 from tests.support import CASES
 
 PRI, _, IAM, VBT = books.soa_truths()
@@ -169,3 +171,15 @@ def test_a_named_tail_replaces_the_published_one():
     assert own.table.qx[:80] == approx(law.table.qx[:80])
     assert np.ptp(np.diff(np.log(law.table.mx[-25:]))) < 1e-9
     assert own.table.q(115) < 0.6 < law.table.q(115)
+
+
+@pytest.mark.parametrize(("share", "is_light"), [(1.0, False), (0.3, True)])
+def test_old_ages_far_lighter_than_published_tables_bring_a_warning(share, is_light):
+    cells = drawn(AGES, MEN * np.interp(AGES, (80, 95), (1, share)), 5000, seed=2)
+    assert ("light_old_ages" in warned(cells)) == is_light
+
+
+def test_a_small_multiple_of_a_table_is_not_said_to_fit_none():
+    found = graduated(cells_of(AGES, (0.3 * MEN * 20_000).round(), 20_000.0))
+    said = [own.text() for own in borrowing_blocks({"male": found}) if isinstance(own, Message)]
+    assert any("in level or in shape, though a multiple of one may" in own for own in said)

@@ -31,6 +31,7 @@ _GRAVEST = (
     "graduation.few_lives",
     "graduation.few_amounts",
     "graduation.young_data",
+    "graduation.light_old_ages",
     "graduation.poor_fit",
     "graduation.sexes_cross",
 )

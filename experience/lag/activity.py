@@ -86,6 +86,25 @@ def find_fall(months: pl.DataFrame) -> Break | None:
     return Break(months["month"][stop] - timedelta(days=1), ratio)
 
 
+def find_last_recorded(months: pl.DataFrame) -> Break | None:
+    """The month end after which deaths all but stop, however long ago.
+
+    `find_fall` misses this once the years that it compares with have lost their deaths too.
+    """
+    deaths, exposure = _running_totals(months)
+    cuts, stop = np.arange(6, months.height), months.height
+    starts = np.maximum(cuts - _BASELINE_MONTHS, 0)
+    cut = _sharpest(deaths, exposure, cuts, stop, starts, _UNRECORDED_BELOW)
+    if cut is None:
+        return None
+    start = max(0, cut - _BASELINE_MONTHS)
+    # An inflow of young lives lowers the rate too, but not the number of deaths a month.
+    if _ratio(deaths, np.arange(stop + 1.0), cut, stop, start) > _FALLEN_TO:
+        return None
+    ratio = _ratio(deaths, exposure, cut, stop, start)
+    return Break(months["month"][cut] - timedelta(days=1), ratio)
+
+
 def find_first_recorded(months: pl.DataFrame) -> Break | None:
     """The month from which deaths are recorded, where earlier ones were purged from the file."""
     deaths, exposure = _running_totals(months.reverse())

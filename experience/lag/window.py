@@ -222,6 +222,8 @@ def _choose_end(
         return end, say("lag.end_reported", day=end, share=REPORTED_ENOUGH)
     if fall := dates.find_fall(months):
         return fall.day, say("lag.end_before_fall", day=fall.day, ratio=fall.ratio)
+    if last := dates.find_last_recorded(months):
+        return as_of, say("lag.end_long_after_fall", day=as_of, last=last.day)
     return as_of, say("lag.end_no_fall", day=as_of)
 
 
@@ -237,6 +239,8 @@ def _late_end_warnings(
             warnings.append(say("lag.cannot_complete", day=thin["month"][0], share=LEAST_SHARE))
     elif fall := dates.find_fall(months):
         warnings.append(say("lag.falls_away", day=fall.day, ratio=fall.ratio))
+    elif last := dates.find_last_recorded(months):
+        warnings.append(say("lag.deaths_stop", day=last.day, ratio=last.ratio))
     if reporting.deaths:
         latest, earliest = ((reporting.horizon - day).days for day in (window.end, window.start))
         # After a lag has shortened, the least reported deaths need not be the last.

@@ -15,6 +15,7 @@ _GRAVEST = (
     "checks.warn_rejected_deaths",
     "lag.end_after_extract",
     "lag.cannot_complete",
+    "lag.deaths_stop",
     "lag.falls_away",
     "lag.incomplete",
     "lag.early_start",

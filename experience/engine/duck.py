@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from experience.engine import lazy_duckdb as duckdb
 from experience.engine.base import Engine
+from experience.engine.interruption import stopping_at_ctrl_c
 from experience.engine.queries import literal, render
 from experience.engine.scratch import scratch_folder
 from experience.errors import InputError
@@ -147,7 +148,8 @@ class DuckEngine(Engine):
         watcher = threading.Thread(target=self._report_until, args=(done,), daemon=True)
         watcher.start()
         try:
-            yield
+            with stopping_at_ctrl_c(self.connection.interrupt):
+                yield
         except duckdb.OutOfMemoryException as error:
             raise InputError(
                 say("errors/engine.out_of_room", cause=str(error).splitlines()[0])

@@ -10,6 +10,7 @@ from polars.testing import assert_frame_equal
 
 import experience as xp
 from experience.engine import duck
+from experience.engine.interruption import stopping_at_ctrl_c
 from tests.support import (
     CASES,
     WINDOW,
@@ -101,15 +102,39 @@ def test_a_long_query_reports_its_progress(monkeypatch):
     assert 0 < shares[0] < 1
 
 
-@pytest.mark.parametrize("run", ["execute", "fetch_sql"])
-def test_ctrl_c_during_a_query_is_an_interruption(run, monkeypatch):
+@pytest.fixture
+def pressed_engine(monkeypatch):
+    """Ctrl-C is pressed when a query first reports its progress."""
     monkeypatch.setattr(duck, "_SECONDS_BETWEEN_REPORTS", 0.01)
     presses = [signal.SIGINT]
-    engine = duck.DuckEngine(on_progress=lambda _: presses and signal.raise_signal(presses.pop()))
     # A shell starts its background jobs with the signal ignored.
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with duck.DuckEngine(
+        threads=3, on_progress=lambda _: presses and signal.raise_signal(presses.pop())
+    ) as engine:
+        engine.connection.execute("CREATE SEQUENCE ends")
+        yield engine
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.parametrize("run", ["execute", "fetch_sql"])
+def test_ctrl_c_stops_a_query_before_its_end(run, pressed_engine):
+    # A scan that gets to its last row takes a number, which no rollback gives back. There are
+    # several, since DuckDB does abandon one that the calling thread happens to run.
+    scan = """SELECT max(CASE WHEN i = 1_999_999_999 THEN nextval('ends') END)
+        FROM range({}, 2_000_000_000) AS numbers(i)"""
+    with pytest.raises(KeyboardInterrupt):
+        getattr(pressed_engine, run)(" UNION ALL ".join(map(scan.format, range(3))))
+    assert pressed_engine.fetch_sql("SELECT nextval('ends')").item() == 1
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_a_hosts_handler_that_does_not_raise_lets_the_query_finish():
+    heard = []
+    before = signal.signal(signal.SIGINT, lambda *_: heard.append("host"))
     try:
-        with engine, pytest.raises(KeyboardInterrupt):
-            getattr(engine, run)("SELECT max(hash(i)) FROM range(5_000_000_000) AS numbers(i)")
+        with stopping_at_ctrl_c(lambda: heard.append("stop")):
+            signal.raise_signal(signal.SIGINT)
     finally:
         signal.signal(signal.SIGINT, before)
+    assert heard == ["host"]

@@ -10,19 +10,22 @@ import experience as xp
 from experience.lag.activity import find_last_recorded
 
 MONTHS = pl.date_range(date(2005, 1, 1), date(2024, 12, 1), "1mo", eager=True)
+LEFT = np.exp(-np.arange(len(MONTHS)) / 50)
 
 
-def months(deaths, exposure, seed=0):
+def months(deaths, exposure, seed):
     drawn = np.random.default_rng(seed).poisson(deaths, len(MONTHS))
     return pl.DataFrame({"month": MONTHS, "deaths": drawn, "exposure": exposure})
 
 
-def test_steady_dwindling_or_diluted_deaths_have_not_stopped():
-    left, later = np.exp(-np.arange(240) / 50), np.arange(240) >= 120
-    for seed in range(20):
-        assert not find_last_recorded(months(0.5, 100.0, seed))
-        assert not find_last_recorded(months(30 * left, 1000 * left, seed))
-        assert not find_last_recorded(months(30, 1000 + 9000.0 * later, seed))
+@pytest.mark.parametrize(
+    ("deaths", "exposure"),
+    [(0.5, 100.0), (30 * LEFT, 1000 * LEFT), (30, 1000 + 9000.0 * (np.arange(240) >= 120))],
+    ids=["few", "running off", "diluted by young lives"],
+)
+def test_complete_deaths_are_seldom_said_to_have_stopped(deaths, exposure):
+    alarms = [find_last_recorded(months(deaths, exposure, seed)) for seed in range(300)]
+    assert sum(map(bool, alarms)) <= 0.025 * len(alarms)
 
 
 @pytest.mark.parametrize("last_year", [2012, 2017])

@@ -6,12 +6,14 @@ scaled by a power of two to a whole number, and whole numbers add exactly.
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 # The smallest value keeps at least this many bits, which is nearly ten digits.
 _PRECISION = 32
 # The bits that a value may fill. The rest leave room to multiply it by the days of a year and, as
 # a sum is never wider than a HUGEINT, to add up 2**32 of those.
 _BITS = {"BIGINT": 53, "HUGEINT": 84}
+_NEGLIGIBLE = 1e-100
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,22 @@ class Summand:
             self.is_whole and other.is_whole,
             self.is_exact and other.is_exact,
         )
+
+    def by_size(self) -> list["Summand"]:
+        """Parts that add up to this, each with values near enough in size to add exactly.
+
+        Sums that are taken from each other need that, or a vast value that has gone leaves a trace.
+        """
+        if not self.is_exact or self._form()[0] != "DOUBLE":
+            return [self]
+        edges = [max(2 * self.most, _NEGLIGIBLE)]
+        while edges[-1] >= max(self.least / 2, _NEGLIGIBLE):
+            edges.append(edges[-1] / 2.0 ** (_BITS["HUGEINT"] - _PRECISION - 1))
+        value, parts = self.expression, []
+        for most, least in pairwise(edges):
+            within = f"abs({value}) > {least:.17e} AND abs({value}) <= {most:.17e}"
+            parts.append(Summand(f"CASE WHEN {within} THEN {value} ELSE 0 END", least, most))
+        return parts
 
     @property
     def scaled(self) -> str:

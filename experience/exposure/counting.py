@@ -8,6 +8,7 @@ from typing import Any
 
 import polars as pl
 
+from experience.engine.base import Engine
 from experience.engine.exact import Summand
 from experience.engine.queries import render
 from experience.exposure.calendar import anniversaries, calendar, month_starts
@@ -90,10 +91,9 @@ def count_cells(observed: Observed, *, splits: Mapping[str, str], duration: bool
     records, period = observed.records, observed.period
     engine, amount = records.engine, observed.amount
     late_entries = period.entry_completion is not None
-    weights: dict[str, Summand | None] = {"exposure": None}
-    if amount:
-        weights |= {"amount_exposure": amount, "amount_squared_exposure": amount * amount}
-    counts = {name.replace("exposure", "deaths"): weight for name, weight in weights.items()}
+    powers = {"amount": amount, "amount_squared": amount * amount} if amount else {}
+    weights = {f"{name}_exposure": weight for name, weight in powers.items()}
+    counts = {"deaths": None} | {f"{name}_deaths": weight for name, weight in powers.items()}
     weights |= completed(observed, "exposure", "duration_clock", period.entry_completion)
     counts |= completed(observed, "deaths", "closes", period.death_completion)
     names = {f"split_{place}": name for place, name in enumerate(splits)}
@@ -106,10 +106,7 @@ def count_cells(observed: Observed, *, splits: Mapping[str, str], duration: bool
         "spans": observed.spans,
         "leavers": observed.leavers,
     }
-    engine.table("cohorts", "exposure/cohorts", weights=weights, **values)
-    # Left in no order, since the cells are sorted once they are joined.
-    exposure = engine.fetch_sql(render("exposure/exposure", weights=weights, **values))
-    engine.drop("cohorts")
+    exposure = _exposure(engine, weights, values)
     exits = engine.fetch_sql(render("exposure/exits", counts=counts, **values))
 
     scales = ["age", "year", *(["duration"] if duration else [])]
@@ -138,6 +135,21 @@ def count_cells(observed: Observed, *, splits: Mapping[str, str], duration: bool
         return cells
     undated = cells.sums([key for key in ("sex", *scales, *splits) if key != "year"])
     return replace(cells, frame=undated.drop("width"))
+
+
+def _exposure(
+    engine: Engine, weights: Mapping[str, Summand], values: Mapping[str, object]
+) -> pl.DataFrame:
+    """By lives and by each weight. In no order, since the cells are sorted once they are joined."""
+    parts = {
+        name: {f"{name}_{place}": part for place, part in enumerate(weight.by_size())}
+        for name, weight in weights.items()
+    }
+    summed = {"exposure": None} | {key: part for own in parts.values() for key, part in own.items()}
+    engine.table("cohorts", "exposure/cohorts", weights=summed, **values)
+    found = engine.fetch_sql(render("exposure/exposure", weights=summed, **values))
+    engine.drop("cohorts")
+    return found.with_columns(**{name: pl.sum_horizontal(*own) for name, own in parts.items()})
 
 
 def _closing(end: date) -> dict[str, Any] | None:

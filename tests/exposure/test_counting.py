@@ -75,6 +75,18 @@ def test_dates_centuries_apart_are_counted_beside_the_rest():
     assert_counted(found.cells.observed(), count_day_by_day(lives, start, end, by), by)
 
 
+@pytest.mark.parametrize("outlier", [99_999_999_999.99, -1e13, 1e60])
+def test_an_absurd_amount_leaves_no_trace_in_the_cells_after_its_exit(outlier):
+    lives = random_lives(8, 60)
+    staying = {"entry_date": date(2009, 3, 1), "exit_date": None, "status": "active"}
+    gone = staying | {"exit_date": date(2011, 5, 5), "status": "death", "amount": outlier}
+    for name, own in {"a": staying, "b": gone, "c": staying | {"amount": 0.01}}.items():
+        lives.append(lives[0] | own | {"policy_id": name})
+    start, end, by = date(2010, 1, 1), date(2015, 6, 30), ("duration",)
+    found = xp.expose(lives_frame(lives), start=start, end=end, by=by)
+    assert_counted(found.cells.observed(), count_day_by_day(lives, start, end, by), by)
+
+
 @pytest.mark.parametrize(
     ("born", "ending", "days"),
     [

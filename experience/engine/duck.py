@@ -1,6 +1,7 @@
 """The default engine: DuckDB in this process, spilling to a temporary folder."""
 
 import glob
+import os
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
@@ -24,6 +25,8 @@ from experience.language import say
 # Of a limit on the whole process. The rest is for Python and for the ids being sorted.
 _DUCKDB_SHARE = 0.6
 _BYTES_A_ROW = 50
+# The least that DuckDB's manual advises.
+_BYTES_A_THREAD = 125_000_000
 _KEYS_IN_MEMORY = 13_000_000
 _KEYS_IN_A_SLICE = 1_000_000
 _SECONDS_BETWEEN_REPORTS = 0.5
@@ -46,6 +49,9 @@ class DuckEngine(Engine):
         self._held_in_files: dict[str, Path] = {}
         self._held_in_memory: dict[str, int] = {}
         self._on_progress = on_progress
+        if memory:
+            fitting = int(_DUCKDB_SHARE * memory) // _BYTES_A_THREAD
+            threads = min(threads or os.cpu_count() or 1, max(fitting, 1))
         self.connection = duckdb.connect(
             config={
                 # Users' machines are often offline, and their data is confidential.

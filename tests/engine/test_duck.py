@@ -88,6 +88,12 @@ def test_repeated_keys_are_those_that_a_plain_count_finds(keys_in_memory, monkey
     assert sorted(found) == sorted(key for key, count in Counter(keys).items() if key and count > 1)
 
 
+def test_a_memory_limit_allows_only_the_threads_that_fit_in_it():
+    for memory, expected in ((500 * 10**6, 2), (10**10, 32)):
+        with duck.DuckEngine(threads=32, memory=memory) as engine:
+            assert engine.fetch_sql("SELECT current_setting('threads')").item() == expected
+
+
 def test_a_long_query_reports_its_progress(monkeypatch):
     monkeypatch.setattr(duck, "_SECONDS_BETWEEN_REPORTS", 0.01)
     shares = []

@@ -10,7 +10,7 @@ import polars as pl
 from experience.decrements.assumption_file import RateFile, read_rate_file
 from experience.decrements.cells import ExitCells
 from experience.errors import InputError
-from experience.exposure.counting import Observed
+from experience.exposure.observed import Observed
 from experience.files.codes import with_counts
 from experience.language import Message, say
 from experience.tables.request import is_file

@@ -9,8 +9,9 @@ from experience.decrements.cells import SUMS, ExitCells, column_for
 from experience.decrements.events import Event
 from experience.decrements.options import PolicyPeriod
 from experience.engine.exact import Summand
-from experience.exposure.counting import Observed, named_sexes
+from experience.exposure.counting import named_sexes
 from experience.exposure.movements import LESS_THAN_A_DAY, at_risk_throughout, every_period
+from experience.exposure.observed import Observed
 
 # Splits that are worked out, and what must be counted for each.
 _FROM = {"age": "issue_age", "year": "issue_year"}

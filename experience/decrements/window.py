@@ -8,7 +8,7 @@ import polars as pl
 from experience.decrements.counting import count_exits
 from experience.decrements.events import WITHDRAWALS, Event
 from experience.errors import InputError
-from experience.exposure.counting import observe
+from experience.exposure.observed import observe
 from experience.lag import activity as dates
 from experience.lag.options import WindowOptions
 from experience.lag.reporting import Reporting

@@ -7,7 +7,7 @@ from itertools import pairwise
 import polars as pl
 
 from experience.errors import InputError
-from experience.exposure.counting import Observed
+from experience.exposure.observed import Observed
 from experience.language import say
 from experience.settings.base import AMOUNT_BAND
 

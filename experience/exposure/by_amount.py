@@ -5,8 +5,9 @@ import polars as pl
 from experience.engine.exact import Summand
 from experience.exposure.calendar import years_of_age
 from experience.exposure.cells import Cells
-from experience.exposure.counting import Observed, completed, named_sexes, with_added_error
+from experience.exposure.counting import completed, named_sexes, with_added_error
 from experience.exposure.movements import LESS_THAN_A_DAY, at_risk_throughout, every_period
+from experience.exposure.observed import Observed
 
 _KEYS = ("sex", "amount_band")
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import polars as pl
 
 from experience.errors import InputError
-from experience.exposure.counting import Observed, count_cells
+from experience.exposure.counting import count_cells
+from experience.exposure.observed import Observed
 from experience.exposure.options import SeriatimOptions
 from experience.exposure.seriatim import seriatim_sql
 from experience.language import say

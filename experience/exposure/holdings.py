@@ -11,7 +11,8 @@ from experience.engine.base import Engine
 from experience.engine.exact import Summand
 from experience.errors import InputError, quoted
 from experience.exposure.calendar import plain_day
-from experience.exposure.counting import Observed, named_sexes
+from experience.exposure.counting import named_sexes
+from experience.exposure.observed import Observed
 from experience.files.headers import MONTHLY, YEARLY, YEARS_TOTAL, says
 from experience.files.text import fold
 from experience.language import say

@@ -7,8 +7,9 @@ import polars as pl
 from experience.exposure.amount_bands import amount_edges
 from experience.exposure.by_amount import count_by_amount
 from experience.exposure.cells import Cells
-from experience.exposure.counting import Observed, named_sexes
+from experience.exposure.counting import named_sexes
 from experience.exposure.holdings import Holdings
+from experience.exposure.observed import Observed
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ from experience.engine.duck import DuckEngine
 from experience.engine.queries import literal, render
 from experience.engine.scratch import scratch_folder
 from experience.errors import InputError
-from experience.exposure.counting import Observed
+from experience.exposure.observed import Observed
 from experience.exposure.options import SeriatimOptions
 from experience.files.codes import SEXES
 from experience.files.text import FORMULA_START, PLAIN_NUMBER

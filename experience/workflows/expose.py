@@ -15,8 +15,9 @@ from experience.errors import InputError, aloud, speaks
 from experience.exposure.amount_bands import banded
 from experience.exposure.cells import Cells
 from experience.exposure.checks import Check, run_checks
-from experience.exposure.counting import Observed, count_cells, observe, with_leavers_apart
+from experience.exposure.counting import count_cells
 from experience.exposure.holdings import holdings_of
+from experience.exposure.observed import Observed, observe, with_leavers_apart
 from experience.exposure.profiles import profile
 from experience.exposure.roll_forward import roll_forward
 from experience.exposure.seriatim import write_seriatim

@@ -7,8 +7,8 @@ from pathlib import Path
 import tomli_w
 
 from experience.errors import InputError
-from experience.exposure.counting import observe
 from experience.exposure.explain import Explanation, explain_policy
+from experience.exposure.observed import observe
 from experience.lag.window import Period, choose_period
 from experience.language import Message, say
 from experience.records.options import ROLES, TERM_ROLES

@@ -6,8 +6,8 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import experience as xp
-from experience.exposure.counting import observe
 from experience.exposure.holdings import Usual, holdings_of
+from experience.exposure.observed import observe
 from experience.lag.window import choose_period
 from experience.workflows.opening import opened
 from experience.workflows.sample.pensions import Portfolio, simulate

@@ -11,8 +11,9 @@ import polars as pl
 from experience.errors import InputError, quoted
 from experience.exposure.amount_bands import banded
 from experience.exposure.checks import run_checks
-from experience.exposure.counting import named_sexes, observe
+from experience.exposure.counting import named_sexes
 from experience.exposure.holdings import Holdings, holdings_of
+from experience.exposure.observed import observe
 from experience.files.sheet import read_sheet
 from experience.files.text import fold
 from experience.lag.window import choose_period

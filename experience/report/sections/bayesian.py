@@ -47,16 +47,20 @@ def date_blocks(results: Results) -> list[Block]:
     if not (trend := results.trend):
         return []
     weights = [f"{year}: {weight:g}" for year, weight in results.fitting.year_weights.items()]
-    first, last = trend.years
-    is_cut = not results.weighted.frame["year"].is_between(first, last).all()
     return [
         Heading(say("bayesian.date_heading")),
         date_line(results, trend),
         say("bayesian.trend_prior", expected=trend.expected_change),
-        *[say("bayesian.fewer_years", first=str(first), last=str(last))] * is_cut,
+        *years_left_out(results, trend),
         *[say("bayesian.artefact")] * (trend.artefact > 0.5),
         *[say("bayesian.year_weights", weights=weights)] * bool(weights),
     ]
+
+
+def years_left_out(results: Results, trend: Trend) -> list[Message]:
+    first, last = trend.years
+    is_cut = not results.weighted.frame["year"].is_between(first, last).all()
+    return [say("bayesian.fewer_years", first=str(first), last=str(last))] * is_cut
 
 
 def date_line(results: Results, trend: Trend) -> Message:

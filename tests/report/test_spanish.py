@@ -15,7 +15,9 @@ NAMES = re.compile(r"«.*?»|--[\w-]+(?: [a-z-]+)?|\w+_[\w.]+|\w+\.(?:csv|toml|x
 THEIRS = {"sex", "status", "amount", "active", "death", "withdrawal", "other", "male", "female"}
 THEIRS |= {"region", "north", "south", "centre", "society", "actuaries", "experience", "logit"}
 # The name and the citation of a national table, as its exports have them.
-CITED = re.compile(r"UN Argentina( \(.*?\))?|(United Nations, )?World Population Prospects.*")
+CITED = re.compile(
+    r"UN Argentina( \(.*?\))?|(United Nations, )?World Population Prospects|CC BY 3.0"
+)
 
 
 def words(text):

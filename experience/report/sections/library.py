@@ -10,6 +10,7 @@ from experience.report.chart import Chart, Panel, Series
 from experience.report.document import Block, Column, Section, Table, column, label
 from experience.tables.generational import Improvement
 from experience.tables.life_table import PENSION_AGE, LifeTable
+from experience.tables.national.prospects import cited
 from experience.tables.references import Reference
 
 # A table, and the sex under which it holds the rates.
@@ -36,7 +37,7 @@ def scale_description(scale: Improvement, sex: str) -> Message:
     if scale.years is not None:
         kinds.append(say("library.years", first=scale.years[0], last=scale.years[-1]))
     if scale.source:
-        kinds.append(say("library.from", source=scale.source))
+        kinds.append(say("library.from", source=cited(scale.source)))
     ages = {"first": scale.first_age, "last": scale.last_age}
     return say("library.described", lives=label(sex), table=scale.name, kinds=kinds, **ages)
 
@@ -159,10 +160,10 @@ def comparison_section(
 
 def sources_section(members: Sequence[Member]) -> Section:
     tables = [(own.generational.get(sex) or own.tables[sex], sex) for own, sex in members]
-    rows = {(t.name, t.source, sex): (t.name, label(sex), t.source) for t, sex in tables}
+    rows = {(t.name, t.source, sex): (t.name, label(sex), cited(t.source)) for t, sex in tables}
     columns = [column("table"), column("sex"), column("source")]
     blocks: list[Block] = [Table(say("library.sources"), columns, list(rows.values()))]
-    if any("Society of Actuaries" in row[-1] for row in rows.values()):
+    if any("Society of Actuaries" in table.source for table, _ in tables):
         blocks.append(say("library.credit"))
     return Section("sources", say("library.sources"), blocks)
 

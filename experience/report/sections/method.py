@@ -14,6 +14,7 @@ from experience.report.document import (
     label,
 )
 from experience.report.results import Results
+from experience.tables.national.prospects import cited
 
 # Sections whose method is told in a line of the same name.
 _ANALYSES = ("credibility", "drivers", "income", "impact")
@@ -30,7 +31,9 @@ def method_section(results: Results, sections: Collection[str]) -> Section:
     blocks: list[Block] = [say("method.intro")]
     for name, rules in groups.items():
         blocks += [Heading(say(f"method.{name}")), Bullets(rules)] if rules else []
-    sources = [(c.name, label(c.sex), c.table.name, c.table.source) for c in results.comparisons]
+    sources = [
+        (c.name, label(c.sex), c.table.name, cited(c.table.source)) for c in results.comparisons
+    ]
     columns = [column("table"), column("sex"), *map(_column, ("published_as", "origin"))]
     blocks.append(Table(say("method.sources"), columns, sources, folded=True))
     if results.counted.extract:

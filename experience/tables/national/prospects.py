@@ -8,7 +8,7 @@ from functools import lru_cache, partial
 import numpy as np
 
 from experience.arrays import Floats, Integers
-from experience.language import Message, say
+from experience.language import Message, reworded, say
 from experience.settings.base import Sex
 from experience.tables.abridged import forces_from_m, open_band
 from experience.tables.formats.entries import Entry, Held
@@ -23,7 +23,8 @@ PANDEMIC_YEARS = (2020, 2022)
 
 UN_SOURCE = "United Nations, World Population Prospects"
 _ADAPTED = "single ages and the years between every tenth are interpolated by experience"
-_SOURCE = f"{UN_SOURCE} 2024 (CC BY 3.0 IGO), projected from {LAST_ESTIMATE + 1}; {_ADAPTED}"
+_REMARK = f"projected from {LAST_ESTIMATE + 1}; {_ADAPTED}"
+_SOURCE = f"{UN_SOURCE} 2024 (CC BY 3.0 IGO), {_REMARK}"
 # A force under which q stays short of 1, where an open band is continued very steeply.
 _HEAVIEST = 5.0
 _LIGHTEST_OPEN = 0.01
@@ -47,6 +48,11 @@ def credits_of(tables: Iterable[LifeTable | GenerationalTable | Improvement]) ->
     editions = dict.fromkeys(re.findall(rf"{UN_SOURCE}( \d{{4}})?", sources))
     found = [say("national.credit", edition=edition) for edition in editions]
     return found + [say("national.adapted", last=LAST_ESTIMATE)] * (_ADAPTED in sources)
+
+
+def cited(source: str) -> Message:
+    """A table's source for a report: the citation as published, and our remark translated."""
+    return reworded(source, [(_REMARK, say("national.remark", first=LAST_ESTIMATE + 1))])
 
 
 def single_ages(ages: Integers, bands: Floats) -> Floats:

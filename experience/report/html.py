@@ -28,6 +28,7 @@ def to_html(report: Report, lang: Language) -> bytes:
     pages = environment(Path(__file__).parent / "templates", autoescape=True)
     pages.filters["text"] = lambda value: shown(value, lang)
     pages.filters["line"] = lambda value: _unbroken(shown(value, lang))
+    pages.filters["css"] = lambda value: _css_text(shown(value, lang))
     page = pages.get_template("report.html").render(
         report=report,
         lang=lang,
@@ -50,6 +51,11 @@ def to_html(report: Report, lang: Language) -> bytes:
 def _unbroken(text: str) -> Markup:
     """A line would otherwise break at the hyphens of a date."""
     return Markup(re.sub(r"\d{4}-\d\d-\d\d", r'<span class="whole">\g<0></span>', escape(text)))
+
+
+def _css_text(text: str) -> str:
+    """For inside a style's quotes, which a file's name could otherwise close."""
+    return re.sub(r"[^\w .:-]", lambda found: f"\\{ord(found[0]):x} ", text)
 
 
 def _is_long_and_narrow(table: Table, lang: Language) -> bool:

@@ -1,4 +1,4 @@
-"""Renders a report as a workbook: a sheet for each table, with real numbers and dates."""
+"""Renders a report as a workbook: its sheets, with real numbers and dates."""
 
 import io
 import math
@@ -13,12 +13,12 @@ import polars as pl
 import xlsxwriter
 
 from experience.language import Language, catalogue, joined, say, shown
-from experience.report.chart import Chart
-from experience.report.chart_numbers import chart_tables
 from experience.report.document import Column, Report, Table
+from experience.report.sheets import section_sheets
 
 _MOST_ROWS = 1_048_575
-_LONGEST_SHEET_NAME = 31
+# A caption's column widens, within these bounds, to hold it in about three lines.
+_NARROWEST_CAPTION, _WIDEST_CAPTION = 45, 130
 # The first two only spare most cells the slow test of the last.
 _NUMBERS = (float, int, Real)
 
@@ -29,7 +29,7 @@ def to_workbook(report: Report, lang: Language) -> bytes:
         # A fixed date, so that the same study gives the same file.
         book.set_properties({"title": shown(report.title, lang), "created": datetime(2000, 1, 1)})
         writer = _Writer(book, lang)
-        sheets = [*_numbered_tables(report, lang)]
+        sheets = [*section_sheets(report, lang)]
         sheets += [part for name, frame in report.data for part in _data_sheets(name, frame, lang)]
         contents = Table(
             say("page.contents"),
@@ -57,17 +57,6 @@ def to_workbook(report: Report, lang: Language) -> bytes:
     return content.getvalue()
 
 
-def _numbered_tables(report: Report, lang: Language) -> Iterator[tuple[str, Table]]:
-    for number, section in enumerate(report.sections, 1):
-        tables = []
-        for block in section.blocks:
-            if isinstance(block, Table | Chart):
-                tables += chart_tables(block) if isinstance(block, Chart) else [block]
-        for place, table in enumerate((table for table in tables if table.rows), 1):
-            title = re.sub(r"[\[\]:*?/\\'\x00-\x1f]", " ", shown(table.title, lang))
-            yield " ".join(f"{number}.{place} {title}".split())[:_LONGEST_SHEET_NAME].strip(), table
-
-
 def _data_sheets(name: str, frame: pl.DataFrame, lang: Language) -> Iterator[tuple[str, Table]]:
     """A frame longer than a sheet goes on in the next."""
     words = {word: entry[lang] for word, entry in catalogue("cells").items() if name == "cells"}
@@ -79,7 +68,8 @@ def _data_sheets(name: str, frame: pl.DataFrame, lang: Language) -> Iterator[tup
         for heading, kind in frame.schema.items()
     ]
     for number, part in enumerate(frame.iter_slices(_MOST_ROWS), 1):
-        yield name if number == 1 else f"{name} {number}", Table(name, columns, part.rows())
+        title = name if number == 1 else f"{name} {number}"
+        yield title, Table(title, columns, part.rows())
 
 
 class _Writer:
@@ -106,6 +96,18 @@ class _Writer:
             sheet.set_column(place, place, min(widest + 2, 100))
         sheet.freeze_panes(1, 0)
         sheet.autofilter(0, 0, len(table.rows), len(table.columns) - 1)
+        if (title := shown(table.title, self._lang)) != name:
+            self._caption(sheet, title, table)
+
+    def _caption(self, sheet: Any, title: str, table: Table) -> None:
+        """Beside the frozen header, where no filter hides it and no row of data has to move."""
+        text = shown(joined([title, table.note or ""], "\n"), self._lang)
+        place = len(table.columns) + 1
+        sheet.write_string(0, place, text, self._text)
+        sheet.set_column(place - 1, place - 1, 2)
+        sheet.set_column(
+            place, place, min(max(_NARROWEST_CAPTION, len(text) // 3), _WIDEST_CAPTION)
+        )
 
     def _write(self, sheet: Any, row: int, place: int, cell: object, style: Any) -> int:
         """Write one cell, and return the width that it needs."""

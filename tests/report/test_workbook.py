@@ -1,3 +1,4 @@
+import re
 from datetime import datetime
 
 import openpyxl
@@ -17,18 +18,34 @@ def book(sample):
 
 
 def sheet_of(book, title):
-    return book[next(name for name, held, _ in book["Contents"].values if held == title)]
+    return book[next(name for name, held, _ in [*book["Contents"].values][::-1] if held == title)]
 
 
 def test_every_table_and_panel_has_a_sheet_with_a_frozen_header(sample, book):
     blocks = [block for section in sample.report.sections for block in section.blocks]
     tables = [block for block in blocks if isinstance(block, Table)]
     panels = sum(len(block.panels) for block in blocks if isinstance(block, Chart))
-    assert len(book.sheetnames) == len(["Findings", "Contents", "cells"]) + len(tables) + panels
+    assert sum(bool(re.match(r"\d+\.\d", name)) for name in book.sheetnames) == len(tables) + panels
     assert {sheet.freeze_panes for sheet in book} == {"A2"}
     for table in tables:
         sheet = sheet_of(book, table.title.text())
-        assert (sheet.max_row - 1, sheet.max_column) == (len(table.rows), len(table.columns))
+        last = sheet.cell(len(table.rows) + 1, len(table.columns))
+        assert (sheet.auto_filter.ref, sheet.max_row) == (f"A1:{last.coordinate}", last.row)
+
+
+def test_each_sheet_has_its_title_and_note_beside_the_header(book):
+    _, *listed, _ = book["Contents"].values
+    for name, title, note in listed:
+        *_, gap, caption = next(book[name].values)
+        assert (gap, caption) == (None, f"{title}\n{note}" if note else title)
+    assert "per 1,000" in next(sheet_of(book, "Rates by age").values)[-1]
+
+
+@pytest.mark.parametrize("lang", ["en", "es"])
+def test_the_tables_of_a_section_differ_in_more_than_their_numbers(sample, lang):
+    names = openpyxl.load_workbook(sample.workbook(lang), read_only=True).sheetnames
+    unnumbered = [re.sub(r"\.\d+", ".", name, count=1) for name in names]
+    assert [name for name in unnumbered if unnumbered.count(name) > 1] == []
 
 
 def test_numbers_and_dates_are_real_and_formatted(sample_study, book):

@@ -2,11 +2,13 @@ import hashlib
 import html
 import re
 import tomllib
+from dataclasses import replace
 
 import openpyxl
 import pytest
 
 import experience as xp
+from experience.report.html import to_html
 from tests.support import CASES
 
 STUDY = CASES / "synthetic_study_v1" / "study.toml"
@@ -85,3 +87,38 @@ def test_it_states_what_the_value_rests_on(tmp_path):
     (values,) = (str(row[1]) for row in rows if str(row[0]) == "Present values")
     for fact in ("future improvement", "UN Chile", "in advance", "2.00%", "37", "spouse"):
         assert fact in values
+
+
+def test_the_workbook_says_all_that_the_page_says(signed):
+    book = openpyxl.load_workbook(signed[1] / "study.xlsx", read_only=True)
+    sheets = (sheet for sheet in book if sheet.title[0].isdigit())
+    held = "\n".join(str(cell) for sheet in sheets for row in sheet.values for cell in row)
+    said = [html.unescape(own).strip() for own in re.findall(">([^<]+)<", page_of(signed[1])[0])]
+    assert "Not for pricing" in said
+    assert [text for text in said if text not in held] == []
+
+
+def test_it_states_what_was_added_to_deaths_and_to_exposure(tmp_path):
+    found = xp.study(
+        xp.sample(tmp_path, lives=4000).with_name("synthetic_policies.csv"), signing={}
+    )
+    page, totals = page_of(found.write(tmp_path / "out"))[0], found.summary()["totals"]
+    for name, words in {"deaths": "deaths", "exposure": "years of exposure"}.items():
+        added = totals[f"{name}_completed"] - totals[name]
+        assert f"{added:,.1f} {words} are added" in page
+    assert "yearly trend" in page
+
+
+def test_it_states_the_choices_that_move_the_figures(tmp_path):
+    chosen = {"reference_improvement": "0.015", "reference_base_year": 1983, "band": 2}
+    chosen |= {"method": "gompertz", "tail": "kannisto", "conversion": "uniform-deaths"}
+    found = xp.study(STUDY, signing={}, exit_day_covered=True, **chosen)
+    page = page_of(found.write(tmp_path))[0]
+    for fact in ("on 0.015", "those of 1983", "bands of 2", "Kannisto", "2m /", "day of an exit"):
+        assert fact in page
+
+
+def test_the_page_and_the_foot_of_each_printed_page_name_the_study(signed):
+    report = replace(signed[0]._report, title='a"</style>')
+    assert 'content: "a\\22 \\3c \\2f style\\3e "' in to_html(report, "en").decode()
+    assert f"<p>{signed[0]._report.title}</p>" in page_of(signed[1])[0]

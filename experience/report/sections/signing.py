@@ -36,8 +36,11 @@ def signing_section(statement: Statement, report: Report, results: Results) -> S
     findings = [(own.title, bare(joined(own.lines, "\n"))) for own in found]
     if report.verdict:
         findings.insert(0, (say("verdict.question"), bare(joined(report.verdict.lines))))
+    if report.bridge:
+        findings.append((report.bridge.title, bare(joined(report.bridge.lines, "; "))))
     checksums = [(name, own or say("signing.no_checksum")) for name, own in statement.checksums]
     blocks: list[Block] = [
+        joined([report.title]),
         _pairs("brief", brief),
         _pairs("findings", findings),
         _pairs("data", statement.data),
@@ -51,8 +54,11 @@ def signing_section(statement: Statement, report: Report, results: Results) -> S
             say("signing.how_to_verify", version=__version__),
         ),
     ]
-    closing = say("signing.not_for_signing") if results.faults else _signature(statement)
-    return Section("signing", say("signing.title"), [*blocks, closing])
+    if results.faults:
+        blocks += [Heading(say("signing.signature")), say("signing.not_for_signing")]
+    else:
+        blocks.append(_signature(statement, report.title))
+    return Section("signing", say("signing.title"), blocks)
 
 
 def _pairs(name: str, rows: Sequence[tuple[Text, Text]]) -> Table:
@@ -67,12 +73,12 @@ def _standing_limits(report: Report) -> list[Message]:
     return limits
 
 
-def _signature(statement: Statement) -> Table:
+def _signature(statement: Statement, study: Text) -> Table:
     """The signature and its date are left to the pen."""
     headings = ("signer", "role", "signed", "signed_on")
     return Table(
         say("signing.signature"),
         [Column(say(f"signing.{name}")) for name in headings],
         [(statement.signer, statement.role, "", "")],
-        say("signing.no_standard"),
+        joined([say("signing.covers", study=study), say("signing.no_standard")]),
     )

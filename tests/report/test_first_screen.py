@@ -236,7 +236,7 @@ def test_a_report_gives_no_rate_on_days_of_exposure_and_names_what_it_averaged()
     assert full[-3] == approx(rows["deaths"][-2] / 2)
     assert thin[1:] == (94, 0.003, 0, None, None, None)
     source = sections["method"][-1].rows[0][-1]
-    assert "soa:818" in source and "soa:817" in source
+    assert "soa:818" in str(source) and "soa:817" in str(source)
 
 
 def test_the_distance_to_the_closest_table_is_a_factor():

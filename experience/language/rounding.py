@@ -118,5 +118,12 @@ def as_p_value(value: float) -> Message:
     return say(key, number=max(value, _LEAST_P_VALUE), spec=".3f")
 
 
+def as_expected_deaths(count: float) -> Message:
+    """A sliver must not read as none, beside a ratio that divides by it."""
+    if count < 0.05:
+        return say("rounding.under", number=0.1, spec=".1f")
+    return say("rounding.digits", number=count, spec=",.1f")
+
+
 def _power(size: float) -> int:
     return math.floor(math.log10(size))

@@ -1,6 +1,8 @@
 import os
+import pickle
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -61,6 +63,16 @@ def test_a_file_in_the_current_folder_is_not_taken_for_a_library(module, tmp_pat
     with standing_by(module):
         assert call_aside(module, "whose", "a")()[1] != os.getpid()
     assert not Path("was run").exists()
+
+
+def test_the_second_process_loads_no_slow_library_to_read_a_report(sample_study):
+    command = (
+        "import pickle, sys; pickle.load(sys.stdin.buffer)\n"
+        "print({'polars', 'scipy'} & set(sys.modules))"
+    )
+    report = pickle.dumps(replace(sample_study._report, data=()))
+    done = subprocess.run([sys.executable, "-c", command], input=report, capture_output=True)
+    assert done.stdout.strip() == b"set()"
 
 
 def test_a_refit_leaves_its_page_to_the_second_process_and_it_is_the_same_page(tmp_path):

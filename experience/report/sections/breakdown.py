@@ -4,7 +4,8 @@ import numpy as np
 import polars as pl
 
 from experience.analysis.breakdown import FEWEST_IN_SQUARE
-from experience.language import Message, Text, lives_of, say
+from experience.language import Text, lives_of, say
+from experience.language.rounding import as_expected_deaths
 from experience.report.chart import Chart, HeatMap, Panel, Series
 from experience.report.document import (
     Absent,
@@ -99,13 +100,6 @@ def _heat(squares: pl.DataFrame, level: float) -> HeatMap | None:
     )
 
 
-def _expected_deaths(count: float) -> Message:
-    """A sliver must not read as none, beside a ratio that divides by it."""
-    if count < 0.05:
-        return say("rounding.under", number=0.1, spec=".1f")
-    return say("rounding.digits", number=count, spec=",.1f")
-
-
 def _table(ratios: pl.DataFrame, by: str) -> Table:
     own = ratios.filter(by=by)
     lives, amounts = (own.filter(weight=weight) for weight in ("lives", "amounts"))
@@ -120,7 +114,7 @@ def _table(ratios: pl.DataFrame, by: str) -> Table:
             column("sex"),
             *([] if by == "sex" else [Column(split_name(by))]),
             column("actual", ",.1f"),
-            Column(label("expected"), ",.1f", _expected_deaths),
+            Column(label("expected"), ",.1f", as_expected_deaths),
             *ratio_columns(say("breakdown.ratio_lives")),
             *(ratio_columns(say("breakdown.ratio_amounts")) if money else ()),
         ],

@@ -36,6 +36,7 @@ def count_cells(observed: Observed, *, splits: Mapping[str, str], duration: bool
         "closing": _closing(period.window.end),
         "spans": observed.spans,
         "leavers": observed.leavers,
+        "late_entries": late_entries,
     }
     exposure = _exposure(engine, weights, values)
     exits = engine.fetch_sql(render("exposure/exits", counts=counts, **values))

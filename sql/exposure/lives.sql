@@ -33,7 +33,7 @@
     JOIN anniversaries AS placed ON placed.day = {{ day }}
 {% endif %}
     JOIN birthdays AS age_clock ON age_clock.day = birth_date
-{% if 'duration' in clocks or 'exposure_completed' in weights %}
+{% if 'duration' in clocks or late_entries %}
     JOIN anniversaries AS duration_clock ON duration_clock.day = observed.origin
 {% endif %}
     WHERE {{ condition }}

@@ -2,13 +2,14 @@
 -- `by_size` also splits them so that a simulation can tell the large ones: the amounts in one class
 -- of size are within a factor of √2 of each other.
 {% from 'macros.sql' import in_force %}
+{% from 'exposure/macros.sql' import months_on %}
 {% set keys = range(1, segments | length + (4 if by_size else 3)) | join(', ') %}
 SELECT
     sex,
 {% for segment in segments %}
     {{ segment }},
 {% endfor %}
-    ({{ 31 * (12 * end.year + end.month) + end.day }} - born.month_day) // 31 AS age_months,
+    {{ months_on('born', 'closes') }} AS age_months,
 {% if by_size %}
     {{ 'CASE WHEN amount > 0 THEN floor(2 * ln(amount) / ln(2)) END' if amount else 'NULL' }} AS size_class,
 {% endif %}
@@ -20,6 +21,7 @@ SELECT
   {% endfor %}
 {% endif %}
 FROM observed
+JOIN calendar AS closes ON closes.day = {{ end | literal }}
 JOIN birthdays AS born ON born.day = birth_date
 WHERE {{ in_force(end) }}
 GROUP BY {{ keys }}

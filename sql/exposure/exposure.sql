@@ -40,7 +40,7 @@
 
 {# What the `rows` add to each diagonal from each year. They are cohorts, or else single lives. #}
 {% macro changes(rows, are_cohorts) %}
-    SELECT {{ by }} place, {{ are_cohorts | int }} AS opens
+    SELECT {{ by }} place, {{ are_cohorts | int }} AS of_cohorts
 {% for name, weight in weights.items() %}
         , {{ 'sum(sign * %s)' % name if are_cohorts else '-sum(own_%s * life)' % name if weight else '-sum(CAST(life AS DOUBLE))' }} AS {{ name }}
 {% endfor %}
@@ -105,7 +105,8 @@ changes AS (
 {% endif %}
 ),
 
-{% set along %}PARTITION BY {{ by }} {{ keys[:-1] | map('first') | join(', ') }} ORDER BY from_year, opens DESC{% endset %}
+{# A year can have a change from the cohorts and one from single lives, which need a fixed order. #}
+{% set along %}PARTITION BY {{ by }} {{ keys[:-1] | map('first') | join(', ') }} ORDER BY from_year, of_cohorts DESC{% endset %}
 running AS (
     SELECT
         {{ by }} {{ keys | map('first') | join(', ') }}, lead(from_year, 1, {{ end.year + 1 }}) OVER ({{ along }}) AS to_year
